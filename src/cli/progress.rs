@@ -1,0 +1,98 @@
+//! The progress bar.
+
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
+use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::output_args::When;
+use crate::pipeline::Control;
+use crate::source::Walk;
+
+/// A run that ends sooner than this never shows a bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(100);
+const WITHOUT_TOTAL: &str = "{spinner} {msg}  {bytes}  {bytes_per_sec}";
+const WITH_TOTAL: &str = "{wide_bar} {msg}  {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
+
+/// A bar on standard error, hidden until a run is slow.
+#[derive(Clone, Debug)]
+pub(super) struct Progress {
+    bar: ProgressBar,
+    /// `None` if the bar is never shown.
+    delay: Option<Duration>,
+}
+
+impl Progress {
+    pub(super) fn new(when: When) -> Self {
+        let delay = match when {
+            _ if !std::io::stderr().is_terminal() => None,
+            When::Auto => Some(PATIENCE),
+            When::Always => Some(Duration::ZERO),
+            When::Never => None,
+        };
+        Self { bar: ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()), delay }
+    }
+
+    /// Takes the bar off the screen while `write` runs.
+    pub(super) fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.bar.suspend(write)
+    }
+
+    /// Shows how far `work`, which reads the files of `walk`, has come.
+    pub(super) fn watch<T>(&self, control: &Control, walk: &Walk, work: impl FnOnce() -> T) -> T {
+        let Some(delay) = self.delay else { return work() };
+        let (running, finished) = bounded::<()>(0);
+        std::thread::scope(|scope| {
+            scope.spawn(move || self.show(control, walk, delay, &finished));
+            let _running = running;
+            work()
+        })
+    }
+
+    fn show(&self, control: &Control, walk: &Walk, delay: Duration, finished: &Receiver<()>) {
+        let is_running_after = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+        if !is_running_after(delay) {
+            return;
+        }
+        let (bar, is_over) = (&self.bar, AtomicBool::new(false));
+        bar.set_style(style(WITHOUT_TOTAL));
+        bar.set_draw_target(ProgressDrawTarget::stderr());
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                if let Some(total) = total_bytes(walk, &is_over) {
+                    bar.set_length(total);
+                    bar.set_style(style(WITH_TOTAL));
+                }
+            });
+            loop {
+                let (files, bytes) = control.progress();
+                bar.update(|state| state.set_pos(bytes));
+                bar.set_message(format!("{} files", HumanCount(files)));
+                if !is_running_after(TICK) {
+                    break is_over.store(true, Relaxed);
+                }
+            }
+        });
+        bar.finish_and_clear();
+        bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the templates are well formed")
+}
+
+/// A second walk, so that only slow runs pay for knowing the time left. `None` if a size is unknown.
+fn total_bytes(walk: &Walk, is_over: &AtomicBool) -> Option<u64> {
+    let opener = walk.opener();
+    walk.entries().ok()?.try_fold(0, |total, entry| {
+        match entry.and_then(|entry| opener.stat(&entry)) {
+            _ if is_over.load(Relaxed) => None,
+            Ok(metadata) => metadata.is_file().then(|| total + metadata.len()),
+            Err(_) => Some(total),
+        }
+    })
+}

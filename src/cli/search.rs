@@ -1,0 +1,157 @@
+//! The `search` command.
+
+use std::ffi::OsString;
+use std::ops::ControlFlow;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+
+use super::console::{self, Console, Outcome};
+use super::output_args::Format;
+use super::search_args::{PatternArgs, SearchArgs};
+use super::status::{Goal, Status};
+use crate::error::{Error, Result};
+use crate::matcher::Matcher;
+use crate::pipeline::{self, Control, Event};
+use crate::report::{SearchFormat, SearchJsonl, SearchText};
+use crate::search::{Mode, SearchJob};
+use crate::source::{Catalog, Loader, Walk};
+
+/// A search that is ready to run.
+struct Prepared<'a> {
+    args: &'a SearchArgs,
+    matcher: Matcher,
+    catalog: Catalog,
+    walk: Walk,
+}
+
+pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
+    console::run(&args.output, Goal::ReportSomething, |console, control| {
+        (console.quiet, console.hide_errors) = (args.report.quiet, args.report.no_messages);
+        let search = prepare(args, matches, console, control)?;
+        let (matcher, catalog) = (&search.matcher, &search.catalog);
+        match console.format() {
+            Format::Text => {
+                let format = SearchText {
+                    matcher,
+                    catalog,
+                    layout: args.text_layout(),
+                    style: console.style(),
+                };
+                search.report(&format, console, control)
+            }
+            Format::Jsonl => search.report(&SearchJsonl { matcher, catalog }, console, control),
+        }
+    })
+}
+
+fn prepare<'a>(
+    args: &'a SearchArgs,
+    matches: &ArgMatches,
+    console: &Console,
+    control: &Control,
+) -> Result<Prepared<'a>> {
+    let PatternArgs { lists, needles, except, .. } = &args.patterns;
+    let (texts, paths) = split_arguments(args)?;
+    let inputs = [&paths, lists, needles, except]
+        .into_iter()
+        .flatten()
+        .chain(&args.walk.files_from)
+        .map(PathBuf::as_path);
+    check_stdin_is_used_once(inputs.clone())?;
+    console.check_inputs(inputs, &args.output)?;
+    let walk = console.keep_out_of(args.walk.walk(paths, matches)?);
+
+    let Loader { set, catalog, notes, lists, .. } = load(texts, &args.patterns)?;
+    notes.iter().for_each(|note| console.note(note));
+    let builder = args.matcher();
+    let matcher = control.pool().install(|| builder.build_set(set))?;
+    Ok(Prepared { args, matcher, catalog, walk: lists.iter().fold(walk, Walk::own_input) })
+}
+
+/// The patterns on the command line, and the paths.
+fn split_arguments(args: &SearchArgs) -> Result<(&[OsString], Vec<PathBuf>)> {
+    let PatternArgs { texts, lists, needles, .. } = &args.patterns;
+    let (texts, paths) = if texts.is_empty() && lists.is_empty() && needles.is_empty() {
+        let nothing = || {
+            Error::invalid("there is nothing to look for; give a pattern, -f LIST or --needle FILE")
+        };
+        args.arguments.split_at_checked(1).ok_or_else(nothing)?
+    } else {
+        (&texts[..], &args.arguments[..])
+    };
+    Ok((texts, paths.iter().map(PathBuf::from).collect()))
+}
+
+/// The second reader would find it empty, and that would look clean.
+fn check_stdin_is_used_once<'a>(inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
+    if inputs.filter(|&path| path == "-").count() > 1 {
+        return Err(Error::invalid(
+            "standard input (-) can be read only once; put one of its uses in a file",
+        ));
+    }
+    Ok(())
+}
+
+fn load(texts: &[OsString], args: &PatternArgs) -> Result<Loader> {
+    let mut loader = Loader::default();
+    loader.add_arguments(texts.iter().map(|text| text.as_bytes()))?;
+    args.lists.iter().try_for_each(|list| loader.add_list(list, args.list_format()))?;
+    args.needles.iter().try_for_each(|needle| loader.add_needles(needle))?;
+    loader.check_not_empty()?;
+    args.except.iter().try_for_each(|list| loader.remove_list(list, args.list_format()))?;
+    Ok(loader)
+}
+
+impl Prepared<'_> {
+    fn report(
+        &self,
+        format: &impl SearchFormat,
+        console: &mut Console,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let Self { args, matcher, catalog, walk } = self;
+        let settings = args.settings(console.format() == Format::Jsonl);
+        let job = SearchJob::new(matcher, catalog, walk, &settings, format);
+        let entries = walk.entries()?;
+        let opening = settings.context.map_or(Vec::new(), |_| format.needless_opening());
+        let mut reported = false;
+        let summary = console.watch(control, walk, |console| {
+            pipeline::run(&job, entries, control, |event| match event {
+                Event::Results(lines) if lines.is_empty() => console.write(&lines),
+                Event::Results(lines) => {
+                    let is_first = !std::mem::replace(&mut reported, true);
+                    console.write(
+                        lines.strip_prefix(&opening[..]).filter(|_| is_first).unwrap_or(&lines),
+                    )?;
+                    if settings.first_suffices {
+                        ControlFlow::Break(())
+                    } else {
+                        ControlFlow::Continue(())
+                    }
+                }
+                Event::Error(error) => console.error(&error),
+            })
+        })?;
+
+        let mut totals = vec![("patterns", matcher.pattern_count() as u64)];
+        reported |= summary.findings > 0 && settings.mode != Mode::FilesWithoutFindings;
+        match settings.mode {
+            Mode::Total => {
+                console.write_each([summary.findings], |out, findings| format.total(out, findings))
+            }
+            Mode::Tally if args.report.missing => {
+                let missing = job.tally().missing().count() as u64;
+                console
+                    .write_each(job.tally().missing(), |out, pattern| format.missing(out, pattern));
+                totals.push(("missing", missing));
+                reported = missing > 0;
+            }
+            Mode::Tally => console
+                .write_each(&job.tally().found(), |out, tallied| format.tallied(out, tallied)),
+            _ => {}
+        }
+        Ok(Outcome { summary, totals, reported })
+    }
+}

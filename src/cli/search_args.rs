@@ -1,0 +1,285 @@
+//! The flags of `search`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, ValueEnum};
+
+use super::output_args::OutputArgs;
+use super::size;
+use super::walk_args::WalkArgs;
+use crate::matcher::{Boundary, Engine, Matcher, MatcherBuilder};
+use crate::report::TextLayout;
+use crate::search::{DEFAULT_BUFFER_SIZE, Mode, Settings};
+use crate::source::{ListFormat, Spaces};
+
+const USAGE: &str = "\
+rollscan search [OPTIONS] -f LIST [PATH]...
+       rollscan search [OPTIONS] PATTERN [PATH]...";
+
+const EXAMPLES: &str = "\
+Examples:
+  rollscan search -f leaked.txt ~/src              every line that holds a listed string
+  rollscan search -wf keys.txt --missing src       the keys that nothing uses
+  rollscan search -f banned.txt --boundary --check fail a build that calls a banned function
+  rollscan search --needle logo.png /backup        every copy of a file, even inside others";
+
+#[derive(Debug, Args)]
+#[command(disable_help_flag = true, args_override_self = true, override_usage = USAGE, after_help = EXAMPLES)]
+pub(super) struct SearchArgs {
+    /// Files and directories to search [default: .]; - is standard input
+    #[arg(value_name = "PATH")]
+    pub(super) arguments: Vec<OsString>,
+    /// Print this help
+    #[arg(long, action = ArgAction::HelpShort)]
+    help: Option<bool>,
+    #[command(flatten)]
+    pub(super) patterns: PatternArgs,
+    #[command(flatten)]
+    matching: MatchArgs,
+    #[command(flatten)]
+    pub(super) walk: WalkArgs,
+    #[command(flatten)]
+    pub(super) report: ReportArgs,
+    #[command(flatten)]
+    lines: LineArgs,
+    #[command(flatten)]
+    pub(super) output: OutputArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Patterns")]
+pub(super) struct PatternArgs {
+    /// Look for TEXT, exactly as given
+    #[arg(
+        short = 'e',
+        long = "pattern",
+        alias = "regexp",
+        value_name = "TEXT",
+        allow_hyphen_values = true
+    )]
+    pub(super) texts: Vec<OsString>,
+    /// Look for each line of LIST (- is standard input)
+    #[arg(short = 'f', long = "file", value_name = "LIST")]
+    pub(super) lists: Vec<PathBuf>,
+    /// Look for the whole content of a file, or of each file in a directory
+    #[arg(long = "needle", value_name = "PATH")]
+    pub(super) needles: Vec<PathBuf>,
+    /// Do not look for the lines of LIST
+    #[arg(long, value_name = "LIST")]
+    pub(super) except: Vec<PathBuf>,
+    /// Skip the lines of a list that start with #
+    #[arg(long)]
+    comments: bool,
+    /// Trim spaces at the ends of a list's lines without a note
+    #[arg(long, overrides_with = "verbatim")]
+    trim: bool,
+    /// Keep those spaces
+    #[arg(long)]
+    verbatim: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum EngineName {
+    Auto,
+    Avx512,
+    Avx2,
+    Portable,
+    Plain,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Matching")]
+struct MatchArgs {
+    /// Ignore case, in any script
+    #[arg(short, long)]
+    ignore_case: bool,
+    /// Require no word character on either side
+    #[arg(short, long = "word-regexp")]
+    word: bool,
+    /// The same, but only at an end where the pattern has one
+    #[arg(long)]
+    boundary: bool,
+    /// Count these as word characters too
+    #[arg(long, value_name = "CHARS", allow_hyphen_values = true)]
+    word_chars: Option<String>,
+    /// Require the whole line
+    #[arg(short = 'x', long = "line-regexp")]
+    whole_line: bool,
+    /// Keep only the leftmost-longest findings that do not overlap
+    #[arg(long)]
+    longest: bool,
+    /// How files are decoded; both match the bytes as stored
+    #[arg(long, value_parser = ["auto", "bytes"])]
+    encoding: Option<String>,
+    /// Force an engine
+    #[arg(long, value_enum, default_value = "auto", hide_default_value = true)]
+    engine: EngineName,
+    /// Search a file in blocks of this size [default: 256k]
+    #[arg(long, value_name = "SIZE", value_parser = size::parse_in_memory)]
+    buffer_size: Option<usize>,
+    /// Patterns are always literal.
+    #[arg(short = 'F', long, hide = true)]
+    fixed_strings: bool,
+    /// Directories are always searched.
+    #[arg(short, long, hide = true)]
+    recursive: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reports")]
+pub(super) struct ReportArgs {
+    /// Print only the number of findings
+    #[arg(long, group = "by_pattern")]
+    pub(super) total: bool,
+    /// Print findings, files and pattern for each pattern found
+    #[arg(long, group = "by_pattern")]
+    pub(super) tally: bool,
+    /// Print the patterns found nowhere
+    #[arg(long, group = "by_pattern")]
+    pub(super) missing: bool,
+    /// Print the number of matching lines of each file that has any
+    #[arg(short, long, conflicts_with = "by_pattern")]
+    count: bool,
+    /// Print only the files that have a finding
+    #[arg(
+        short = 'l',
+        long,
+        conflicts_with = "by_pattern",
+        overrides_with = "files_without_match"
+    )]
+    files_with_matches: bool,
+    /// Print only the files that have none
+    #[arg(short = 'L', long, conflicts_with = "by_pattern")]
+    files_without_match: bool,
+    /// Print nothing, and stop at the first finding
+    #[arg(short, long, alias = "silent")]
+    pub(super) quiet: bool,
+    /// Do not name unreadable files on standard error
+    #[arg(short = 's', long)]
+    pub(super) no_messages: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Lines")]
+struct LineArgs {
+    /// Print each finding in place of its line; implies --longest
+    #[arg(short, long)]
+    only_matching: bool,
+    /// Select the lines that have no finding
+    #[arg(short = 'v', long, conflicts_with = "by_pattern")]
+    invert_match: bool,
+    /// Leave a file after N selected lines
+    #[arg(short, long, value_name = "N")]
+    max_count: Option<u64>,
+    /// Also print N lines after each
+    #[arg(short = 'A', long, value_name = "N")]
+    after_context: Option<usize>,
+    /// Also print N lines before each
+    #[arg(short = 'B', long, value_name = "N")]
+    before_context: Option<usize>,
+    /// Also print N lines around each
+    #[arg(short = 'C', long, value_name = "N")]
+    context: Option<usize>,
+    /// Cut longer lines to excerpts; 0 prints them whole
+    #[arg(long, value_name = "BYTES", default_value = "1000", value_parser = size::parse_in_memory)]
+    max_columns: usize,
+    /// Print the lines of binary files too
+    #[arg(short = 'a', long, overrides_with = "no_binary")]
+    text: bool,
+    /// Print byte offsets
+    #[arg(short, long)]
+    byte_offset: bool,
+    /// Print no paths
+    #[arg(short = 'h', long, overrides_with = "with_filename")]
+    no_filename: bool,
+    #[arg(short = 'H', long, hide = true)]
+    with_filename: bool,
+    /// Print no line numbers
+    #[arg(short = 'N', long, overrides_with = "line_number")]
+    no_line_number: bool,
+    #[arg(short = 'n', long, hide = true)]
+    line_number: bool,
+    /// End each path with a NUL
+    #[arg(short = 'Z', long)]
+    null: bool,
+}
+
+impl PatternArgs {
+    pub(super) fn list_format(&self) -> ListFormat {
+        let spaces = match (self.verbatim, self.trim) {
+            (true, _) => Spaces::Keep,
+            (_, true) => Spaces::Trim,
+            _ => Spaces::TrimAndTell,
+        };
+        ListFormat { spaces, comments: self.comments }
+    }
+}
+
+impl SearchArgs {
+    pub(super) fn matcher(&self) -> MatcherBuilder {
+        let matching = &self.matching;
+        let boundary = match matching {
+            MatchArgs { whole_line: true, .. } => Boundary::Line,
+            MatchArgs { word: true, .. } => Boundary::Word,
+            MatchArgs { boundary: true, .. } => Boundary::WordEnds,
+            _ => Boundary::None,
+        };
+        Matcher::builder()
+            .ignore_case(matching.ignore_case)
+            .boundary(boundary)
+            .word_chars(matching.word_chars.as_deref().unwrap_or(""))
+            .longest(matching.longest || self.lines.only_matching)
+            .engine(match matching.engine {
+                EngineName::Auto => Engine::Auto,
+                EngineName::Avx512 => Engine::Avx512,
+                EngineName::Avx2 => Engine::Avx2,
+                EngineName::Portable => Engine::Portable,
+                EngineName::Plain => Engine::Plain,
+            })
+    }
+
+    fn mode(&self) -> Mode {
+        match self.report {
+            ReportArgs { missing: true, .. } => Mode::Tally,
+            ReportArgs { files_without_match: true, .. } => Mode::FilesWithoutFindings,
+            ReportArgs { quiet: true, .. } | ReportArgs { files_with_matches: true, .. } => {
+                Mode::FilesWithFindings
+            }
+            ReportArgs { count: true, .. } => Mode::LineCounts,
+            ReportArgs { tally: true, .. } => Mode::Tally,
+            ReportArgs { total: true, .. } => Mode::Total,
+            _ => Mode::Findings,
+        }
+    }
+
+    /// `has_summary` tells whether the report's format ends in one.
+    pub(super) fn settings(&self, has_summary: bool) -> Settings {
+        let lines = &self.lines;
+        let (before, after) =
+            (lines.before_context.or(lines.context), lines.after_context.or(lines.context));
+        Settings {
+            mode: self.mode(),
+            invert: lines.invert_match,
+            max_lines: lines.max_count,
+            context: before.or(after).map(|_| (before.unwrap_or(0), after.unwrap_or(0))),
+            max_columns: Some(lines.max_columns).filter(|&columns| columns > 0),
+            skip_binary: self.walk.no_binary,
+            binary_as_text: lines.text,
+            exact_totals: (has_summary || self.output.stats) && !self.report.quiet,
+            first_suffices: self.report.quiet,
+            buffer_size: self.matching.buffer_size.unwrap_or(DEFAULT_BUFFER_SIZE),
+        }
+    }
+
+    pub(super) fn text_layout(&self) -> TextLayout {
+        TextLayout {
+            paths: !self.lines.no_filename,
+            line_numbers: !self.lines.no_line_number,
+            offsets: self.lines.byte_offset,
+            nul_after_path: self.lines.null,
+            only_matching: self.lines.only_matching,
+            lists_files: self.mode() != Mode::Findings,
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Exit statuses.
+
+use std::process::ExitCode;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    Success = 0,
+    /// A search found nothing, or a check found something.
+    Negative = 1,
+    Trouble = 2,
+}
+
+/// What a run that had no trouble must have done to succeed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Goal {
+    ReportSomething,
+    ReportNothing,
+    Finish,
+}
+
+impl Goal {
+    pub(super) fn status(self, reported: bool) -> Status {
+        match (self, reported) {
+            (Self::ReportSomething, false) | (Self::ReportNothing, true) => Status::Negative,
+            _ => Status::Success,
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(status as u8)
+    }
+}

@@ -1,0 +1,98 @@
+//! The one error type of the crate.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The system refused to open, read or write something.
+    Io,
+    /// A pattern, a list or a setting cannot be used as given.
+    Invalid,
+    /// The input is past a limit.
+    Limit,
+}
+
+/// A failure, with the file it concerns if there is one.
+#[derive(Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    path: Option<PathBuf>,
+    message: String,
+    cause: Option<io::Error>,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The file or directory concerned.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The cause and the advice, without the path.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The system's own error, for [`ErrorKind::Io`].
+    pub fn io_error(&self) -> Option<&io::Error> {
+        self.cause.as_ref()
+    }
+
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self { kind, path: None, message, cause: None }
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Invalid, message.into())
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Limit, message.into())
+    }
+
+    /// `action` completes "cannot …", as in "read the list".
+    pub(crate) fn io(action: &str, cause: io::Error) -> Self {
+        let text = cause.to_string();
+        let reason = text.split(" (os error").next().unwrap_or(&text);
+        let message = format!("cannot {action}: {reason}{}", advice(&cause));
+        Self { cause: Some(cause), ..Self::new(ErrorKind::Io, message) }
+    }
+
+    pub(crate) fn at(mut self, path: impl AsRef<Path>) -> Self {
+        self.path = Some(path.as_ref().to_path_buf());
+        self
+    }
+}
+
+fn advice(cause: &io::Error) -> &'static str {
+    use io::ErrorKind::*;
+    match cause.kind() {
+        NotFound | NotADirectory => "; check that the path exists",
+        PermissionDenied => "; change its permissions, or run as a user who has access",
+        IsADirectory => "; name a file",
+        StorageFull | QuotaExceeded => "; free some space, or write elsewhere",
+        InvalidFilename => "; run from a directory nearer to it",
+        _ => "",
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.path {
+            Some(path) => write!(f, "{}: {}", path.display(), self.message),
+            None => f.write_str(&self.message),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

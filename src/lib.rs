@@ -1,0 +1,41 @@
+//! Search large trees for millions of strings at once.
+//!
+//! - A [`Matcher`] finds many literal patterns in bytes or in a reader.
+//! - A [`Search`] runs one over the files of a [`Walk`], on all cores.
+//! - [`hash`] has the two building blocks: a rolling hash and a chained table.
+//!
+//! ```
+//! let matcher = rollscan::Matcher::builder().ignore_case(true).build(["strcpy", "gets"])?;
+//! let found = matcher.find_all("STRCPY(to, from);");
+//! assert_eq!((found[0].index, found[0].offset, found[0].length), (0, 0, 6));
+//! # Ok::<(), rollscan::Error>(())
+//! ```
+
+#[cfg(not(unix))]
+compile_error!("rollscan runs on Unix-like systems only");
+
+// Each module uses only those above it.
+mod error;
+mod summary;
+
+pub mod hash;
+
+mod matcher;
+
+mod source;
+
+mod pipeline;
+
+mod search;
+
+mod report;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::run_command_line;
+pub use error::{Error, ErrorKind};
+pub use matcher::{Boundary, Engine, Matcher, MatcherBuilder};
+pub use search::{Finding, Match, Search};
+pub use source::Walk;
+pub use summary::Summary;

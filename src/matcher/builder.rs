@@ -1,0 +1,130 @@
+//! The settings of a matcher.
+
+use std::sync::Arc;
+
+use super::boundary::{Boundary, BoundaryTest};
+use super::kernel::Kernel;
+use super::pass::Pass;
+use super::{Matcher, PatternSet};
+use crate::error::{Error, Result};
+
+/// How a [`Matcher`] does its work. All engines find exactly the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fastest that this processor can run.
+    #[default]
+    Auto,
+    /// The default algorithm on AVX-512.
+    Avx512,
+    /// The default algorithm on AVX2.
+    Avx2,
+    /// The default algorithm without vector instructions.
+    Portable,
+    /// Textbook Rabin-Karp, with one full roll for each pattern length.
+    Plain,
+}
+
+impl Engine {
+    /// Whether this processor can run it.
+    pub fn is_available(self) -> bool {
+        self.kernel().is_some()
+    }
+
+    fn kernel(self) -> Option<Kernel> {
+        match self {
+            Self::Auto => Kernel::avx512().or_else(Kernel::avx2).or(Some(Kernel::PORTABLE)),
+            Self::Avx512 => Kernel::avx512(),
+            Self::Avx2 => Kernel::avx2(),
+            Self::Portable | Self::Plain => Some(Kernel::PORTABLE),
+        }
+    }
+}
+
+/// The settings of a [`Matcher`].
+///
+/// ```
+/// use rollscan::{Boundary, Matcher};
+///
+/// let matcher = Matcher::builder().ignore_case(true).boundary(Boundary::Word).build(["привет"])?;
+/// assert_eq!(matcher.find_all("ПРИВЕТ, приветик").len(), 1);
+/// # Ok::<(), rollscan::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct MatcherBuilder {
+    ignore_case: bool,
+    boundary: Boundary,
+    word_chars: String,
+    longest: bool,
+    engine: Engine,
+}
+
+impl MatcherBuilder {
+    /// Matches by Unicode simple case folding. A pattern that is not UTF-8 folds only `A` to `Z`.
+    pub fn ignore_case(mut self, yes: bool) -> Self {
+        self.ignore_case = yes;
+        self
+    }
+
+    /// Sets what must stand beside an occurrence. One that fails the test never hides another.
+    pub fn boundary(mut self, boundary: Boundary) -> Self {
+        self.boundary = boundary;
+        self
+    }
+
+    /// Counts these as word characters too, such as `.-` for host names.
+    pub fn word_chars(mut self, characters: impl Into<String>) -> Self {
+        self.word_chars = characters.into();
+        self
+    }
+
+    /// Keeps only the leftmost-longest occurrences that do not overlap.
+    pub fn longest(mut self, yes: bool) -> Self {
+        self.longest = yes;
+        self
+    }
+
+    /// Forces an engine.
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
+    }
+
+    /// A matcher for these literal patterns. A repeat counts once, under its first index.
+    ///
+    /// # Errors
+    ///
+    /// There is no pattern, one is empty or over 1 GiB, or this processor cannot run the engine.
+    pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
+        let mut set = PatternSet::default();
+        for (index, pattern) in patterns.into_iter().enumerate() {
+            set.add(pattern.as_ref(), index)?;
+        }
+        self.build_set(set)
+    }
+
+    pub(crate) fn build_set(&self, set: PatternSet) -> Result<Matcher> {
+        if set.len() == 0 {
+            return Err(Error::invalid("there are no patterns; give at least one"));
+        }
+        let kernel = self.engine.kernel().ok_or_else(|| {
+            Error::invalid(format!(
+                "this processor cannot run the {:?} engine; use auto",
+                self.engine
+            ))
+        })?;
+        let (patterns, positions) = set.finish();
+        let patterns = Arc::new(patterns);
+        let passes = Pass::all(&patterns, self.ignore_case, self.engine, kernel);
+        Ok(Matcher {
+            reach: passes.iter().map(Pass::reach).max().unwrap_or(0),
+            engine: if self.engine == Engine::Plain { Engine::Plain } else { kernel.engine() },
+            boundary: BoundaryTest::new(self.boundary, &self.word_chars),
+            longest: self.longest,
+            patterns,
+            positions,
+            passes,
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! The vector kernel on AVX2: eight lanes.
+
+use std::arch::x86_64::*;
+
+use super::vector::{self, Vector, intrinsics};
+use super::{CAPACITY, Filter};
+
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+/// # Safety
+///
+/// As for [`vector::sift`].
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) unsafe fn sift(
+    filter: &Filter,
+    text: &[u8],
+    count: usize,
+    positions: &mut [u32; CAPACITY],
+    hashes: &mut [u32; CAPACITY],
+) -> usize {
+    // SAFETY: the conditions are the caller's, passed on.
+    unsafe { vector::sift::<__m256i>(filter, text, count, positions, hashes) }
+}
+
+/// For each set of lanes, their numbers in order, one in each byte.
+static PICKS: [u64; 256] = {
+    let mut picks = [0; 256];
+    let mut lanes = 1usize;
+    while lanes < 256 {
+        picks[lanes] = picks[lanes & (lanes - 1)] << 8 | lanes.trailing_zeros() as u64;
+        lanes += 1;
+    }
+    picks
+};
+
+impl Vector for __m256i {
+    const LANES: usize = 8;
+
+    intrinsics! {
+        fn splat(value: u32) -> Self { _mm256_set1_epi32(value as i32) }
+        fn splat_row(row: &[u8; 16]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast())) }
+        fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
+        fn gather(words: *const u32, indices: Self) -> Self { _mm256_i32gather_epi32::<4>(words.cast(), indices) }
+        fn store_picked(self, lanes: u32, to: *mut u32) {
+            let picks = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(PICKS[lanes as u8 as usize] as i64));
+            _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, picks))
+        }
+        fn add(self, other: Self) -> Self { _mm256_add_epi32(self, other) }
+        fn mul(self, other: Self) -> Self { _mm256_mullo_epi32(self, other) }
+        fn and(self, other: Self) -> Self { _mm256_and_si256(self, other) }
+        fn or(self, other: Self) -> Self { _mm256_or_si256(self, other) }
+        fn xor(self, other: Self) -> Self { _mm256_xor_si256(self, other) }
+        fn shift_right(self, counts: Self) -> Self { _mm256_srlv_epi32(self, counts) }
+        fn bit_to_bottom(self, counts: Self) -> Self { self.shift_right(counts.and(Self::splat(31))) }
+        fn look_up(self, indices: Self) -> Self { _mm256_shuffle_epi8(self, indices) }
+        fn odd_lanes(self) -> u32 { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_slli_epi32::<31>(self))) as u32 }
+        fn bytes_sharing_bits(self, other: Self) -> u64 {
+            let none_shared = _mm256_cmpeq_epi8(self.and(other), _mm256_setzero_si256());
+            u64::from(!(_mm256_movemask_epi8(none_shared) as u32))
+        }
+        fn every_fourth(bits: u64) -> u32 {
+            // Not `pext`, which takes hundreds of cycles before Zen 3.
+            let at_top = _mm256_sllv_epi32(Self::splat(bits as u32), _mm256_setr_epi32(31, 27, 23, 19, 15, 11, 7, 3));
+            _mm256_movemask_ps(_mm256_castsi256_ps(at_top)) as u32
+        }
+    }
+}

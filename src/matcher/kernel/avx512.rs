@@ -1,0 +1,53 @@
+//! The vector kernel on AVX-512: sixteen lanes.
+
+use std::arch::x86_64::*;
+
+use super::vector::{self, Vector, intrinsics};
+use super::{CAPACITY, Filter};
+
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && super::avx2::is_available()
+}
+
+/// # Safety
+///
+/// As for [`vector::sift`].
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) unsafe fn sift(
+    filter: &Filter,
+    text: &[u8],
+    count: usize,
+    positions: &mut [u32; CAPACITY],
+    hashes: &mut [u32; CAPACITY],
+) -> usize {
+    // SAFETY: the conditions are the caller's, passed on.
+    unsafe { vector::sift::<__m512i>(filter, text, count, positions, hashes) }
+}
+
+impl Vector for __m512i {
+    const LANES: usize = 16;
+
+    intrinsics! {
+        fn splat(value: u32) -> Self { _mm512_set1_epi32(value as i32) }
+        fn splat_row(row: &[u8; 16]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(row.as_ptr().cast())) }
+        fn load(from: *const u8) -> Self { _mm512_loadu_si512(from.cast()) }
+        fn gather(words: *const u32, indices: Self) -> Self { _mm512_i32gather_epi32::<4>(indices, words.cast()) }
+        fn store_picked(self, lanes: u32, to: *mut u32) {
+            // Compressing straight to memory is very slow on Zen 4.
+            _mm512_storeu_si512(to.cast(), _mm512_mask_compress_epi32(self, lanes as u16, self))
+        }
+        fn add(self, other: Self) -> Self { _mm512_add_epi32(self, other) }
+        fn mul(self, other: Self) -> Self { _mm512_mullo_epi32(self, other) }
+        fn and(self, other: Self) -> Self { _mm512_and_si512(self, other) }
+        fn or(self, other: Self) -> Self { _mm512_or_si512(self, other) }
+        fn xor(self, other: Self) -> Self { _mm512_xor_si512(self, other) }
+        fn shift_right(self, counts: Self) -> Self { _mm512_srlv_epi32(self, counts) }
+        fn bit_to_bottom(self, counts: Self) -> Self { _mm512_rorv_epi32(self, counts) }
+        fn look_up(self, indices: Self) -> Self { _mm512_shuffle_epi8(self, indices) }
+        fn odd_lanes(self) -> u32 { _mm512_test_epi32_mask(self, Self::splat(1)).into() }
+        fn bytes_sharing_bits(self, other: Self) -> u64 { _mm512_test_epi8_mask(self, other) }
+        fn every_fourth(bits: u64) -> u32 { _pext_u64(bits, 0x1111_1111_1111_1111) as u32 }
+    }
+}

@@ -1,0 +1,135 @@
+//! The inner loop: which positions of a text might start a window that some pattern has.
+//!
+//! This folder holds all of the crate's `unsafe` code.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod filter;
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod vector;
+
+use super::Engine;
+pub(super) use filter::{Alphabet, Filter, WindowHasher, word_at};
+
+/// The most positions that one call looks at. Text and candidates then stay in the first cache.
+pub(super) const PIECE: usize = 4096;
+/// Vector kernels take the text in blocks of this size.
+const BLOCK: usize = 64;
+/// Kernels read up to the end of the last block, and one more block for the windows that start in it.
+const SLACK: usize = 2 * BLOCK;
+/// A vector is stored whole even if only some of its lanes count.
+const CAPACITY: usize = PIECE + 16;
+
+/// The positions that passed a filter, in no fixed order, with the hashes of their windows.
+#[derive(Debug)]
+pub(super) struct Candidates {
+    positions: Box<[u32; CAPACITY]>,
+    hashes: Box<[u32; CAPACITY]>,
+    len: usize,
+    /// A copy of the text's end, with room to read past it.
+    padded: Vec<u8>,
+}
+
+impl Default for Candidates {
+    fn default() -> Self {
+        Self {
+            positions: Box::new([0; CAPACITY]),
+            hashes: Box::new([0; CAPACITY]),
+            len: 0,
+            padded: Vec::new(),
+        }
+    }
+}
+
+impl Candidates {
+    pub(super) fn positions(&self) -> &[u32] {
+        &self.positions[..self.len]
+    }
+
+    pub(super) fn hashes(&self) -> &[u32] {
+        &self.hashes[..self.len]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Instructions {
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    Portable,
+}
+
+/// Holding one proves that this processor can run it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Kernel(Instructions);
+
+impl Kernel {
+    pub(super) const PORTABLE: Self = Self(Instructions::Portable);
+
+    pub(super) fn avx512() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if avx512::is_available() {
+            return Some(Self(Instructions::Avx512));
+        }
+        None
+    }
+
+    pub(super) fn avx2() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if avx2::is_available() {
+            return Some(Self(Instructions::Avx2));
+        }
+        None
+    }
+
+    pub(super) fn engine(self) -> Engine {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => Engine::Avx512,
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => Engine::Avx2,
+            Instructions::Portable => Engine::Portable,
+        }
+    }
+
+    /// Finds the candidates among the first `count` positions of `text` that are multiples of the
+    /// filter's stride. Every window that was put in the filter is among them.
+    pub(super) fn sift(self, filter: &Filter, text: &[u8], count: usize, out: &mut Candidates) {
+        assert!(count <= PIECE);
+        let Candidates { positions, hashes, len, padded } = out;
+        let text = text.get(..count + SLACK).unwrap_or_else(|| {
+            padded.clear();
+            padded.extend_from_slice(text);
+            padded.resize(count + SLACK, 0);
+            padded
+        });
+        *len = match self.0 {
+            // SAFETY: the variant exists only once its instructions were detected. `count` and the
+            // length of `text` are checked above.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => unsafe { avx512::sift(filter, text, count, positions, hashes) },
+            // SAFETY: as for AVX-512.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => unsafe { avx2::sift(filter, text, count, positions, hashes) },
+            Instructions::Portable => portable::sift(filter, text, count, positions, hashes),
+        };
+    }
+}
+
+/// Starts loading `items[index]` into the cache.
+#[inline]
+pub(super) fn prefetch<T>(items: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever its address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, index);
+}

@@ -1,0 +1,50 @@
+//! The kernel for any processor.
+
+use super::{CAPACITY, Filter};
+
+pub(super) fn sift(
+    filter: &Filter,
+    text: &[u8],
+    count: usize,
+    positions: &mut [u32; CAPACITY],
+    hashes: &mut [u32; CAPACITY],
+) -> usize {
+    let sift_words = match filter.hasher.words() {
+        1 => sift_words::<1>,
+        2 => sift_words::<2>,
+        3 => sift_words::<3>,
+        4 => sift_words::<4>,
+        5 => sift_words::<5>,
+        6 => sift_words::<6>,
+        7 => sift_words::<7>,
+        _ => sift_words::<8>,
+    };
+    sift_words(filter, text, count, positions, hashes)
+}
+
+fn sift_words<const WORDS: usize>(
+    filter: &Filter,
+    text: &[u8],
+    count: usize,
+    positions: &mut [u32; CAPACITY],
+    hashes: &mut [u32; CAPACITY],
+) -> usize {
+    let last_mask = filter.hasher.last_mask();
+    let mut found = 0;
+    for (position, window) in
+        text[..count + 4 * WORDS - 1].windows(4 * WORDS).enumerate().step_by(filter.stride)
+    {
+        let mut hash = 0u32;
+        for (index, &word) in window.as_chunks::<4>().0.iter().enumerate() {
+            let mask = if index + 1 == WORDS { last_mask } else { u32::MAX };
+            hash = hash.wrapping_add(
+                (u32::from_le_bytes(word) & mask).wrapping_mul(filter.hasher.multipliers[index]),
+            );
+        }
+        if filter.admits(hash) {
+            (positions[found], hashes[found]) = (position as u32, hash);
+            found += 1;
+        }
+    }
+    found
+}

@@ -1,0 +1,215 @@
+//! Searching for the patterns of one class: sift, look up, confirm, and fall back if that gets dear.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::OnceLock;
+
+use super::index::{self, Index, Subject};
+use super::plan::ClassPlan;
+use crate::matcher::hits::{Hit, Hits};
+use crate::matcher::kernel::{Candidates, Filter, Kernel, PIECE, prefetch};
+use crate::matcher::rolls::{RollState, Rolls};
+use crate::matcher::strings::Strings;
+
+// Work is counted roughly in processor cycles.
+const ENTRY_COST: i64 = 3;
+const COMPARE_COST: i64 = 16;
+const BYTES_COMPARED_PER_CYCLE: usize = 16;
+/// What each byte of text earns, and how much more for each length: about half of what a roll costs.
+const ALLOWANCE: i64 = 24;
+const ALLOWANCE_PER_LENGTH: i64 = 4;
+/// Lets a short text have a few dear spots.
+const OPENING_CREDIT: i64 = 1 << 14;
+
+#[derive(Debug)]
+pub(super) struct Class {
+    kernel: Kernel,
+    filter: Filter,
+    index: Index,
+    members: Vec<u32>,
+    allowance: i64,
+    /// Built only if some text needs it.
+    fallback: OnceLock<Rolls>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct ClassState {
+    /// What the text so far has earned, less what it has cost. While in debt, the rolls do the work.
+    credit: i64,
+    fell_back: bool,
+    rolls: RollState,
+}
+
+impl ClassState {
+    pub(super) fn forget_text(&mut self) {
+        (self.credit, self.fell_back) = (0, false);
+        self.rolls.forget_text();
+    }
+}
+
+/// The lists between the steps. Going step by step lets their cache misses overlap.
+#[derive(Debug, Default)]
+pub(super) struct Workspace {
+    candidates: Candidates,
+    buckets: Vec<Range<u32>>,
+    /// The start and key of each occurrence that has yet to be compared.
+    suspects: Vec<(usize, u32)>,
+}
+
+/// One search of one chunk.
+struct Search<'a> {
+    keys: &'a Strings,
+    text: &'a [u8],
+    starts: Range<usize>,
+    credit: &'a mut i64,
+    hits: &'a mut Hits,
+}
+
+impl Class {
+    pub(super) fn new(keys: &Strings, plan: ClassPlan, kernel: Kernel) -> Self {
+        let (filter, index) = index::build(keys, &plan);
+        let allowance =
+            ALLOWANCE + ALLOWANCE_PER_LENGTH * count_lengths(keys, &plan.members) as i64;
+        Self { kernel, filter, index, members: plan.members, allowance, fallback: OnceLock::new() }
+    }
+
+    pub(super) fn find(
+        &self,
+        keys: &Strings,
+        text: &[u8],
+        starts: Range<usize>,
+        state: &mut ClassState,
+        workspace: &mut Workspace,
+        hits: &mut Hits,
+    ) {
+        let first_new = hits.list.len();
+        // Text that was dear just now will most likely stay so, and gets only a brief try.
+        state.credit += self.allowance * starts.len() as i64 / if state.fell_back { 16 } else { 1 };
+        let mut search =
+            Search { keys, text, starts: starts.clone(), credit: &mut state.credit, hits };
+        state.fell_back = self.sift(&mut search, workspace).is_break() && !hits.overflowed();
+        if state.fell_back {
+            hits.list.truncate(first_new);
+            let rolls =
+                self.fallback.get_or_init(|| Rolls::new(keys, self.members.iter().copied()));
+            rolls.find(keys, text, starts, &mut state.rolls, hits);
+        }
+    }
+
+    fn sift(&self, search: &mut Search<'_>, workspace: &mut Workspace) -> ControlFlow<()> {
+        search.spend(0)?;
+        workspace.suspects.clear();
+        let end = search.text.len().min(search.starts.end + self.index.max_offset);
+        for piece in (search.starts.start..end).step_by(PIECE) {
+            self.kernel.sift(
+                &self.filter,
+                &search.text[piece..],
+                PIECE.min(end - piece),
+                &mut workspace.candidates,
+            );
+            self.look_up(piece, search, workspace)?;
+        }
+        search.confirm(&mut workspace.suspects)
+    }
+
+    fn look_up(
+        &self,
+        piece: usize,
+        search: &mut Search<'_>,
+        workspace: &mut Workspace,
+    ) -> ControlFlow<()> {
+        const MOST_SUSPECTS: usize = 256;
+        let Workspace { candidates, buckets, suspects } = workspace;
+        let (index, text, starts) = (&self.index, search.text, search.starts.clone());
+        buckets.clear();
+        buckets.extend(candidates.hashes().iter().map(|&hash| {
+            let bucket = index.bucket(hash);
+            prefetch(&index.entries, index.bounds[bucket] as usize);
+            index.bounds[bucket]..index.bounds[bucket + 1]
+        }));
+        for ((&position, &hash), bucket) in
+            candidates.positions().iter().zip(candidates.hashes()).zip(&*buckets)
+        {
+            for entry in &index.entries[bucket.start as usize..bucket.end as usize] {
+                let Some(start) = (piece + position as usize).checked_sub(entry.offset.into())
+                else {
+                    continue;
+                };
+                match entry.subject() {
+                    Subject::Key(key) => {
+                        if index.fingerprint(hash, text, start, entry.tail) == entry.check
+                            && starts.contains(&start)
+                        {
+                            suspects.push((start, key));
+                        }
+                    }
+                    Subject::Crowd { len } if hash == entry.check && starts.contains(&start) => {
+                        if let Some(found) = text.get(start..start + len) {
+                            search.spend(COMPARE_COST + len as i64 / 4)?;
+                            let same_len = |&key: &u32| search.keys.get(key).len() == len;
+                            suspects.extend(
+                                index
+                                    .crowd_members(found, entry.offset)
+                                    .filter(same_len)
+                                    .map(|key| (start, key)),
+                            );
+                        }
+                    }
+                    Subject::Crowd { .. } => {}
+                }
+            }
+            search.spend(ENTRY_COST * bucket.len() as i64)?;
+            if suspects.len() >= MOST_SUSPECTS {
+                search.confirm(suspects)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+impl Search<'_> {
+    #[inline]
+    fn spend(&mut self, cost: i64) -> ControlFlow<()> {
+        *self.credit -= cost;
+        if *self.credit < -OPENING_CREDIT {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    fn confirm(&mut self, suspects: &mut Vec<(usize, u32)>) -> ControlFlow<()> {
+        suspects.iter().for_each(|&(_, key)| prefetch(self.keys.get(key), 0));
+        for (start, key) in suspects.drain(..) {
+            let pattern = self.keys.get(key);
+            let Some(found) = self.text.get(start..start + pattern.len()) else { continue };
+            let (equal, compared) = compare(pattern, found);
+            if equal {
+                self.hits.push(Hit::new(start, pattern.len(), key));
+            }
+            self.spend(COMPARE_COST + (compared / BYTES_COMPARED_PER_CYCLE) as i64)?;
+        }
+        if self.hits.overflowed() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Whether two slices of one length are equal, and about how many bytes it took to tell.
+#[inline]
+fn compare(left: &[u8], right: &[u8]) -> (bool, usize) {
+    const STEP: usize = 512;
+    match left.chunks(STEP).zip(right.chunks(STEP)).position(|(left, right)| left != right) {
+        Some(step) => (false, step * STEP),
+        None => (true, left.len()),
+    }
+}
+
+fn count_lengths(keys: &Strings, members: &[u32]) -> usize {
+    let mut short = [false; 1024];
+    let mut long = foldhash::HashSet::default();
+    for len in members.iter().map(|&key| keys.get(key).len()) {
+        match short.get_mut(len) {
+            Some(seen) => *seen = true,
+            None => drop(long.insert(len)),
+        }
+    }
+    short.iter().filter(|&&seen| seen).count() + long.len()
+}

@@ -1,0 +1,67 @@
+//! A rough guess at what text looks like, before any has been seen. It steers speed, never results.
+
+use crate::matcher::kernel::Alphabet;
+
+/// Surprise is counted in quarters of a bit.
+const UNITS_PER_BIT: f64 = 4.0;
+
+/// How many in 10,000 bytes of code, logs and prose are this one.
+const fn frequency(byte: u8) -> u32 {
+    match byte {
+        b' ' => 1500,
+        b'e' | b't' => 450,
+        b'_' | b'0' | b'\n' | b'a' | b'i' | b'n' | b'o' | b'r' | b's' => 300,
+        b'\t' | b'c' | b'd' | b'f' | b'l' | b'u' => 170,
+        b'j' | b'q' | b'z' | b'J' | b'Q' | b'Z' => 15,
+        b'a'..=b'z' | b'1' | b'2' | 0 => 90,
+        b'A'..=b'Z'
+        | b'0'..=b'9'
+        | b','
+        | b'.'
+        | b'('
+        | b')'
+        | b'-'
+        | b'*'
+        | b'/'
+        | b';'
+        | b'=' => 55,
+        b'!'..=b'~' => 15,
+        _ => 4,
+    }
+}
+
+/// Neighbouring bytes predict each other, so each tells less than its frequency suggests.
+const SURPRISE: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let ratio = (10_000 / frequency(byte as u8)) as u64;
+        table[byte] = (ratio * ratio * ratio).ilog2() as u8;
+        byte += 1;
+    }
+    table
+};
+
+/// How unexpected `byte` is after `previous`. Runs of padding are everywhere.
+#[inline]
+pub(super) fn surprise(previous: u8, byte: u8) -> u32 {
+    if previous == byte { 1 } else { SURPRISE[usize::from(byte)].into() }
+}
+
+/// The share of positions at which a window of this total surprise is expected.
+pub(super) fn rate(surprise: u32) -> f64 {
+    // No window of a real pattern is as rare as chance would make it.
+    (-f64::from(surprise.min(120)) / UNITS_PER_BIT).exp2()
+}
+
+/// The share of text that is made of these bytes.
+pub(super) fn share(alphabet: &Alphabet) -> f64 {
+    let all: u32 = (0..=u8::MAX).map(frequency).sum();
+    f64::from(alphabet.members().map(frequency).sum::<u32>()) / f64::from(all)
+}
+
+/// The share of positions that start `width` bytes in a row from an alphabet with that `share`.
+pub(super) fn run_rate(share: f64, width: usize) -> f64 {
+    // Like bytes cluster; and whoever lists digests may well be searching a file of digests.
+    share.powf(0.7 + 0.3 * width as f64).max(0.03)
+}

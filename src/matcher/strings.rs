@@ -1,0 +1,60 @@
+//! Many byte strings in one arena.
+
+/// Byte strings, numbered from 0, with no allocation for each.
+#[derive(Clone, Debug)]
+pub(crate) struct Strings {
+    bytes: Vec<u8>,
+    /// String `i` is `bounds[i]..bounds[i + 1]`.
+    bounds: Vec<usize>,
+}
+
+impl Default for Strings {
+    fn default() -> Self {
+        Self { bytes: Vec::new(), bounds: vec![0] }
+    }
+}
+
+impl Strings {
+    #[inline]
+    pub(crate) fn push(&mut self, string: &[u8]) {
+        self.bytes.extend_from_slice(string);
+        self.bounds.push(self.bytes.len());
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: u32) -> &[u8] {
+        &self.bytes[self.bounds[id as usize]..self.bounds[id as usize + 1]]
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub(crate) fn ids(&self) -> std::ops::Range<u32> {
+        0..self.len() as u32
+    }
+
+    pub(crate) fn is_ascii(&self) -> bool {
+        self.bytes.is_ascii()
+    }
+
+    pub(crate) fn longest(&self) -> usize {
+        self.bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
+    }
+
+    /// Drops the strings for which `keep` is false, and numbers the rest anew.
+    pub(super) fn retain(&mut self, mut keep: impl FnMut(u32) -> bool) {
+        let (mut kept, mut start) = (0, 0);
+        for id in self.ids() {
+            let end = self.bounds[id as usize + 1];
+            if keep(id) {
+                self.bytes.copy_within(start..end, self.bounds[kept]);
+                self.bounds[kept + 1] = self.bounds[kept] + (end - start);
+                kept += 1;
+            }
+            start = end;
+        }
+        self.bounds.truncate(kept + 1);
+        self.bytes.truncate(self.bounds[kept]);
+    }
+}

@@ -1,0 +1,168 @@
+//! Walker → pool → collector. Every command runs on this, with its own [`Job`].
+//!
+//! The walker thread cuts the items into batches. Each batch carries a small channel of its own for
+//! its results, and the collector, on the calling thread, drains those channels in the order that
+//! the batches were made. Every channel is bounded, so a slow file or a stalled reader of the output
+//! stops the workers instead of filling memory. A worker that has to wait helps with another's
+//! big file: see [`Crew`].
+
+mod control;
+mod crew;
+mod outlet;
+
+use std::ops::ControlFlow;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+
+use crate::error::{Error, Result};
+use crate::source::Halt;
+use crate::summary::Summary;
+pub(crate) use control::Control;
+pub(crate) use crew::{Crew, Pending};
+use outlet::Delivery;
+pub(crate) use outlet::{Outlet, Parcel};
+
+/// The weight of a full batch: see [`Job::weight`].
+const FULL_BATCH: usize = 64;
+/// How many batches each worker may be ahead of the collector.
+const BATCHES_AHEAD: usize = 16;
+/// How many parcels of one batch may wait for the collector.
+const PARCELS_AHEAD: usize = 2;
+
+/// What a command does with each item, usually a file.
+pub(crate) trait Job: Sync {
+    type Item: Send;
+    /// Results, gathered over several items.
+    type Parcel: Parcel;
+    /// What a worker reuses from one item to the next.
+    type Worker<'job>
+    where
+        Self: 'job;
+
+    fn worker(&self) -> Self::Worker<'_>;
+
+    /// Skips and errors are counted by the pipeline; the job counts the rest in `outlet.totals`.
+    fn run<'job>(
+        &'job self,
+        worker: &mut Self::Worker<'job>,
+        item: Self::Item,
+        outlet: &mut Outlet<'_, 'job, Self::Parcel>,
+    ) -> Result<(), Halt>;
+
+    /// The work in `item`, where that is known in advance. A small file weighs 1.
+    fn weight(&self, _item: &Self::Item) -> usize {
+        1
+    }
+}
+
+/// What the collector is given, in the order of the items.
+pub(crate) enum Event<P> {
+    Results(P),
+    Error(Error),
+}
+
+struct Batch<J: Job> {
+    items: Vec<Result<J::Item, Halt>>,
+    results: Sender<Delivery<J::Parcel>>,
+}
+
+/// Runs `job` on every item. Breaking from `collect` ends the run early.
+pub(crate) fn run<J: Job>(
+    job: &J,
+    items: impl Iterator<Item = Result<J::Item, Halt>> + Send,
+    control: &Control,
+    collect: impl FnMut(Event<J::Parcel>) -> ControlFlow<()>,
+) -> Result<Summary> {
+    let threads = control.threads();
+    let (batch_sender, batches) = bounded(threads * BATCHES_AHEAD);
+    let (order_sender, order) = bounded(threads * BATCHES_AHEAD);
+    let crew = Crew::hire(threads);
+    std::thread::scope(|scope| {
+        // On a thread of its own, since blocking inside a one-thread pool would deadlock.
+        std::thread::Builder::new()
+            .name("walker".into())
+            .spawn_scoped(scope, move || {
+                dispatch(job, items, control, &batch_sender, &order_sender)
+            })
+            .map_err(|cause| Error::io("start a thread", cause))?;
+        Ok(control.pool().in_place_scope(move |workers| {
+            for member in crew {
+                let batches = batches.clone();
+                workers.spawn(move |_| work(job, &batches, member, control));
+            }
+            drop(batches);
+            gather(order, control, collect)
+        }))
+    })
+}
+
+fn dispatch<J: Job>(
+    job: &J,
+    mut items: impl Iterator<Item = Result<J::Item, Halt>>,
+    control: &Control,
+    batches: &Sender<Batch<J>>,
+    order: &Sender<Receiver<Delivery<J::Parcel>>>,
+) {
+    for sent in 0.. {
+        // The first batches are small, so that a few files still spread over all workers.
+        let mut room = (sent / (2 * control.threads())).clamp(1, FULL_BATCH);
+        let mut batch = Vec::with_capacity(room);
+        while room > 0 && !control.is_stopped() {
+            let Some(item) = items.next() else { break };
+            room = room.saturating_sub(item.as_ref().map_or(1, |item| job.weight(item)));
+            batch.push(item);
+        }
+        let (results, receiver) = bounded(PARCELS_AHEAD);
+        if batch.is_empty()
+            || order.send(receiver).is_err()
+            || batches.send(Batch { items: batch, results }).is_err()
+        {
+            return;
+        }
+    }
+}
+
+fn work<'job, J: Job>(
+    job: &'job J,
+    batches: &Receiver<Batch<J>>,
+    crew: Crew<'job>,
+    control: &'job Control,
+) {
+    let mut worker = job.worker();
+    while let Some(Batch { items, results }) = crew.receive(batches) {
+        let mut outlet = Outlet::new(results, &crew, control);
+        // A failure means that the run is ending, and nobody wants the rest of the batch.
+        let _ = items
+            .into_iter()
+            .try_for_each(|item| {
+                outlet.check_stop()?;
+                let outcome = item.and_then(|item| job.run(&mut worker, item, &mut outlet));
+                outlet.settle(outcome)
+            })
+            .and_then(|()| outlet.ship());
+    }
+    drop(worker);
+    crew.help_until_all_are_done();
+}
+
+fn gather<P>(
+    order: Receiver<Receiver<Delivery<P>>>,
+    control: &Control,
+    mut collect: impl FnMut(Event<P>) -> ControlFlow<()>,
+) -> Summary {
+    let mut summary = Summary::default();
+    let flow = order.iter().flatten().try_for_each(|Delivery { parcel, error, totals }| {
+        // A stopped worker leaves a gap in the order, so nothing after it may be passed on.
+        if control.is_stopped() {
+            return ControlFlow::Break(());
+        }
+        summary.add(&totals);
+        collect(Event::Results(parcel))?;
+        error.map_or(ControlFlow::Continue(()), |error| collect(Event::Error(error)))
+    });
+    if flow.is_break() {
+        control.stop();
+    }
+    summary.stopped = control.is_stopped();
+    summary
+}

@@ -1,0 +1,98 @@
+//! Where a job puts its results.
+
+use std::mem::take;
+
+use crossbeam_channel::Sender;
+
+use super::{Control, Crew};
+use crate::error::Error;
+use crate::source::Halt;
+use crate::summary::Summary;
+
+/// A parcel is sent on once it holds about this many bytes.
+const PARCEL_BYTES: usize = 48 << 10;
+
+/// Results on their way to the collector.
+pub(crate) trait Parcel: Default + Send {
+    /// Roughly how much memory it holds.
+    fn bytes(&self) -> usize;
+}
+
+impl<T: Send> Parcel for Vec<T> {
+    fn bytes(&self) -> usize {
+        size_of_val(self.as_slice())
+    }
+}
+
+pub(super) struct Delivery<P> {
+    pub(super) parcel: P,
+    /// What went wrong after the results in the parcel.
+    pub(super) error: Option<Error>,
+    pub(super) totals: Summary,
+}
+
+/// A worker's end of the pipeline, for one batch.
+pub(crate) struct Outlet<'batch, 'job, P> {
+    pub(crate) parcel: P,
+    /// What to add to the run's summary.
+    pub(crate) totals: Summary,
+    pub(crate) crew: &'batch Crew<'job>,
+    pub(crate) control: &'job Control,
+    results: Sender<Delivery<P>>,
+}
+
+impl<'batch, 'job, P: Parcel> Outlet<'batch, 'job, P> {
+    pub(super) fn new(
+        results: Sender<Delivery<P>>,
+        crew: &'batch Crew<'job>,
+        control: &'job Control,
+    ) -> Self {
+        Self { parcel: P::default(), totals: Summary::default(), crew, control, results }
+    }
+
+    /// To be called between the records of an item that may have many. Waits for a slow collector.
+    #[inline]
+    pub(crate) fn ship_if_full(&mut self) -> Result<(), Halt> {
+        if self.parcel.bytes() >= PARCEL_BYTES { self.ship() } else { Ok(()) }
+    }
+
+    /// Lets the results of a long file appear as they come, where that costs no waiting.
+    pub(crate) fn ship_if_awaited(&mut self) -> Result<(), Halt> {
+        if self.parcel.bytes() > 0 && self.results.is_empty() { self.ship() } else { Ok(()) }
+    }
+
+    /// Sends the results so far without waiting for more.
+    pub(crate) fn ship(&mut self) -> Result<(), Halt> {
+        self.deliver(None)
+    }
+
+    /// Reports an error that does not end the work on the item.
+    pub(crate) fn report(&mut self, error: Error) -> Result<(), Halt> {
+        self.totals.errors += 1;
+        self.deliver(Some(error))
+    }
+
+    /// To be called between the blocks of a long file.
+    pub(crate) fn check_stop(&self) -> Result<(), Halt> {
+        if self.control.is_stopped() { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    /// Accounts for how an item ended. Only [`Halt::Stopped`] is passed on.
+    pub(crate) fn settle(&mut self, outcome: Result<(), Halt>) -> Result<(), Halt> {
+        match outcome {
+            Ok(()) => self.ship_if_full(),
+            Err(Halt::Skipped(reason)) => {
+                self.totals.skip(reason);
+                Ok(())
+            }
+            Err(Halt::Failed(error)) => self.report(error),
+            Err(Halt::Stopped) => Err(Halt::Stopped),
+        }
+    }
+
+    fn deliver(&mut self, error: Option<Error>) -> Result<(), Halt> {
+        let delivery =
+            Delivery { parcel: take(&mut self.parcel), error, totals: take(&mut self.totals) };
+        if self.crew.send(&self.results, delivery) { Ok(()) } else { Err(Halt::Stopped) }
+    }
+}

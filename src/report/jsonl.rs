@@ -1,0 +1,104 @@
+//! What all JSON Lines reports share: the record writer, errors, and the summary.
+
+use std::collections::BTreeMap;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde::Serialize;
+
+use crate::error::Error;
+use crate::summary::Summary;
+
+const VERSION: u32 = 1;
+
+/// One line, written field by field. Names must need no escaping.
+#[must_use = "a record must be ended"]
+pub(crate) struct Record<'out>(&'out mut Vec<u8>);
+
+impl<'out> Record<'out> {
+    pub(crate) fn new(out: &'out mut Vec<u8>, kind: &str) -> Self {
+        out.extend_from_slice(b"{\"type\":\"");
+        out.extend_from_slice(kind.as_bytes());
+        out.push(b'"');
+        Self(out)
+    }
+
+    pub(crate) fn field(self, name: &str, value: impl Serialize) -> Self {
+        self.0.extend_from_slice(b",\"");
+        self.0.extend_from_slice(name.as_bytes());
+        self.0.extend_from_slice(b"\":");
+        let start = self.0.len();
+        serde_json::to_writer(&mut *self.0, &value)
+            .expect("reports hold only what JSON can express");
+        if self.0[start..].iter().fold(false, |found, &byte| found | matches!(byte, 0x7F | 0xC2)) {
+            escape_remaining_controls(self.0, start);
+        }
+        self
+    }
+
+    pub(crate) fn optional(self, name: &str, value: Option<impl Serialize>) -> Self {
+        match value {
+            Some(value) => self.field(name, value),
+            None => self,
+        }
+    }
+
+    /// Text in which bytes that are not UTF-8 become U+FFFD.
+    pub(crate) fn lossy(self, name: &str, text: &[u8]) -> Self {
+        self.field(name, String::from_utf8_lossy(text))
+    }
+
+    /// Text which, if it is not UTF-8, is given exactly in `NAME_base64` as well.
+    pub(crate) fn exact(self, name: &str, text: &[u8]) -> Self {
+        match str::from_utf8(text) {
+            Ok(text) => self.field(name, text),
+            Err(_) => self
+                .lossy(name, text)
+                .field(&format!("{name}_base64"), BASE64_STANDARD.encode(text)),
+        }
+    }
+
+    pub(crate) fn path(self, path: &Path) -> Self {
+        self.exact("path", path.as_os_str().as_bytes())
+    }
+
+    pub(crate) fn end(self) {
+        self.0.extend_from_slice(b"}\n");
+    }
+}
+
+/// JSON lets DEL and the C1 controls stand unescaped, but a terminal may obey them.
+fn escape_remaining_controls(out: &mut Vec<u8>, start: usize) {
+    let json = out.split_off(start);
+    for character in String::from_utf8_lossy(&json).chars() {
+        if character.is_control() {
+            out.extend_from_slice(format!("\\u{:04x}", u32::from(character)).as_bytes());
+        } else {
+            out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+    }
+}
+
+pub(crate) fn error(out: &mut Vec<u8>, error: &Error) {
+    let record = Record::new(out, "error");
+    let record = match error.path() {
+        Some(path) => record.path(path),
+        None => record.field("path", ()),
+    };
+    record.field("message", error.message()).end();
+}
+
+/// `totals` are the command's own.
+pub(crate) fn summary(out: &mut Vec<u8>, summary: &Summary, totals: &[(&str, u64)]) {
+    let record = Record::new(out, "summary")
+        .field("version", VERSION)
+        .field("files", summary.files)
+        .field("bytes", summary.bytes)
+        .field("findings", summary.findings)
+        .field("skipped", summary.skipped().collect::<BTreeMap<_, _>>())
+        .field("errors", summary.errors)
+        .field("complete", summary.is_complete());
+    totals.iter().fold(record, |record, (name, total)| record.field(name, total)).end();
+}

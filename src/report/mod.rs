@@ -1,0 +1,27 @@
+//! Turning results into bytes, and getting those to where they go.
+
+pub(crate) mod jsonl;
+mod output;
+mod search_jsonl;
+mod search_text;
+pub(crate) mod text;
+
+pub(crate) use output::Output;
+pub(crate) use search_jsonl::SearchJsonl;
+pub(crate) use search_text::{SearchText, TextLayout};
+
+use crate::search::{Report, Tallied};
+
+/// A format for `search`: what workers write, and what follows once all files are done.
+pub(crate) trait SearchFormat: Report<Parcel = Vec<u8>> {
+    fn total(&self, out: &mut Vec<u8>, findings: u64);
+
+    fn tallied(&self, out: &mut Vec<u8>, tallied: &Tallied);
+
+    fn missing(&self, out: &mut Vec<u8>, pattern: u32);
+
+    /// Bytes to drop if they open the report. A worker cannot know that its results come first.
+    fn needless_opening(&self) -> Vec<u8> {
+        Vec::new()
+    }
+}

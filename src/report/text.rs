@@ -1,0 +1,109 @@
+//! What all text reports share: colour, escaping, and the summary line.
+
+use std::fmt::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use indicatif::{HumanBytes, HumanCount};
+
+use crate::summary::Summary;
+
+/// The colours are grep's.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Paint {
+    Path,
+    Number,
+    Separator,
+    Found,
+}
+
+/// How text reaches its reader.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Style {
+    pub(crate) color: bool,
+    /// A terminal would obey control characters. A program must get the bytes as they are.
+    pub(crate) escape: bool,
+}
+
+impl Style {
+    /// Writes text that came from a user's files.
+    #[inline]
+    pub(crate) fn text(self, out: &mut Vec<u8>, text: &[u8]) {
+        if self.escape {
+            out.extend_from_slice(escaped(text).as_bytes())
+        } else {
+            out.extend_from_slice(text)
+        }
+    }
+
+    #[inline]
+    pub(crate) fn painted(self, out: &mut Vec<u8>, paint: Paint, text: &[u8]) {
+        if !self.color {
+            return self.text(out, text);
+        }
+        out.extend_from_slice(match paint {
+            Paint::Path => b"\x1b[35m",
+            Paint::Number => b"\x1b[32m",
+            Paint::Separator => b"\x1b[36m",
+            Paint::Found => b"\x1b[1;31m",
+        });
+        self.text(out, text);
+        out.extend_from_slice(b"\x1b[0m");
+    }
+
+    pub(crate) fn path(self, out: &mut Vec<u8>, path: &Path) {
+        self.painted(out, Paint::Path, path.as_os_str().as_bytes());
+    }
+}
+
+pub(crate) fn number(out: &mut Vec<u8>, number: u64) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// `text` with nothing left that a terminal would act on, or that would reorder what it shows.
+pub(crate) fn escaped(text: &[u8]) -> String {
+    let mut out = String::with_capacity(text.len());
+    // Writing to a `String` cannot fail.
+    for chunk in text.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            let _ = match character {
+                '\0'..='\x08' | '\n'..='\x1F' | '\x7F' => write!(out, "\\x{:02X}", character as u8),
+                '\u{80}'..='\u{9F}' | '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => {
+                    write!(out, "{}", character.escape_unicode())
+                }
+                _ => out.write_char(character),
+            };
+        }
+        for byte in chunk.invalid() {
+            let _ = write!(out, "\\x{byte:02X}");
+        }
+    }
+    out
+}
+
+/// "1 file", "2,000 files".
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+/// One line for `--stats`.
+pub(crate) fn summary(summary: &Summary) -> String {
+    let mut line = format!(
+        "{} in {} ({}), {}",
+        counted(summary.findings, "finding"),
+        counted(summary.files, "file"),
+        HumanBytes(summary.bytes),
+        counted(summary.errors, "error"),
+    );
+    let skipped: Vec<String> = summary
+        .skipped()
+        .map(|(reason, count)| format!("{reason} {}", HumanCount(count)))
+        .collect();
+    if !skipped.is_empty() {
+        line += &format!("; skipped: {}", skipped.join(", "));
+    }
+    if !summary.is_complete() {
+        line += "; incomplete";
+    }
+    line
+}

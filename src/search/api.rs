@@ -1,0 +1,191 @@
+//! Searching, as the library offers it.
+
+use std::io::{self, Read};
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Input, Mode, Occurrence, Report, SearchJob, Settings};
+use crate::error::{Error, Result};
+use crate::matcher::{Matcher, Scratch};
+use crate::pipeline::{self, Control, Event};
+use crate::source::{Block, Catalog, Feed, Walk};
+use crate::summary::Summary;
+
+/// One occurrence of one pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Match {
+    /// Which of the patterns that the matcher was built from, counting from 0.
+    pub index: usize,
+    /// Where it begins, in bytes from the start of the input.
+    pub offset: u64,
+    /// How many bytes it covers. If case is ignored, this may differ from the pattern's length.
+    pub length: u64,
+}
+
+/// One occurrence of one pattern in a file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The file, starting with its root.
+    pub path: Arc<Path>,
+    /// The line that it begins on, counting from 1.
+    pub line: u64,
+    /// Where in that line it begins, in bytes, counting from 1.
+    pub column: u64,
+    /// The pattern, and its place in the file.
+    pub found: Match,
+}
+
+impl Matcher {
+    /// Every occurrence in `haystack`.
+    pub fn find_all(&self, haystack: impl AsRef<[u8]>) -> Vec<Match> {
+        let mut all = Vec::new();
+        let outcome = self.find_in_reader(haystack.as_ref(), |found| {
+            all.push(found);
+            ControlFlow::Continue(())
+        });
+        outcome.expect("only a lack of memory can fail the reading of a slice");
+        all
+    }
+
+    /// Passes each occurrence in `reader` to `take`, until that breaks. Runs on the calling thread,
+    /// in memory that does not grow with the input.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    ///
+    /// let matcher = rollscan::Matcher::new(["token"])?;
+    /// let mut first = None;
+    /// matcher.find_in_reader(&b"a token, another token"[..], |found| {
+    ///     first = Some(found.offset);
+    ///     ControlFlow::Break(())
+    /// })?;
+    /// assert_eq!(first, Some(2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The reader's first error, after the occurrences that came before it.
+    pub fn find_in_reader(
+        &self,
+        reader: impl Read,
+        mut take: impl FnMut(Match) -> ControlFlow<()>,
+    ) -> io::Result<()> {
+        let layout = Settings { mode: Mode::Total, ..Settings::default() }.layout(self);
+        let mut feed = Feed::of_reader(reader, layout);
+        let (mut block, mut scratch, mut longest) =
+            (Block::default(), Scratch::default(), self.longest());
+        while !block.is_last {
+            feed.read(&mut block);
+            let flow =
+                self.find_chunks(block.bytes(), block.own.clone(), &mut scratch, |hits, _| {
+                    if let Some(longest) = &mut longest {
+                        longest.thin(hits, block.base);
+                    }
+                    hits.iter().try_for_each(|hit| {
+                        take(Match {
+                            index: self.position(hit.pattern),
+                            offset: block.offset(hit.start),
+                            length: hit.len.into(),
+                        })
+                    })
+                });
+            if flow.is_break() {
+                return Ok(());
+            }
+        }
+        block.failure.map_or(Ok(()), Err)
+    }
+}
+
+/// Searches many files on many threads.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use rollscan::{Matcher, Search, Walk};
+///
+/// let matcher = Matcher::new(["RollingHash", "ChainedTable"])?;
+/// let summary = Search::new(&matcher).run(&Walk::new(["src/hash"]), |result| {
+///     match result {
+///         Ok(finding) => println!("{}:{}", finding.path.display(), finding.line),
+///         Err(error) => eprintln!("{error}"),
+///     }
+///     ControlFlow::Continue(())
+/// })?;
+/// assert!(summary.findings > 0 && summary.is_complete());
+/// # Ok::<(), rollscan::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Search<'a> {
+    matcher: &'a Matcher,
+    settings: Settings,
+    threads: usize,
+}
+
+impl<'a> Search<'a> {
+    /// A search of every file, with a thread for each core.
+    pub fn new(matcher: &'a Matcher) -> Self {
+        // No line is shown, so none need be kept.
+        Self {
+            matcher,
+            settings: Settings { max_columns: Some(0), ..Settings::default() },
+            threads: 0,
+        }
+    }
+
+    /// Uses this many workers; 0 means one for each core. The results do not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Leaves out files that have a NUL in their first 8 KiB.
+    pub fn skip_binary(mut self, yes: bool) -> Self {
+        self.settings.skip_binary = yes;
+        self
+    }
+
+    /// Searches the files of `walk`. On the calling thread and in walk order, `take` gets each
+    /// finding, and an error for each file that could not be read; the search goes on until it breaks.
+    ///
+    /// # Errors
+    ///
+    /// The search could not start: a glob is malformed, or no thread could be made.
+    pub fn run(
+        &self,
+        walk: &Walk,
+        mut take: impl FnMut(Result<Finding, Error>) -> ControlFlow<()>,
+    ) -> Result<Summary> {
+        let (catalog, report) = (Catalog::default(), Findings(self.matcher));
+        let job = SearchJob::new(self.matcher, &catalog, walk, &self.settings, &report);
+        pipeline::run(&job, walk.entries()?, &Control::new(self.threads)?, |event| match event {
+            Event::Results(findings) => findings.into_iter().map(Ok).try_for_each(&mut take),
+            Event::Error(error) => take(Err(error)),
+        })
+    }
+}
+
+struct Findings<'a>(&'a Matcher);
+
+impl Report for Findings<'_> {
+    type Parcel = Vec<Finding>;
+
+    fn occurrence(&self, parcel: &mut Vec<Finding>, input: &Input<'_>, found: &Occurrence<'_>) {
+        let same_file =
+            parcel.last().filter(|last| last.path.as_os_str() == input.path.as_os_str());
+        parcel.push(Finding {
+            path: same_file.map_or_else(|| input.path.into(), |last| last.path.clone()),
+            line: found.line,
+            column: found.column,
+            found: Match {
+                index: self.0.position(found.pattern),
+                offset: found.offset,
+                length: found.bytes.len() as u64,
+            },
+        });
+    }
+}

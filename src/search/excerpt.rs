@@ -1,0 +1,123 @@
+//! Cutting a long line down to what lies around its findings.
+
+use std::borrow::Cow;
+use std::io::Write;
+use std::ops::Range;
+
+use super::Occurrence;
+use crate::matcher::Hit;
+use crate::source::Block;
+
+/// Stands where text was left out.
+const CUT: &[u8] = b"[...]";
+/// The bytes shown on each side of a finding, and of the finding itself.
+const RADIUS: usize = 40;
+const LONGEST_SHOWN: usize = 200;
+/// However small the limit on a line, this much may be spent on showing its findings.
+const LEAST_ROOM: usize = 1000;
+/// How far past a finding an excerpt may look.
+pub(super) const EXCERPT_MARGIN: usize = RADIUS + 4;
+
+/// The text of one line, as it will be shown.
+#[derive(Debug, Default)]
+pub(super) struct Excerpts {
+    pub(super) text: Vec<u8>,
+    /// The offset in the input up to which the line has been copied or cut.
+    covered: Option<u64>,
+    unshown_findings: u64,
+}
+
+impl Excerpts {
+    pub(super) fn clear(&mut self) {
+        self.text.clear();
+        (self.covered, self.unshown_findings) = (None, 0);
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.covered.is_none()
+    }
+
+    /// Keeps the start of a line that has no finding. It must be in `block`.
+    pub(super) fn add_start(&mut self, block: &Block, line_start: usize, limit: usize) {
+        let end =
+            char_start(block.bytes(), block.bytes().len().min(line_start + limit), line_start);
+        self.text.extend_from_slice(&block.bytes()[line_start..end]);
+        self.covered = Some(block.offset(end));
+    }
+
+    /// Keeps what is around `hit`, and returns where it is in the text. Hits must come in order.
+    pub(super) fn add(
+        &mut self,
+        block: &Block,
+        line_start: u64,
+        hit: Hit,
+        limit: usize,
+    ) -> Option<Range<usize>> {
+        if self.text.len() >= limit.max(LEAST_ROOM) {
+            self.unshown_findings += 1;
+            return None;
+        }
+        let (bytes, radius) = (block.bytes(), RADIUS.min(limit / 2));
+        let covered = self.covered.unwrap_or(line_start);
+        let floor = block.index(covered).unwrap_or(0);
+        let from = char_start(bytes, hit.start.saturating_sub(radius).max(floor), floor);
+        let shown_end = hit.end().min(hit.start + LONGEST_SHOWN);
+        let to = char_start(bytes, bytes.len().min(shown_end + radius), shown_end);
+        let to =
+            memchr::memchr(b'\n', &bytes[hit.start..to]).map_or(to, |newline| hit.start + newline);
+        if block.offset(from) > covered {
+            self.text.extend_from_slice(CUT);
+        }
+        let end = to.max(from);
+        self.text.extend_from_slice(&bytes[from..end]);
+        self.covered = Some(block.offset(end));
+        let start = self.text.len() - (end - hit.start);
+        Some(start..start + (shown_end.min(to) - hit.start))
+    }
+
+    /// `goes_on` tells whether the line has more bytes at an offset.
+    pub(super) fn finish(&mut self, goes_on: impl Fn(u64) -> bool) {
+        if self.covered.is_some_and(goes_on) {
+            self.text.extend_from_slice(CUT);
+        }
+        if self.unshown_findings > 0 {
+            // Writing to a `Vec` cannot fail.
+            let _ = write!(self.text, " [{} more on this line]", self.unshown_findings);
+        }
+    }
+}
+
+/// Backs up from `index` to the start of a UTF-8 character, but not below `floor`.
+fn char_start(bytes: &[u8], index: usize, floor: usize) -> usize {
+    let starts_here = |&at: &usize| bytes.get(at).is_none_or(|byte| byte & 0xC0 != 0x80);
+    (floor.max(index.saturating_sub(3))..=index).rev().find(starts_here).unwrap_or(index)
+}
+
+/// What it takes to show a finding's line, for the reports that do.
+#[derive(Debug)]
+pub(super) struct Surroundings<'a> {
+    pub(super) block: &'a Block,
+    pub(super) hit: Hit,
+    pub(super) line_start: u64,
+    /// `None` if the line is over the limit.
+    pub(super) whole_line: Option<&'a [u8]>,
+    pub(super) limit: usize,
+}
+
+impl Occurrence<'_> {
+    /// The line without its LF, or an excerpt around this finding alone.
+    pub(crate) fn line_text(&self) -> Cow<'_, [u8]> {
+        let Surroundings { block, hit, line_start, whole_line, limit } = self.surroundings;
+        whole_line.map(Cow::Borrowed).unwrap_or_else(|| {
+            let mut excerpt = Excerpts::default();
+            excerpt.add(block, line_start, hit, limit);
+            excerpt.finish(|offset| {
+                block
+                    .index(offset)
+                    .and_then(|at| block.bytes().get(at))
+                    .is_some_and(|&b| b != b'\n')
+            });
+            Cow::Owned(excerpt.text)
+        })
+    }
+}

@@ -1,0 +1,136 @@
+//! What becomes of the occurrences of one input.
+
+use foldhash::HashMap;
+
+use super::lines::{Lines, Show};
+use super::{Input, Line, Mode, Report, SearchJob};
+use crate::matcher::{Hit, Longest};
+use crate::pipeline::Outlet;
+use crate::source::{Block, Halt};
+
+pub(super) struct FileSearch<'a, R: Report> {
+    job: &'a SearchJob<'a, R>,
+    input: Input<'a>,
+    longest: Option<Longest>,
+    /// `None` if the mode has no use for lines.
+    lines: Option<Lines>,
+    findings: u64,
+    findings_by_pattern: HashMap<u32, u64>,
+}
+
+type Out<'a, 'batch, 'job, R> = &'a mut Outlet<'batch, 'job, <R as Report>::Parcel>;
+
+fn shower<R: Report>(report: &R, input: &Input<'_>, outlet: Out<'_, '_, '_, R>) -> impl Show {
+    move |line: &Line<'_>| {
+        report.line(&mut outlet.parcel, input, line);
+        outlet.ship_if_full()
+    }
+}
+
+impl<'a, R: Report> FileSearch<'a, R> {
+    pub(super) fn new(job: &'a SearchJob<'a, R>, input: Input<'a>) -> Self {
+        Self {
+            job,
+            input,
+            longest: job.matcher().longest(),
+            lines: job.settings.needs_lines().then(|| Lines::new(job.settings, input.is_binary)),
+            findings: 0,
+            findings_by_pattern: HashMap::default(),
+        }
+    }
+
+    /// Whether reading on could change nothing that will be shown.
+    pub(super) fn is_settled(&self) -> bool {
+        let verdict_suffices = match self.job.settings.mode {
+            Mode::FilesWithFindings | Mode::FilesWithoutFindings => true,
+            _ => self.lists_in_place_of_lines(),
+        };
+        self.lines.as_ref().is_some_and(Lines::is_done)
+            || (verdict_suffices && !self.job.settings.exact_totals && self.reportable() > 0)
+    }
+
+    /// The lines of a binary file cannot be shown, and inverted ones have no finding to show instead.
+    fn lists_in_place_of_lines(&self) -> bool {
+        self.job.settings.mode == Mode::Findings && self.job.settings.invert && self.input.is_binary
+    }
+
+    /// The findings, which are lines if those are inverted.
+    fn reportable(&self) -> u64 {
+        self.lines
+            .as_ref()
+            .filter(|_| self.job.settings.invert)
+            .map_or(self.findings, Lines::selected)
+    }
+
+    pub(super) fn add_counted(&mut self, findings: u64) {
+        self.findings += findings;
+    }
+
+    pub(super) fn add(
+        &mut self,
+        block: &Block,
+        hits: &mut Vec<Hit>,
+        outlet: Out<'_, '_, '_, R>,
+    ) -> Result<(), Halt> {
+        let SearchJob { report, settings, catalog, .. } = *self.job;
+        if let Some(longest) = &mut self.longest {
+            longest.thin(hits, block.base);
+        }
+        let mut accepted = hits.len();
+        if let Some(lines) = &mut self.lines {
+            accepted = 0;
+            for &hit in &*hits {
+                lines.advance(block, hit.start, &mut shower(report, &self.input, outlet))?;
+                let is_needle = catalog.needle(self.job.matcher(), hit.pattern).is_some();
+                let Some(found) = lines.mark(block, hit, is_needle) else { continue };
+                accepted += 1;
+                if !found.stands_alone {
+                    lines.show_held(&mut shower(report, &self.input, outlet))?;
+                }
+                if settings.mode == Mode::Findings {
+                    report.occurrence(&mut outlet.parcel, &self.input, &found);
+                    outlet.ship_if_full()?;
+                }
+            }
+        }
+        self.findings += accepted as u64;
+        if settings.mode == Mode::Tally {
+            // Once the lines refuse one hit they refuse the rest, so the accepted ones come first.
+            for hit in &hits[..accepted] {
+                *self.findings_by_pattern.entry(hit.pattern).or_default() += 1;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn end_block(
+        &mut self,
+        block: &Block,
+        outlet: Out<'_, '_, '_, R>,
+    ) -> Result<(), Halt> {
+        match &mut self.lines {
+            Some(lines) => {
+                lines.end_block(block, &mut shower(self.job.report, &self.input, outlet))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// `was_read` is false if the input failed before its end, and so may hold more.
+    pub(super) fn finish(self, was_read: bool, outlet: Out<'_, '_, '_, R>) -> Result<(), Halt> {
+        let (findings, mode) = (self.reportable(), self.job.settings.mode);
+        outlet.totals.findings += findings;
+        let is_listed = match mode {
+            Mode::LineCounts | Mode::FilesWithFindings => findings > 0,
+            Mode::FilesWithoutFindings => findings == 0 && was_read,
+            _ => findings > 0 && self.lists_in_place_of_lines(),
+        };
+        self.job.tally().add_file(self.findings_by_pattern);
+        if !is_listed {
+            return Ok(());
+        }
+        let lines = self.lines.filter(|_| mode == Mode::LineCounts).map(|lines| lines.selected());
+        self.job.report.file(&mut outlet.parcel, &self.input, lines);
+        if self.job.settings.first_suffices { outlet.ship() } else { Ok(()) }
+    }
+}

@@ -1,0 +1,86 @@
+//! The filters that look only at names: `--glob`, and grep's three.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use globset::{GlobBuilder, GlobMatcher};
+use ignore::Match;
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum NameRule {
+    Include,
+    Exclude,
+    ExcludeDir,
+}
+
+fn bad_glob(glob: &str, cause: &impl Display) -> Error {
+    Error::invalid(format!("cannot use the glob '{glob}': {cause}"))
+}
+
+/// `--glob`: gitignore's syntax with the sense reversed, so that a match keeps a file.
+pub(super) struct Globs(Gitignore);
+
+impl Globs {
+    pub(super) fn new(globs: &[String]) -> Result<Self> {
+        let mut builder = GitignoreBuilder::new(".");
+        builder.allow_unclosed_class(false);
+        for glob in globs {
+            // In a gitignore file this would start a comment.
+            let escape = if glob.starts_with('#') { "\\" } else { "" };
+            builder
+                .add_line(None, &format!("{escape}{glob}"))
+                .map_err(|cause| bad_glob(glob, &cause))?;
+        }
+        builder.build().map(Self).map_err(|cause| bad_glob(&globs.join(" "), &cause))
+    }
+
+    /// A glob with a slash may be written from the root or from the current directory.
+    pub(super) fn excludes(&self, below_root: &Path, shown: &Path, is_dir: bool) -> bool {
+        if self.0.is_empty() {
+            return false;
+        }
+        match self.0.matched(below_root, is_dir).or(self.0.matched(shown, is_dir)) {
+            Match::Ignore(_) => false,
+            Match::Whitelist(_) => true,
+            Match::None => !is_dir && self.0.num_ignores() > 0,
+        }
+    }
+}
+
+/// grep's `--include`, `--exclude` and `--exclude-dir`, in the order given.
+pub(super) struct NameRules(Vec<(NameRule, GlobMatcher)>);
+
+impl NameRules {
+    pub(super) fn new(rules: &[(NameRule, String)]) -> Result<Self> {
+        let compile = |(rule, glob): &(NameRule, String)| {
+            let built = GlobBuilder::new(glob.trim_end_matches('/')).build();
+            Ok((*rule, built.map_err(|cause| bad_glob(glob, &cause))?.compile_matcher()))
+        };
+        rules.iter().map(compile).collect::<Result<_>>().map(Self)
+    }
+
+    /// As in grep, the last rule that matches decides, and a leading `--include` leaves out the rest.
+    /// `name` is a bare name in the walk, and the path as typed for a root.
+    pub(super) fn excludes(&self, name: &Path, is_dir: bool) -> bool {
+        let rules = || self.0.iter().filter(|(rule, _)| (*rule == NameRule::ExcludeDir) == is_dir);
+        match rules().rfind(|(_, glob)| matches_a_suffix(glob, name)) {
+            Some((rule, _)) => *rule != NameRule::Include,
+            None => matches!(rules().next(), Some((NameRule::Include, _))),
+        }
+    }
+}
+
+fn matches_a_suffix(glob: &GlobMatcher, path: &Path) -> bool {
+    let mut rest = path.components();
+    while !rest.as_path().as_os_str().is_empty() {
+        // `--exclude-dir='.*'` is about hidden directories, not the root `.` or `..`.
+        if rest.as_path().file_name().is_some() && glob.is_match(rest.as_path()) {
+            return true;
+        }
+        rest.next();
+    }
+    false
+}

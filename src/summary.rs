@@ -1,0 +1,77 @@
+//! What a run read, passed over and failed on.
+
+/// Why a file or directory was passed over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Skip {
+    Binary,
+    Depth,
+    Excluded,
+    Ignored,
+    Loop,
+    OtherFileSystem,
+    OwnFile,
+    PseudoFileSystem,
+    Size,
+    SpecialFile,
+    Symlink,
+}
+
+/// The names in reports, in the order of [`Skip`].
+const SKIP_NAMES: [&str; Skip::Symlink as usize + 1] = [
+    "binary",
+    "depth",
+    "excluded",
+    "ignored",
+    "loop",
+    "other_file_system",
+    "own_file",
+    "pseudo_file_system",
+    "size",
+    "special_file",
+    "symlink",
+];
+
+/// The totals of a run.
+///
+/// A run is clean only if it has no findings and [`Summary::is_complete`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Files read.
+    pub files: u64,
+    /// Bytes in those files.
+    pub bytes: u64,
+    /// Findings in those files.
+    pub findings: u64,
+    /// Files and directories that could not be read.
+    pub errors: u64,
+    skipped: [u64; SKIP_NAMES.len()],
+    pub(crate) stopped: bool,
+}
+
+impl Summary {
+    /// Whether the run reached its end and could read everything it was asked to.
+    pub fn is_complete(&self) -> bool {
+        self.errors == 0 && !self.stopped
+    }
+
+    /// Each reason for passing something over, such as `"symlink"`, with how often it applied.
+    pub fn skipped(&self) -> impl Iterator<Item = (&str, u64)> {
+        SKIP_NAMES.into_iter().zip(self.skipped).filter(|&(_, count)| count > 0)
+    }
+
+    pub(crate) fn skip(&mut self, reason: Skip) {
+        self.skipped[reason as usize] += 1;
+    }
+
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.files += other.files;
+        self.bytes += other.bytes;
+        self.findings += other.findings;
+        self.errors += other.errors;
+        self.stopped |= other.stopped;
+        for (total, count) in self.skipped.iter_mut().zip(other.skipped) {
+            *total += count;
+        }
+    }
+}
