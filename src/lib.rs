@@ -38,4 +38,6 @@ pub use error::{Error, ErrorKind};
 pub use matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 pub use search::{Finding, Match, Search};
 pub use source::Walk;
+#[cfg(fuzzing)]
+pub use source::fuzzing;
 pub use summary::Summary;

@@ -61,7 +61,10 @@ impl Sandbox {
     pub fn program(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).stdin(Stdio::null()).env_clear();
-        command.env("PATH", std::env::var_os("PATH").unwrap()).env("HOME", self.path("no-home")).env("LC_ALL", "C");
+        command
+            .env("PATH", std::env::var_os("PATH").unwrap())
+            .env("HOME", self.path("no-home"))
+            .env("LC_ALL", "C");
         command
     }
 
@@ -78,7 +81,12 @@ impl Sandbox {
 
     pub fn run_with_stdin(&self, arguments: &str, input: &[u8]) -> Run {
         let mut command = self.command(arguments);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut stdin = child.stdin.take().unwrap();
         std::thread::scope(|scope| {
             // The command may rightly end before it has read everything.
@@ -104,7 +112,12 @@ impl Sandbox {
         assert!(home.program("cp").args([BINARY, "rollscan"]).status().unwrap().success());
         home.chmod("", 0o755);
         self.chmod("", 0o755);
-        Run::of(self.program(home.path("rollscan")).args(arguments.split_whitespace()).uid(NOBODY).gid(NOBODY))
+        Run::of(
+            self.program(home.path("rollscan"))
+                .args(arguments.split_whitespace())
+                .uid(NOBODY)
+                .gid(NOBODY),
+        )
     }
 }
 
@@ -143,14 +156,21 @@ impl Run {
     #[track_caller]
     pub fn fails(&self, words: &[&str]) -> &Self {
         assert_eq!(self.status, 2, "{}", self.stderr);
-        assert!(words.iter().all(|word| self.stderr.contains(word)), "{words:?} not in {:?}", self.stderr);
+        assert!(
+            words.iter().all(|word| self.stderr.contains(word)),
+            "{words:?} not in {:?}",
+            self.stderr
+        );
         self
     }
 
     /// The JSON Lines records of one type.
     pub fn records(&self, kind: &str) -> Vec<Value> {
         let lines = str::from_utf8(&self.bytes).expect("JSON Lines are UTF-8").lines();
-        lines.map(|line| serde_json::from_str::<Value>(line).unwrap()).filter(|record| record["type"] == kind).collect()
+        lines
+            .map(|line| serde_json::from_str::<Value>(line).unwrap())
+            .filter(|record| record["type"] == kind)
+            .collect()
     }
 
     /// One numeric field of each `match` record.
@@ -160,7 +180,8 @@ impl Run {
 
     #[track_caller]
     pub fn summary(&self) -> Value {
-        let last: Value = serde_json::from_str(self.stdout.lines().last().expect(&self.stderr)).unwrap();
+        let last: Value =
+            serde_json::from_str(self.stdout.lines().last().expect(&self.stderr)).unwrap();
         assert_eq!(last["type"], "summary");
         last
     }

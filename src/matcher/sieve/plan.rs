@@ -194,9 +194,7 @@ impl Planner {
                 if let Some(first) =
                     self.bands.iter().position(|b| b.length >= shape.shortest_pattern())
                 {
-                    for e in first + 1..best.len() {
-                        best[e] = (0.0, first, shape);
-                    }
+                    best[first + 1..].fill((0.0, first, shape));
                 }
             }
         }

@@ -1,0 +1,146 @@
+//! Which files are scanned, and in what order.
+
+use std::os::unix::fs::symlink;
+
+use serde_json::{Value, json};
+
+use crate::common::Sandbox;
+
+fn tree(names: &[&str]) -> Sandbox {
+    Sandbox::with(&names.iter().map(|&name| (name, "key\n")).collect::<Vec<_>>())
+}
+
+/// The files scanned, with spaces between, and the counts of what was skipped.
+fn walk(sandbox: &Sandbox, arguments: &str) -> (String, Value) {
+    let run = sandbox.run(&format!("search --json -L no-such-text {arguments}"));
+    assert_eq!(run.stderr, "");
+    let paths: Vec<String> =
+        run.records("file").iter().map(|file| file["path"].as_str().unwrap().into()).collect();
+    (paths.join(" "), run.summary()["skipped"].clone())
+}
+
+#[test]
+fn roots_as_given_then_depth_first_in_byte_order() {
+    let sandbox = tree(&["d/b", "d/a.c", "d/a/z", "d/B", "d/.hidden", "d/é", "c"]);
+    assert_eq!(walk(&sandbox, "d/ c").0, "d/.hidden d/B d/a/z d/a.c d/b d/é c");
+    assert!(
+        walk(&sandbox, "").0.starts_with("c d/.hidden")
+            && walk(&sandbox, ".").0.starts_with("./c ./d/")
+    );
+}
+
+#[test]
+fn repeated_and_nested_roots_yield_each_path_once() {
+    let sandbox = tree(&["d/a", "d/sub/b", "d/z"]);
+    symlink("d", sandbox.path("link")).unwrap();
+    assert_eq!(walk(&sandbox, "d d ./d/sub d/sub/../z link").0, "d/a d/sub/b d/z");
+    assert_eq!(walk(&sandbox, "d/z d/sub d d/z").0, "d/z d/sub/b d/a");
+    for follow in ["", "--follow"] {
+        // The outer root does not reach the inner one here.
+        assert_eq!(walk(&sandbox, &format!("{follow} --max-depth 1 d d/sub")).0, "d/a d/z d/sub/b");
+        assert_eq!(walk(&sandbox, &format!("{follow} -g !sub d d/sub")).0, "d/a d/z d/sub/b");
+    }
+}
+
+#[test]
+fn links_are_followed_only_when_asked() {
+    let sandbox = tree(&["d/a", "outside/b"]);
+    for (target, link) in [
+        ("../outside", "d/l1"),
+        ("../outside", "d/l2"),
+        (".", "d/loop"),
+        ("self", "d/self"),
+        ("a", "d/z"),
+    ] {
+        symlink(target, sandbox.path(link)).unwrap();
+    }
+    assert_eq!(walk(&sandbox, "d"), ("d/a".into(), json!({"symlink": 5})));
+    assert_eq!(walk(&sandbox, "--follow d"), ("d/a d/l1/b d/z".into(), json!({"loop": 3})));
+    assert_eq!(walk(&sandbox, "d/l1 d/z").0, "d/l1/b d/z");
+    symlink("nowhere", sandbox.path("d/broken")).unwrap();
+    sandbox.run("search key --follow d").fails(&["d/broken"]);
+}
+
+#[test]
+fn filters_count_what_they_leave_out() {
+    let sandbox = tree(&["a.c", "b.h", "src/c.c", "src/deep/d.c"]);
+    sandbox.write("big.bin", [0; 2048]);
+    let cases = [
+        ("-g *.c", "a.c src/c.c src/deep/d.c", json!({"excluded": 2})),
+        ("-g *.c -g !deep", "a.c src/c.c", json!({"excluded": 3})),
+        ("-g deep/*.c src", "src/deep/d.c", json!({"excluded": 1})),
+        ("-g src/*.c src", "src/c.c", json!({"excluded": 1})),
+        ("--max-depth 1 -I", "a.c b.h", json!({"binary": 1, "depth": 1})),
+        ("--min-size 2k", "big.bin", json!({"size": 4})),
+        ("--max-size 1.9KiB --one-file-system", "a.c b.h src/c.c src/deep/d.c", json!({"size": 1})),
+    ];
+    for (arguments, files, skipped) in cases {
+        assert_eq!(walk(&sandbox, arguments), (files.into(), skipped), "{arguments}");
+    }
+    sandbox.run("search key -g a[").fails(&["glob", "a["]);
+}
+
+#[test]
+fn gitignore_agrees_with_git() {
+    let names = [
+        "a.log",
+        "keep.log",
+        "top",
+        "s/top",
+        "s/b.log",
+        "s/x.tmp",
+        "s/t/y.tmp",
+        "build/z",
+        "u/build",
+        "p.c",
+        "p.{c,h}",
+        "local",
+        "v/w.tmp",
+    ];
+    let sandbox = tree(&names);
+    sandbox.write(
+        ".gitignore",
+        "\u{FEFF}*.log\r\n!keep.log\n/top\nbuild/\n!build/z\n*.{c,h}\n# comment\nbad[\n",
+    );
+    sandbox.write("s/.gitignore", "*.tmp\n!b.log\n");
+    let outside_a_repository = walk(&sandbox, "--gitignore").0;
+    sandbox.shell("git init -q 2>/dev/null").is(0, "");
+    let listed = |directory: &str| {
+        sandbox.shell(&format!("git ls-files -o --exclude-standard {directory} | xargs")).stdout
+    };
+    assert_eq!(outside_a_repository, listed("").trim());
+
+    sandbox.write(".git/info/exclude", "local\n");
+    sandbox.write("s/t/c.log", "");
+    assert_eq!(walk(&sandbox, "--gitignore").0, listed("").trim());
+    assert_eq!(walk(&sandbox, "--gitignore s").0, listed("s").trim());
+}
+
+#[test]
+fn paths_from_a_file() {
+    let sandbox = tree(&["a b", "c\nd", "e/f"]);
+    sandbox
+        .run_with_stdin("search -l key --files-from -", b"e\r\n\r\na b\r\ne/f")
+        .is(0, "e/f\na b\n");
+    sandbox.run_with_stdin("search -l key --files-from -", b"c\nd\0a b\0").is(0, "c\nd\na b\n");
+    sandbox.run_with_stdin("search -l key --files-from -", b"").is(1, "");
+}
+
+#[test]
+fn the_runs_own_files_are_left_out() {
+    let sandbox = Sandbox::with(&[("list", "used\nunused\n"), ("code", "used\n")]);
+    sandbox.run("search -f list -w --missing").is(0, "unused\n");
+    sandbox
+        .shell(r#"echo used >log; "$ROLLSCAN" search -f list >>log; cat log"#)
+        .is(0, "used\ncode:1:used\n");
+}
+
+#[test]
+fn a_tree_deeper_than_a_path_may_be_is_never_clean() {
+    let sandbox = Sandbox::new();
+    let (name, deep) = ("d".repeat(200), format!("{}/", "d".repeat(200)).repeat(15));
+    sandbox.write(format!("{deep}x"), "");
+    sandbox.write(format!("other/{deep}file"), "key");
+    std::fs::rename(sandbox.path("other"), sandbox.path(format!("{deep}other"))).unwrap();
+    sandbox.run(&format!("search key {name}")).fails(&["too long"]);
+}
