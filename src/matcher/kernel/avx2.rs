@@ -2,8 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{self, Vector, intrinsics};
-use super::{CAPACITY, Filter};
+use super::vector::{self, Steps, Vector, intrinsics};
+use super::{Filter, Found};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -20,11 +20,11 @@ pub(super) unsafe fn sift(
     filter: &Filter,
     text: &[u8],
     count: usize,
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
-) -> usize {
+    steps: &mut Steps,
+    found: &mut Found,
+) {
     // SAFETY: the conditions are the caller's, passed on.
-    unsafe { vector::sift::<__m256i>(filter, text, count, positions, hashes) }
+    unsafe { vector::sift::<__m256i>(filter, text, count, steps, found) }
 }
 
 /// For each set of lanes, their numbers in order, one in each byte.
@@ -45,7 +45,6 @@ impl Vector for __m256i {
         fn splat(value: u32) -> Self { _mm256_set1_epi32(value as i32) }
         fn splat_row(row: &[u8; 16]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast())) }
         fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
-        fn gather(words: *const u32, indices: Self) -> Self { _mm256_i32gather_epi32::<4>(words.cast(), indices) }
         fn store_picked(self, lanes: u32, to: *mut u32) {
             let picks = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(PICKS[lanes as u8 as usize] as i64));
             _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, picks))

@@ -2,8 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{self, Vector, intrinsics};
-use super::{CAPACITY, Filter};
+use super::vector::{self, Steps, Vector, intrinsics};
+use super::{Filter, Found};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx512f")
@@ -19,11 +19,11 @@ pub(super) unsafe fn sift(
     filter: &Filter,
     text: &[u8],
     count: usize,
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
-) -> usize {
+    steps: &mut Steps,
+    found: &mut Found,
+) {
     // SAFETY: the conditions are the caller's, passed on.
-    unsafe { vector::sift::<__m512i>(filter, text, count, positions, hashes) }
+    unsafe { vector::sift::<__m512i>(filter, text, count, steps, found) }
 }
 
 impl Vector for __m512i {
@@ -33,7 +33,6 @@ impl Vector for __m512i {
         fn splat(value: u32) -> Self { _mm512_set1_epi32(value as i32) }
         fn splat_row(row: &[u8; 16]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(row.as_ptr().cast())) }
         fn load(from: *const u8) -> Self { _mm512_loadu_si512(from.cast()) }
-        fn gather(words: *const u32, indices: Self) -> Self { _mm512_i32gather_epi32::<4>(indices, words.cast()) }
         fn store_picked(self, lanes: u32, to: *mut u32) {
             // Compressing straight to memory is very slow on Zen 4.
             _mm512_storeu_si512(to.cast(), _mm512_mask_compress_epi32(self, lanes as u16, self))

@@ -4,7 +4,8 @@ use crate::hash::random_word;
 
 /// The widest window, in bytes.
 const MAX_WIDTH: usize = 32;
-pub(super) const MAX_WORDS: usize = MAX_WIDTH / 4;
+pub(in crate::matcher) const MAX_STRIDE: usize = 16;
+const MAX_WORDS: usize = MAX_WIDTH / 4;
 /// Spreads a hash before its filter bits are picked: the low bits of a product are weak.
 pub(super) const SPREADER: u32 = 0x9E37_79B1;
 /// Where the three bit numbers are in the spread hash.
@@ -13,14 +14,18 @@ pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
 /// The eight bytes at `at`, with zeros for any that are past the end.
 #[inline]
 pub(in crate::matcher) fn word_at(bytes: &[u8], at: usize) -> u64 {
-    match bytes.get(at..).and_then(<[u8]>::first_chunk) {
-        Some(&word) => u64::from_le_bytes(word),
-        None => bytes
-            .get(at..)
-            .unwrap_or(&[])
-            .iter()
-            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    if at < bytes.len().saturating_sub(7) {
+        // SAFETY: the test above leaves eight bytes from `at`. A safe slice costs two tests, in the
+        // loop that large lists spend most of their time in.
+        u64::from_le(unsafe { bytes.as_ptr().add(at).cast::<u64>().read_unaligned() })
+    } else {
+        last_word(bytes, at)
     }
+}
+
+#[cold]
+fn last_word(bytes: &[u8], at: usize) -> u64 {
+    bytes.get(at..).unwrap_or(&[]).iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 /// Hashes windows of one width: the sum of their 32-bit words, each times a random odd number.
@@ -105,13 +110,13 @@ impl Alphabet {
 #[derive(Debug)]
 pub(in crate::matcher) struct Filter {
     pub(super) hasher: WindowHasher,
-    /// 1, 2 or 4.
+    /// A power of two, up to [`MAX_STRIDE`].
     pub(super) stride: usize,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) alphabet_rows: [[u8; 16]; 2],
-    /// Exactly `1 << (32 - shift)` words, which the vector kernels rely on.
-    pub(super) bitmap: Vec<u32>,
-    pub(super) shift: u32,
+    /// Exactly `1 << (32 - shift)` words, which `fetch_words` relies on.
+    bitmap: Vec<u32>,
+    shift: u32,
 }
 
 impl Filter {
@@ -121,7 +126,7 @@ impl Filter {
         alphabet: &Alphabet,
         hashes: &[u32],
     ) -> Self {
-        assert!(matches!(stride, 1 | 2 | 4));
+        assert!(stride.is_power_of_two() && stride <= MAX_STRIDE);
         let words = Self::bytes_for(hashes.len()) / 4;
         let shift = 32 - words.ilog2();
         let mut bitmap = vec![0; words];
@@ -136,6 +141,29 @@ impl Filter {
         let sized =
             |bytes_each: usize, most: usize| (windows * bytes_each).next_power_of_two().min(most);
         sized(32, 16 << 10).max(sized(4, 256 << 10)).max(sized(2, 1 << 30)).max(256)
+    }
+
+    /// Copies the bitmap's word for each hash, of a multiple of eight.
+    ///
+    /// Plain loads beat a vector gather, by far on AMD, and on Intel with the Downfall microcode.
+    /// This is kept out of line so that the compiler cannot turn them into one.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "bmi2")]
+    #[inline(never)]
+    pub(super) fn fetch_words(&self, hashes: &[u32], words: &mut [u32]) {
+        let (bitmap, shift) = (self.bitmap.as_slice(), self.shift);
+        for (hashes, words) in hashes.as_chunks::<8>().0.iter().zip(words.as_chunks_mut::<8>().0) {
+            for lane in 0..8 {
+                // SAFETY: the shift leaves a number below the bitmap's length. The write is to a
+                // reference, and volatile only to keep the words from being packed into a vector.
+                unsafe {
+                    std::ptr::write_volatile(
+                        &raw mut words[lane],
+                        *bitmap.get_unchecked((hashes[lane] >> shift) as usize),
+                    )
+                };
+            }
+        }
     }
 
     #[inline]

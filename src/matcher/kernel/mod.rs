@@ -13,7 +13,7 @@ mod portable;
 mod vector;
 
 use super::Engine;
-pub(super) use filter::{Alphabet, Filter, WindowHasher, word_at};
+pub(super) use filter::{Alphabet, Filter, MAX_STRIDE, WindowHasher, word_at};
 
 /// The most positions that one call looks at. Text and candidates then stay in the first cache.
 pub(super) const PIECE: usize = 4096;
@@ -26,32 +26,35 @@ const CAPACITY: usize = PIECE + 16;
 
 /// The positions that passed a filter, in no fixed order, with the hashes of their windows.
 #[derive(Debug)]
-pub(super) struct Candidates {
-    positions: Box<[u32; CAPACITY]>,
-    hashes: Box<[u32; CAPACITY]>,
+struct Found {
+    positions: [u32; CAPACITY],
+    hashes: [u32; CAPACITY],
     len: usize,
+}
+
+impl Default for Found {
+    fn default() -> Self {
+        Self { positions: [0; CAPACITY], hashes: [0; CAPACITY], len: 0 }
+    }
+}
+
+/// A kernel's results, and the memory that it works in.
+#[derive(Debug, Default)]
+pub(super) struct Candidates {
+    found: Box<Found>,
+    #[cfg(target_arch = "x86_64")]
+    steps: Box<vector::Steps>,
     /// A copy of the text's end, with room to read past it.
     padded: Vec<u8>,
 }
 
-impl Default for Candidates {
-    fn default() -> Self {
-        Self {
-            positions: Box::new([0; CAPACITY]),
-            hashes: Box::new([0; CAPACITY]),
-            len: 0,
-            padded: Vec::new(),
-        }
-    }
-}
-
 impl Candidates {
     pub(super) fn positions(&self) -> &[u32] {
-        &self.positions[..self.len]
+        &self.found.positions[..self.found.len]
     }
 
     pub(super) fn hashes(&self) -> &[u32] {
-        &self.hashes[..self.len]
+        &self.found.hashes[..self.found.len]
     }
 }
 
@@ -101,23 +104,25 @@ impl Kernel {
     /// filter's stride. Every window that was put in the filter is among them.
     pub(super) fn sift(self, filter: &Filter, text: &[u8], count: usize, out: &mut Candidates) {
         assert!(count <= PIECE);
-        let Candidates { positions, hashes, len, padded } = out;
+        let Candidates { found, padded, .. } = out;
         let text = text.get(..count + SLACK).unwrap_or_else(|| {
             padded.clear();
             padded.extend_from_slice(text);
             padded.resize(count + SLACK, 0);
             padded
         });
-        *len = match self.0 {
+        match self.0 {
             // SAFETY: the variant exists only once its instructions were detected. `count` and the
             // length of `text` are checked above.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512 => unsafe { avx512::sift(filter, text, count, positions, hashes) },
+            Instructions::Avx512 => unsafe {
+                avx512::sift(filter, text, count, &mut out.steps, found)
+            },
             // SAFETY: as for AVX-512.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2 => unsafe { avx2::sift(filter, text, count, positions, hashes) },
-            Instructions::Portable => portable::sift(filter, text, count, positions, hashes),
-        };
+            Instructions::Avx2 => unsafe { avx2::sift(filter, text, count, &mut out.steps, found) },
+            Instructions::Portable => portable::sift(filter, text, count, found),
+        }
     }
 }
 

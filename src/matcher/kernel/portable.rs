@@ -1,14 +1,8 @@
 //! The kernel for any processor.
 
-use super::{CAPACITY, Filter};
+use super::{Filter, Found};
 
-pub(super) fn sift(
-    filter: &Filter,
-    text: &[u8],
-    count: usize,
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
-) -> usize {
+pub(super) fn sift(filter: &Filter, text: &[u8], count: usize, found: &mut Found) {
     let sift_words = match filter.hasher.words() {
         1 => sift_words::<1>,
         2 => sift_words::<2>,
@@ -19,18 +13,12 @@ pub(super) fn sift(
         7 => sift_words::<7>,
         _ => sift_words::<8>,
     };
-    sift_words(filter, text, count, positions, hashes)
+    sift_words(filter, text, count, found);
 }
 
-fn sift_words<const WORDS: usize>(
-    filter: &Filter,
-    text: &[u8],
-    count: usize,
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
-) -> usize {
+fn sift_words<const WORDS: usize>(filter: &Filter, text: &[u8], count: usize, found: &mut Found) {
     let last_mask = filter.hasher.last_mask();
-    let mut found = 0;
+    found.len = 0;
     for (position, window) in
         text[..count + 4 * WORDS - 1].windows(4 * WORDS).enumerate().step_by(filter.stride)
     {
@@ -42,9 +30,8 @@ fn sift_words<const WORDS: usize>(
             );
         }
         if filter.admits(hash) {
-            (positions[found], hashes[found]) = (position as u32, hash);
-            found += 1;
+            (found.positions[found.len], found.hashes[found.len]) = (position as u32, hash);
+            found.len += 1;
         }
     }
-    found
 }

@@ -1,7 +1,7 @@
 //! The kernel for any vector of 32-bit lanes. It has no branch that depends on a single position.
 
 use super::filter::{BIT_SHIFTS, SPREADER};
-use super::{BLOCK, CAPACITY, Filter, PIECE};
+use super::{BLOCK, CAPACITY, Filter, Found, PIECE};
 
 const BLOCKS: usize = PIECE / BLOCK;
 
@@ -17,8 +17,6 @@ pub(super) trait Vector: Copy {
     unsafe fn splat_row(row: &[u8; 16]) -> Self;
     /// Reads `4 * LANES` bytes.
     unsafe fn load(from: *const u8) -> Self;
-    /// Reads the word at each index.
-    unsafe fn gather(words: *const u32, indices: Self) -> Self;
     /// Writes `LANES` words, the first of which are the `lanes` picked.
     unsafe fn store_picked(self, lanes: u32, to: *mut u32);
     unsafe fn add(self, other: Self) -> Self;
@@ -39,6 +37,29 @@ pub(super) trait Vector: Copy {
     unsafe fn every_fourth(bits: u64) -> u32;
 }
 
+/// What one step leaves for the next. Aligned, since a load across two cache lines is slow.
+#[derive(Debug)]
+#[repr(align(64))]
+pub(super) struct Steps {
+    positions: [u32; CAPACITY],
+    hashes: [u32; CAPACITY],
+    /// The bitmap's word for each hash.
+    words: [u32; CAPACITY],
+    /// The start and the admitted lanes of each vector that has any.
+    admitted: [(u16, u16); CAPACITY / 8],
+}
+
+impl Default for Steps {
+    fn default() -> Self {
+        Self {
+            positions: [0; CAPACITY],
+            hashes: [0; CAPACITY],
+            words: [0; CAPACITY],
+            admitted: [(0, 0); CAPACITY / 8],
+        }
+    }
+}
+
 /// # Safety
 ///
 /// The processor has `V`'s instructions, `count` is at most `PIECE`, and `text` has `count + SLACK` bytes.
@@ -47,20 +68,28 @@ pub(super) unsafe fn sift<V: Vector>(
     filter: &Filter,
     text: &[u8],
     count: usize,
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
-) -> usize {
-    // SAFETY: the conditions are the caller's, passed on. `hash_windows` writes at most one entry
-    // for each position, so it returns at most `PIECE`.
+    steps: &mut Steps,
+    found: &mut Found,
+) {
+    // SAFETY: the conditions are the caller's, passed on.
     unsafe {
-        let starts = window_starts::<V>(filter, text, count);
-        let hashed = match filter.hasher.words() {
-            1 => hash_windows::<V>(filter, 1, text, &starts, positions, hashes),
-            2 => hash_windows::<V>(filter, 2, text, &starts, positions, hashes),
-            4 => hash_windows::<V>(filter, 4, text, &starts, positions, hashes),
-            words => hash_windows::<V>(filter, words, text, &starts, positions, hashes),
+        let mut starts =
+            window_starts::<V>(&filter.alphabet_rows, filter.hasher.width, text, count);
+        starts[count / BLOCK] &= (1 << (count % BLOCK)) - 1;
+        starts[count / BLOCK + 1..].fill(0);
+        let on_stride = u64::MAX / ((1 << filter.stride) - 1);
+        starts.iter_mut().for_each(|starts| *starts &= on_stride);
+        let len = match filter.hasher.words() {
+            1 => hash_windows::<V>(filter, 1, text, &starts, steps),
+            2 => hash_windows::<V>(filter, 2, text, &starts, steps),
+            3 => hash_windows::<V>(filter, 3, text, &starts, steps),
+            4 => hash_windows::<V>(filter, 4, text, &starts, steps),
+            6 => hash_windows::<V>(filter, 6, text, &starts, steps),
+            8 => hash_windows::<V>(filter, 8, text, &starts, steps),
+            words => hash_windows::<V>(filter, words, text, &starts, steps),
         };
-        keep_admitted::<V>(filter, hashed, positions, hashes)
+        filter.fetch_words(&steps.hashes[..len.next_multiple_of(8)], &mut steps.words);
+        keep_admitted::<V>(len, steps, found);
     }
 }
 
@@ -71,7 +100,8 @@ pub(super) unsafe fn sift<V: Vector>(
 /// As for [`sift`].
 #[inline(always)]
 unsafe fn window_starts<V: Vector>(
-    filter: &Filter,
+    rows: &[[u8; 16]; 2],
+    width: usize,
     text: &[u8],
     count: usize,
 ) -> [u64; BLOCKS + 1] {
@@ -79,8 +109,7 @@ unsafe fn window_starts<V: Vector>(
     let blocks = count.div_ceil(BLOCK);
     // SAFETY: the loads end at `(blocks + 1) * BLOCK`, which is less than `count + SLACK`.
     unsafe {
-        let [low_rows, high_rows] =
-            [V::splat_row(&filter.alphabet_rows[0]), V::splat_row(&filter.alphabet_rows[1])];
+        let [low_rows, high_rows] = [V::splat_row(&rows[0]), V::splat_row(&rows[1])];
         let columns = V::splat_row(&[1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0]);
         for (block, members) in starts[..=blocks].iter_mut().enumerate() {
             for part in (0..BLOCK).step_by(4 * V::LANES) {
@@ -95,20 +124,18 @@ unsafe fn window_starts<V: Vector>(
     }
     // Each round doubles the run of members that a set bit stands for.
     let mut run = 1;
-    while run < filter.hasher.width {
-        let step = run.min(filter.hasher.width - run);
+    while run < width {
+        let step = run.min(width - run);
         for block in 0..BLOCKS {
             starts[block] &= starts[block] >> step | starts[block + 1] << (BLOCK - step);
         }
         starts[BLOCKS] &= starts[BLOCKS] >> step;
         run += step;
     }
-    starts[count / BLOCK] &= (1 << (count % BLOCK)) - 1;
-    starts[blocks] = 0;
     starts
 }
 
-/// Writes the position and hash of each window in `starts` that is on the stride.
+/// Writes the position and hash of each window in `starts`, and returns how many there are.
 ///
 /// # Safety
 ///
@@ -119,27 +146,27 @@ unsafe fn hash_windows<V: Vector>(
     words: usize,
     text: &[u8],
     starts: &[u64; BLOCKS + 1],
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
+    steps: &mut Steps,
 ) -> usize {
     const LANE_POSITIONS: [u32; 16] = [0, 4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60];
-    let mut live_blocks =
+    let live_blocks =
         (0..BLOCKS).fold(0u64, |live, block| live | u64::from(starts[block] != 0) << block);
-    let multipliers = &filter.hasher.multipliers[..words];
-    let mut written = 0;
+    let multipliers = filter.hasher.multipliers;
+    let mut len = 0;
     // SAFETY: a live block starts before `count`, and its loads end within `BLOCK + MAX_WIDTH` bytes
-    // of that, less than `SLACK`. `written` counts distinct positions, so it is at most `PIECE`, and
-    // the arrays have a vector's room beyond that.
+    // of that, less than `SLACK`. `len` counts distinct positions, so it is at most `PIECE`, and the
+    // arrays have a vector's room beyond that.
     unsafe {
         let lane_positions = V::load(LANE_POSITIONS.as_ptr().cast());
         let last_mask = V::splat(filter.hasher.last_mask());
-        while live_blocks != 0 {
-            let block = live_blocks.trailing_zeros() as usize;
-            live_blocks &= live_blocks - 1;
-            for part in (0..BLOCK).step_by(4 * V::LANES) {
-                // A plain load holds the first words of windows four bytes apart.
-                let mut offset = part;
-                while offset < part + 4 {
+        // A plain load holds the first words of windows four bytes apart, so there are four phases.
+        for phase in (0..4).step_by(filter.stride) {
+            let mut blocks = live_blocks;
+            while blocks != 0 {
+                let block = blocks.trailing_zeros() as usize;
+                blocks &= blocks - 1;
+                for part in 0..BLOCK / (4 * V::LANES) {
+                    let offset = part * 4 * V::LANES + phase;
                     let first = block * BLOCK + offset;
                     let window = text.as_ptr().add(first);
                     let last_word = V::load(window.add(4 * (words - 1))).and(last_mask);
@@ -148,51 +175,53 @@ unsafe fn hash_windows<V: Vector>(
                         hash = hash.add(V::load(window.add(4 * word)).mul(V::splat(multiplier)));
                     }
                     let lanes = V::every_fourth(starts[block] >> offset);
-                    hash.store_picked(lanes, hashes.as_mut_ptr().add(written));
+                    hash.store_picked(lanes, steps.hashes.as_mut_ptr().add(len));
                     lane_positions
                         .add(V::splat(first as u32))
-                        .store_picked(lanes, positions.as_mut_ptr().add(written));
-                    written += lanes.count_ones() as usize;
-                    offset += filter.stride;
+                        .store_picked(lanes, steps.positions.as_mut_ptr().add(len));
+                    len += lanes.count_ones() as usize;
                 }
             }
         }
     }
-    written
+    len
 }
 
-/// Moves the entries that the bitmap admits to the front.
+/// Writes out the windows whose bits are all set in their words.
 ///
 /// # Safety
 ///
 /// The processor has `V`'s instructions, and `len` is at most `PIECE`.
 #[inline(always)]
-unsafe fn keep_admitted<V: Vector>(
-    filter: &Filter,
-    len: usize,
-    positions: &mut [u32; CAPACITY],
-    hashes: &mut [u32; CAPACITY],
-) -> usize {
-    let mut kept = 0;
-    // SAFETY: `kept` is at most `at`, which is below `PIECE`, and the arrays have a vector's room
-    // beyond that. Any hash shifted by `filter.shift` is an index into the bitmap.
+unsafe fn keep_admitted<V: Vector>(len: usize, steps: &mut Steps, found: &mut Found) {
+    // An empty word admits nothing, which disposes of the lanes past the end.
+    steps.words[len..len + V::LANES].fill(0);
+    let (mut vectors, mut kept) = (0, 0);
+    // SAFETY: `at` and `kept` are at most `PIECE`, and the arrays have a vector's room beyond that.
     unsafe {
         for at in (0..len).step_by(V::LANES) {
-            let hash = V::load(hashes.as_ptr().add(at).cast());
-            let position = V::load(positions.as_ptr().add(at).cast());
-            let word = V::gather(filter.bitmap.as_ptr(), hash.shift_right(V::splat(filter.shift)));
+            let hash = V::load(steps.hashes.as_ptr().add(at).cast());
+            let word = V::load(steps.words.as_ptr().add(at).cast());
             let spread = hash.xor(hash.shift_right(V::splat(16))).mul(V::splat(SPREADER));
-            let mut all_set = V::splat(1);
+            let mut all_set = V::splat(u32::MAX);
             for shift in BIT_SHIFTS {
                 all_set = all_set.and(word.bit_to_bottom(spread.shift_right(V::splat(shift))));
             }
-            let lanes = all_set.odd_lanes() & ((1 << (len - at).min(V::LANES)) - 1);
-            hash.store_picked(lanes, hashes.as_mut_ptr().add(kept));
-            position.store_picked(lanes, positions.as_mut_ptr().add(kept));
+            let lanes = all_set.odd_lanes();
+            steps.admitted[vectors] = (at as u16, lanes as u16);
+            vectors += usize::from(lanes != 0);
+        }
+        for &(at, lanes) in &steps.admitted[..vectors] {
+            for (from, to) in
+                [(&steps.hashes, &mut found.hashes), (&steps.positions, &mut found.positions)]
+            {
+                V::load(from.as_ptr().add(at.into()).cast())
+                    .store_picked(lanes.into(), to.as_mut_ptr().add(kept));
+            }
             kept += lanes.count_ones() as usize;
         }
     }
-    kept
+    found.len = kept;
 }
 
 /// Writes the methods of a [`Vector`], each of which is one expression of intrinsics.

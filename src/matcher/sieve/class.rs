@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
-use super::index::{self, Index, Subject};
+use super::index::{self, Entry, Index, Subject};
 use super::plan::ClassPlan;
 use crate::matcher::hits::{Hit, Hits};
 use crate::matcher::kernel::{Candidates, Filter, Kernel, PIECE, prefetch};
@@ -119,45 +119,26 @@ impl Class {
     ) -> ControlFlow<()> {
         const MOST_SUSPECTS: usize = 256;
         let Workspace { candidates, buckets, suspects } = workspace;
-        let (index, text, starts) = (&self.index, search.text, search.starts.clone());
+        let (index, text) = (&self.index, search.text);
+        let (bounds, entries) = (index.bounds.as_slice(), index.entries.as_slice());
+        candidates.hashes().iter().for_each(|&hash| prefetch(bounds, index.bucket(hash)));
         buckets.clear();
         buckets.extend(candidates.hashes().iter().map(|&hash| {
             let bucket = index.bucket(hash);
-            prefetch(&index.entries, index.bounds[bucket] as usize);
-            index.bounds[bucket]..index.bounds[bucket + 1]
+            prefetch(entries, bounds[bucket] as usize);
+            prefetch(entries, (bounds[bucket + 1] as usize).wrapping_sub(1));
+            bounds[bucket]..bounds[bucket + 1]
         }));
         for ((&position, &hash), bucket) in
             candidates.positions().iter().zip(candidates.hashes()).zip(&*buckets)
         {
-            for entry in &index.entries[bucket.start as usize..bucket.end as usize] {
-                let Some(start) = (piece + position as usize).checked_sub(entry.offset.into())
-                else {
-                    continue;
-                };
-                match entry.subject() {
-                    Subject::Key(key) => {
-                        if index.fingerprint(hash, text, start, entry.tail) == entry.check
-                            && starts.contains(&start)
-                        {
-                            suspects.push((start, key));
-                        }
-                    }
-                    Subject::Crowd { len } if hash == entry.check && starts.contains(&start) => {
-                        if let Some(found) = text.get(start..start + len) {
-                            search.spend(COMPARE_COST + len as i64 / 4)?;
-                            let same_len = |&key: &u32| search.keys.get(key).len() == len;
-                            suspects.extend(
-                                index
-                                    .crowd_members(found, entry.offset)
-                                    .filter(same_len)
-                                    .map(|key| (start, key)),
-                            );
-                        }
-                    }
-                    Subject::Crowd { .. } => {}
-                }
+            let (position, mut rest) =
+                (piece + position as usize, &entries[bucket.start as usize..bucket.end as usize]);
+            search.spend(ENTRY_COST * rest.len() as i64)?;
+            while let Some(at) = index.first_likely(rest, hash, text, position) {
+                search.suspect(index, &rest[at], hash, position, suspects)?;
+                rest = &rest[at + 1..];
             }
-            search.spend(ENTRY_COST * bucket.len() as i64)?;
             if suspects.len() >= MOST_SUSPECTS {
                 search.confirm(suspects)?;
             }
@@ -177,8 +158,37 @@ impl Search<'_> {
         }
     }
 
+    fn suspect(
+        &mut self,
+        index: &Index,
+        entry: &Entry,
+        hash: u32,
+        position: usize,
+        suspects: &mut Vec<(usize, u32)>,
+    ) -> ControlFlow<()> {
+        let start = position.wrapping_sub(entry.offset.into());
+        match entry.subject() {
+            _ if !self.starts.contains(&start) => {}
+            Subject::Key(key) => suspects.push((start, key)),
+            Subject::Crowd { len } => {
+                if hash == entry.check
+                    && let Some(found) = self.text.get(start..start + len)
+                {
+                    self.spend(COMPARE_COST + len as i64 / 4)?;
+                    suspects.extend(
+                        index.crowd_members(self.keys, found, entry.offset).map(|key| (start, key)),
+                    );
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
     fn confirm(&mut self, suspects: &mut Vec<(usize, u32)>) -> ControlFlow<()> {
-        suspects.iter().for_each(|&(_, key)| prefetch(self.keys.get(key), 0));
+        for pattern in suspects.iter().map(|&(_, key)| self.keys.get(key)) {
+            prefetch(pattern, 0);
+            prefetch(pattern, pattern.len() - 1);
+        }
         for (start, key) in suspects.drain(..) {
             let pattern = self.keys.get(key);
             let Some(found) = self.text.get(start..start + pattern.len()) else { continue };

@@ -12,9 +12,11 @@ use crate::matcher::kernel::{Alphabet, Filter, WindowHasher, word_at};
 use crate::matcher::strings::Strings;
 
 /// Counting more patterns than this hardly improves the choice of windows.
-const MOST_COUNTED: usize = 1 << 18;
+const MOST_COUNTED: usize = 1 << 17;
 /// This many patterns with one window, offset and length are looked up by their full hash.
 const CROWD: usize = 8;
+/// Hashing more than this at every candidate would cost more than trying the members.
+const LONGEST_IN_CROWD: usize = 4096;
 const CROWD_FLAG: u32 = 1 << 31;
 
 /// One window of one pattern, or of a crowd.
@@ -87,24 +89,24 @@ fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> An
     const TASK: usize = 4096;
     let stride = plan.shape.stride;
     let counted = spread(&plan.members, MOST_COUNTED).map(|key| keys.get(key));
-    let counts = (!plan.any_window).then(|| WindowCounts::new(hasher, counted, 2));
+    let counts = (!plan.any_window).then(|| WindowCounts::new(hasher.width(), counted, 1));
     let mut hashes = vec![0; plan.members.len() * stride];
     let mut offsets = vec![0; hashes.len()];
     let choose = |(members, hashes, offsets): (&[u32], &mut [u32], &mut [u16])| {
-        let mut alphabet = Alphabet::EMPTY;
+        let (mut alphabet, mut sums) = (Alphabet::EMPTY, Vec::new());
         for ((&key, hashes), offsets) in
             members.iter().zip(hashes.chunks_mut(stride)).zip(offsets.chunks_mut(stride))
         {
             let pattern = keys.get(key);
             match &counts {
                 Some(counts) => {
-                    let rarest = counts.rarest(pattern).for_stride(stride);
+                    let rarest = counts.rarest(pattern, &mut sums);
                     offsets
                         .iter_mut()
-                        .zip(rarest)
+                        .zip(rarest.for_stride(stride))
                         .for_each(|(offset, window)| *offset = window.offset());
                 }
-                None => offsets.copy_from_slice(&[0, 1, 2, 3][..stride]),
+                None => offsets.iter_mut().zip(0..).for_each(|(offset, first)| *offset = first),
             }
             for (hash, &offset) in hashes.iter_mut().zip(&*offsets) {
                 let window = &pattern[offset.into()..][..hasher.width()];
@@ -178,17 +180,42 @@ impl Index {
         tail: u16,
     ) -> u32 {
         let first = word_at(bytes, start) & self.word_mask;
-        let last = word_at(bytes, start + usize::from(tail)) & self.word_mask;
+        let last = word_at(bytes, start.wrapping_add(tail.into())) & self.word_mask;
         let mixed = first
             .wrapping_mul(0x9E37_79B9_7F4A_7C15)
             .wrapping_add(last.wrapping_mul(0xD6E8_FEB8_6659_FD93));
         (mixed >> 32) as u32 ^ window_hash
     }
 
+    /// The first of `entries` that is a crowd, or whose fingerprint is in `text` around `position`.
+    #[inline]
+    pub(super) fn first_likely(
+        &self,
+        entries: &[Entry],
+        window_hash: u32,
+        text: &[u8],
+        position: usize,
+    ) -> Option<usize> {
+        entries.iter().position(|entry| {
+            let start = position.wrapping_sub(entry.offset.into());
+            self.fingerprint(window_hash, text, start, entry.tail) == entry.check
+                || entry.subject & CROWD_FLAG != 0
+        })
+    }
+
     /// The members of crowds with their window at `offset` that may be equal to `text`.
-    pub(super) fn crowd_members(&self, text: &[u8], offset: u16) -> impl Iterator<Item = u32> {
+    pub(super) fn crowd_members(
+        &self,
+        keys: &Strings,
+        text: &[u8],
+        offset: u16,
+    ) -> impl Iterator<Item = u32> {
         let same_hash = self.crowds.get(self.crowd_hasher.hash_one(text));
-        same_hash.filter(move |member| member.offset == offset).map(|member| member.key)
+        same_hash
+            .filter(move |member| {
+                member.offset == offset && keys.get(member.key).len() == text.len()
+            })
+            .map(|member| member.key)
     }
 
     /// Replaces each crowd by a single entry, so that look-alike patterns are not tried one by one.
@@ -213,7 +240,7 @@ impl Index {
             sorted.sort_unstable_by_key(|&(likeness, _)| likeness);
             for group in sorted.chunk_by(|a, b| a.0 == b.0) {
                 let (check, offset, len) = group[0].0;
-                if group.len() < CROWD {
+                if group.len() < CROWD || len > LONGEST_IN_CROWD {
                     self.entries[kept..]
                         .iter_mut()
                         .zip(group)

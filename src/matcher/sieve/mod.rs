@@ -2,6 +2,7 @@
 //! for each length.
 
 mod class;
+mod families;
 mod index;
 mod plan;
 mod prior;
@@ -49,6 +50,58 @@ impl Sieve {
         state.classes.resize_with(self.classes.len(), ClassState::default);
         for (class, class_state) in self.classes.iter().zip(&mut state.classes) {
             class.find(keys, text, starts.clone(), class_state, &mut state.workspace, hits);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::plan::{ClassPlan, STRIDES, Shape, WIDTHS};
+    use super::*;
+    use crate::matcher::hits::Hit;
+
+    /// The planner picks few of the shapes for the small lists of other tests.
+    #[test]
+    fn every_shape_on_every_kernel_agrees_with_a_naive_search() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let shapes = WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }));
+        for shape in shapes {
+            let alphabet: &[u8] =
+                rng.choice([&b"ab"[..], b"0123456789\x80\xFF", b"\0\0\0\0\0\0\0k"]).unwrap();
+            let mut text: Vec<u8> =
+                (0..rng.usize(4000..9000)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
+            let mut keys = Strings::default();
+            for index in 0..40 {
+                let len = shape.shortest_pattern() + rng.usize(..3) * rng.usize(..6);
+                let start = [0, text.len() - len]
+                    .get(index)
+                    .copied()
+                    .unwrap_or(rng.usize(..text.len() - len));
+                keys.push(&text[start..start + len]);
+            }
+            // Bytes outside the alphabet, for the kernels to skip.
+            text[2000..2200].fill(b' ');
+            let starts =
+                rng.usize(..2) * rng.usize(..70)..text.len() - rng.usize(..2) * rng.usize(..70);
+            let at = |start: usize| {
+                let (keys, rest) = (&keys, &text[start..]);
+                let found = keys.ids().filter(move |&key| rest.starts_with(keys.get(key)));
+                found.map(move |key| Hit::new(start, keys.get(key).len(), key))
+            };
+            let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
+            expected.sort_unstable();
+
+            for kernel in
+                [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)].into_iter().flatten()
+            {
+                let plan =
+                    ClassPlan { shape, members: keys.ids().collect(), any_window: rng.bool() };
+                let sieve = Sieve { classes: vec![Class::new(&keys, plan, kernel)] };
+                let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
+                sieve.find(&keys, &text, starts.clone(), &mut SieveState::default(), &mut hits);
+                hits.list.sort_unstable();
+                assert!(!expected.is_empty() && hits.list == expected, "{shape:?} on {kernel:?}");
+            }
         }
     }
 }

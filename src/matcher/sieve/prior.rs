@@ -2,9 +2,6 @@
 
 use crate::matcher::kernel::Alphabet;
 
-/// Surprise is counted in quarters of a bit.
-const UNITS_PER_BIT: f64 = 4.0;
-
 /// How many in 10,000 bytes of code, logs and prose are this one.
 const fn frequency(byte: u8) -> u32 {
     match byte {
@@ -30,7 +27,7 @@ const fn frequency(byte: u8) -> u32 {
     }
 }
 
-/// Neighbouring bytes predict each other, so each tells less than its frequency suggests.
+/// In thirds of a bit, if bytes were independent.
 const SURPRISE: [u8; 256] = {
     let mut table = [0; 256];
     let mut byte = 0;
@@ -45,13 +42,14 @@ const SURPRISE: [u8; 256] = {
 /// How unexpected `byte` is after `previous`. Runs of padding are everywhere.
 #[inline]
 pub(super) fn surprise(previous: u8, byte: u8) -> u32 {
-    if previous == byte { 1 } else { SURPRISE[usize::from(byte)].into() }
+    std::hint::select_unpredictable(previous == byte, 1, SURPRISE[usize::from(byte)].into())
 }
 
 /// The share of positions at which a window of this total surprise is expected.
 pub(super) fn rate(surprise: u32) -> f64 {
-    // No window of a real pattern is as rare as chance would make it.
-    (-f64::from(surprise.min(120)) / UNITS_PER_BIT).exp2()
+    // Neighbouring bytes predict each other, and the more so the longer the window.
+    let bits = (surprise / 4).min(8 + surprise / 8).min(40);
+    1.0 / (1u64 << bits) as f64
 }
 
 /// The share of text that is made of these bytes.
@@ -63,5 +61,5 @@ pub(super) fn share(alphabet: &Alphabet) -> f64 {
 /// The share of positions that start `width` bytes in a row from an alphabet with that `share`.
 pub(super) fn run_rate(share: f64, width: usize) -> f64 {
     // Like bytes cluster; and whoever lists digests may well be searching a file of digests.
-    share.powf(0.7 + 0.3 * width as f64).max(0.03)
+    0.02 + 0.98 * share.powf(0.7 + 0.3 * width as f64)
 }

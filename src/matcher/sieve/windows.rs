@@ -4,11 +4,13 @@
 //! apart patterns that share a prefix.
 
 use super::prior;
-use crate::matcher::kernel::WindowHasher;
+use crate::hash::random_word;
+use crate::matcher::kernel::MAX_STRIDE;
 
 /// Windows are chosen from this far into a pattern. Each chunk of text is sifted that much further.
 const MAX_OFFSET: usize = 2048;
-const MAX_SLOTS: usize = 1 << 21;
+/// The counts then fit a core's own cache. More slots measured slower, and chose no better.
+const MAX_SLOTS: usize = 1 << 19;
 
 /// The part of `pattern` that windows are chosen from.
 pub(super) fn head(pattern: &[u8]) -> &[u8] {
@@ -16,7 +18,7 @@ pub(super) fn head(pattern: &[u8]) -> &[u8] {
 }
 
 /// How common a window is. The least is the best.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Score(u64);
 
 impl Score {
@@ -41,50 +43,56 @@ impl Score {
     }
 }
 
-/// The best window of a pattern at each offset modulo 4.
+/// The best window of a pattern at each offset modulo [`MAX_STRIDE`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rarest([Score; 4]);
+pub(super) struct Rarest([Score; MAX_STRIDE]);
 
 impl Rarest {
     /// The pattern must have at least `stride` windows.
     #[inline]
-    pub(super) fn for_stride(self, stride: usize) -> impl Iterator<Item = Score> {
-        let [a, b, c, d] = self.0;
-        let best = match stride {
-            1 => [a.min(b).min(c).min(d); 4],
-            2 => [a.min(c), b.min(d), c, d],
-            _ => self.0,
-        };
-        best.into_iter().take(stride)
+    pub(super) fn for_stride(mut self, stride: usize) -> impl Iterator<Item = Score> {
+        let mut half = MAX_STRIDE / 2;
+        while half >= stride {
+            (0..half).for_each(|residue| {
+                self.0[residue].0 = self.0[residue].0.min(self.0[residue + half].0)
+            });
+            half /= 2;
+        }
+        self.0.into_iter().take(stride)
     }
 }
 
-/// How often some patterns have each window.
-pub(super) struct WindowCounts<'hasher> {
-    hasher: &'hasher WindowHasher,
+/// How often some patterns have each window of one width.
+pub(super) struct WindowCounts {
+    width: usize,
+    /// The hash here is a cyclic one, which rolls in two cycles. These are the words that a byte
+    /// adds to it on entering the window, and takes away on leaving.
+    entering: [u64; 256],
+    leaving: [u64; 256],
     counts: Vec<u16>,
-    shift: u32,
     total: usize,
 }
 
-impl<'hasher> WindowCounts<'hasher> {
+impl WindowCounts {
     /// `room` is the number of slots for each window: more means fewer collisions.
     pub(super) fn new<'p>(
-        hasher: &'hasher WindowHasher,
+        width: usize,
         patterns: impl Iterator<Item = &'p [u8]> + Clone,
         room: usize,
     ) -> Self {
-        let windows_of = |pattern| head(pattern).windows(hasher.width());
-        let total: usize = patterns.clone().map(|pattern| windows_of(pattern).len()).sum();
-        let slots = (total * room).next_power_of_two().clamp(256, MAX_SLOTS);
-        let (mut counts, shift) = (vec![0u16; slots], 32 - slots.ilog2());
-        for pattern in patterns {
-            for window in windows_of(pattern) {
-                let count = &mut counts[(hasher.hash(window) >> shift) as usize];
-                *count = count.saturating_add(1);
+        let total: usize = patterns.clone().map(|pattern| head(pattern).windows(width).len()).sum();
+        let mut rng = fastrand::Rng::with_seed(random_word());
+        let entering = std::array::from_fn(|_| rng.u64(..));
+        let leaving = entering.map(|word| word.rotate_left(width as u32 - 1));
+        let mut counts = vec![0u16; (total * room).next_power_of_two().clamp(256, MAX_SLOTS)];
+        let this = Self { width, entering, leaving, counts: Vec::new(), total };
+        let mask = counts.len() - 1;
+        for pattern in patterns.filter(|pattern| pattern.len() >= width) {
+            for hash in this.hashes(head(pattern)) {
+                counts[hash & mask] = counts[hash & mask].saturating_add(1);
             }
         }
-        Self { hasher, counts, shift, total }
+        Self { counts, ..this }
     }
 
     pub(super) fn total(&self) -> usize {
@@ -92,20 +100,38 @@ impl<'hasher> WindowCounts<'hasher> {
     }
 
     #[inline]
-    pub(super) fn rarest(&self, pattern: &[u8]) -> Rarest {
-        let (pattern, width) = (head(pattern), self.hasher.width());
-        let surprise_at = |at: usize| prior::surprise(pattern[at - 1], pattern[at]);
-        let mut best = [Score::WORST; 4];
-        // That of the window's bytes after its first, which has no byte before it to go by.
-        let mut surprise: u32 = (1..width).map(surprise_at).sum();
-        for (offset, window) in pattern.windows(width).enumerate() {
-            if offset > 0 {
-                surprise = surprise + surprise_at(offset + width - 1) - surprise_at(offset);
-            }
-            let count = self.counts[(self.hasher.hash(window) >> self.shift) as usize];
-            let score =
-                Score::new(count, surprise + prior::surprise(!window[0], window[0]), offset);
-            best[offset % 4] = best[offset % 4].min(score);
+    fn hashes(&self, pattern: &[u8]) -> impl Iterator<Item = usize> {
+        let enter = |hash: u64, byte: u8| hash.rotate_left(1) ^ self.entering[usize::from(byte)];
+        let (opening, rest) = pattern.split_at(self.width - 1);
+        let mut hash = opening.iter().copied().fold(0, enter);
+        rest.iter().zip(pattern).map(move |(&last, &first)| {
+            let whole = enter(hash, last);
+            hash = whole ^ self.leaving[usize::from(first)];
+            whole as usize
+        })
+    }
+
+    pub(super) fn of_first_window(&self, pattern: &[u8]) -> u16 {
+        self.hashes(pattern).next().map_or(0, |hash| self.counts[hash & (self.counts.len() - 1)])
+    }
+
+    /// `pattern` must be as long as a window. `sums` is only memory to work in.
+    #[inline]
+    pub(super) fn rarest(&self, pattern: &[u8], sums: &mut Vec<u32>) -> Rarest {
+        let pattern = head(pattern);
+        let (mut sum, mut previous) = (0, !pattern[0]);
+        sums.clear();
+        sums.push(0);
+        sums.extend(pattern.iter().map(|&byte| {
+            sum += prior::surprise(std::mem::replace(&mut previous, byte), byte);
+            sum
+        }));
+        let surprises = sums[self.width..].iter().zip(&*sums).map(|(end, start)| end - start);
+        let (counts, mask) = (self.counts.as_slice(), self.counts.len() - 1);
+        let mut best = [Score::WORST; MAX_STRIDE];
+        for (offset, (hash, surprise)) in self.hashes(pattern).zip(surprises).enumerate() {
+            let best = &mut best[offset % MAX_STRIDE];
+            *best = Score(best.0.min(Score::new(counts[hash & mask], surprise, offset).0));
         }
         Rarest(best)
     }
