@@ -37,7 +37,7 @@ pub use cli::run_command_line;
 pub use error::{Error, ErrorKind};
 pub use matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 pub use search::{Finding, Match, Search};
-pub use source::Walk;
 #[cfg(fuzzing)]
 pub use source::fuzzing;
+pub use source::{Encoding, Walk};
 pub use summary::Summary;

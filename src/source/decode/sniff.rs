@@ -1,0 +1,63 @@
+//! Knowing wide text by its first bytes.
+
+use super::Charset;
+
+/// How much of an input without a mark is looked at.
+const SAMPLE_BYTES: usize = 8 << 10;
+
+/// What a byte-order mark announces, unless it is UTF-8.
+#[inline]
+pub(super) fn marked(head: &[u8]) -> Option<Charset> {
+    match head {
+        [0xFF, 0xFE, 0, 0, ..] => Some(Charset::Utf32 { big_endian: false }),
+        [0, 0, 0xFE, 0xFF, ..] => Some(Charset::Utf32 { big_endian: true }),
+        [0xFF, 0xFE, ..] => Some(Charset::Utf16 { big_endian: false }),
+        [0xFE, 0xFF, ..] => Some(Charset::Utf16 { big_endian: true }),
+        _ => None,
+    }
+}
+
+/// UTF-16 that is plainly so. Other text is refused by its first two bytes, and most binary data
+/// by its first few.
+#[inline]
+pub(super) fn unmarked(head: &[u8], has_nul: bool) -> Option<Charset> {
+    if !has_nul && !head.iter().take(2).any(|&byte| is_alphabet_page(byte)) {
+        return None;
+    }
+    let sample = &head[..head.len().min(SAMPLE_BYTES)];
+    let (little, big) = (evidence(sample, false), evidence(sample, true));
+    little.or(big).map(|_| Charset::Utf16 { big_endian: big > little })
+}
+
+/// The high bytes of Greek, Cyrillic, Hebrew and Arabic, which are controls in narrow text.
+fn is_alphabet_page(high: u8) -> bool {
+    (3..=6).contains(&high)
+}
+
+/// How many units of `sample` narrow text would not have. `None` if it is not text in this order.
+fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
+    let is_narrow = |byte: u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
+    let (units, _) = sample.as_chunks::<2>();
+    let (mut telling, mut blanks, mut narrow_pairs, mut awaits_low) = (0, 0, 0, false);
+    for &[first, second] in units {
+        let (high, low) = if big_endian { (first, second) } else { (second, first) };
+        if std::mem::replace(&mut awaits_low, matches!(high, 0xD8..=0xDB))
+            != matches!(high, 0xDC..=0xDF)
+        {
+            return None;
+        }
+        match (high, low) {
+            (0, b'\t' | b'\n' | b'\r' | b' ') => blanks += 1,
+            // Logs hold bells, backspaces, form feeds and escapes.
+            (0, 0..=6 | 0x0E..=0x19) | (0xFF, 0xFE..) => return None,
+            (0, _) => telling += 1,
+            _ if is_alphabet_page(high) => telling += 1,
+            _ => narrow_pairs += usize::from(is_narrow(high) && is_narrow(low)),
+        }
+    }
+    telling += blanks;
+    let is_alphabetic = telling >= 2 && 2 * telling > units.len();
+    // Chinese and Japanese show only by their line ends, but so would narrow text with a NUL.
+    let is_ideographic = blanks > 0 && 10 * narrow_pairs < 9 * (units.len() - telling);
+    (is_alphabetic || is_ideographic).then_some(telling)
+}
