@@ -2,6 +2,7 @@
 //!
 //! - A [`Matcher`] finds many literal patterns in bytes or in a reader.
 //! - A [`Search`] runs one over the files of a [`Walk`], on all cores.
+//! - [`Dupes`] and [`Savings`] audit the files of a [`Walk`] for what is stored twice.
 //! - [`hash`] has the two building blocks: a rolling hash and a chained table.
 //!
 //! ```
@@ -26,6 +27,10 @@ mod source;
 
 mod pipeline;
 
+mod audit;
+
+mod dupes;
+mod savings;
 mod search;
 
 mod report;
@@ -34,8 +39,10 @@ mod cli;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
 pub use matcher::{Boundary, Engine, Matcher, MatcherBuilder};
+pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Match, Search};
 #[cfg(fuzzing)]
 pub use source::fuzzing;

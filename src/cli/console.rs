@@ -123,7 +123,16 @@ impl Console {
         walk: &Walk,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        self.progress.clone().watch(control, walk, || work(self))
+        self.progress.clone().watch(control, Some(walk), || work(self))
+    }
+
+    /// The same for `work` that tells `control` of its phases.
+    pub(super) fn watch_phases<T>(
+        &mut self,
+        control: &Control,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.progress.clone().watch(control, None, || work(self))
     }
 
     /// Adds whole lines to the report. Breaks once the output has failed.

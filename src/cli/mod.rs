@@ -1,8 +1,11 @@
 //! The command line: arguments in, exit status out.
 
+mod audit;
 mod console;
+mod dupes;
 mod output_args;
 mod progress;
+mod savings;
 mod search;
 mod search_args;
 mod size;
@@ -26,7 +29,12 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Find every occurrence of many strings, or of whole files
-    Search(search_args::SearchArgs),
+    Search(Box<search_args::SearchArgs>),
+    /// Find identical files and directories
+    #[command(mut_arg("format", output_args::with_fdupes))]
+    Dupes(dupes::DupesArgs),
+    /// Measure what file-level and chunk-level deduplication would save
+    Savings(savings::SavingsArgs),
 }
 
 /// The whole `rollscan` command, on this process's arguments. It is not part of the library's API.
@@ -37,6 +45,8 @@ pub fn run_command_line() -> ExitCode {
             let matches = matches.subcommand().map_or(&matches, |(_, matches)| matches);
             match cli.command {
                 Command::Search(args) => search::run(&args, matches),
+                Command::Dupes(args) => dupes::run(&args, matches),
+                Command::Savings(args) => savings::run(&args, matches),
             }
         }
         Err(message) => match message.print() {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::{Arg, Args, ValueEnum};
 
 use super::status::Goal;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Text,
     Jsonl,
@@ -25,12 +25,12 @@ pub(super) struct OutputArgs {
     /// The report's format
     #[arg(
         long,
-        value_enum,
+        value_parser = ["text", "jsonl"],
         default_value = "text",
         hide_default_value = true,
         overrides_with = "json"
     )]
-    format: Format,
+    format: String,
     /// Short for --format jsonl
     #[arg(long)]
     json: bool,
@@ -70,9 +70,19 @@ pub(super) struct OutputArgs {
     pub(super) threads: usize,
 }
 
+/// `--format` as `dupes` has it.
+pub(super) fn with_fdupes(format: Arg) -> Arg {
+    format.value_parser(["text", "jsonl", "fdupes"])
+}
+
 impl OutputArgs {
     pub(super) fn format(&self) -> Format {
-        if self.json { Format::Jsonl } else { self.format }
+        if self.json || self.format == "jsonl" { Format::Jsonl } else { Format::Text }
+    }
+
+    /// Whether the text is to be bare groups of paths.
+    pub(super) fn is_fdupes(&self) -> bool {
+        !self.json && self.format == "fdupes"
     }
 
     pub(super) fn goal(&self, usual: Goal) -> Goal {

@@ -8,14 +8,16 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::output_args::When;
-use crate::pipeline::Control;
+use crate::pipeline::{Control, Phase};
 use crate::source::Walk;
 
 /// A run that ends sooner than this never shows a bar.
 const PATIENCE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
+const WITHOUT_BYTES: &str = "{prefix}{spinner} {msg}";
 const WITHOUT_TOTAL: &str = "{spinner} {msg}  {bytes}  {bytes_per_sec}";
-const WITH_TOTAL: &str = "{wide_bar} {msg}  {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
+const WITH_TOTAL: &str =
+    "{prefix}{wide_bar} {msg}  {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
 
 /// A bar on standard error, hidden until a run is slow.
 #[derive(Clone, Debug)]
@@ -41,8 +43,13 @@ impl Progress {
         self.bar.suspend(write)
     }
 
-    /// Shows how far `work`, which reads the files of `walk`, has come.
-    pub(super) fn watch<T>(&self, control: &Control, walk: &Walk, work: impl FnOnce() -> T) -> T {
+    /// Shows how far `work` has come. It reads the files of `walk`, or else announces its phases.
+    pub(super) fn watch<T>(
+        &self,
+        control: &Control,
+        walk: Option<&Walk>,
+        work: impl FnOnce() -> T,
+    ) -> T {
         let Some(delay) = self.delay else { return work() };
         let (running, finished) = bounded::<()>(0);
         std::thread::scope(|scope| {
@@ -52,7 +59,13 @@ impl Progress {
         })
     }
 
-    fn show(&self, control: &Control, walk: &Walk, delay: Duration, finished: &Receiver<()>) {
+    fn show(
+        &self,
+        control: &Control,
+        walk: Option<&Walk>,
+        delay: Duration,
+        finished: &Receiver<()>,
+    ) {
         let is_running_after = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
         if !is_running_after(delay) {
             return;
@@ -62,15 +75,24 @@ impl Progress {
         bar.set_draw_target(ProgressDrawTarget::stderr());
         std::thread::scope(|scope| {
             scope.spawn(|| {
-                if let Some(total) = total_bytes(walk, &is_over) {
+                if let Some(total) = walk.and_then(|walk| total_bytes(walk, &is_over)) {
                     bar.set_length(total);
                     bar.set_style(style(WITH_TOTAL));
                 }
             });
+            let mut shown = None;
             loop {
+                if let Some(phase) = control.phase().filter(|&phase| shown != Some(phase)) {
+                    self.restart(*shown.insert(phase));
+                }
                 let (files, bytes) = control.progress();
                 bar.update(|state| state.set_pos(bytes));
-                bar.set_message(format!("{} files", HumanCount(files)));
+                let is_uncounted = files == 0 && shown.is_some_and(|phase| phase.bytes.is_none());
+                bar.set_message(if is_uncounted {
+                    String::new()
+                } else {
+                    format!("{} files", HumanCount(files))
+                });
                 if !is_running_after(TICK) {
                     break is_over.store(true, Relaxed);
                 }
@@ -78,6 +100,14 @@ impl Progress {
         });
         bar.finish_and_clear();
         bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
+
+    /// The rate and the time left are those of one phase.
+    fn restart(&self, phase: Phase) {
+        self.bar.set_style(style(phase.bytes.map_or(WITHOUT_BYTES, |_| WITH_TOTAL)));
+        self.bar.set_length(phase.bytes.unwrap_or(0));
+        self.bar.set_prefix(format!("{} ", phase.name));
+        self.bar.reset();
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -10,12 +11,21 @@ use crate::error::{Error, Result};
 /// Beyond this, threads only cost memory.
 const MAX_THREADS: usize = 512;
 
+/// One of the passes of a run that has several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Phase {
+    pub(crate) name: &'static str,
+    /// How much it will read, if that is known.
+    pub(crate) bytes: Option<u64>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Control {
     pool: ThreadPool,
     stopped: AtomicBool,
     files: AtomicU64,
     bytes: AtomicU64,
+    phase: Mutex<Option<Phase>>,
 }
 
 impl Control {
@@ -34,6 +44,7 @@ impl Control {
             stopped: AtomicBool::new(false),
             files: AtomicU64::new(0),
             bytes: AtomicU64::new(0),
+            phase: Mutex::new(None),
         })
     }
 
@@ -51,6 +62,17 @@ impl Control {
 
     pub(crate) fn is_stopped(&self) -> bool {
         self.stopped.load(SeqCst)
+    }
+
+    /// Starts counting anew, for the progress bar only.
+    pub(crate) fn begin(&self, phase: Phase) {
+        self.files.store(0, Relaxed);
+        self.bytes.store(0, Relaxed);
+        *self.phase.lock().unwrap_or_else(PoisonError::into_inner) = Some(phase);
+    }
+
+    pub(crate) fn phase(&self) -> Option<Phase> {
+        *self.phase.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Notes work done, for the progress bar only.

@@ -17,7 +17,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use crate::error::{Error, Result};
 use crate::source::Halt;
 use crate::summary::Summary;
-pub(crate) use control::Control;
+pub(crate) use control::{Control, Phase};
 pub(crate) use crew::{Crew, Pending};
 use outlet::Delivery;
 pub(crate) use outlet::{Outlet, Parcel};

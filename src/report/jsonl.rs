@@ -64,6 +64,33 @@ impl<'out> Record<'out> {
         self.exact("path", path.as_os_str().as_bytes())
     }
 
+    /// If one of them is not UTF-8, all are given exactly in `paths_base64` as well.
+    pub(crate) fn paths<'a>(self, paths: impl Iterator<Item = &'a Path> + Clone) -> Self {
+        let exact = |path: &Path| BASE64_STANDARD.encode(path.as_os_str().as_bytes());
+        let is_lossy = paths.clone().any(|path| path.to_str().is_none());
+        self.field("paths", paths.clone().map(Path::to_string_lossy).collect::<Vec<_>>())
+            .optional("paths_base64", is_lossy.then(|| paths.map(exact).collect::<Vec<_>>()))
+    }
+
+    /// A list of objects, each with the fields that `fill` gives it: at least one.
+    pub(crate) fn objects<T>(
+        self,
+        name: &str,
+        items: impl IntoIterator<Item = T>,
+        fill: impl Fn(Record<'_>, T) -> Record<'_>,
+    ) -> Self {
+        let out = self.0;
+        out.extend_from_slice(format!(",\"{name}\":[").as_bytes());
+        for item in items {
+            let first_comma = out.len();
+            fill(Record(out), item).0.extend_from_slice(b"},");
+            out[first_comma] = b'{';
+        }
+        out.pop_if(|last| *last == b',');
+        out.push(b']');
+        Self(out)
+    }
+
     pub(crate) fn end(self) {
         self.0.extend_from_slice(b"}\n");
     }

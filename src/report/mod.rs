@@ -1,7 +1,9 @@
 //! Turning results into bytes, and getting those to where they go.
 
+pub(crate) mod dupes;
 pub(crate) mod jsonl;
 mod output;
+pub(crate) mod savings;
 mod search_jsonl;
 mod search_text;
 pub(crate) mod text;

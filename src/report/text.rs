@@ -86,6 +86,43 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
+/// "12.5%". Only none shows as 0, and only all as 100.
+pub(crate) fn percent(part: u64, whole: u64) -> String {
+    match part {
+        0 => "0%".into(),
+        _ if part >= whole => "100%".into(),
+        _ => match 100.0 * part as f64 / whole as f64 {
+            ..0.1 => "<0.1%".into(),
+            share => format!("{:.1}%", share.min(99.9)),
+        },
+    }
+}
+
+/// Adds a line of the report's own words.
+pub(crate) fn line(out: &mut Vec<u8>, words: impl AsRef<str>) {
+    out.extend_from_slice(words.as_ref().as_bytes());
+    out.push(b'\n');
+}
+
+/// What a reader of an audit's totals must know: that they leave something out.
+pub(crate) fn caveats(out: &mut Vec<u8>, summary: &Summary, shown: usize) {
+    if (shown as u64) < summary.findings {
+        let (shown, all) = (HumanCount(shown as u64), HumanCount(summary.findings));
+        line(out, format!("Listed: the top {shown} of {all}. The totals count them all."));
+    }
+    if summary.skipped().next().is_some() {
+        line(out, format!("Skipped: {}.", skips(summary)));
+    }
+    if !summary.is_complete() {
+        line(out, format!("Incomplete: {}.", counted(summary.errors, "error")));
+    }
+}
+
+fn skips(summary: &Summary) -> String {
+    let skip = |(reason, count)| format!("{reason} {}", HumanCount(count));
+    summary.skipped().map(skip).collect::<Vec<_>>().join(", ")
+}
+
 /// One line for `--stats`.
 pub(crate) fn summary(summary: &Summary) -> String {
     let mut line = format!(
@@ -95,12 +132,8 @@ pub(crate) fn summary(summary: &Summary) -> String {
         HumanBytes(summary.bytes),
         counted(summary.errors, "error"),
     );
-    let skipped: Vec<String> = summary
-        .skipped()
-        .map(|(reason, count)| format!("{reason} {}", HumanCount(count)))
-        .collect();
-    if !skipped.is_empty() {
-        line += &format!("; skipped: {}", skipped.join(", "));
+    if summary.skipped().next().is_some() {
+        line += &format!("; skipped: {}", skips(summary));
     }
     if !summary.is_complete() {
         line += "; incomplete";

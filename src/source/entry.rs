@@ -4,12 +4,12 @@ use std::ffi::OsStr;
 use std::fs::{File, Metadata};
 use std::io;
 use std::ops::RangeInclusive;
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use rustix::fs::{Mode, OFlags};
+use rustix::fs::{AtFlags, FileType, Mode, OFlags, Stat};
 
 use crate::error::Error;
 use crate::summary::Skip;
@@ -55,6 +55,46 @@ impl FileId {
     }
 }
 
+/// A file's state at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stamp {
+    pub(crate) id: FileId,
+    pub(crate) size: u64,
+    /// The bytes that it takes on disk.
+    pub(crate) allocated: u64,
+    /// mtime and ctime, in nanoseconds.
+    pub(crate) times: [i64; 2],
+    pub(crate) is_regular: bool,
+}
+
+impl Stamp {
+    pub(crate) fn of(file: impl AsFd) -> io::Result<Self> {
+        Ok(rustix::fs::fstat(file)?.into())
+    }
+
+    /// Blocks are not compared: a file system may allocate them long after the write.
+    pub(crate) fn is_unchanged(&self, later: &Self) -> bool {
+        (self.id, self.size, self.times) == (later.id, later.size, later.times)
+    }
+}
+
+impl From<Stat> for Stamp {
+    #[allow(clippy::unnecessary_cast, reason = "the types differ between systems")]
+    fn from(stat: Stat) -> Self {
+        let time = |seconds: i64, rest: i64| seconds.wrapping_mul(1_000_000_000).wrapping_add(rest);
+        Self {
+            id: FileId { device: stat.st_dev as u64, inode: stat.st_ino as u64 },
+            size: stat.st_size as u64,
+            allocated: (stat.st_blocks as u64).saturating_mul(512),
+            times: [
+                time(stat.st_mtime as i64, stat.st_mtime_nsec as i64),
+                time(stat.st_ctime as i64, stat.st_ctime_nsec as i64),
+            ],
+            is_regular: FileType::from_raw_mode(stat.st_mode).is_file(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     /// Met in a directory. The path below the root starts at this byte.
@@ -95,13 +135,22 @@ pub(super) struct Admission {
 
 impl Admission {
     fn check(&self, entry: &Entry, metadata: &Metadata) -> Result<(), Skip> {
+        self.check_file(entry, FileId::of(metadata), metadata.is_file(), metadata.len())
+    }
+
+    fn check_file(
+        &self,
+        entry: &Entry,
+        id: FileId,
+        is_regular: bool,
+        size: u64,
+    ) -> Result<(), Skip> {
         let walked = matches!(entry.origin, Origin::Walked { .. });
-        let id = FileId::of(metadata);
-        if !metadata.is_file() {
+        if !is_regular {
             if walked { Err(Skip::SpecialFile) } else { Ok(()) }
         } else if self.own_outputs.contains(&id) || (walked && self.own_inputs.contains(&id)) {
             Err(Skip::OwnFile)
-        } else if !entry.is_stdin() && !self.sizes.contains(&metadata.len()) {
+        } else if !entry.is_stdin() && !self.sizes.contains(&size) {
             Err(Skip::Size)
         } else {
             Ok(())
@@ -123,12 +172,7 @@ impl<'walk> Opener<'walk> {
 
     /// Opens `entry`, unless the walk's rules leave it out.
     pub(crate) fn open(&mut self, entry: &Entry) -> Result<(File, Metadata), Halt> {
-        let file = match entry.origin {
-            Origin::Walked { .. } => self.open_walked(&entry.path),
-            Origin::Named => open(&entry.path),
-            Origin::Stdin => io::stdin().as_fd().try_clone_to_owned().map(File::from),
-        };
-        let file = file.map_err(|cause| match self.stat(entry) {
+        let file = self.open_admitted(entry).map_err(|cause| match self.stat(entry) {
             // What would have been left out need not be readable.
             Err(Halt::Skipped(reason)) => Halt::Skipped(reason),
             _ => entry.error("open", cause).into(),
@@ -146,24 +190,48 @@ impl<'walk> Opener<'walk> {
         Ok(metadata)
     }
 
-    fn open_walked(&mut self, path: &Path) -> io::Result<File> {
-        let bytes = path.as_os_str().as_bytes();
-        let Some(slash) = memchr::memrchr(b'/', bytes) else {
-            return open(path);
+    /// As [`Self::stat`], for many files in walk order.
+    pub(crate) fn stamp(&mut self, entry: &Entry) -> Result<Stamp, Halt> {
+        let stamp = if entry.is_stdin() {
+            Stamp::of(io::stdin())
+        } else {
+            self.locate(entry).and_then(|(directory, name)| {
+                Ok(rustix::fs::statat(directory, name, AtFlags::empty())?.into())
+            })
         };
-        let (parent, name) = bytes.split_at(slash + 1);
-        let (_, directory) = match &mut self.directory {
-            Some(open) if open.0 == parent => open,
-            stale => {
-                let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::DIRECTORY;
-                let directory = rustix::fs::open(OsStr::from_bytes(parent), flags, Mode::empty())?;
-                stale.insert((parent.to_vec(), directory))
-            }
-        };
+        let stamp = stamp.map_err(|cause| entry.error("open", cause))?;
+        self.admission.check_file(entry, stamp.id, stamp.is_regular, stamp.size)?;
+        Ok(stamp)
+    }
+
+    /// Opens an entry that has passed the walk's rules already.
+    pub(crate) fn open_admitted(&mut self, entry: &Entry) -> io::Result<File> {
+        if entry.is_stdin() {
+            return io::stdin().as_fd().try_clone_to_owned().map(File::from);
+        }
+        let (directory, name) = self.locate(entry)?;
         Ok(rustix::fs::openat(directory, name, READ, Mode::empty())?.into())
     }
-}
 
-fn open(path: &Path) -> io::Result<File> {
-    Ok(rustix::fs::open(path, READ, Mode::empty())?.into())
+    /// A directory, and the path of `entry` from there.
+    fn locate<'a>(&'a mut self, entry: &'a Entry) -> io::Result<(BorrowedFd<'a>, &'a [u8])> {
+        let bytes = entry.path.as_os_str().as_bytes();
+        let (Origin::Walked { .. }, Some(slash)) = (entry.origin, memchr::memrchr(b'/', bytes))
+        else {
+            return Ok((rustix::fs::CWD, bytes));
+        };
+        let (parent, name) = bytes.split_at(slash + 1);
+        let open = match self.directory.take() {
+            Some(open) if open.0 == parent => open,
+            _ => {
+                let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::DIRECTORY;
+                (
+                    parent.to_vec(),
+                    rustix::fs::open(OsStr::from_bytes(parent), flags, Mode::empty())?,
+                )
+            }
+        };
+        let (_, directory) = &*self.directory.insert(open);
+        Ok((directory.as_fd(), name))
+    }
 }

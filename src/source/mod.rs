@@ -12,7 +12,8 @@ pub(crate) use blocks::{Block, Feed, Layout, is_binary};
 #[allow(unused_imports)]
 pub(crate) use decode::Decoder;
 pub use decode::Encoding;
-pub(crate) use entry::{Entry, FileId, Halt, Opener, STDIN_NAME};
+pub(crate) use entry::{Entry, FileId, Halt, Opener, Origin, STDIN_NAME, Stamp};
 pub(crate) use patterns::{Catalog, ListFormat, Loader, Spaces, open_input};
 pub(crate) use stream::Stream;
 pub use walk::Walk;
+pub(crate) use walk::{Found, Visit};

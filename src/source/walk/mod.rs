@@ -4,6 +4,7 @@ mod gitignore;
 mod globs;
 mod mounts;
 mod overlap;
+mod reference;
 mod walker;
 
 use std::fs::Metadata;
@@ -12,11 +13,13 @@ use std::path::PathBuf;
 use super::entry::{Admission, FileId, Opener};
 use crate::error::Result;
 use globs::NameRule;
-pub(crate) use walker::Walker;
+pub(crate) use walker::{Found, Visit, Walker};
 
 #[derive(Clone, Debug)]
 enum Root {
     Path(PathBuf),
+    /// What an audit compares the other roots against.
+    Reference(PathBuf),
     /// `.`, shown without the `./` in front of its files, as grep does when given no path.
     Here,
     Stdin,

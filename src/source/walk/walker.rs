@@ -23,7 +23,7 @@ const MAX_OPEN_DIRECTORIES: usize = 64;
 impl Root {
     pub(super) fn path(&self) -> Option<&Path> {
         match self {
-            Self::Path(path) => Some(path),
+            Self::Path(path) | Self::Reference(path) => Some(path),
             Self::Here => Some(Path::new(".")),
             Self::Stdin => None,
         }
@@ -36,6 +36,8 @@ pub(crate) struct Walker<'walk> {
     tree: Option<(Cursor, Tree)>,
     rules: Rules<'walk>,
     stdin_taken: bool,
+    /// Of the last step.
+    depth: usize,
 }
 
 /// What is known of the root being walked.
@@ -57,8 +59,24 @@ struct Rules<'walk> {
     entered: HashSet<FileId>,
 }
 
-/// `Ok(None)` is a directory to enter, or a repeat.
-type Step = Result<Option<Entry>, Halt>;
+pub(crate) enum Found {
+    File(Entry),
+    /// It is entered next. The path is what its files' paths start with, so it may be empty.
+    Directory(PathBuf),
+    /// A path that an earlier root yielded, or the end of a root.
+    Nothing,
+}
+
+type Step = Result<Found, Halt>;
+
+/// One step of the walk, for those who need the shape of the tree.
+pub(crate) struct Visit {
+    pub(crate) found: Step,
+    /// A root is at 0.
+    pub(crate) depth: usize,
+    /// Whether its root was added by [`Walk::against`].
+    pub(crate) is_reference: bool,
+}
 
 impl<'walk> Walker<'walk> {
     pub(super) fn new(walk: &'walk Walk) -> Result<Self> {
@@ -69,13 +87,24 @@ impl<'walk> Walker<'walk> {
             overlap: Overlap::of(&walk.roots),
             entered: HashSet::new(),
         };
-        Ok(Self { roots: walk.roots.iter(), tree: None, rules, stdin_taken: false })
+        Ok(Self { roots: walk.roots.iter(), tree: None, rules, stdin_taken: false, depth: 0 })
+    }
+
+    pub(crate) fn visits(mut self) -> impl Iterator<Item = Visit> + Send {
+        std::iter::from_fn(move || {
+            let found = self.step()?;
+            let walk = self.rules.walk;
+            let root = walk.roots.get(walk.roots.len() - self.roots.len() - 1);
+            let is_reference = matches!(root, Some(Root::Reference(_)));
+            Some(Visit { found, depth: self.depth, is_reference })
+        })
     }
 
     fn begin(&mut self, root: &Root) -> Step {
         let Some(path) = root.path() else {
             let first = !std::mem::replace(&mut self.stdin_taken, true);
-            return Ok(first.then(|| Entry { path: STDIN_NAME.into(), origin: Origin::Stdin }));
+            let entry = Entry { path: STDIN_NAME.into(), origin: Origin::Stdin };
+            return Ok(if first { Found::File(entry) } else { Found::Nothing });
         };
         let Rules { walk, names, overlap, entered, .. } = &mut self.rules;
         let metadata = path.metadata().map_err(|cause| Error::io("open", cause).at(path))?;
@@ -87,7 +116,8 @@ impl<'walk> Walker<'walk> {
                 let real_path = overlap.real_path(path, false);
                 overlap.repeats(real_path)
             };
-            return Ok((!repeats).then(|| Entry { path: path.into(), origin: Origin::Named }));
+            let entry = Entry { path: path.into(), origin: Origin::Named };
+            return Ok(if repeats { Found::Nothing } else { Found::File(entry) });
         }
         if walk.max_depth == 0 {
             return Err(Skip::Depth.into());
@@ -95,7 +125,7 @@ impl<'walk> Walker<'walk> {
         let id = FileId::of(&metadata);
         let is_narrowed = walk.max_depth != usize::MAX || walk.gitignore || !walk.globs.is_empty();
         if walk.follow && !entered.insert(id) && !is_narrowed {
-            return Ok(None);
+            return Ok(Found::Nothing);
         }
         let real_path = overlap.real_path(path, true);
         let root_prefix = path.join("").as_os_str().len();
@@ -113,29 +143,38 @@ impl<'walk> Walker<'walk> {
             .sort_by_file_name()
             .build(path);
         self.tree = Some((cursor, tree));
-        Ok(None)
+        Ok(Found::Directory(if matches!(root, Root::Here) { PathBuf::new() } else { path.into() }))
     }
 
     fn step(&mut self) -> Option<Step> {
         let Some((cursor, tree)) = &mut self.tree else {
             let root = self.roots.next()?;
+            self.depth = 0;
             return Some(self.begin(root));
         };
         if let Some(error) = tree.ignores.as_mut().and_then(|ignores| ignores.errors.pop()) {
+            self.depth = usize::MAX;
             return Some(Err(error.into()));
         }
-        Some(match cursor.next() {
+        let next = cursor.next();
+        self.depth = match &next {
+            None => 0,
+            Some(Err(error)) => error.depth().max(1),
+            Some(Ok(found)) => found.dir_entry().depth(),
+        };
+        Some(match next {
             None => {
                 self.tree = None;
-                Ok(None)
+                Ok(Found::Nothing)
             }
             Some(Err(error)) => self.rules.failure(tree, error),
             Some(Ok(found)) if found.dir_entry().file_type().is_dir() => {
                 let verdict = self.rules.directory(tree, &found);
+                let path = tree.shown(found.dir_entry().path()).into();
                 if verdict.is_err() {
                     cursor.skip_current_dir();
                 }
-                verdict.map(|()| None)
+                verdict.map(|()| Found::Directory(path))
             }
             Some(Ok(found)) => self.rules.file(tree, &found),
         })
@@ -147,8 +186,10 @@ impl Iterator for Walker<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            if let Some(item) = self.step()?.transpose() {
-                return Some(item);
+            match self.step()? {
+                Ok(Found::File(entry)) => return Some(Ok(entry)),
+                Ok(Found::Directory(_) | Found::Nothing) => {}
+                Err(halt) => return Some(Err(halt)),
             }
         }
     }
@@ -240,10 +281,10 @@ impl Rules<'_> {
             self.check_device(tree, path, identify(tree, found)?.device)?;
         }
         if !self.overlap.is_empty() && self.overlap.repeats(tree.real(path)) {
-            return Ok(None);
+            return Ok(Found::Nothing);
         }
         let origin = Origin::Walked { below_root: (tree.root_prefix - tree.hidden_prefix) as u32 };
-        Ok(Some(Entry { path: tree.shown(path).into(), origin }))
+        Ok(Found::File(Entry { path: tree.shown(path).into(), origin }))
     }
 
     fn failure(&self, tree: &mut Tree, error: walkdir::Error) -> Step {

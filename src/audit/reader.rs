@@ -1,0 +1,133 @@
+//! Reading a file of the inventory, and noticing if it is no longer what was listed.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use super::{FileIndex, Inventory};
+use crate::error::Error;
+use crate::pipeline::Control;
+use crate::source::{Encoding, Entry, Halt, Opener, Stamp, Stream, Walk, is_binary};
+use crate::summary::Skip;
+
+/// Enough to tell a binary file, at four bytes a character.
+pub(crate) const HEAD_BYTES: usize = 32 << 10;
+
+/// `head` is the first [`HEAD_BYTES`] of an input, or all.
+pub(crate) fn is_binary_once_decoded(head: &[u8], encoding: Encoding) -> bool {
+    is_binary(head) && is_binary(&encoding.decode(head))
+}
+
+/// One worker's access to the files.
+pub(crate) struct Reader<'a> {
+    opener: Opener<'a>,
+    pub(crate) control: &'a Control,
+}
+
+/// An open file. What was read from it counts only once it has [closed](Self::close) well.
+pub(crate) struct Reading<'a> {
+    entry: Entry,
+    input: Input<'a>,
+    control: &'a Control,
+}
+
+enum Input<'a> {
+    File { file: File, listed: Stamp, unread: Range<u64> },
+    Stream(Box<dyn Read + 'a>),
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn new(walk: &'a Walk, control: &'a Control) -> Self {
+        Self { opener: walk.opener(), control }
+    }
+
+    pub(super) fn stamp(&mut self, entry: &Entry, skip_binary: bool) -> Result<Stamp, Halt> {
+        let stamp = self.opener.stamp(entry)?;
+        self.control.advance(1, 0);
+        if skip_binary && stamp.is_regular && !entry.is_stdin() {
+            let mut start = Vec::with_capacity(HEAD_BYTES);
+            let file =
+                self.opener.open_admitted(entry).map_err(|cause| entry.error("open", cause))?;
+            file.take(HEAD_BYTES as u64)
+                .read_to_end(&mut start)
+                .map_err(|cause| entry.error("read", cause))?;
+            if is_binary_once_decoded(&start, Encoding::AUTO) {
+                return Err(Skip::Binary.into());
+            }
+        }
+        Ok(stamp)
+    }
+
+    pub(crate) fn open(
+        &mut self,
+        inventory: &Inventory,
+        file: FileIndex,
+    ) -> Result<Reading<'a>, Halt> {
+        self.open_part(inventory, file, 0..inventory.size(file))
+    }
+
+    /// Opens a file to read only `part` of it. A stream is read whole.
+    pub(crate) fn open_part(
+        &mut self,
+        inventory: &Inventory,
+        file: FileIndex,
+        part: Range<u64>,
+    ) -> Result<Reading<'a>, Halt> {
+        let (entry, listed, control) = (inventory.entry(file), &inventory[file], self.control);
+        let file = self.opener.open_admitted(&entry).map_err(|cause| entry.error("open", cause))?;
+        // Files in /proc claim to be empty.
+        let input = if listed.is_stream() || listed.stamp.size == 0 {
+            Input::Stream(Box::new(Stream::new(file, move || control.is_stopped())))
+        } else {
+            Input::File { file, listed: listed.stamp, unread: part }
+        };
+        Ok(Reading { entry, input, control })
+    }
+}
+
+impl Reading<'_> {
+    /// Reads until `buffer` is full or the input ends, and returns the count of bytes.
+    pub(crate) fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, Halt> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            let outcome = self.input.read(&mut buffer[filled..]);
+            match outcome {
+                _ if self.control.is_stopped() => return Err(Halt::Stopped),
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+                Err(cause) => return Err(self.entry.error("read", cause).into()),
+            }
+        }
+        self.control.advance(0, filled as u64);
+        Ok(filled)
+    }
+
+    /// Fails if the file has changed since it was listed.
+    pub(crate) fn close(self) -> Result<(), Halt> {
+        let Input::File { file, listed, .. } = &self.input else { return Ok(()) };
+        if listed.is_unchanged(&Stamp::of(file).map_err(|cause| self.entry.error("read", cause))?) {
+            return Ok(());
+        }
+        let cause = io::Error::other(
+            "it changed during the audit and is left out; run again when it is at rest",
+        );
+        Err(Error::io("read", cause).at(&self.entry.path).into())
+    }
+}
+
+impl Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Stream(stream) => stream.read(buffer),
+            Self::File { unread, .. } if unread.is_empty() => Ok(0),
+            Self::File { file, unread, .. } => {
+                let wanted = (unread.end - unread.start).min(buffer.len() as u64) as usize;
+                let count = file.read_at(&mut buffer[..wanted], unread.start)?;
+                unread.start += count as u64;
+                Ok(count)
+            }
+        }
+    }
+}

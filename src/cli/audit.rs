@@ -1,0 +1,51 @@
+//! What the commands `dupes`, `passages` and `savings` share.
+
+use std::path::{Path, PathBuf};
+
+use clap::{ArgMatches, Args};
+
+use super::console::Console;
+use super::output_args::OutputArgs;
+use super::walk_args::WalkArgs;
+use crate::error::{Error, Result};
+use crate::source::Walk;
+
+#[derive(Debug, Args)]
+pub(super) struct AuditArgs {
+    /// Files and directories to audit [default: .]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// List only the N largest findings; the totals still count all
+    #[arg(long, value_name = "N")]
+    pub(super) top: Option<usize>,
+    #[command(flatten)]
+    pub(super) walk: WalkArgs,
+    #[command(flatten)]
+    pub(super) output: OutputArgs,
+}
+
+impl AuditArgs {
+    /// `other_inputs` are the paths that the command's own flags name.
+    pub(super) fn walk(
+        &self,
+        other_inputs: &[&[PathBuf]],
+        matches: &ArgMatches,
+        console: &Console,
+    ) -> Result<Walk> {
+        let inputs =
+            other_inputs.iter().copied().flatten().chain(&self.paths).chain(&self.walk.files_from);
+        let is_stdin = |path: &PathBuf| path == Path::new("-");
+        if self.walk.files_from.as_ref().is_some_and(is_stdin) && self.paths.iter().any(is_stdin) {
+            return Err(Error::invalid(
+                "--files-from already reads standard input (-); put the paths in a file",
+            ));
+        }
+        console.check_inputs(inputs.map(PathBuf::as_path), &self.output)?;
+        Ok(console.keep_out_of(self.walk.walk(self.paths.clone(), matches)?))
+    }
+
+    /// The findings to list.
+    pub(super) fn top<'a, T>(&self, findings: &'a [T]) -> &'a [T] {
+        &findings[..self.top.unwrap_or(usize::MAX).min(findings.len())]
+    }
+}

@@ -1,0 +1,136 @@
+//! Cutting a file into chunks at points that its content chooses.
+
+use std::ops::RangeInclusive;
+
+use fastcdc::v2020::{self, Normalization};
+
+use crate::audit::Reading;
+use crate::error::{Error, Result};
+use crate::source::Halt;
+
+/// The least that is read at a time.
+const READ_BYTES: usize = 256 << 10;
+
+/// Half a BLAKE3 hash: still far beyond chance, at half the memory.
+pub(super) type Key = [u8; 16];
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chunk {
+    pub(super) key: Key,
+    pub(super) size: u32,
+}
+
+/// FastCDC (2020), with its fixed Gear table, so that every run cuts at the same points.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chunker {
+    min: usize,
+    /// Where the strict mask gives way to the loose one.
+    switch: usize,
+    max: usize,
+    masks: (u64, u64),
+}
+
+impl Chunker {
+    pub(super) fn new(mean: u64) -> Result<Self> {
+        let allowed = v2020::AVERAGE_MIN..=v2020::AVERAGE_MAX;
+        let Some(mean) = usize::try_from(mean).ok().filter(|mean| allowed.contains(mean)) else {
+            return Err(Error::invalid(format!(
+                "a chunk size of {mean} bytes is out of range; choose one from 256 bytes to 4 MiB"
+            )));
+        };
+        let min = mean / 8 * 2;
+        // The masks come in powers of two, and switching at `mean` would overshoot it by a fifth.
+        // So solve mean = min + strict·(1 − p) + loose·p for p, the chance of reaching the switch.
+        let unit = (mean as f64).log2().round().exp2();
+        let (strict, loose) = (2.0 * unit, unit / 2.0);
+        let reaching = (strict - (mean - min) as f64) / (strict - loose);
+        let switch = min + (-strict * reaching.ln()) as usize / 2 * 2;
+        Ok(Self {
+            min,
+            switch,
+            max: 4 * mean,
+            masks: v2020::select_masks(mean, Normalization::Level1),
+        })
+    }
+
+    /// A file's last chunk may be smaller.
+    pub(super) fn sizes(&self) -> RangeInclusive<u64> {
+        self.min as u64..=self.max as u64
+    }
+
+    /// The size of the first chunk of `bytes`, which hold the largest chunk or reach the file's end.
+    fn cut(&self, bytes: &[u8]) -> usize {
+        let (strict, loose) = self.masks;
+        v2020::cut(bytes, self.min, self.switch, self.max, strict, loose, strict << 1, loose << 1).1
+    }
+
+    pub(super) fn chunks(
+        &self,
+        mut reading: Reading<'_>,
+        buffer: &mut Vec<u8>,
+    ) -> Result<Vec<Chunk>, Halt> {
+        buffer.resize(self.max + self.max.max(READ_BYTES), 0);
+        let (mut chunks, mut held, mut is_end) = (Vec::new(), 0, false);
+        while !is_end {
+            let filled = held + reading.fill(&mut buffer[held..])?;
+            is_end = filled < buffer.len();
+            let mut rest = &buffer[..filled];
+            while rest.len() >= self.max || (is_end && !rest.is_empty()) {
+                let (chunk, after) = rest.split_at(self.cut(rest));
+                chunks.push(Chunk { key: key(blake3::hash(chunk)), size: chunk.len() as u32 });
+                rest = after;
+            }
+            held = rest.len();
+            buffer.copy_within(filled - held..filled, 0);
+        }
+        reading.close()?;
+        Ok(chunks)
+    }
+}
+
+/// Equal files are cut alike, so their chunks identify them, with no second pass over the bytes.
+pub(super) fn file_key(chunks: &[Chunk]) -> Key {
+    if let [only] = chunks {
+        return only.key;
+    }
+    let keys: Vec<Key> = chunks.iter().map(|chunk| chunk.key).collect();
+    key(blake3::derive_key("rollscan chunk list 1", keys.as_flattened()).into())
+}
+
+fn key(hash: blake3::Hash) -> Key {
+    std::array::from_fn(|index| hash.as_bytes()[index])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Savings, Walk};
+
+    #[test]
+    fn reading_in_blocks_cuts_where_the_whole_file_would_be_cut() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for mean in [256, 1000, 16 << 10, 100_000] {
+            let mut bytes = vec![0; random.usize(1 << 20..2 << 20)];
+            random.fill(&mut bytes[..500_000]);
+            bytes.copy_within(..400_000, 600_001);
+            let (chunker, mut rest, mut chunks) =
+                (Chunker::new(mean).unwrap(), &bytes[..], Vec::new());
+            while !rest.is_empty() {
+                chunks.push(rest.split_off(..chunker.cut(rest)).unwrap());
+            }
+            let unique: std::collections::HashSet<_> = chunks.iter().collect();
+            let unique_bytes: usize = unique.iter().map(|chunk| chunk.len()).sum();
+
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, &bytes).unwrap();
+            let report = Savings::new()
+                .chunk_size(mean)
+                .run(&Walk::new([file.path()]), |error| panic!("{error}"))
+                .unwrap();
+            assert_eq!(
+                [report.chunks, report.unique_chunks, report.unique_chunk_bytes],
+                [chunks.len(), unique.len(), unique_bytes].map(|count| count as u64),
+            );
+        }
+    }
+}

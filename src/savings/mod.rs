@@ -1,0 +1,186 @@
+//! `savings`: what storing each file once, or each chunk once, would save.
+
+mod chunker;
+mod directories;
+
+use std::ops::{ControlFlow, RangeInclusive};
+use std::path::PathBuf;
+
+use foldhash::HashSet;
+
+use crate::audit::{Audit, OnError, Scope};
+use crate::error::{Error, Result};
+use crate::pipeline::Control;
+use crate::source::Walk;
+use crate::summary::Summary;
+use chunker::{Chunk, Chunker, Key};
+use directories::Share;
+
+const DEFAULT_CHUNK_SIZE: u64 = 64 << 10;
+
+/// What would be saved in one directory, at any depth. A repeat counts where it is met later.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DirectorySavings {
+    /// The directory, starting with its root.
+    pub path: PathBuf,
+    /// The bytes in its files.
+    pub bytes: u64,
+    /// The bytes in files that are identical to an earlier one.
+    pub saved_by_files: u64,
+    /// The bytes, in its other files, of chunks that are identical to an earlier one.
+    pub saved_by_chunks: u64,
+}
+
+/// What [`Savings`] measured. The size of everything is `summary.bytes`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SavingsReport {
+    /// The bytes left when identical files are stored once.
+    pub unique_file_bytes: u64,
+    /// The bytes left when identical chunks are stored once.
+    pub unique_chunk_bytes: u64,
+    /// The chunks in all files.
+    pub chunks: u64,
+    /// The chunks that differ.
+    pub unique_chunks: u64,
+    /// The mean size that the chunker aimed for.
+    pub chunk_size: u64,
+    /// The least and the most bytes in a chunk. A file's last chunk may be smaller.
+    pub chunk_size_limits: RangeInclusive<u64>,
+    /// The directories that save most, first. One may lie inside another.
+    pub directories: Vec<DirectorySavings>,
+    /// What was read, passed over and unreadable.
+    pub summary: Summary,
+}
+
+/// Measures what file-level and chunk-level deduplication would save. It only reads.
+///
+/// ```
+/// use std::ops::ControlFlow;
+/// use rollscan::{Savings, Walk};
+///
+/// let report = Savings::new().chunk_size(4096).run(&Walk::new(["src"]), |error| {
+///     eprintln!("{error}");
+///     ControlFlow::Continue(())
+/// })?;
+/// assert!(report.unique_chunk_bytes <= report.unique_file_bytes);
+/// assert!(report.unique_file_bytes <= report.summary.bytes);
+/// # Ok::<(), rollscan::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Savings {
+    scope: Scope,
+    chunk_size: Option<u64>,
+}
+
+impl Savings {
+    /// An audit with chunks of 64 KiB, and a thread for each core.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses this many workers; 0 means one for each core. The results do not depend on it.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.scope.threads = threads;
+        self
+    }
+
+    /// Leaves out binary files.
+    pub fn skip_binary(mut self, yes: bool) -> Self {
+        self.scope.skip_binary = yes;
+        self
+    }
+
+    /// The mean size of a chunk, from 256 bytes to 4 MiB.
+    pub fn chunk_size(mut self, bytes: u64) -> Self {
+        self.chunk_size = Some(bytes);
+        self
+    }
+
+    /// Measures the files of `walk`. `on_error` is as in [`Dupes::run`](crate::Dupes::run).
+    ///
+    /// # Errors
+    ///
+    /// The audit could not start: the chunk size is out of range, a glob is malformed, or no
+    /// thread could be made.
+    pub fn run(
+        &self,
+        walk: &Walk,
+        mut on_error: impl FnMut(Error) -> ControlFlow<()>,
+    ) -> Result<SavingsReport> {
+        self.run_with(walk, &Control::new(self.scope.threads)?, &mut on_error)
+    }
+
+    pub(crate) fn run_with(
+        &self,
+        walk: &Walk,
+        control: &Control,
+        on_error: OnError<'_>,
+    ) -> Result<SavingsReport> {
+        let chunk_size = self.chunk_size.unwrap_or(DEFAULT_CHUNK_SIZE);
+        let chunker = Chunker::new(chunk_size)?;
+        let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
+        let inventory = audit.take_inventory()?;
+
+        let mut store = Store::default();
+        let mut shares = vec![Share::default(); inventory.directories.len()];
+        let mut sizes = vec![None; inventory.len()];
+        audit.read_each(
+            "Chunking",
+            &inventory,
+            &inventory.distinct(),
+            |reader, buffer, file| {
+                let chunks = chunker.chunks(reader.open(&inventory, file)?, buffer)?;
+                Ok((chunker::file_key(&chunks), chunks))
+            },
+            |file, (key, chunks)| {
+                let share = store.add(key, &chunks);
+                sizes[file as usize] = Some(share.bytes);
+                if let Some(directory) = inventory[file].directory {
+                    shares[directory as usize].add(share);
+                }
+                Ok(())
+            },
+        )?;
+
+        let directories = directories::rank(&inventory, shares);
+        let Share { bytes, by_files, by_chunks } = store.total;
+        Ok(SavingsReport {
+            unique_file_bytes: bytes - by_files,
+            unique_chunk_bytes: bytes - by_files - by_chunks,
+            chunks: store.chunk_count,
+            unique_chunks: store.chunks.len() as u64,
+            chunk_size,
+            chunk_size_limits: chunker.sizes(),
+            summary: audit.finish(&inventory, directories.len(), |file| sizes[file as usize]),
+            directories,
+        })
+    }
+}
+
+/// What a deduplicating store would hold.
+#[derive(Default)]
+struct Store {
+    files: HashSet<Key>,
+    chunks: HashSet<Key>,
+    chunk_count: u64,
+    total: Share,
+}
+
+impl Store {
+    fn add(&mut self, file: Key, chunks: &[Chunk]) -> Share {
+        let size = |chunk: &Chunk| u64::from(chunk.size);
+        let mut share = Share { bytes: chunks.iter().map(size).sum(), ..Share::default() };
+        if self.files.insert(file) {
+            share.by_chunks =
+                chunks.iter().filter(|chunk| !self.chunks.insert(chunk.key)).map(size).sum();
+        } else {
+            share.by_files = share.bytes;
+        }
+        self.chunk_count += chunks.len() as u64;
+        self.total.add(share);
+        share
+    }
+}
