@@ -1,0 +1,146 @@
+#!/usr/bin/env python3
+"""Time what is not a plain race with the peers: kernels, flags, threads, huge inputs, a cold cache.
+
+usage: scenarios.py ROLLSCAN [SCENARIO...] [--runs N]
+
+Run setup.sh first. Each line is a ratio of two commands, run in turn, with the bound that it should keep.
+"""
+
+import argparse
+import os
+import random
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from timing import HOME, KERNEL, Command, enter_home, floor, race, ripgrep, run
+
+LISTS = ("symbols-10", "symbols-1k", "symbols-10k", "symbols-100k", "symbols-1m", "hashes-1k", "hashes-1m",
+         "tokens-100k", "lines-10k", "words-10k")
+DROP_CACHES = Path("/proc/sys/vm/drop_caches")
+
+
+@dataclass
+class Ratio:
+    """The time of `ours` over that of `other`, which should stay at or below `most`."""
+
+    name: str
+    ours: Command
+    other: Command
+    most: float
+    same_output: bool = False
+    cap_mb: float = float("inf")
+    prepare: Callable[[], None] | None = None
+
+
+def count(rollscan: str, listed: str, *args: str) -> Command:
+    return [rollscan, "search", "--total", "-f", f"lists/{listed}.txt", *args]
+
+
+def avx2(rollscan: str) -> Iterator[Ratio]:
+    if run(count(rollscan, "symbols-1", "--engine", "avx512", os.devnull)).status == 2:
+        print("avx2: left out, since this processor has no AVX-512 to compare with")
+        return
+    for listed in LISTS:
+        narrow, wide = (count(rollscan, listed, "--engine", engine, KERNEL) for engine in ("avx2", "avx512"))
+        yield Ratio(f"{listed}: AVX2 / AVX-512", narrow, wide, 1.4, same_output=True)
+
+
+def portable(rollscan: str) -> Iterator[Ratio]:
+    for listed in ("symbols-10k", "symbols-100k", "hashes-100k", "lines-10k"):
+        peer = ripgrep("--count-matches", "-f", f"lists/{listed}.txt", KERNEL)
+        yield Ratio(f"{listed}: portable / ripgrep", count(rollscan, listed, "--engine", "portable", KERNEL), peer, 1)
+
+
+def flags(rollscan: str) -> Iterator[Ratio]:
+    for listed in ("symbols-10k", "symbols-100k"):
+        for flag in ("-i", "-w", "-iw"):
+            plain = count(rollscan, listed, KERNEL)
+            yield Ratio(f"{listed}: {flag} / without", [*plain, flag], plain, 1.5)
+
+
+def huge_list(rollscan: str) -> Iterator[Ratio]:
+    list_mb = Path("lists/hashes-10m.txt").stat().st_size / 2**20
+    yield Ratio("hashes-10m / one string", count(rollscan, "hashes-10m", KERNEL), floor(KERNEL), 15, cap_mb=2 * list_mb)
+
+
+def two_threads(name: str, command: Command) -> Ratio:
+    return Ratio(f"{name}: 2 threads / 1", [*command, "-j2"], [*command, "-j1"], 1 / 1.7, same_output=True)
+
+
+def big_file(rollscan: str) -> Iterator[Ratio]:
+    with tempfile.NamedTemporaryFile(dir=HOME) as big:
+        files = [path for path in sorted(Path(KERNEL).rglob("*")) if path.is_file()]
+        while big.tell() < 4 * 10**9:
+            big.writelines(path.read_bytes() for path in files if big.tell() < 4 * 10**9)
+        big.flush()
+        os.fsync(big.fileno())
+        for listed in ("symbols-1", "symbols-10k"):
+            yield two_threads(f"4 GB file, {listed}", count(rollscan, listed, big.name))
+
+
+def needle(rollscan: str) -> Iterator[Ratio]:
+    rng, half = random.Random(1), b"a" * 2**19
+    kinds: dict[str, tuple[bytes, Callable[[], bytes]]] = {
+        "random": (rng.randbytes(2**20), lambda: rng.randbytes(2**20)),
+        "repetitive": (half + b"b" + half, lambda: half + half),
+    }
+    for kind, (content, megabyte) in kinds.items():
+        with tempfile.TemporaryDirectory(dir=HOME) as folder:
+            Path(folder, "needle").write_bytes(content)
+            with Path(folder, "data").open("wb") as data:
+                data.writelines(content if index == 900 else megabyte() for index in range(1024))
+            os.sync()
+            command = [rollscan, "search", "--needle", f"{folder}/needle", f"{folder}/data"]
+            yield two_threads(f"1 MB needle in 1 GB, {kind}", command)
+
+
+def cold(rollscan: str) -> Iterator[Ratio]:
+    if not os.access(DROP_CACHES, os.W_OK):
+        print("cold: left out, since only root can empty the page cache")
+        return
+
+    def drop_caches() -> None:
+        os.sync()
+        DROP_CACHES.write_text("3")
+
+    peer = ripgrep("--count-matches", "-f", "lists/symbols-1.txt", KERNEL)
+    yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
+
+
+SCENARIOS = {scenario.__name__: scenario for scenario in (avx2, portable, flags, huge_list, big_file, needle, cold)}
+
+
+def holds(ratio: Ratio, runs: int) -> bool:
+    if not ratio.prepare:
+        run(ratio.ours)
+    ours, other = race({"ours": ratio.ours, "other": ratio.other}, runs, ratio.prepare).values()
+    faults = {
+        "WRONG": ours.status != 0 or (ratio.same_output and ours.output != other.output),
+        "SLOW": ours.seconds > ratio.most * other.seconds,
+        "BIG": ours.megabytes > ratio.cap_mb,
+    }
+    verdict = " ".join(fault for fault, present in faults.items() if present) or "ok"
+    print(f"{ratio.name:48} {ours.seconds / other.seconds:5.2f} (at most {ratio.most:.2f}) {verdict:5} "
+          f"{ours.seconds:.2f}s/{ours.megabytes:.0f}MB against {other.seconds:.2f}s", flush=True)
+    return verdict == "ok"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("rollscan", type=Path)
+    parser.add_argument("scenarios", nargs="*", help=", ".join(SCENARIOS))
+    parser.add_argument("--runs", type=int, default=3)
+    args = parser.parse_args()
+    if unknown := set(args.scenarios) - set(SCENARIOS):
+        parser.error(f"no such scenario: {', '.join(sorted(unknown))}")
+    rollscan = str(args.rollscan.resolve())
+    enter_home()
+    verdicts = [holds(ratio, args.runs) for name in args.scenarios or SCENARIOS for ratio in SCENARIOS[name](rollscan)]
+    return 0 if all(verdicts) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Install the peers and lay out the benchmark data (about 5 GB, five minutes). Safe to run again.
+# Everything goes under $ROLLSCAN_BENCH: bin/, trees/, java/, lists/.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+home=${ROLLSCAN_BENCH:-${XDG_CACHE_HOME:-$HOME/.cache}/rollscan-bench}
+mkdir -p "$home"/{bin,trees,lists}
+cd "$home"
+
+packages=(linux-source-6.1 linux-source-6.12 libhyperscan-dev wamerican-huge jdupes python3-venv time unzip)
+if ! dpkg -s "${packages[@]}" >/dev/null 2>&1; then
+  apt-get update -qq
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${packages[@]}"
+fi
+[[ -x bin/rg ]] || cargo install --locked --root . ripgrep@15.2.0
+[[ -x bin/fclones ]] || cargo install --locked --root . fclones@0.35.0
+[[ -x venv/bin/jscpd ]] || { python3 -m venv venv && venv/bin/pip install -q jscpd==5.4.2 fastcdc; }
+venv/bin/pip install -q matplotlib
+ln -sf ../venv/bin/jscpd ../venv/bin/fastcdc bin/
+cc -O2 -pthread "$here/hsscan.c" -lhs -o bin/hsscan
+
+for package in linux-source-6.1 linux-source-6.12; do
+  [[ -e $package.done ]] && continue
+  tar -xf "$(dpkg -L "$package" | grep "/$package.tar.xz$")" -C trees
+  touch "$package.done"
+done
+if [[ ! -e java.done ]]; then
+  # Only the sources are wanted, not the JDK that the package depends on.
+  apt-get download -qq openjdk-17-source
+  dpkg -x openjdk-17-source_*.deb openjdk
+  unzip -qo "$(find openjdk -name src.zip -type f)" -d java
+  rm -r openjdk openjdk-17-source_*.deb
+  touch java.done
+fi
+[[ -e lists/java-100k.txt ]] || python3 "$here/workloads.py" trees/linux-source-6.1 java lists --huge
+echo "ready: $home"
