@@ -86,7 +86,7 @@ Left to store            3.92 KiB  36.4% of the total
    6.84 KiB         63.6%  .
    5.86 KiB          100%  b/c
 
-Chunker: FastCDC, aiming for 64.00 KiB, from 16.00 KiB to 256.00 KiB. No compression.
+Chunker: FastCDC, aiming for 64.00 KiB, from 32.00 KiB to 256.00 KiB. No compression.
 Chunks: 6, of 1.79 KiB on average; 3 unique.
 Listed: the top 2 of 3. The totals count them all.
 ";

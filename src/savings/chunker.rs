@@ -4,15 +4,13 @@ use std::ops::RangeInclusive;
 
 use fastcdc::v2020::{self, Normalization};
 
+use super::key::{self, Key};
 use crate::audit::Reading;
 use crate::error::{Error, Result};
 use crate::source::Halt;
 
 /// The least that is read at a time.
 const READ_BYTES: usize = 256 << 10;
-
-/// Half a BLAKE3 hash: still far beyond chance, at half the memory.
-pub(super) type Key = [u8; 16];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chunk {
@@ -38,10 +36,11 @@ impl Chunker {
                 "a chunk size of {mean} bytes is out of range; choose one from 256 bytes to 4 MiB"
             )));
         };
-        let min = mean / 8 * 2;
-        // The masks come in powers of two, and switching at `mean` would overshoot it by a fifth.
+        // No cut is sought in the first half of the mean, which halves the work.
+        let min = mean / 4 * 2;
+        // The masks come in powers of two, and switching at `mean` would overshoot it.
         // So solve mean = min + strict·(1 − p) + loose·p for p, the chance of reaching the switch.
-        let unit = (mean as f64).log2().round().exp2();
+        let unit = ((mean - min) as f64).log2().round().exp2();
         let (strict, loose) = (2.0 * unit, unit / 2.0);
         let reaching = (strict - (mean - min) as f64) / (strict - loose);
         let switch = min + (-strict * reaching.ln()) as usize / 2 * 2;
@@ -49,7 +48,7 @@ impl Chunker {
             min,
             switch,
             max: 4 * mean,
-            masks: v2020::select_masks(mean, Normalization::Level1),
+            masks: v2020::select_masks(mean - min, Normalization::Level1),
         })
     }
 
@@ -77,7 +76,7 @@ impl Chunker {
             let mut rest = &buffer[..filled];
             while rest.len() >= self.max || (is_end && !rest.is_empty()) {
                 let (chunk, after) = rest.split_at(self.cut(rest));
-                chunks.push(Chunk { key: key(blake3::hash(chunk)), size: chunk.len() as u32 });
+                chunks.push(Chunk { key: key::of(chunk), size: chunk.len() as u32 });
                 rest = after;
             }
             held = rest.len();
@@ -90,15 +89,7 @@ impl Chunker {
 
 /// Equal files are cut alike, so their chunks identify them, with no second pass over the bytes.
 pub(super) fn file_key(chunks: &[Chunk]) -> Key {
-    if let [only] = chunks {
-        return only.key;
-    }
-    let keys: Vec<Key> = chunks.iter().map(|chunk| chunk.key).collect();
-    key(blake3::derive_key("rollscan chunk list 1", keys.as_flattened()).into())
-}
-
-fn key(hash: blake3::Hash) -> Key {
-    std::array::from_fn(|index| hash.as_bytes()[index])
+    key::of(chunks.iter().map(|chunk| chunk.key).collect::<Vec<_>>().as_flattened())
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod chunker;
 mod directories;
+mod key;
 
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::PathBuf;
@@ -13,8 +14,9 @@ use crate::error::{Error, Result};
 use crate::pipeline::Control;
 use crate::source::Walk;
 use crate::summary::Summary;
-use chunker::{Chunk, Chunker, Key};
+use chunker::{Chunk, Chunker};
 use directories::Share;
+use key::Key;
 
 const DEFAULT_CHUNK_SIZE: u64 = 64 << 10;
 
