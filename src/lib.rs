@@ -2,7 +2,7 @@
 //!
 //! - A [`Matcher`] finds many literal patterns in bytes or in a reader.
 //! - A [`Search`] runs one over the files of a [`Walk`], on all cores.
-//! - [`Dupes`] and [`Savings`] audit the files of a [`Walk`] for what is stored twice.
+//! - [`Dupes`], [`Passages`] and [`Savings`] audit the files of a [`Walk`] for what is stored twice.
 //! - [`hash`] has the two building blocks: a rolling hash and a chained table.
 //!
 //! ```
@@ -30,6 +30,7 @@ mod pipeline;
 mod audit;
 
 mod dupes;
+mod passages;
 mod savings;
 mod search;
 
@@ -42,6 +43,7 @@ pub use cli::run_command_line;
 pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
 pub use matcher::{Boundary, Engine, Matcher, MatcherBuilder};
+pub use passages::{Passage, Passages, PassagesReport, Place};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Match, Search};
 #[cfg(fuzzing)]

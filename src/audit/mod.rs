@@ -16,7 +16,7 @@ use crate::pipeline::{self, Control, Event, Job, Outlet, Phase};
 use crate::source::{Halt, Walk};
 use crate::summary::Summary;
 pub(crate) use inventory::{FileIndex, Inventory};
-pub(crate) use reader::{Reader, Reading};
+pub(crate) use reader::{HEAD_BYTES, Reader, Reading, is_binary_once_decoded};
 
 /// Reading this much costs about what opening a file does.
 const BYTES_PER_WEIGHT: u64 = 16 << 10;

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 
 use super::{FileIndex, Inventory};
 use crate::error::Error;
@@ -87,6 +88,10 @@ impl<'a> Reader<'a> {
 }
 
 impl Reading<'_> {
+    pub(crate) fn path(&self) -> &Path {
+        &self.entry.path
+    }
+
     /// Reads until `buffer` is full or the input ends, and returns the count of bytes.
     pub(crate) fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, Halt> {
         let mut filled = 0;

@@ -4,6 +4,7 @@ mod audit;
 mod console;
 mod dupes;
 mod output_args;
+mod passages;
 mod progress;
 mod savings;
 mod search;
@@ -33,6 +34,8 @@ enum Command {
     /// Find identical files and directories
     #[command(mut_arg("format", output_args::with_fdupes))]
     Dupes(dupes::DupesArgs),
+    /// Find text and code copied between or within files
+    Passages(passages::PassagesArgs),
     /// Measure what file-level and chunk-level deduplication would save
     Savings(savings::SavingsArgs),
 }
@@ -46,6 +49,7 @@ pub fn run_command_line() -> ExitCode {
             match cli.command {
                 Command::Search(args) => search::run(&args, matches),
                 Command::Dupes(args) => dupes::run(&args, matches),
+                Command::Passages(args) => passages::run(&args, matches),
                 Command::Savings(args) => savings::run(&args, matches),
             }
         }

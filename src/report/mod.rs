@@ -3,6 +3,7 @@
 pub(crate) mod dupes;
 pub(crate) mod jsonl;
 mod output;
+pub(crate) mod passages;
 pub(crate) mod savings;
 mod search_jsonl;
 mod search_text;

@@ -1,0 +1,104 @@
+//! The `passages` command.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Args};
+
+use super::audit::AuditArgs;
+use super::console::{self, Outcome};
+use super::output_args::Format;
+use super::status::{Goal, Status};
+use crate::passages::Passages;
+use crate::report::passages as format;
+use crate::source::Encoding;
+
+const EXAMPLES: &str = "\
+Examples:
+  rollscan passages --gitignore --top 20            the copies that cost most lines
+  rollscan passages --against vendor src            what src took from vendor
+  rollscan passages --check --max-percent 3 src     fail a build above 3% redundant lines";
+
+#[derive(Debug, Args)]
+#[command(args_override_self = true, after_help = EXAMPLES)]
+pub(super) struct PassagesArgs {
+    /// The fewest tokens (words and other characters) in a passage
+    #[arg(long, value_name = "N", default_value_t = Passages::DEFAULT_MIN_TOKENS)]
+    min_tokens: usize,
+    /// The fewest lines in a place
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    min_lines: usize,
+    /// Take words that differ only in case as equal
+    #[arg(short, long)]
+    ignore_case: bool,
+    /// How files are decoded: auto, bytes, or a label such as shift_jis
+    #[arg(long, value_name = "LABEL", default_value = "auto")]
+    encoding: Encoding,
+    /// Keep only passages shared with PATH
+    #[arg(long, value_name = "PATH")]
+    against: Vec<PathBuf>,
+    /// Set aside the text in FILE, such as a licence header
+    #[arg(long, value_name = "FILE")]
+    boilerplate: Vec<PathBuf>,
+    /// Make --check fail only above P percent redundant lines
+    #[arg(long, value_name = "P", requires = "check", value_parser = parse_percent)]
+    max_percent: Option<f64>,
+    /// Show each passage on its own, with all its places
+    #[arg(long)]
+    full: bool,
+    #[command(flatten)]
+    audit: AuditArgs,
+}
+
+fn parse_percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().trim_end_matches('%').trim_end().parse().ok();
+    number
+        .filter(|number| (0.0..=100.0).contains(number))
+        .ok_or("write a number from 0 to 100, such as 2.5")
+}
+
+impl PassagesArgs {
+    fn passages(&self, format: Format) -> Passages {
+        let passages = self.against.iter().fold(Passages::new(), Passages::against);
+        self.boilerplate
+            .iter()
+            .fold(passages, Passages::boilerplate)
+            .min_tokens(self.min_tokens)
+            .min_lines(self.min_lines)
+            .ignore_case(self.ignore_case)
+            .encoding(self.encoding)
+            .excerpts(if format == Format::Text { self.audit.top.unwrap_or(usize::MAX) } else { 0 })
+    }
+}
+
+pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
+    console::run(&args.audit.output, Goal::Finish, |console, control| {
+        let walk = args.audit.walk(&[&args.against, &args.boilerplate], matches, console)?;
+        let passages = args.passages(console.format());
+        let report = console.watch_phases(control, |console| {
+            passages.run_with(&walk, control, &mut |error| console.error(&error))
+        })?;
+
+        let (shown, style) = (args.audit.top(&report.passages), console.style());
+        match console.format() {
+            Format::Jsonl => console.write_each(shown, format::record),
+            Format::Text => {
+                let families = if args.full {
+                    shown.iter().map(|passage| vec![passage]).collect()
+                } else {
+                    format::families(shown)
+                };
+                console.write_each(families, |out, family| {
+                    format::family(out, style, &family, args.full)
+                });
+                console.write_each([&report], |out, report| {
+                    format::closing(out, style, report, shown.len())
+                });
+            }
+        }
+        let reported = match args.max_percent {
+            Some(most) => 100.0 * report.redundant_lines as f64 > most * report.lines as f64,
+            None => !report.passages.is_empty(),
+        };
+        Ok(Outcome { totals: format::totals(&report), reported, summary: report.summary })
+    })
+}

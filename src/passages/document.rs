@@ -1,0 +1,69 @@
+//! One file, as text and as tokens.
+
+use std::borrow::Cow;
+
+use super::lexer::{self, Lexeme};
+use super::vocabulary::{Recent, Token, Vocabulary};
+use crate::audit::{HEAD_BYTES, Reading, is_binary_once_decoded};
+use crate::error::Error;
+use crate::source::{Encoding, Halt};
+use crate::summary::Skip;
+
+/// Keeps the count of a file's tokens and lines within 32 bits.
+const MAX_BYTES: usize = 1 << 30;
+
+/// The whole of a text file as UTF-8, and the count of its bytes as stored.
+pub(super) fn read_text<'a>(
+    mut reading: Reading<'_>,
+    encoding: Encoding,
+    buffer: &'a mut Vec<u8>,
+) -> Result<(Cow<'a, [u8]>, u64), Halt> {
+    let mut len = 0;
+    loop {
+        let room = len + HEAD_BYTES.max(len / 4);
+        if buffer.len() < room {
+            buffer.resize(room, 0);
+        }
+        let is_head = len == 0;
+        len += reading.fill(&mut buffer[len..room])?;
+        if is_head && is_binary_once_decoded(&buffer[..len], encoding) {
+            return Err(Skip::Binary.into());
+        } else if len > MAX_BYTES {
+            let advice = "this text is over 1 GiB; split it, or leave it out with --max-size 1G";
+            return Err(Error::limit(advice).at(reading.path()).into());
+        } else if len < room {
+            reading.close()?;
+            return Ok((encoding.decode(&buffer[..len]), len as u64));
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Document {
+    pub(super) tokens: Vec<Token>,
+    /// For each line up to the last that has a token, how many tokens come before it.
+    pub(super) line_starts: Vec<u32>,
+}
+
+impl Document {
+    pub(super) fn new(text: &[u8], vocabulary: &Vocabulary, recent: &mut Recent) -> Self {
+        let mut tokens = Vec::with_capacity(text.len() / 3);
+        let mut line_starts = Vec::with_capacity(text.len() / 20);
+        line_starts.push(0);
+        lexer::scan(text, |_, lexeme| match lexeme {
+            Lexeme::LineEnd => line_starts.push(tokens.len() as u32),
+            Lexeme::Symbol(symbol) => tokens.push(symbol),
+            Lexeme::Word { bytes, is_ascii } => {
+                tokens.push(vocabulary.token(recent, text, bytes, is_ascii))
+            }
+        });
+        line_starts.truncate(line_starts.partition_point(|&start| (start as usize) < tokens.len()));
+        Self { tokens, line_starts }
+    }
+
+    /// From the first token's line to the last's, so that a whole copy is wholly covered.
+    pub(super) fn line_count(&self) -> u64 {
+        self.line_starts.iter().filter(|&&start| start > 0).count() as u64
+            + u64::from(!self.tokens.is_empty())
+    }
+}

@@ -1,0 +1,166 @@
+//! Numbering words, so that equal tokens are equal numbers and no hash has to be trusted.
+//!
+//! The numbers depend on which worker meets a word first. Only their equality may reach a report.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use foldhash::fast::RandomState;
+use unicode_normalization::UnicodeNormalization;
+
+use super::lexer::{self, SYMBOLS};
+use crate::hash::ChainedTable;
+
+/// A symbol's code point, or the number of a word.
+pub(super) type Token = u32;
+
+/// No passage crosses this. It stands between files, and in place of boilerplate.
+pub(super) const WALL: Token = Token::MAX;
+
+/// Enough that workers seldom wait for each other.
+const SHARDS: usize = 64;
+const RECENT_BITS: u32 = 14;
+
+pub(super) fn is_word(token: Token) -> bool {
+    (SYMBOLS..WALL).contains(&token)
+}
+
+#[derive(Default)]
+struct Words {
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl Words {
+    fn get(&self, index: usize) -> &[u8] {
+        &self.bytes
+            [index.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[index]]
+    }
+}
+
+pub(super) struct Vocabulary {
+    ignore_case: bool,
+    hasher: RandomState,
+    shards: Vec<Mutex<(ChainedTable<u32>, Words)>>,
+}
+
+/// One worker's cache of short words, each padded with zeros.
+pub(super) struct Recent {
+    slots: Vec<([u64; 2], Token)>,
+    spelling: Vec<u8>,
+}
+
+impl Default for Recent {
+    fn default() -> Self {
+        Self { slots: vec![([0; 2], WALL); 1 << RECENT_BITS], spelling: Vec::new() }
+    }
+}
+
+impl Vocabulary {
+    pub(super) fn new(ignore_case: bool) -> Self {
+        let shards =
+            (0..SHARDS).map(|_| Mutex::new((ChainedTable::new(), Words::default()))).collect();
+        Self { ignore_case, hasher: RandomState::default(), shards }
+    }
+
+    /// The token of the word at `bytes` in `text`.
+    #[inline]
+    pub(super) fn token(
+        &self,
+        recent: &mut Recent,
+        text: &[u8],
+        bytes: Range<usize>,
+        is_ascii: bool,
+    ) -> Token {
+        let (Some(&padded), 1..=16) = (text[bytes.start..].first_chunk(), bytes.len()) else {
+            return self.look_up(&mut recent.spelling, &text[bytes], is_ascii);
+        };
+        let word = u128::from_le_bytes(padded) & (u128::MAX >> (128 - 8 * bytes.len()));
+        let key = [word as u64, (word >> 64) as u64];
+        let mixed = (key[0] ^ key[1].rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let slot = &mut recent.slots[(mixed >> (64 - RECENT_BITS)) as usize];
+        if slot.0 != key {
+            *slot = (key, self.look_up(&mut recent.spelling, &text[bytes], is_ascii));
+        }
+        slot.1
+    }
+
+    #[inline(never)]
+    fn look_up(&self, spelling: &mut Vec<u8>, word: &[u8], is_ascii: bool) -> Token {
+        let word = if is_ascii && !self.ignore_case {
+            word
+        } else {
+            self.respell(spelling, word, is_ascii)
+        };
+        let hash = self.hasher.hash_one(word);
+        let shard = (hash >> 32) as usize % SHARDS;
+        let (table, words) =
+            &mut *self.shards[shard].lock().unwrap_or_else(PoisonError::into_inner);
+        let known = table.get(hash).copied().find(|&index| words.get(index as usize) == word);
+        let index = known.unwrap_or_else(|| {
+            let index = words.ends.len() as u32;
+            words.bytes.extend_from_slice(word);
+            words.ends.push(words.bytes.len());
+            table.insert(hash, index);
+            index
+        });
+        // The corpus refuses so many tokens before this could wrap.
+        index.wrapping_mul(SHARDS as u32).wrapping_add(SYMBOLS + shard as u32)
+    }
+
+    /// One spelling for the forms of a word that count as equal.
+    fn respell<'a>(&self, spelling: &'a mut Vec<u8>, word: &[u8], is_ascii: bool) -> &'a [u8] {
+        spelling.clear();
+        if is_ascii {
+            spelling.extend(word.iter().map(u8::to_ascii_lowercase));
+        } else {
+            for character in String::from_utf8_lossy(word).nfc() {
+                let character = if self.ignore_case { fold(character) } else { character };
+                spelling.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+            }
+        }
+        spelling
+    }
+
+    /// Frees the tables, once all text has been read.
+    pub(super) fn into_spellings(self) -> Spellings {
+        let words =
+            |shard: Mutex<(_, Words)>| shard.into_inner().unwrap_or_else(PoisonError::into_inner).1;
+        Spellings(self.shards.into_iter().map(words).collect())
+    }
+}
+
+/// By way of the capital, so that `ς` meets `σ`. Turkish `ı` is no form of `i`.
+fn fold(character: char) -> char {
+    fn only(mut characters: impl ExactSizeIterator<Item = char>) -> Option<char> {
+        characters.next().filter(|_| characters.len() == 0)
+    }
+    let capital = only(character.to_uppercase()).filter(|_| character != 'ı').unwrap_or(character);
+    only(capital.to_lowercase()).unwrap_or(capital)
+}
+
+/// The text of each token.
+pub(super) struct Spellings(Vec<Words>);
+
+impl Spellings {
+    /// A hash of the tokens' text, and so the same in every run.
+    pub(super) fn identify(&self, tokens: &[Token]) -> [u8; 16] {
+        let (mut hasher, mut text) = (blake3::Hasher::new(), Vec::new());
+        for stretch in tokens.chunks(4096) {
+            text.clear();
+            for &token in stretch {
+                match token.checked_sub(SYMBOLS).map(|number| number as usize) {
+                    Some(number) => {
+                        text.extend_from_slice(self.0[number % SHARDS].get(number / SHARDS))
+                    }
+                    None => lexer::spell_symbol(token, &mut text),
+                }
+                text.push(b' ');
+            }
+            hasher.update(&text);
+        }
+        let hash = hasher.finalize();
+        std::array::from_fn(|index| hash.as_bytes()[index])
+    }
+}

@@ -1,0 +1,140 @@
+//! The reports of `passages`.
+
+use std::collections::HashMap;
+
+use super::jsonl::Record;
+use super::text::{self, Paint, Style, counted, line, percent};
+use crate::passages::{Passage, PassagesReport, Place};
+
+/// How many places of a passage, and how many other passages in the same files, are listed.
+const MOST_PLACES: usize = 10;
+const MOST_OTHERS: usize = 5;
+const HEADER_LINES: u64 = 20;
+
+pub(crate) fn totals(report: &PassagesReport) -> Vec<(&'static str, u64)> {
+    vec![
+        ("lines", report.lines),
+        ("covered_lines", report.covered_lines),
+        ("redundant_lines", report.redundant_lines),
+    ]
+}
+
+pub(crate) fn record(out: &mut Vec<u8>, passage: &Passage) {
+    Record::new(out, "passage")
+        .field("id", format!("{:032x}", u128::from_be_bytes(passage.id)))
+        .field("tokens", passage.tokens)
+        .objects("places", &passage.places, |record, place| {
+            record
+                .path(&place.path)
+                .field("first_line", place.first_line)
+                .field("last_line", place.last_line)
+                .optional("repeats", place.repeats.then_some(true))
+        })
+        .field("redundant_lines", passage.redundant_lines)
+        .end();
+}
+
+/// `passages` in order, but with those that are in just the same files as an earlier one after it.
+pub(crate) fn families(passages: &[Passage]) -> Vec<Vec<&Passage>> {
+    let (mut families, mut by_files) = (Vec::<Vec<_>>::new(), HashMap::new());
+    for passage in passages {
+        let files: Vec<_> = passage.places.iter().map(|place| place.path.as_os_str()).collect();
+        let next = families.len();
+        match *by_files.entry(files).or_insert(next) {
+            family if family < next && passage.places.len() <= MOST_PLACES => {
+                families[family].push(passage)
+            }
+            _ => families.push(vec![passage]),
+        }
+    }
+    families
+}
+
+/// The first passage of `family`, then a line for each other. Unless `is_full`, long lists are cut.
+pub(crate) fn family(out: &mut Vec<u8>, style: Style, family: &[&Passage], is_full: bool) {
+    let [passage, others @ ..] = family else { return };
+    style.painted(
+        out,
+        Paint::Number,
+        counted(passage.redundant_lines, "redundant line").as_bytes(),
+    );
+    let (tokens, places) = (counted(passage.tokens, "token"), &passage.places);
+    let advice = if is_header(passage) { " (a header? --boilerplate sets it aside)" } else { "" };
+    line(out, format!(": {tokens} in {}{advice}", counted(places.len() as u64, "place")));
+    let (listed, hidden) =
+        places.split_at(if is_full { places.len() } else { places.len().min(MOST_PLACES) });
+    for place in listed {
+        out.extend_from_slice(b"  ");
+        style.path(out, &place.path);
+        line(out, format!(":{}", lines_of(place)));
+    }
+    if !hidden.is_empty() {
+        line(
+            out,
+            format!("  and {} (--full lists them)", counted(hidden.len() as u64, "more place")),
+        );
+    }
+    for shown in &passage.excerpt {
+        style.painted(out, Paint::Separator, b"    | ");
+        // An excerpt is for reading, wherever it goes.
+        line(out, text::escaped(shown.as_bytes()));
+    }
+
+    let (listed, hidden) = others.split_at(others.len().min(MOST_OTHERS));
+    for other in listed {
+        let places: Vec<_> = other.places.iter().map(lines_of).collect();
+        line(
+            out,
+            format!("  also {} at {}", counted(other.redundant_lines, "line"), places.join(", ")),
+        );
+    }
+    if !hidden.is_empty() {
+        let lines = counted(hidden.iter().map(|other| other.redundant_lines).sum(), "line");
+        line(
+            out,
+            format!(
+                "  also {lines} in {} (--full lists them)",
+                counted(hidden.len() as u64, "more passage")
+            ),
+        );
+    }
+    out.push(b'\n');
+}
+
+fn lines_of(place: &Place) -> String {
+    let note = if place.repeats { " (repeats itself)" } else { "" };
+    format!("{}-{}{note}", place.first_line, place.last_line)
+}
+
+/// Whether it is in many places, and mostly near the top of a file.
+fn is_header(passage: &Passage) -> bool {
+    let at_top = passage.places.iter().filter(|place| place.first_line <= HEADER_LINES).count();
+    at_top > MOST_PLACES && 2 * at_top > passage.places.len()
+}
+
+pub(crate) fn closing(out: &mut Vec<u8>, style: Style, report: &PassagesReport, shown: usize) {
+    let summary = &report.summary;
+    let scanned = format!("{} ({})", counted(summary.files, "file"), counted(report.lines, "line"));
+    if report.passages.is_empty() {
+        line(out, format!("No copied passages in {scanned}."));
+    } else {
+        line(out, format!("{} in {scanned}.", counted(summary.findings, "passage")));
+        for (label, lines, meaning) in [
+            ("Covered", report.covered_lines, "in any copy, the first included"),
+            ("Redundant", report.redundant_lines, "in every copy but the first"),
+        ] {
+            let share = percent(lines, report.lines);
+            line(
+                out,
+                format!("{label}: {}, {share} of all lines ({meaning}).", counted(lines, "line")),
+            );
+        }
+    }
+    if let Some((directory, lines)) = &report.hotspot {
+        let share = percent(*lines, report.redundant_lines);
+        out.extend_from_slice(format!("Of the redundant lines, {share} are under ").as_bytes());
+        style.path(out, &directory.join(""));
+        out.push(b'\n');
+    }
+    text::caveats(out, summary, shown);
+}
