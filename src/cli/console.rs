@@ -43,14 +43,24 @@ pub(super) fn run(
     usual_goal: Goal,
     command: impl FnOnce(&mut Console, &Control) -> Result<Outcome>,
 ) -> Status {
+    run_concealing(args, usual_goal, |error| error, command)
+}
+
+/// The same, where an error that ends the run passes through `conceal` before it is shown.
+pub(super) fn run_concealing(
+    args: &OutputArgs,
+    usual_goal: Goal,
+    conceal: impl Fn(Error) -> Error,
+    command: impl FnOnce(&mut Console, &Control) -> Result<Outcome>,
+) -> Status {
     let finished = Console::open(args).and_then(|mut console| {
         match Control::new(args.threads).and_then(|control| command(&mut console, &control)) {
             Ok(outcome) => console.finish(&outcome, args.goal(usual_goal), args.stats),
-            Err(error) => Err(console.abandon(error, args.output.is_none())),
+            Err(error) => Err(console.abandon(conceal(error), args.output.is_none())),
         }
     });
     finished.unwrap_or_else(|error| {
-        complain(&error);
+        complain(&conceal(error));
         Status::Trouble
     })
 }
