@@ -14,6 +14,8 @@ pub enum ErrorKind {
     Invalid,
     /// The input is past a limit.
     Limit,
+    /// An archive or a member of one is encrypted, corrupt or cut off.
+    Archive,
 }
 
 /// A failure, with the file it concerns if there is one.
@@ -58,6 +60,18 @@ impl Error {
 
     pub(crate) fn limit(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Limit, message.into())
+    }
+
+    pub(crate) fn archive(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Archive, message.into())
+    }
+
+    pub(crate) fn is_caused_by(&self, kind: io::ErrorKind) -> bool {
+        self.cause.as_ref().is_some_and(|cause| cause.kind() == kind)
+    }
+
+    pub(crate) fn reworded(self, path: Option<PathBuf>, message: String) -> Self {
+        Self { path, message, ..self }
     }
 
     /// `action` completes "cannot …", as in "read the list".

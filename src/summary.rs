@@ -14,10 +14,12 @@ pub(crate) enum Skip {
     Size,
     SpecialFile,
     Symlink,
+    /// It was searched as it is stored.
+    UnopenedArchive,
 }
 
 /// The names in reports, in the order of [`Skip`].
-const SKIP_NAMES: [&str; Skip::Symlink as usize + 1] = [
+const SKIP_NAMES: [&str; Skip::UnopenedArchive as usize + 1] = [
     "binary",
     "depth",
     "excluded",
@@ -29,6 +31,7 @@ const SKIP_NAMES: [&str; Skip::Symlink as usize + 1] = [
     "size",
     "special_file",
     "symlink",
+    "unopened_archive",
 ];
 
 /// The totals of a run.

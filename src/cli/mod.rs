@@ -9,6 +9,8 @@ mod progress;
 mod savings;
 mod search;
 mod search_args;
+mod search_inputs;
+mod secrets;
 mod size;
 mod status;
 mod walk_args;
@@ -70,6 +72,8 @@ fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error>
     {
         *only = "--help".into();
     }
-    let matches = Cli::command().try_get_matches_from(arguments)?;
+    let matches = Cli::command()
+        .try_get_matches_from(&arguments)
+        .map_err(|error| secrets::usage_error(error, &arguments))?;
     Ok((Cli::from_arg_matches(&matches)?, matches))
 }

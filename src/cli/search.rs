@@ -1,5 +1,6 @@
 //! The `search` command.
 
+use std::cell::OnceCell;
 use std::ffi::OsString;
 use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
@@ -9,28 +10,38 @@ use clap::ArgMatches;
 
 use super::console::{self, Console, Outcome};
 use super::output_args::Format;
-use super::search_args::{PatternArgs, SearchArgs};
+use super::search_args::SearchArgs;
+use super::search_inputs::PatternArgs;
 use super::status::{Goal, Status};
 use crate::error::{Error, Result};
 use crate::matcher::Matcher;
 use crate::pipeline::{self, Control, Event};
 use crate::report::{SearchFormat, SearchJsonl, SearchText};
-use crate::search::{Mode, SearchJob};
+use crate::search::{Mode, Redactor, SearchJob};
 use crate::source::{Catalog, Loader, Walk};
 
 /// A search that is ready to run.
 struct Prepared<'a> {
     args: &'a SearchArgs,
-    matcher: Matcher,
+    matcher: &'a Matcher,
     catalog: Catalog,
     walk: Walk,
 }
 
 pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
-    console::run(&args.output, Goal::ReportSomething, |console, control| {
+    // Filled once the patterns have been read, as far as they could be.
+    let matcher = OnceCell::new();
+    let conceal = |error| {
+        let known_patterns = || args.matcher().build_draft(load(args).0.draft).ok();
+        match args.patterns.redact.then(|| matcher.get_or_init(known_patterns)) {
+            Some(Some(matcher)) => Redactor::new(matcher).error(error),
+            _ => error,
+        }
+    };
+    console::run_concealing(&args.output, Goal::ReportSomething, conceal, |console, control| {
         (console.quiet, console.hide_errors) = (args.report.quiet, args.report.no_messages);
-        let search = prepare(args, matches, console, control)?;
-        let (matcher, catalog) = (&search.matcher, &search.catalog);
+        let search = prepare(args, matches, &matcher, console, control)?;
+        let (matcher, catalog) = (search.matcher, &search.catalog);
         match console.format() {
             Format::Text => {
                 let format = SearchText {
@@ -49,11 +60,12 @@ pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
 fn prepare<'a>(
     args: &'a SearchArgs,
     matches: &ArgMatches,
+    matcher: &'a OnceCell<Option<Matcher>>,
     console: &Console,
     control: &Control,
 ) -> Result<Prepared<'a>> {
     let PatternArgs { lists, needles, except, .. } = &args.patterns;
-    let (texts, paths) = split_arguments(args)?;
+    let (_, paths) = split_arguments(args)?;
     let inputs = [&paths, lists, needles, except]
         .into_iter()
         .flatten()
@@ -63,10 +75,27 @@ fn prepare<'a>(
     console.check_inputs(inputs, &args.output)?;
     let walk = console.keep_out_of(args.walk.walk(paths, matches)?);
 
-    let Loader { set, catalog, notes, lists, .. } = load(texts, &args.patterns)?;
+    let (Loader { draft, mut catalog, mut notes, lists, .. }, failure) = load(args);
+    let (builder, redacts) = (args.matcher(), args.patterns.redact);
+    let built = match failure {
+        Some(error) if !redacts => return Err(error),
+        _ => control.pool().install(|| builder.build_draft(draft)),
+    };
+    let (built, failure) = match built {
+        Ok(built) => (Some(built), failure),
+        Err(error) => (None, failure.or(Some(error))),
+    };
+    let matcher = matcher.get_or_init(|| built).as_ref();
+    if let Some(error) = failure {
+        return Err(error);
+    }
+    let matcher = matcher.expect("a build without an error gives a matcher");
+    if redacts {
+        let mut redactor = Redactor::new(matcher);
+        catalog.redact(|text| redactor.bytes(text));
+        notes.iter_mut().for_each(|note| *note = redactor.text(note));
+    }
     notes.iter().for_each(|note| console.note(note));
-    let builder = args.matcher();
-    let matcher = control.pool().install(|| builder.build_set(set))?;
     Ok(Prepared { args, matcher, catalog, walk: lists.iter().fold(walk, Walk::own_input) })
 }
 
@@ -94,14 +123,25 @@ fn check_stdin_is_used_once<'a>(inputs: impl Iterator<Item = &'a Path>) -> Resul
     Ok(())
 }
 
-fn load(texts: &[OsString], args: &PatternArgs) -> Result<Loader> {
-    let mut loader = Loader::default();
-    loader.add_arguments(texts.iter().map(|text| text.as_bytes()))?;
-    args.lists.iter().try_for_each(|list| loader.add_list(list, args.list_format()))?;
-    args.needles.iter().try_for_each(|needle| loader.add_needles(needle))?;
-    loader.check_not_empty()?;
-    args.except.iter().try_for_each(|list| loader.remove_list(list, args.list_format()))?;
-    Ok(loader)
+/// The patterns, and the first failure to read them. With `--redact` the other sources are still
+/// read after a failure, since its message may hold a pattern of theirs.
+fn load(args: &SearchArgs) -> (Loader, Option<Error>) {
+    let SearchArgs { patterns, limits, .. } = args;
+    let mut loader =
+        Loader::new(patterns.list_format(limits), limits.max_patterns, args.encoding());
+    let texts = split_arguments(args).map_or(&[][..], |(texts, _)| texts);
+    let mut failure = loader.add_arguments(texts.iter().map(|text| text.as_bytes())).err();
+    let lists = patterns.lists.iter().map(|path| (path, false));
+    for (path, is_needle) in lists.chain(patterns.needles.iter().map(|path| (path, true))) {
+        if failure.is_none() || patterns.redact {
+            let added = if is_needle { loader.add_needles(path) } else { loader.add_list(path) };
+            failure = failure.or(added.err());
+        }
+    }
+    let failure = failure
+        .or_else(|| loader.check_not_empty().err())
+        .or_else(|| patterns.except.iter().find_map(|list| loader.remove_list(list).err()));
+    (loader, failure)
 }
 
 impl Prepared<'_> {
@@ -111,11 +151,12 @@ impl Prepared<'_> {
         console: &mut Console,
         control: &Control,
     ) -> Result<Outcome> {
-        let Self { args, matcher, catalog, walk } = self;
+        let Self { args, matcher, walk, .. } = self;
         let settings = args.settings(console.format() == Format::Jsonl);
-        let job = SearchJob::new(matcher, catalog, walk, &settings, format);
+        let job = SearchJob::new(matcher, walk, &settings, format);
         let entries = walk.entries()?;
         let opening = settings.context.map_or(Vec::new(), |_| format.needless_opening());
+        let mut redactor = settings.redact.then(|| Redactor::new(matcher));
         let mut reported = false;
         let summary = console.watch(control, walk, |console| {
             pipeline::run(&job, entries, control, |event| match event {
@@ -131,7 +172,10 @@ impl Prepared<'_> {
                         ControlFlow::Continue(())
                     }
                 }
-                Event::Error(error) => console.error(&error),
+                Event::Error(error) => match &mut redactor {
+                    Some(redactor) => console.error(&redactor.error(error)),
+                    None => console.error(&error),
+                },
             })
         })?;
 

@@ -1,17 +1,17 @@
 //! The flags of `search`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 
 use clap::{ArgAction, Args, ValueEnum};
 
 use super::output_args::OutputArgs;
+use super::search_inputs::{LimitArgs, PatternArgs};
 use super::size;
 use super::walk_args::WalkArgs;
 use crate::matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 use crate::report::TextLayout;
 use crate::search::{DEFAULT_BUFFER_SIZE, Mode, Settings};
-use crate::source::{ListFormat, Spaces};
+use crate::source::Encoding;
 
 const USAGE: &str = "\
 rollscan search [OPTIONS] -f LIST [PATH]...
@@ -45,38 +45,8 @@ pub(super) struct SearchArgs {
     lines: LineArgs,
     #[command(flatten)]
     pub(super) output: OutputArgs,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Patterns")]
-pub(super) struct PatternArgs {
-    /// Look for TEXT, exactly as given
-    #[arg(
-        short = 'e',
-        long = "pattern",
-        alias = "regexp",
-        value_name = "TEXT",
-        allow_hyphen_values = true
-    )]
-    pub(super) texts: Vec<OsString>,
-    /// Look for each line of LIST (- is standard input)
-    #[arg(short = 'f', long = "file", value_name = "LIST")]
-    pub(super) lists: Vec<PathBuf>,
-    /// Look for the whole content of a file, or of each file in a directory
-    #[arg(long = "needle", value_name = "PATH")]
-    pub(super) needles: Vec<PathBuf>,
-    /// Do not look for the lines of LIST
-    #[arg(long, value_name = "LIST")]
-    pub(super) except: Vec<PathBuf>,
-    /// Skip the lines of a list that start with #
-    #[arg(long)]
-    comments: bool,
-    /// Trim spaces at the ends of a list's lines without a note
-    #[arg(long, overrides_with = "verbatim")]
-    trim: bool,
-    /// Keep those spaces
-    #[arg(long)]
-    verbatim: bool,
+    #[command(flatten)]
+    pub(super) limits: LimitArgs,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -86,6 +56,13 @@ enum EngineName {
     Avx2,
     Portable,
     Plain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+enum Form {
+    #[value(alias = "utf-16")]
+    Utf16,
+    Base64,
 }
 
 #[derive(Debug, Args)]
@@ -109,9 +86,15 @@ struct MatchArgs {
     /// Keep only the leftmost-longest findings that do not overlap
     #[arg(long)]
     longest: bool,
-    /// How files are decoded; both match the bytes as stored
-    #[arg(long, value_parser = ["auto", "bytes"])]
-    encoding: Option<String>,
+    /// How files are decoded: auto, bytes, or a label such as utf-16le or shift_jis
+    #[arg(long, value_name = "LABEL", default_value = "auto", hide_default_value = true)]
+    encoding: Encoding,
+    /// Also find patterns in these forms
+    #[arg(long, value_name = "FORMS", value_enum, value_delimiter = ',', ignore_case = true)]
+    also: Vec<Form>,
+    /// Look inside gzip, zstd, xz, bzip2, tar and zip
+    #[arg(short = 'z', long, alias = "search-zip")]
+    archives: bool,
     /// Force an engine
     #[arg(long, value_enum, default_value = "auto", hide_default_value = true)]
     engine: EngineName,
@@ -205,18 +188,11 @@ struct LineArgs {
     null: bool,
 }
 
-impl PatternArgs {
-    pub(super) fn list_format(&self) -> ListFormat {
-        let spaces = match (self.verbatim, self.trim) {
-            (true, _) => Spaces::Keep,
-            (_, true) => Spaces::Trim,
-            _ => Spaces::TrimAndTell,
-        };
-        ListFormat { spaces, comments: self.comments }
-    }
-}
-
 impl SearchArgs {
+    pub(super) fn encoding(&self) -> Encoding {
+        self.matching.encoding
+    }
+
     pub(super) fn matcher(&self) -> MatcherBuilder {
         let matching = &self.matching;
         let boundary = match matching {
@@ -227,6 +203,8 @@ impl SearchArgs {
         };
         Matcher::builder()
             .ignore_case(matching.ignore_case)
+            .also_utf16(matching.also.contains(&Form::Utf16))
+            .also_base64(matching.also.contains(&Form::Base64))
             .boundary(boundary)
             .word_chars(matching.word_chars.as_deref().unwrap_or(""))
             .longest(matching.longest || self.lines.only_matching)
@@ -269,6 +247,10 @@ impl SearchArgs {
             exact_totals: (has_summary || self.output.stats) && !self.report.quiet,
             first_suffices: self.report.quiet,
             buffer_size: self.matching.buffer_size.unwrap_or(DEFAULT_BUFFER_SIZE),
+            encoding: self.matching.encoding,
+            opens_archives: self.matching.archives,
+            archive_limits: self.limits.for_archives(),
+            redact: self.patterns.redact,
         }
     }
 

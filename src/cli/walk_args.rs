@@ -1,16 +1,13 @@
 //! The flags that say which files are read.
 
-use std::ffi::OsStr;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use bstr::ByteSlice;
 use clap::{ArgMatches, Args};
 
 use super::size;
 use crate::error::{Error, Result};
-use crate::source::{Walk, open_input};
+use crate::source::{Walk, listed_paths, open_input};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Files")]
@@ -96,12 +93,5 @@ fn with_listed_roots(walk: Walk, list: &Path) -> Result<Walk> {
     let metadata = open_input(list)
         .and_then(|mut file| file.read_to_end(&mut text).and_then(|_| file.metadata()))
         .map_err(|cause| Error::io("read the list of paths", cause).at(list))?;
-    let text = text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&text);
-    let paths: Vec<&[u8]> =
-        if text.contains(&0) { text.split_str("\0").collect() } else { text.lines().collect() };
-    let roots = paths
-        .into_iter()
-        .filter(|path| !path.is_empty())
-        .map(|path| OsStr::from_bytes(path).into());
-    Ok(walk.and_roots(roots).own_input(&metadata))
+    Ok(walk.and_roots(listed_paths(&text)).own_input(&metadata))
 }

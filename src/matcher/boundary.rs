@@ -51,10 +51,35 @@ impl BoundaryTest {
                     || self.ends_in_word(found) && self.starts_with_word(after))
             }
             Boundary::Line => {
-                matches!(before, [] | [.., b'\n'])
+                // A byte-order mark is no part of the line that it opens.
+                let unmarked = match before {
+                    [rest @ .., 0xEF, 0xBB, 0xBF]
+                    | [rest @ .., 0xFF, 0xFE]
+                    | [rest @ .., 0xFE, 0xFF] => rest,
+                    _ => before,
+                };
+                matches!(unmarked, [] | [.., b'\n'])
                     && matches!(after, [] | [b'\n', ..] | [b'\r', b'\n', ..])
             }
         }
+    }
+
+    /// The same test on UTF-16 units: those beside an occurrence, and its first and last.
+    pub(super) fn holds_for_units(
+        &self,
+        before: Option<u16>,
+        ends: [u16; 2],
+        after: Option<u16>,
+    ) -> bool {
+        let is_word = |unit: u16| self.is_word(char::from_u32(unit.into()));
+        [(before, ends[0]), (after, ends[1])].into_iter().all(|(outer, inner)| {
+            outer.is_none_or(|outer| match self.boundary {
+                Boundary::None => true,
+                Boundary::Word => !is_word(outer),
+                Boundary::WordEnds => !(is_word(outer) && is_word(inner)),
+                Boundary::Line => outer < 0x20 && outer != u16::from(b'\t'),
+            })
+        })
     }
 
     #[inline]

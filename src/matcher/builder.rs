@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::boundary::{Boundary, BoundaryTest};
 use super::kernel::Kernel;
 use super::pass::Pass;
-use super::{Matcher, PatternSet};
+use super::quarries::Forms;
+use super::{Draft, Matcher};
 use crate::error::{Error, Result};
 
 /// How a [`Matcher`] does its work. All engines find exactly the same.
@@ -53,7 +54,8 @@ impl Engine {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct MatcherBuilder {
-    ignore_case: bool,
+    forms: Forms,
+    normalize: bool,
     boundary: Boundary,
     word_chars: String,
     longest: bool,
@@ -63,7 +65,27 @@ pub struct MatcherBuilder {
 impl MatcherBuilder {
     /// Matches by Unicode simple case folding. A pattern that is not UTF-8 folds only `A` to `Z`.
     pub fn ignore_case(mut self, yes: bool) -> Self {
-        self.ignore_case = yes;
+        self.forms.ignore_case = yes;
+        self
+    }
+
+    /// Finds each pattern in its composed and its decomposed form (NFC and NFD), and counts the two
+    /// as one pattern.
+    pub fn normalize(mut self, yes: bool) -> Self {
+        self.normalize = yes;
+        self
+    }
+
+    /// Also finds each pattern that is UTF-8 as UTF-16, in either byte order and at any offset.
+    pub fn also_utf16(mut self, yes: bool) -> Self {
+        self.forms.utf16 = yes;
+        self
+    }
+
+    /// Also finds each pattern inside base64, in either alphabet and across line breaks.
+    /// There it is found only in its own letter case, and boundaries do not apply.
+    pub fn also_base64(mut self, yes: bool) -> Self {
+        self.forms.base64 = yes;
         self
     }
 
@@ -97,15 +119,15 @@ impl MatcherBuilder {
     ///
     /// There is no pattern, one is empty or over 1 GiB, or this processor cannot run the engine.
     pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
-        let mut set = PatternSet::default();
+        let mut draft = Draft::new(self.normalize);
         for (index, pattern) in patterns.into_iter().enumerate() {
-            set.add(pattern.as_ref(), index)?;
+            draft.add(pattern.as_ref(), index)?;
         }
-        self.build_set(set)
+        self.build_draft(draft)
     }
 
-    pub(crate) fn build_set(&self, set: PatternSet) -> Result<Matcher> {
-        if set.len() == 0 {
+    pub(crate) fn build_draft(&self, draft: Draft) -> Result<Matcher> {
+        if draft.len() == 0 {
             return Err(Error::invalid("there are no patterns; give at least one"));
         }
         let kernel = self.engine.kernel().ok_or_else(|| {
@@ -114,14 +136,19 @@ impl MatcherBuilder {
                 self.engine
             ))
         })?;
-        let (patterns, positions) = set.finish();
+        let (patterns, positions, spellings) = draft.finish();
         let patterns = Arc::new(patterns);
-        let passes = Pass::all(&patterns, self.ignore_case, self.engine, kernel);
+        let quarries = self.forms.quarries(&patterns, &spellings);
+        let passes: Vec<Pass> =
+            quarries.into_iter().map(|quarry| Pass::new(quarry, self.engine, kernel)).collect();
         Ok(Matcher {
             reach: passes.iter().map(Pass::reach).max().unwrap_or(0),
             engine: if self.engine == Engine::Plain { Engine::Plain } else { kernel.engine() },
             boundary: BoundaryTest::new(self.boundary, &self.word_chars),
             longest: self.longest,
+            has_spellings: !spellings.others.is_empty() || self.forms.utf16 || self.forms.base64,
+            has_foreign_text: spellings.has_foreign_text,
+            needles: spellings.needles,
             patterns,
             positions,
             passes,

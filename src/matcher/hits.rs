@@ -11,7 +11,7 @@ pub(crate) struct Hit {
 
 impl Hit {
     #[inline]
-    pub(super) fn new(start: usize, len: usize, pattern: u32) -> Self {
+    pub(crate) fn new(start: usize, len: usize, pattern: u32) -> Self {
         Self { start, len: len as u32, pattern }
     }
 
@@ -40,6 +40,24 @@ impl Hits {
     #[inline]
     pub(super) fn overflowed(&self) -> bool {
         self.list.len() > self.limit
+    }
+
+    /// Tests the hits from index `first` on.
+    #[inline]
+    pub(super) fn retain_from(&mut self, first: usize, keep: impl Fn(Hit) -> bool) {
+        let mut kept = first;
+        for index in first..self.list.len() {
+            let hit = self.list[index];
+            self.list[kept] = hit;
+            kept += usize::from(keep(hit));
+        }
+        self.list.truncate(kept);
+    }
+
+    /// Where several spellings of a pattern begin at one place, keeps the longest.
+    pub(super) fn drop_twins(&mut self) {
+        self.list.sort_unstable_by_key(|hit| (hit.start, hit.pattern, std::cmp::Reverse(hit.len)));
+        self.list.dedup_by_key(|hit| (hit.start, hit.pattern));
     }
 }
 

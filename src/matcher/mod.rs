@@ -1,15 +1,19 @@
 //! Patterns in, occurrences out, on bytes in memory. `docs/design.md` explains the algorithm.
 
+mod base64;
 mod boundary;
 mod builder;
+mod draft;
 mod fold;
 mod hits;
 mod kernel;
 mod pass;
 mod patterns;
+mod quarries;
 mod rolls;
 mod sieve;
 mod strings;
+mod wide;
 
 use std::fmt;
 use std::ops::{ControlFlow, Range};
@@ -19,11 +23,12 @@ pub(crate) use boundary::BOUNDARY_BYTES;
 pub use boundary::Boundary;
 use boundary::BoundaryTest;
 pub use builder::{Engine, MatcherBuilder};
+pub(crate) use draft::Draft;
 use hits::Hits;
 pub(crate) use hits::{Hit, Longest};
 use pass::{Pass, PassState};
 use patterns::Positions;
-pub(crate) use patterns::{MAX_PATTERN_BYTES, PatternSet};
+pub(crate) use patterns::{MAX_PATTERN_BYTES, MAX_PATTERNS};
 use strings::Strings;
 
 use crate::error::Result;
@@ -52,6 +57,11 @@ pub struct Matcher {
     longest: bool,
     engine: Engine,
     reach: usize,
+    /// In order.
+    needles: Vec<u32>,
+    has_foreign_text: bool,
+    /// Some pattern has several keys, which may find the same occurrence.
+    has_spellings: bool,
 }
 
 /// The memory that one thread searches with. It belongs to one matcher.
@@ -91,6 +101,20 @@ impl Matcher {
         self.positions.get(id)
     }
 
+    /// The patterns that are the content of files.
+    pub(crate) fn needles(&self) -> &[u32] {
+        &self.needles
+    }
+
+    pub(crate) fn is_needle(&self, id: u32) -> bool {
+        self.needles.binary_search(&id).is_ok()
+    }
+
+    /// Whether some pattern is text beyond ASCII, which a code page would spell differently.
+    pub(crate) fn has_foreign_text(&self) -> bool {
+        self.has_foreign_text
+    }
+
     /// The most bytes that one occurrence can cover.
     pub(crate) fn reach(&self) -> usize {
         self.reach
@@ -111,6 +135,37 @@ impl Matcher {
         text: &[u8],
         starts: Range<usize>,
         scratch: &mut Scratch,
+        take: impl FnMut(&mut Vec<Hit>, usize) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        self.find_bounded(text, starts, Some(&self.boundary), scratch, take)
+    }
+
+    /// Passes on all of `text` that spells a pattern, whatever stands beside it, in ranges that do
+    /// not overlap.
+    pub(crate) fn cover(
+        &self,
+        text: &[u8],
+        scratch: &mut Scratch,
+        mut take: impl FnMut(Range<usize>),
+    ) {
+        let mut covered = 0;
+        let _ = self.find_bounded::<()>(text, 0..text.len(), None, scratch, |hits, _| {
+            for hit in hits {
+                if hit.end() > covered {
+                    take(hit.start.max(covered)..hit.end());
+                    covered = hit.end();
+                }
+            }
+            ControlFlow::Continue(())
+        });
+    }
+
+    fn find_bounded<B>(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        boundary: Option<&BoundaryTest>,
+        scratch: &mut Scratch,
         mut take: impl FnMut(&mut Vec<Hit>, usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         let Scratch { passes: states, hits } = scratch;
@@ -121,18 +176,19 @@ impl Matcher {
             let end = starts.end.min(start + chunk);
             hits.list.clear();
             hits.limit = if chunk > 1 { MOST_HITS } else { usize::MAX };
-            for (pass, state) in self.passes.iter().zip(&mut *states) {
-                pass.find(text, start..end, state, hits);
-            }
-            if hits.overflowed() {
+            let passes = self.passes.iter().zip(&mut *states);
+            let candidates: Option<usize> = passes
+                .map(|(pass, state)| pass.find(text, start..end, boundary, state, hits))
+                .sum();
+            let Some(candidates) = candidates else {
                 chunk = (chunk / 4).max(1);
                 continue;
-            }
-            if hits.list.len() < MOST_HITS / 4 {
+            };
+            if candidates < MOST_HITS / 4 {
                 chunk = (chunk * 2).min(CHUNK);
             }
-            if !self.boundary.always_holds() {
-                hits.list.retain(|hit| self.boundary.holds(text, hit.start, hit.end()));
+            if self.has_spellings {
+                hits.drop_twins();
             }
             if !hits.list.is_empty() {
                 hits.list.sort_unstable();

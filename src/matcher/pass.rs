@@ -1,4 +1,4 @@
-//! One look at the text: a way to fold it, the keys to find in it, and the engine that finds them.
+//! One look at the text: a view of it, the keys to find in that, and the engine that finds them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,12 +6,15 @@ use std::sync::Arc;
 use memchr::memmem::Finder;
 
 use super::Engine;
+use super::base64::{Base64, Unwrapped};
+use super::boundary::BoundaryTest;
 use super::fold::{Fold, Folded, MOST_SHRINKAGE};
 use super::hits::{Hit, Hits};
 use super::kernel::Kernel;
 use super::rolls::{RollState, Rolls};
 use super::sieve::{Sieve, SieveState};
 use super::strings::Strings;
+use super::wide::Wide;
 
 /// `memmem` starts over after each occurrence, which is linear only for a short pattern.
 const LONGEST_FOR_MEMMEM: usize = 128;
@@ -23,107 +26,135 @@ enum Searcher {
     Rolls(Rolls),
 }
 
+/// How the keys of a pass spell their patterns.
+#[derive(Debug)]
+pub(super) enum Form {
+    Narrow,
+    Wide(Wide),
+    Base64(Base64),
+}
+
+/// What a pass looks for.
+#[derive(Debug)]
+pub(super) struct Quarry {
+    pub(super) form: Form,
+    pub(super) fold: Option<Fold>,
+    pub(super) keys: Arc<Strings>,
+    /// The pattern that each key stands for, unless they are numbered alike.
+    pub(super) owners: Option<Vec<u32>>,
+}
+
 #[derive(Debug)]
 pub(super) struct Pass {
-    fold: Option<Fold>,
-    keys: Arc<Strings>,
-    /// The pattern that each key stands for, unless they are numbered alike.
-    owners: Option<Vec<u32>>,
+    quarry: Quarry,
     searcher: Searcher,
+    reach: usize,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct PassState {
     folded: Folded,
+    unwrapped: Unwrapped,
     sieve: SieveState,
     rolls: RollState,
 }
 
 impl Pass {
-    /// The passes that together find all of `patterns`.
-    pub(super) fn all(
-        patterns: &Arc<Strings>,
-        ignore_case: bool,
-        engine: Engine,
-        kernel: Kernel,
-    ) -> Vec<Self> {
-        if !ignore_case {
-            return vec![Self::new(None, patterns.clone(), None, engine, kernel)];
-        }
-        let (text, binary): (Vec<u32>, Vec<u32>) =
-            patterns.ids().partition(|&id| str::from_utf8(patterns.get(id)).is_ok());
-        let folded_pass = |(owners, fold): (Vec<u32>, Fold)| {
-            let (mut keys, mut folded) = (Strings::default(), Folded::default());
-            for &id in &owners {
-                folded.fill(patterns.get(id), fold);
-                keys.push(folded.bytes());
-            }
-            let fold =
-                if fold == Fold::Unicode && keys.is_ascii() { Fold::IntoAscii } else { fold };
-            let owners = (owners.len() < patterns.len()).then_some(owners);
-            Self::new(Some(fold), Arc::new(keys), owners, engine, kernel)
-        };
-        let groups = [(text, Fold::Unicode), (binary, Fold::Ascii)];
-        groups.into_iter().filter(|(owners, _)| !owners.is_empty()).map(folded_pass).collect()
-    }
-
-    fn new(
-        fold: Option<Fold>,
-        keys: Arc<Strings>,
-        owners: Option<Vec<u32>>,
-        engine: Engine,
-        kernel: Kernel,
-    ) -> Self {
+    pub(super) fn new(quarry: Quarry, engine: Engine, kernel: Kernel) -> Self {
+        let (keys, longest) = (&quarry.keys, quarry.keys.longest());
         let searcher = match engine {
-            Engine::Plain => Searcher::Rolls(Rolls::new(&keys, keys.ids())),
-            Engine::Auto if keys.len() == 1 && keys.longest() <= LONGEST_FOR_MEMMEM => {
+            Engine::Plain => Searcher::Rolls(Rolls::new(keys, keys.ids())),
+            Engine::Auto if keys.len() == 1 && longest <= LONGEST_FOR_MEMMEM => {
                 Searcher::One(Box::new(Finder::new(keys.get(0)).into_owned()))
             }
-            _ => Searcher::Sieve(Sieve::new(&keys, kernel)),
+            _ => Searcher::Sieve(Sieve::new(keys, kernel)),
         };
-        Self { fold, keys, owners, searcher }
+        let reach = match quarry {
+            Quarry { form: Form::Base64(_), .. } => Base64::reach(longest),
+            Quarry { fold: Some(Fold::IntoAscii | Fold::Unicode), .. } => longest * MOST_SHRINKAGE,
+            _ => longest,
+        };
+        Self { quarry, searcher, reach }
     }
 
     /// The most bytes of text that one occurrence can cover.
     pub(super) fn reach(&self) -> usize {
-        let shrinks = matches!(self.fold, Some(Fold::IntoAscii | Fold::Unicode));
-        self.keys.longest() * if shrinks { MOST_SHRINKAGE } else { 1 }
+        self.reach
     }
 
     /// Must come before `find` on each new text.
     pub(super) fn begin(&self, text: &[u8], state: &mut PassState) {
         state.sieve.forget_text();
         state.rolls.forget_text();
-        if let Some(fold) = self.fold {
-            state.folded.fill(text, fold);
+        match self.quarry {
+            Quarry { form: Form::Base64(_), .. } => state.unwrapped.fill(text),
+            Quarry { fold: Some(fold), .. } => state.folded.fill(text, fold),
+            _ => {}
         }
     }
 
-    /// Adds the occurrences that begin in `starts`, in any order, unless `hits` overflows.
+    /// Adds the occurrences that begin in `starts`, in any order. Without a `boundary`, nothing is
+    /// left out that spells a pattern. Returns how many were tested, or `None` if `hits` overflowed.
     pub(super) fn find(
         &self,
         text: &[u8],
         starts: Range<usize>,
+        boundary: Option<&BoundaryTest>,
         state: &mut PassState,
         hits: &mut Hits,
-    ) {
-        let PassState { folded, sieve: sieve_state, rolls: roll_state } = state;
-        let text = if self.fold.is_some() { folded.bytes() } else { text };
-        let starts = folded.folded_offset(starts.start)..folded.folded_offset(starts.end);
+    ) -> Option<usize> {
         let first_new = hits.list.len();
-        match &self.searcher {
-            Searcher::One(finder) => find_one(finder, text, starts, hits),
-            Searcher::Sieve(sieve) => sieve.find(&self.keys, text, starts, sieve_state, hits),
-            Searcher::Rolls(rolls) => rolls.find(&self.keys, text, starts, roll_state, hits),
+        self.find_keys(text, starts, state, hits);
+        if hits.overflowed() {
+            return None;
         }
-        let new = &mut hits.list[first_new..];
-        if let Some(owners) = &self.owners {
+        let candidates = hits.list.len() - first_new;
+        match (&self.quarry.form, boundary) {
+            (Form::Narrow, Some(boundary)) if !boundary.always_holds() => {
+                hits.retain_from(first_new, |hit| boundary.holds(text, hit.start, hit.end()))
+            }
+            (Form::Narrow, _) => {}
+            (Form::Wide(wide), _) => {
+                hits.retain_from(first_new, |hit| wide.confirms(text, hit, boundary))
+            }
+            (Form::Base64(base64), _) => hits.retain_from(first_new, |hit| {
+                hit.len as usize <= self.reach && base64.confirms(text, hit)
+            }),
+        }
+        if let Some(owners) = &self.quarry.owners {
+            let new = &mut hits.list[first_new..];
             new.iter_mut().for_each(|hit| hit.pattern = owners[hit.pattern as usize]);
         }
-        if !folded.keeps_offsets() {
-            for hit in new {
-                let start = folded.original_offset(hit.start);
-                *hit = Hit::new(start, folded.original_offset(hit.end()) - start, hit.pattern);
+        Some(candidates)
+    }
+
+    fn find_keys(&self, text: &[u8], starts: Range<usize>, state: &mut PassState, hits: &mut Hits) {
+        let PassState { folded, unwrapped, sieve: sieve_state, rolls: roll_state } = state;
+        let Quarry { form, fold, keys, .. } = &self.quarry;
+        let is_unwrapped = matches!(form, Form::Base64(_));
+        let (text, starts) = if is_unwrapped {
+            (unwrapped.bytes(), unwrapped.offset(starts.start)..unwrapped.offset(starts.end))
+        } else if fold.is_some() {
+            (folded.bytes(), folded.folded_offset(starts.start)..folded.folded_offset(starts.end))
+        } else {
+            (text, starts)
+        };
+        let first_new = hits.list.len();
+        match &self.searcher {
+            _ if starts.is_empty() => {}
+            Searcher::One(finder) => find_one(finder, text, starts, hits),
+            Searcher::Sieve(sieve) => sieve.find(keys, text, starts, sieve_state, hits),
+            Searcher::Rolls(rolls) => rolls.find(keys, text, starts, roll_state, hits),
+        }
+        if is_unwrapped || !folded.keeps_offsets() {
+            for hit in &mut hits.list[first_new..] {
+                let (start, end) = if is_unwrapped {
+                    let last = unwrapped.original_offset(hit.end() - 1);
+                    (unwrapped.original_offset(hit.start), last + 1)
+                } else {
+                    (folded.original_offset(hit.start), folded.original_offset(hit.end()))
+                };
+                *hit = Hit::new(start, end - start, hit.pattern);
             }
         }
     }

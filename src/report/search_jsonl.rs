@@ -14,8 +14,9 @@ pub(crate) struct SearchJsonl<'a> {
 impl SearchJsonl<'_> {
     fn with_pattern<'out>(&self, record: Record<'out>, pattern: u32) -> Record<'out> {
         record
-            .exact("pattern", self.catalog.name(self.matcher, pattern))
+            .exact("pattern", &self.catalog.name(self.matcher, pattern))
             .field("source", self.catalog.source(self.matcher, pattern))
+            .optional("label", self.catalog.label(self.matcher, pattern))
     }
 }
 
@@ -32,7 +33,7 @@ impl Report for SearchJsonl<'_> {
             .field("line", found.line)
             .field("column", found.column)
             .field("offset", found.offset)
-            .field("length", found.bytes.len());
+            .field("length", found.length);
         let record = self.with_pattern(record, found.pattern);
         let record = match self.catalog.needle(self.matcher, found.pattern) {
             Some(_) => record.field("needle", true),

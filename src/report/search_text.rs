@@ -59,14 +59,24 @@ impl SearchText<'_> {
     }
 
     fn pattern_line(&self, out: &mut Vec<u8>, pattern: u32) {
-        let name = self.catalog.name(self.matcher, pattern);
+        self.name(out, &self.catalog.name(self.matcher, pattern));
+        // A redacted pattern goes by its label already.
+        if let Some(label) = self.catalog.label(self.matcher, pattern)
+            && !self.catalog.is_redacted()
+        {
+            out.push(b'\t');
+            self.name(out, label.as_bytes());
+        }
+        out.push(b'\n');
+    }
+
+    fn name(&self, out: &mut Vec<u8>, name: &[u8]) {
         // One line each, even for a pattern that spans several.
         if name.contains(&b'\n') {
             out.extend_from_slice(escaped(name).as_bytes())
         } else {
             self.style.text(out, name)
         }
-        out.push(b'\n');
     }
 }
 
@@ -78,13 +88,17 @@ impl Report for SearchText<'_> {
             self.path(out, input, b':');
             out.push(b'@');
             self.number(out, found.offset, b':');
-            self.pattern_line(out, found.pattern);
+            self.name(out, &self.catalog.name(self.matcher, found.pattern));
+            out.push(b'\n');
         } else if self.layout.only_matching {
             if found.starts_group {
                 self.group_separator(out);
             }
             self.place(out, input, found.line, found.offset, b':');
-            self.style.painted(out, Paint::Found, found.bytes);
+            // A row of stars would say nothing.
+            let name =
+                self.catalog.is_redacted().then(|| self.catalog.name(self.matcher, found.pattern));
+            self.style.painted(out, Paint::Found, name.as_deref().unwrap_or(found.bytes));
             out.push(b'\n');
         }
     }

@@ -9,7 +9,7 @@ use super::{Input, Mode, Occurrence, Report, SearchJob, Settings};
 use crate::error::{Error, Result};
 use crate::matcher::{Matcher, Scratch};
 use crate::pipeline::{self, Control, Event};
-use crate::source::{Block, Catalog, Feed, Walk};
+use crate::source::{Block, Encoding, Feed, Walk};
 use crate::summary::Summary;
 
 /// One occurrence of one pattern.
@@ -20,7 +20,7 @@ pub struct Match {
     pub index: usize,
     /// Where it begins, in bytes from the start of the input.
     pub offset: u64,
-    /// How many bytes it covers. If case is ignored, this may differ from the pattern's length.
+    /// How many bytes it covers. In another case or encoding, this may differ from the pattern's length.
     pub length: u64,
 }
 
@@ -149,6 +149,32 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Sets how files are decoded. The default is [`Encoding::AUTO`]. Offsets and lengths count
+    /// bytes as they are stored, and columns count decoded bytes.
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.settings.encoding = encoding;
+        self
+    }
+
+    /// Looks inside gzip, zstd, xz, bzip2, tar and zip. A member's path reads `a.tgz!dir/file`.
+    pub fn archives(mut self, yes: bool) -> Self {
+        self.settings.opens_archives = yes;
+        self
+    }
+
+    /// Opens at most this many levels of archives and compression: 32 by default, and 128 at most.
+    pub fn max_archive_depth(mut self, levels: usize) -> Self {
+        self.settings.archive_limits.depth = levels;
+        self
+    }
+
+    /// Gives up on a file that unpacks to more bytes than this. The default is 16 GiB or 200 times
+    /// the file's size, whichever is more.
+    pub fn max_unpacked_size(mut self, bytes: u64) -> Self {
+        self.settings.archive_limits.unpacked_bytes = Some(bytes);
+        self
+    }
+
     /// Searches the files of `walk`. On the calling thread and in walk order, `take` gets each
     /// finding, and an error for each file that could not be read; the search goes on until it breaks.
     ///
@@ -160,8 +186,8 @@ impl<'a> Search<'a> {
         walk: &Walk,
         mut take: impl FnMut(Result<Finding, Error>) -> ControlFlow<()>,
     ) -> Result<Summary> {
-        let (catalog, report) = (Catalog::default(), Findings(self.matcher));
-        let job = SearchJob::new(self.matcher, &catalog, walk, &self.settings, &report);
+        let report = Findings(self.matcher);
+        let job = SearchJob::new(self.matcher, walk, &self.settings, &report);
         pipeline::run(&job, walk.entries()?, &Control::new(self.threads)?, |event| match event {
             Event::Results(findings) => findings.into_iter().map(Ok).try_for_each(&mut take),
             Event::Error(error) => take(Err(error)),
@@ -184,7 +210,7 @@ impl Report for Findings<'_> {
             found: Match {
                 index: self.0.position(found.pattern),
                 offset: found.offset,
-                length: found.bytes.len() as u64,
+                length: found.length,
             },
         });
     }

@@ -40,8 +40,8 @@ impl Excerpts {
     /// Keeps the start of a line that has no finding. It must be in `block`.
     pub(super) fn add_start(&mut self, block: &Block, line_start: usize, limit: usize) {
         let end =
-            char_start(block.bytes(), block.bytes().len().min(line_start + limit), line_start);
-        self.text.extend_from_slice(&block.bytes()[line_start..end]);
+            char_start(block.shown(), block.shown().len().min(line_start + limit), line_start);
+        self.text.extend_from_slice(&block.shown()[line_start..end]);
         self.covered = Some(block.offset(end));
     }
 
@@ -57,7 +57,7 @@ impl Excerpts {
             self.unshown_findings += 1;
             return None;
         }
-        let (bytes, radius) = (block.bytes(), RADIUS.min(limit / 2));
+        let (bytes, radius) = (block.shown(), RADIUS.min(limit / 2));
         let covered = self.covered.unwrap_or(line_start);
         let floor = block.index(covered).unwrap_or(0);
         let from = char_start(bytes, hit.start.saturating_sub(radius).max(floor), floor);
@@ -114,7 +114,7 @@ impl Occurrence<'_> {
             excerpt.finish(|offset| {
                 block
                     .index(offset)
-                    .and_then(|at| block.bytes().get(at))
+                    .and_then(|at| block.shown().get(at))
                     .is_some_and(|&b| b != b'\n')
             });
             Cow::Owned(excerpt.text)

@@ -3,14 +3,16 @@
 use foldhash::HashMap;
 
 use super::lines::{Lines, Show};
-use super::{Input, Line, Mode, Report, SearchJob};
+use super::stored::StoredHit;
+use super::{Input, Line, Mode, Redactor, Report, SearchJob};
 use crate::matcher::{Hit, Longest};
 use crate::pipeline::Outlet;
-use crate::source::{Block, Halt};
+use crate::source::{Block, Encoding, Halt, UTF8_MARK};
 
-pub(super) struct FileSearch<'a, R: Report> {
+pub(super) struct FileSearch<'a, 'job, R: Report> {
     job: &'a SearchJob<'a, R>,
     input: Input<'a>,
+    redactor: Option<&'a mut Redactor<'job>>,
     longest: Option<Longest>,
     /// `None` if the mode has no use for lines.
     lines: Option<Lines>,
@@ -27,13 +29,27 @@ fn shower<R: Report>(report: &R, input: &Input<'_>, outlet: Out<'_, '_, '_, R>) 
     }
 }
 
-impl<'a, R: Report> FileSearch<'a, R> {
-    pub(super) fn new(job: &'a SearchJob<'a, R>, input: Input<'a>) -> Self {
+impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
+    pub(super) fn new(
+        job: &'a SearchJob<'a, R>,
+        input: Input<'a>,
+        first: &Block,
+        redactor: Option<&'a mut Redactor<'job>>,
+    ) -> Self {
+        let mut lines =
+            job.settings.needs_lines().then(|| Lines::new(job.settings, input.is_binary));
+        if let Some(lines) = &mut lines
+            && first.bytes().starts_with(UTF8_MARK)
+            && job.settings.encoding != Encoding::BYTES
+        {
+            lines.pass_mark(first, UTF8_MARK.len());
+        }
         Self {
+            redactor: redactor.filter(|_| job.settings.mode == Mode::Findings),
             job,
             input,
             longest: job.matcher().longest(),
-            lines: job.settings.needs_lines().then(|| Lines::new(job.settings, input.is_binary)),
+            lines,
             findings: 0,
             findings_by_pattern: HashMap::default(),
         }
@@ -66,23 +82,38 @@ impl<'a, R: Report> FileSearch<'a, R> {
         self.findings += findings;
     }
 
+    /// `stored` are those of `hits` that only the stored bytes have.
     pub(super) fn add(
         &mut self,
         block: &Block,
         hits: &mut Vec<Hit>,
+        stored: &[StoredHit],
         outlet: Out<'_, '_, '_, R>,
     ) -> Result<(), Halt> {
-        let SearchJob { report, settings, catalog, .. } = *self.job;
+        let SearchJob { report, settings, .. } = *self.job;
         if let Some(longest) = &mut self.longest {
             longest.thin(hits, block.base);
         }
         let mut accepted = hits.len();
         if let Some(lines) = &mut self.lines {
+            if let Some(redactor) = self.redactor.as_mut().filter(|_| !hits.is_empty()) {
+                redactor.block(block);
+            }
+            let mut stored = stored.iter().peekable();
             accepted = 0;
             for &hit in &*hits {
                 lines.advance(block, hit.start, &mut shower(report, &self.input, outlet))?;
-                let is_needle = catalog.needle(self.job.matcher(), hit.pattern).is_some();
-                let Some(found) = lines.mark(block, hit, is_needle) else { continue };
+                while stored.next_if(|stored| stored.hit < hit).is_some() {}
+                let stored = stored.next_if(|stored| stored.hit == hit);
+                let is_hidden = stored.is_some() || self.job.matcher().is_needle(hit.pattern);
+                let Some(mut found) = lines.mark(block, hit, is_hidden) else { continue };
+                if let Some((StoredHit { range, .. }, trace)) = stored.zip(block.trace()) {
+                    (found.offset, found.length) =
+                        (trace.base + range.start as u64, range.len() as u64);
+                    if !settings.redact {
+                        found.bytes = &trace.stored[range.clone()];
+                    }
+                }
                 accepted += 1;
                 if !found.stands_alone {
                     lines.show_held(&mut shower(report, &self.input, outlet))?;
@@ -110,6 +141,9 @@ impl<'a, R: Report> FileSearch<'a, R> {
     ) -> Result<(), Halt> {
         match &mut self.lines {
             Some(lines) => {
+                if let Some(redactor) = self.redactor.as_mut().filter(|_| lines.may_show()) {
+                    redactor.block(block);
+                }
                 lines.end_block(block, &mut shower(self.job.report, &self.input, outlet))
             }
             None => Ok(()),

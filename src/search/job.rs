@@ -1,22 +1,25 @@
 //! The search as a job on the pipeline.
 
+use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::file::FileSearch;
+use super::members::{self, Members, Watched};
 use super::share::{Piece, Pieces, Shared};
 use super::tally::Tally;
-use super::{Input, Mode, Report, Settings};
+use super::{Input, Mode, Redactor, Report, Settings};
 use crate::error::Error;
-use crate::matcher::Matcher;
+use crate::matcher::{Hit, Matcher};
 use crate::pipeline::{Job, Outlet};
-use crate::source::{Catalog, Entry, Feed, Halt, Opener, Stream, Walk, is_binary};
+use crate::source::archive::{self, Format};
+use crate::source::{Block, Charset, Entry, Feed, Halt, Layout, Opener, Stream, Walk, is_binary};
 use crate::summary::Skip;
 
 pub(crate) struct SearchJob<'a, R> {
     pub(super) report: &'a R,
     pub(super) settings: &'a Settings,
-    pub(super) catalog: &'a Catalog,
+    pub(super) packed_needles: Vec<u32>,
     walk: &'a Walk,
     shared: Shared<'a>,
     tally: Tally,
@@ -25,12 +28,12 @@ pub(crate) struct SearchJob<'a, R> {
 pub(crate) struct Worker<'a> {
     opener: Opener<'a>,
     piece: Option<Piece>,
+    redactor: Option<Redactor<'a>>,
 }
 
 impl<'a, R: Report> SearchJob<'a, R> {
     pub(crate) fn new(
         matcher: &'a Matcher,
-        catalog: &'a Catalog,
         walk: &'a Walk,
         settings: &'a Settings,
         report: &'a R,
@@ -40,9 +43,13 @@ impl<'a, R: Report> SearchJob<'a, R> {
         Self {
             report,
             settings,
-            catalog,
+            packed_needles: if settings.opens_archives {
+                members::packed_needles(matcher)
+            } else {
+                Vec::new()
+            },
             walk,
-            shared: Shared::new(matcher, settings.layout(matcher), count_only),
+            shared: Shared::new(matcher, settings, count_only),
             tally: Tally::new(if settings.mode == Mode::Tally {
                 matcher.pattern_count()
             } else {
@@ -60,36 +67,64 @@ impl<'a, R: Report> SearchJob<'a, R> {
         self.shared.matcher
     }
 
-    fn search<'job>(
+    pub(super) fn layout(&self) -> Layout {
+        self.shared.layout
+    }
+
+    pub(super) fn search<'job>(
         &'job self,
         path: &Path,
         feed: Feed<'_>,
-        own_piece: &mut Option<Piece>,
+        worker: &mut Worker<'job>,
         outlet: &mut Outlet<'_, 'job, R::Parcel>,
     ) -> Result<(), Halt> {
-        let mut pieces = Pieces::new(feed, &self.shared, outlet.crew, own_piece);
+        let mut pieces = Pieces::new(feed, &self.shared, outlet.crew, &mut worker.piece);
         let mut piece = pieces.next();
-        let is_binary = is_binary(piece.block.bytes());
+        let mut is_archive = Format::of(piece.block.bytes()).is_some();
+        let mut is_binary = is_binary(piece.block.bytes());
+        // A code page is guessed only if that could find more, and from the first block that needs it.
+        let mut awaits_legacy = false;
+        match self.settings.encoding.charset(piece.block.bytes(), is_binary) {
+            Charset::Stored => {}
+            Charset::Guessed if !self.matcher().has_foreign_text() => {}
+            Charset::Guessed if piece.block.is_last || pieces.can_go_back() => awaits_legacy = true,
+            charset => {
+                piece = pieces.decode_from(piece, charset);
+                is_binary = crate::source::is_binary(piece.block.bytes());
+            }
+        }
         if is_binary && self.settings.skip_binary {
             pieces.recycle(piece);
             return Err(Skip::Binary.into());
         }
-        let mut file = FileSearch::new(
-            self,
-            Input { path, is_binary: is_binary && !self.settings.binary_as_text },
-        );
+        let masked_path = worker.redactor.as_mut().map(|redactor| redactor.path(path));
+        let input = Input {
+            path: masked_path.as_deref().unwrap_or(path),
+            is_binary: is_binary && !self.settings.binary_as_text,
+        };
+        let mut file = FileSearch::new(self, input, &piece.block, worker.redactor.as_mut());
         let failure = loop {
             outlet.check_stop()?;
+            if awaits_legacy && !piece.is_utf8() {
+                (piece, awaits_legacy) = (pieces.decode_from(piece, Charset::Guessed), false);
+            }
+            pieces.share_after(&piece);
             file.add_counted(piece.counted);
-            let stop = piece.for_each_hits(self.matcher(), |block, hits| {
-                match file.add(block, hits, outlet) {
+            let stop = piece.for_each_hits(&self.shared, |block, hits, stored| {
+                match file.add(block, hits, stored, outlet) {
                     Ok(()) if !file.is_settled() => ControlFlow::Continue(()),
                     outcome => ControlFlow::Break(outcome),
                 }
             });
             stop.break_value().unwrap_or_else(|| file.end_block(&piece.block, outlet))?;
-            outlet.totals.bytes += piece.block.own.len() as u64;
-            outlet.control.advance(piece.block.is_last.into(), piece.block.own.len() as u64);
+            let block = &piece.block;
+            let bytes = block.stored_offset(block.own.end) - block.stored_offset(block.own.start);
+            outlet.totals.bytes += bytes;
+            // The progress bar counts files on disk, and members are none.
+            if !self.settings.opens_archives {
+                outlet.control.advance(block.is_last.into(), bytes);
+            }
+            is_archive |= block.is_last && Format::ends_a_zip(block.bytes());
             let (is_last, failure) = (piece.block.is_last, piece.block.failure.take());
             pieces.recycle(piece);
             if is_last || file.is_settled() {
@@ -98,9 +133,30 @@ impl<'a, R: Report> SearchJob<'a, R> {
             outlet.ship_if_awaited()?;
             piece = pieces.next();
         };
+        if is_archive && !self.settings.opens_archives {
+            outlet.totals.skip(Skip::UnopenedArchive);
+        }
         outlet.totals.files += u64::from(failure.is_none());
         file.finish(failure.is_none(), outlet)?;
         failure.map_or(Ok(()), |cause| Err(Error::io("read", cause).at(path).into()))
+    }
+
+    /// Reports that what lies at `path` starts with the needle `id`.
+    pub(super) fn report_copy<'job>(
+        &'job self,
+        path: &Path,
+        id: u32,
+        worker: &mut Worker<'job>,
+        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+    ) -> Result<(), Halt> {
+        let (needle, mut block) = (self.matcher().pattern(id), Block::default());
+        Feed::of_reader(needle, self.layout()).read(&mut block);
+        let masked_path = worker.redactor.as_mut().map(|redactor| redactor.path(path));
+        let input = Input { path: masked_path.as_deref().unwrap_or(path), is_binary: true };
+        let mut file = FileSearch::new(self, input, &block, worker.redactor.as_mut());
+        file.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], outlet)?;
+        file.end_block(&block, outlet)?;
+        file.finish(true, outlet)
     }
 }
 
@@ -113,7 +169,8 @@ impl<R: Report> Job for SearchJob<'_, R> {
         Self: 'job;
 
     fn worker(&self) -> Worker<'_> {
-        Worker { opener: self.walk.opener(), piece: None }
+        let redactor = self.settings.redact.then(|| Redactor::new(self.matcher()));
+        Worker { opener: self.walk.opener(), piece: None, redactor }
     }
 
     fn run<'job>(
@@ -125,11 +182,24 @@ impl<R: Report> Job for SearchJob<'_, R> {
         let (file, metadata) = worker.opener.open(&entry)?;
         let (layout, control) = (self.shared.layout, outlet.control);
         // Standard input is read from where it stands, and files in /proc claim to be empty.
-        let feed = if metadata.is_file() && metadata.len() > 0 && !entry.is_stdin() {
+        let is_regular = metadata.is_file() && metadata.len() > 0 && !entry.is_stdin();
+        let is_stopped = || control.is_stopped();
+        if self.settings.opens_archives {
+            let reader: Box<dyn Read> =
+                if is_regular { Box::new(file) } else { Box::new(Stream::new(file, is_stopped)) };
+            let reader = Watched(reader, control);
+            let (limits, members) =
+                (self.settings.archive_limits, &mut Members { job: self, worker, outlet });
+            let outcome =
+                archive::unpack(&entry.path, reader, metadata.len(), limits, &is_stopped, members);
+            control.advance(1, 0);
+            return outcome;
+        }
+        let feed = if is_regular {
             Feed::of_file(file, metadata.len(), layout)
         } else {
-            Feed::of_reader(Stream::new(file, || control.is_stopped()), layout)
+            Feed::of_reader(Stream::new(file, is_stopped), layout)
         };
-        self.search(&entry.path, feed, &mut worker.piece, outlet)
+        self.search(&entry.path, feed, worker, outlet)
     }
 }

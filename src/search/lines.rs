@@ -23,6 +23,7 @@ impl<F: FnMut(&Line<'_>) -> Result<(), Halt>> Show for F {}
 struct OpenLine {
     number: u64,
     start: u64,
+    stored_start: u64,
     has_finding: bool,
     /// Some finding counts on this line to show it.
     must_show: bool,
@@ -74,6 +75,16 @@ impl Lines {
         }
     }
 
+    /// Starts the first line after the byte-order mark that opens `block`.
+    pub(super) fn pass_mark(&mut self, block: &Block, len: usize) {
+        self.open.restart(0, block, len);
+    }
+
+    /// Whether a line may be shown even if no further hit is marked.
+    pub(super) fn may_show(&self) -> bool {
+        self.shows && (self.minds_open_line() || self.context.is_some())
+    }
+
     pub(super) fn selected(&self) -> u64 {
         self.selected
     }
@@ -88,12 +99,12 @@ impl Lines {
     }
 
     /// Notes `hit`, which the cursor must have reached. `None` if it is no finding, because lines
-    /// are inverted or enough have been selected.
+    /// are inverted or enough have been selected. `is_hidden` if its line would not show it.
     pub(super) fn mark<'b>(
         &mut self,
         block: &'b Block,
         hit: Hit,
-        is_needle: bool,
+        is_hidden: bool,
     ) -> Option<Occurrence<'b>> {
         if self.is_full() {
             return None;
@@ -102,11 +113,15 @@ impl Lines {
         if self.invert {
             return None;
         }
+        if block.offset(hit.start) < self.open.start {
+            // The pattern begins with the byte-order mark.
+            (self.open.start, self.open.stored_start) = (0, 0);
+        }
         if is_first {
             self.open.len = self.short_line_len(block, hit.start);
         }
         let (open, offset) = (&mut self.open, block.offset(hit.start));
-        let stands_alone = is_needle || !self.shows;
+        let stands_alone = is_hidden || !self.shows;
         let follows_shown = self.last_shown == Some(open.number - 1) || !self.held.is_empty();
         let starts_group = self.context.is_some() && !open.must_show && !follows_shown;
         if !stands_alone {
@@ -115,11 +130,13 @@ impl Lines {
         let whole_line = open
             .len
             .zip(block.index(open.start))
-            .and_then(|(len, at)| block.bytes().get(at..at + len));
+            .and_then(|(len, at)| block.shown().get(at..at + len));
+        let stored_offset = block.stored_offset(hit.start);
         Some(Occurrence {
             pattern: hit.pattern,
-            offset,
-            bytes: &block.bytes()[hit.start..hit.end()],
+            offset: stored_offset,
+            length: block.stored_offset(hit.end()) - stored_offset,
+            bytes: &block.shown()[hit.start..hit.end()],
             line: open.number,
             column: offset - open.start + 1,
             stands_alone,
@@ -212,7 +229,8 @@ impl Lines {
         };
         self.open.restart(
             memchr_iter(b'\n', &bytes[..=last]).count() as u64,
-            block.offset(range.start + last + 1),
+            block,
+            range.start + last + 1,
         );
         self.held.clear();
         range.start + last + 1
@@ -224,7 +242,7 @@ impl Lines {
             && (self.invert || self.context.is_some())
             && self.open.excerpts.is_empty()
             && let Some(start) = block.index(self.open.start)
-            && block.own.end - start > self.limit
+            && block.own.end.saturating_sub(start) > self.limit
         {
             self.open.excerpts.add_start(block, start, self.limit);
         }
@@ -241,7 +259,7 @@ impl Lines {
                 show,
             )?;
         }
-        self.open.restart(1, block.offset(end + 1));
+        self.open.restart(1, block, end + 1);
         Ok(())
     }
 
@@ -253,7 +271,7 @@ impl Lines {
         show: &mut impl Show,
     ) -> Result<(), Halt> {
         let (before, after) = self.context.unwrap_or((0, 0));
-        let (number, offset) = (self.open.number, self.open.start);
+        let (number, offset) = (self.open.number, self.open.stored_start);
         let role = if is_selected {
             self.show_held(show)?;
             self.context_owed = after;
@@ -278,9 +296,10 @@ impl Lines {
 }
 
 impl OpenLine {
-    fn restart(&mut self, lines_later: u64, start: u64) {
+    fn restart(&mut self, lines_later: u64, block: &Block, start: usize) {
         self.number += lines_later;
-        (self.start, self.has_finding, self.must_show) = (start, false, false);
+        (self.start, self.stored_start) = (block.offset(start), block.stored_offset(start));
+        (self.has_finding, self.must_show) = (false, false);
         self.marks.clear();
         self.excerpts.clear();
     }
@@ -314,7 +333,7 @@ impl OpenLine {
             if end - start <= limit {
                 // A file that changed under us may have a shorter line here than when it was marked.
                 self.marks.retain(|mark| mark.end <= end - start);
-                return (&block.bytes()[start..end], &self.marks);
+                return (&block.shown()[start..end], &self.marks);
             }
             self.marks.clear();
             self.excerpts.add_start(block, start, limit);

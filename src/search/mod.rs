@@ -2,14 +2,18 @@
 //!
 //! [`job`] takes a file through [`share`], which searches its blocks on as many workers as are free.
 //! [`file`] receives the occurrences in order and, with [`lines`], turns them into calls on a [`Report`].
+//! [`members`] does the same for what archives hold.
 
 mod api;
 mod excerpt;
 mod file;
 mod job;
 mod lines;
+mod members;
+mod redact;
 mod settings;
 mod share;
+mod stored;
 mod tally;
 
 use std::ops::Range;
@@ -17,12 +21,14 @@ use std::path::Path;
 
 pub use api::{Finding, Match, Search};
 pub(crate) use job::SearchJob;
+pub(crate) use redact::Redactor;
 pub(crate) use settings::{DEFAULT_BUFFER_SIZE, Mode, Settings};
 pub(crate) use tally::Tallied;
 
 use crate::pipeline::Parcel;
 
-/// Turns what a worker finds into a parcel for the collector.
+/// Turns what a worker finds into a parcel for the collector. In a search that redacts, the paths
+/// and the text that it is given are masked already.
 pub(crate) trait Report: Sync {
     type Parcel: Parcel;
 
@@ -46,11 +52,14 @@ pub(crate) struct Input<'a> {
 #[derive(Debug)]
 pub(crate) struct Occurrence<'a> {
     pub(crate) pattern: u32,
+    /// These two count bytes as they are stored.
     pub(crate) offset: u64,
+    pub(crate) length: u64,
+    /// As decoded.
     pub(crate) bytes: &'a [u8],
     pub(crate) line: u64,
     pub(crate) column: u64,
-    /// Whether it is a needle or in a binary file, so that no line will show it.
+    /// Whether it is a needle, in a binary file or not in the decoded text, so that no line will show it.
     pub(crate) stands_alone: bool,
     /// It is the first on a line that [starts a group](Line::starts_group).
     pub(crate) starts_group: bool,

@@ -2,7 +2,8 @@
 
 use super::excerpt::EXCERPT_MARGIN;
 use crate::matcher::{BOUNDARY_BYTES, Matcher};
-use crate::source::Layout;
+use crate::source::archive::Limits;
+use crate::source::{Encoding, Layout};
 
 /// With its folded copy, a block of this size stays in a core's own cache.
 pub(crate) const DEFAULT_BUFFER_SIZE: usize = 256 << 10;
@@ -40,6 +41,11 @@ pub(crate) struct Settings {
     /// The first file that is listed ends the run, so it is sent on at once.
     pub(crate) first_suffices: bool,
     pub(crate) buffer_size: usize,
+    pub(crate) encoding: Encoding,
+    pub(crate) opens_archives: bool,
+    pub(crate) archive_limits: Limits,
+    /// Mask the patterns in all paths and text.
+    pub(crate) redact: bool,
 }
 
 impl Default for Settings {
@@ -55,6 +61,10 @@ impl Default for Settings {
             exact_totals: false,
             first_suffices: false,
             buffer_size: DEFAULT_BUFFER_SIZE,
+            encoding: Encoding::AUTO,
+            opens_archives: false,
+            archive_limits: Limits::default(),
+            redact: false,
         }
     }
 }
@@ -71,7 +81,10 @@ impl Settings {
         let shows_lines = self.mode == Mode::Findings;
         let line =
             self.max_columns.filter(|_| shows_lines).map_or(0, |columns| columns + EXCERPT_MARGIN);
-        let (before, after) = (BOUNDARY_BYTES + line, BOUNDARY_BYTES + line + matcher.reach());
+        // To be masked, a secret that only reaches into what is shown must be in view as a whole.
+        let secret = if self.redact && shows_lines { matcher.reach() } else { 0 };
+        let before = BOUNDARY_BYTES + line + secret;
+        let after = before + matcher.reach();
         // Margins are read twice, so they must stay a fraction of the block.
         let least = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {
             excess @ ..0x20_0000 => 4 * excess,

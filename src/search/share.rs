@@ -4,9 +4,11 @@ use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
 
+use super::Settings;
+use super::stored::{self, StoredHit};
 use crate::matcher::{Hit, Matcher, Scratch};
 use crate::pipeline::{Crew, Pending};
-use crate::source::{Block, Feed, Layout};
+use crate::source::{Block, Charset, Encoding, Feed, Layout};
 
 /// A helper stops at about this many occurrences, and leaves the rest of its block to the owner.
 const MOST_STORED_HITS: usize = 1 << 17;
@@ -23,26 +25,53 @@ pub(super) struct Piece {
     pub(super) counted: u64,
     /// Where the part that nobody has searched begins.
     unsearched: Option<usize>,
+    stored_hits: Vec<StoredHit>,
+    /// Whether the block is UTF-8, if a helper has looked.
+    is_utf8: Option<bool>,
 }
 
 impl Piece {
-    /// Passes on all the block's occurrences, in order, a few at a time.
-    pub(super) fn for_each_hits<B>(
-        &mut self,
-        matcher: &Matcher,
-        mut take: impl FnMut(&Block, &mut Vec<Hit>) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let Self { block, scratch, hits, unsearched, .. } = self;
-        take(block, hits)?;
-        match unsearched.unwrap_or(block.own.start)..block.own.end {
-            rest if rest.is_empty() => ControlFlow::Continue(()),
-            rest => matcher.find_chunks(block.bytes(), rest, scratch, |hits, _| take(block, hits)),
-        }
+    pub(super) fn is_utf8(&self) -> bool {
+        self.is_utf8.unwrap_or_else(|| self.block.is_utf8())
     }
 
-    fn search_ahead(mut self, matcher: &Matcher, count_only: bool) -> Self {
+    /// Passes on all the block's occurrences, in order, a few at a time, each time with those of
+    /// them that only the stored bytes have.
+    pub(super) fn for_each_hits<B>(
+        &mut self,
+        shared: &Shared<'_>,
+        mut take: impl FnMut(&Block, &mut Vec<Hit>, &[StoredHit]) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if self.unsearched.is_none() {
+            self.find_stored(shared);
+        }
+        let Self { block, scratch, hits, unsearched, stored_hits, .. } = self;
+        let mut take = |hits: &mut Vec<Hit>, next| {
+            let stored = stored::merge(stored_hits, hits, next);
+            take(block, hits, &stored)
+        };
+        let rest = unsearched.unwrap_or(block.own.start)..block.own.end;
+        take(hits, rest.start)?;
+        if rest.is_empty() {
+            return ControlFlow::Continue(());
+        }
+        shared.matcher.find_chunks(block.bytes(), rest, scratch, &mut take)?;
+        take(&mut Vec::new(), block.own.end)
+    }
+
+    fn find_stored(&mut self, shared: &Shared<'_>) {
+        let is_named = shared.encoding.is_named();
+        self.stored_hits = stored::find(shared.matcher, &self.block, is_named, &mut self.scratch);
+    }
+
+    fn search_ahead(mut self, shared: &Shared<'_>) -> Self {
+        self.block.load();
+        self.find_stored(shared);
+        let is_in_doubt = shared.matcher.has_foreign_text() && self.block.trace().is_none();
+        self.is_utf8 = is_in_doubt.then(|| self.block.is_utf8());
+        let (matcher, count_only) =
+            (shared.matcher, shared.count_only && self.stored_hits.is_empty());
         let Self { block, scratch, hits: stored, counted, .. } = &mut self;
-        block.load();
         let stop = matcher.find_chunks(block.bytes(), block.own.clone(), scratch, |hits, next| {
             if count_only {
                 *counted += hits.len() as u64;
@@ -65,14 +94,16 @@ impl Piece {
 pub(super) struct Shared<'a> {
     pub(super) matcher: &'a Matcher,
     pub(super) layout: Layout,
+    encoding: Encoding,
     count_only: bool,
     spare: Mutex<Vec<Piece>>,
 }
 
 impl<'a> Shared<'a> {
     /// With `count_only`, helpers fill [`Piece::counted`] and store nothing.
-    pub(super) fn new(matcher: &'a Matcher, layout: Layout, count_only: bool) -> Self {
-        Self { matcher, layout, count_only, spare: Mutex::default() }
+    pub(super) fn new(matcher: &'a Matcher, settings: &Settings, count_only: bool) -> Self {
+        let (layout, encoding) = (settings.layout(matcher), settings.encoding);
+        Self { matcher, layout, encoding, count_only, spare: Mutex::default() }
     }
 
     fn spare(&self) -> std::sync::MutexGuard<'_, Vec<Piece>> {
@@ -91,7 +122,7 @@ pub(super) struct Pieces<'a, 'job> {
     is_sharing: bool,
 }
 
-impl<'a, 'job> Pieces<'a, 'job> {
+impl<'a, 'job: 'a> Pieces<'a, 'job> {
     pub(super) fn new(
         feed: Feed<'a>,
         shared: &'job Shared<'job>,
@@ -103,17 +134,33 @@ impl<'a, 'job> Pieces<'a, 'job> {
 
     /// Must not be called after the last block.
     pub(super) fn next(&mut self) -> Piece {
-        let piece = match self.ahead.pop_front() {
+        match self.ahead.pop_front() {
             Some(pending) => self.crew.finish(pending),
             None => {
                 let mut piece = self.assign();
                 piece.block.load();
                 piece
             }
-        };
-        self.is_sharing = !piece.block.is_last && (self.is_sharing || self.crew.has_idle_hands());
+        }
+    }
+
+    /// Lets free workers start on the blocks after `current`.
+    pub(super) fn share_after(&mut self, current: &Piece) {
+        self.is_sharing = !current.block.is_last && (self.is_sharing || self.crew.has_idle_hands());
         self.offer_blocks();
-        piece
+    }
+
+    /// Whether [`Self::decode_from`] can wait until after the first piece has been shared.
+    pub(super) fn can_go_back(&self) -> bool {
+        self.feed.can_go_back()
+    }
+
+    /// Gives `current` again, and all pieces after it, decoded.
+    pub(super) fn decode_from(&mut self, mut current: Piece, charset: Charset) -> Piece {
+        self.ahead.clear();
+        self.feed.decode_from(&mut current.block, charset, stored::judge(self.shared.matcher));
+        self.recycle(current);
+        self.next()
     }
 
     pub(super) fn recycle(&mut self, piece: Piece) {
@@ -126,21 +173,20 @@ impl<'a, 'job> Pieces<'a, 'job> {
     fn assign(&mut self) -> Piece {
         let mut piece = self.own.take().or_else(|| self.shared.spare().pop()).unwrap_or_default();
         piece.hits.clear();
-        (piece.counted, piece.unsearched) = (0, None);
+        (piece.counted, piece.unsearched, piece.is_utf8) = (0, None, None);
         self.feed.assign(&mut piece.block);
         piece
     }
 
     fn offer_blocks(&mut self) {
-        let &Shared { matcher, layout, count_only, .. } = self.shared;
+        let (shared, layout) = (self.shared, self.shared.layout);
         while self.is_sharing
             && self.ahead.len() * (layout.own + layout.after) < MOST_BYTES_AHEAD
             && self.feed.seems_to_have_more()
             && let Some(place) = self.crew.reserve()
         {
             let piece = self.assign();
-            self.ahead
-                .push_back(self.crew.start(place, move || piece.search_ahead(matcher, count_only)));
+            self.ahead.push_back(self.crew.start(place, move || piece.search_ahead(shared)));
         }
     }
 }

@@ -3,11 +3,14 @@
 //! Each block owns a stretch of the input, and holds a margin of its neighbours' bytes on both sides.
 //! Files are read and never mapped, because a mapped file that is truncated kills the process.
 
+use std::cell::OnceCell;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
+
+use super::{Trace, is_utf8};
 
 /// An input is binary if this many bytes at its start hold a NUL.
 const BINARY_TEST_BYTES: usize = 8 << 10;
@@ -30,9 +33,9 @@ pub(crate) struct Layout {
 #[derive(Debug, Default)]
 pub(crate) struct Block {
     /// Only the first `len` bytes count; the rest is kept to save clearing it again.
-    buffer: Vec<u8>,
-    len: usize,
-    /// The offset in the input of the first byte held.
+    pub(super) buffer: Vec<u8>,
+    pub(super) len: usize,
+    /// The offset of the first byte held. In an input that is decoded, offsets count decoded bytes.
     pub(crate) base: u64,
     /// The bytes held that are not margin.
     pub(crate) own: Range<usize>,
@@ -40,12 +43,55 @@ pub(crate) struct Block {
     /// What cut the input short after this block, which is then the last.
     pub(crate) failure: Option<io::Error>,
     /// Where the bytes are still to be read from.
-    unread: Option<(Arc<File>, u64, Layout)>,
+    pub(super) unread: Option<(Arc<File>, u64, Layout)>,
+    pub(super) is_decoded: bool,
+    pub(super) trace: Trace,
+    masked: OnceCell<Vec<u8>>,
 }
 
 impl Block {
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.buffer[..self.len]
+    }
+
+    /// The bytes that reports may show: the masked ones, once there are any.
+    #[inline]
+    pub(crate) fn shown(&self) -> &[u8] {
+        self.masked.get().map_or(self.bytes(), Vec::as_slice)
+    }
+
+    /// `mask` must keep the length and the line ends.
+    pub(crate) fn mask_once(&self, mask: impl FnOnce() -> Vec<u8>) {
+        self.masked.get_or_init(mask);
+    }
+
+    /// `None` unless the bytes were decoded.
+    #[inline]
+    pub(crate) fn trace(&self) -> Option<&Trace> {
+        self.is_decoded.then_some(&self.trace)
+    }
+
+    /// The offset of `index` in the input as it is stored.
+    #[inline]
+    pub(crate) fn stored_offset(&self, index: usize) -> u64 {
+        match self.trace() {
+            Some(trace) => trace.base + trace.stored_index(index.min(self.len)) as u64,
+            None => self.offset(index),
+        }
+    }
+
+    /// Whether the bytes are UTF-8, but for the characters that the block's edges cut.
+    pub(crate) fn is_utf8(&self) -> bool {
+        let is_inside = |byte: &&u8| **byte & 0xC0 == 0x80;
+        let mut bytes = self.bytes();
+        if self.base > 0 {
+            bytes = &bytes[bytes.iter().take(3).take_while(is_inside).count()..];
+        }
+        if !self.is_last {
+            let last_character = bytes.iter().rev().take(3).take_while(is_inside).count() + 1;
+            bytes = &bytes[..bytes.len().saturating_sub(last_character)];
+        }
+        is_utf8(bytes)
     }
 
     /// The offset in the input of `index`.
@@ -58,7 +104,7 @@ impl Block {
         offset.checked_sub(self.base).map(|index| index as usize)
     }
 
-    /// Reads the bytes that [`Feed::assign`] left unread. Any thread may do it.
+    /// Reads the bytes that [`Feed::assign`](super::Feed::assign) left unread. Any thread may do it.
     pub(crate) fn load(&mut self) {
         let Some((file, size, layout)) = self.unread.take() else { return };
         let (base, mut size_reached) = (self.base, false);
@@ -74,15 +120,16 @@ impl Block {
         self.close_if_last(end, layout);
     }
 
-    fn place(&mut self, start: u64, layout: Layout) {
+    pub(super) fn place(&mut self, start: u64, layout: Layout) {
         self.base = start.saturating_sub(layout.before as u64);
         let first = (start - self.base) as usize;
         self.own = first..first + layout.own;
         (self.len, self.is_last, self.failure, self.unread) = (0, false, None, None);
+        (self.is_decoded, self.masked) = (false, OnceCell::new());
     }
 
     /// Reads until `wanted` bytes are held. `Some` tells how the input ended, if it did.
-    fn fill(
+    pub(super) fn fill(
         &mut self,
         wanted: usize,
         mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>,
@@ -109,7 +156,7 @@ impl Block {
     }
 
     /// Returns `end` if it belongs to a later block.
-    fn close_if_last(
+    pub(super) fn close_if_last(
         &mut self,
         end: Option<io::Result<()>>,
         layout: Layout,
@@ -123,100 +170,5 @@ impl Block {
             }
             later => later,
         }
-    }
-}
-
-enum Input<'a> {
-    /// Its blocks can be read in any order.
-    File { file: Arc<File>, size: u64 },
-    Reader {
-        reader: Box<dyn Read + 'a>,
-        /// What has been read of the next block.
-        carried: Vec<u8>,
-        /// How the reader ended, if it has.
-        end: Option<io::Result<()>>,
-    },
-}
-
-/// The blocks of one input, in order.
-pub(crate) struct Feed<'a> {
-    input: Input<'a>,
-    layout: Layout,
-    next_start: u64,
-    is_finished: bool,
-}
-
-impl<'a> Feed<'a> {
-    /// A regular file, read from its start to wherever it turns out to end.
-    pub(crate) fn of_file(file: File, size: u64, layout: Layout) -> Self {
-        if layout.whole_lines {
-            return Self::of_reader(file, layout);
-        }
-        Self {
-            input: Input::File { file: Arc::new(file), size },
-            layout,
-            next_start: 0,
-            is_finished: false,
-        }
-    }
-
-    pub(crate) fn of_reader(reader: impl Read + 'a, layout: Layout) -> Self {
-        let input = Input::Reader { reader: Box::new(reader), carried: Vec::new(), end: None };
-        Self { input, layout, next_start: 0, is_finished: false }
-    }
-
-    /// Whether another block is likely. Only [`Block::is_last`] is certain.
-    pub(crate) fn seems_to_have_more(&self) -> bool {
-        match self.input {
-            Input::File { size, .. } => self.next_start < size,
-            Input::Reader { .. } => !self.is_finished,
-        }
-    }
-
-    /// Makes `block` the next one. It must then be [loaded](Block::load).
-    pub(crate) fn assign(&mut self, block: &mut Block) {
-        let layout = self.layout;
-        block.place(self.next_start, layout);
-        match &mut self.input {
-            Input::File { file, size } => block.unread = Some((file.clone(), *size, layout)),
-            Input::Reader { reader, carried, end } => {
-                if block.buffer.len() < carried.len() {
-                    block.buffer.resize(carried.len(), 0);
-                }
-                block.len = carried.len();
-                block.buffer[..block.len].copy_from_slice(carried);
-                loop {
-                    let wanted = block.own.end + layout.after;
-                    let ended =
-                        end.take().or_else(|| block.fill(wanted, |buffer, _| reader.read(buffer)));
-                    *end = block.close_if_last(ended, layout);
-                    if block.is_last || !layout.whole_lines {
-                        break;
-                    }
-                    let newest = block.own.end - layout.own;
-                    if let Some(newline) =
-                        memchr::memrchr(b'\n', &block.bytes()[newest..block.own.end])
-                    {
-                        block.own.end = newest + newline + 1;
-                        break;
-                    }
-                    block.own.end += layout.own;
-                }
-                self.is_finished = block.is_last;
-                if !block.is_last {
-                    carried.clear();
-                    carried.extend_from_slice(
-                        &block.bytes()[block.own.end.saturating_sub(layout.before)..],
-                    );
-                }
-            }
-        }
-        self.next_start = block.offset(block.own.end);
-    }
-
-    /// Assigns and loads the next block.
-    pub(crate) fn read(&mut self, block: &mut Block) {
-        self.assign(block);
-        block.load();
     }
 }

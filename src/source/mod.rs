@@ -1,19 +1,22 @@
 //! Where the bytes come from: the walk, its files, and pattern lists.
 
+pub(crate) mod archive;
 mod blocks;
-#[allow(dead_code, unused_imports)]
 mod decode;
 mod entry;
+mod feed;
+mod paths;
 mod patterns;
 mod stream;
 mod walk;
 
-pub(crate) use blocks::{Block, Feed, Layout, is_binary};
-#[allow(unused_imports)]
-pub(crate) use decode::Decoder;
+pub(crate) use blocks::{Block, Layout, is_binary};
 pub use decode::Encoding;
+pub(crate) use decode::{Charset, Decoder, Judge, Trace, UTF8_MARK, is_utf8};
 pub(crate) use entry::{Entry, FileId, Halt, Opener, Origin, STDIN_NAME, Stamp};
-pub(crate) use patterns::{Catalog, ListFormat, Loader, Spaces, open_input};
+pub(crate) use feed::Feed;
+pub(crate) use paths::listed_paths;
+pub(crate) use patterns::{Catalog, Column, Columns, ListFormat, Loader, Spaces, open_input};
 pub(crate) use stream::Stream;
 pub use walk::Walk;
 pub(crate) use walk::{Found, Visit};

@@ -1,10 +1,12 @@
 //! Where patterns come from.
 
 use crate::common::{Run, Sandbox};
+use crate::fixtures::{encode, gzip, zip};
 
-fn tally(list: &str, flags: &str) -> Run {
-    Sandbox::with(&[("list", list), ("text", "foo bar #baz")])
-        .run(&format!("search -f list --tally {flags} text"))
+fn tally(list: impl AsRef<[u8]>, flags: &str) -> Run {
+    let sandbox = Sandbox::with(&[("text", "foo bar #baz café señor привет 日本語")]);
+    sandbox.write("list", list);
+    sandbox.run(&format!("search -f list --tally {flags} text"))
 }
 
 const BOTH: &str = "1\t1\tfoo\n1\t1\tbar\n";
@@ -91,4 +93,88 @@ fn a_list_on_standard_input() {
     let sandbox = Sandbox::with(&[("text", "foo bar")]);
     sandbox.run_with_stdin("search -f - --tally text", b"foo\nbar\n").is(0, BOTH);
     sandbox.run_with_stdin("search -f - -", b"foo\n").fails(&["only once"]);
+}
+
+#[test]
+fn wide_lists_read_the_same_with_or_without_a_mark() {
+    for label in ["utf-16le", "utf-16be"] {
+        tally(encode("\u{FEFF}foo\r\nbar\r\n", label), "").is(0, BOTH);
+        tally(encode("foo\nbar", label), "").is(0, BOTH);
+        tally(encode("привет", label), "").is(0, "1\t1\tпривет\n");
+        tally(encode("日本語\n", label), "").is(0, "1\t1\t日本語\n");
+    }
+    tally(encode("\u{FEFF}foo\nbar", "utf-32le"), "").is(0, BOTH);
+}
+
+#[test]
+fn a_code_page_is_guessed_with_a_note_or_named() {
+    let run = tally(b"foo\ncaf\xE9\nbar", "");
+    assert_eq!(run.stdout, "1\t1\tfoo\n1\t1\tcafé\n1\t1\tbar\n");
+    assert!(run.stderr.contains("list:2") && run.stderr.contains("--list-encoding"));
+
+    // One word is too little to guess from, and must be found all the same.
+    let words =
+        [("señor", "latin1"), ("привет", "koi8-r"), ("привет", "866"), ("日本語", "euc-jp")];
+    for (word, label) in words {
+        assert_eq!(tally(encode(word, label), "").status, 0, "{label}");
+        let named = tally(encode(word, label), &format!("--list-encoding {label}"));
+        named.is(0, &format!("1\t1\t{word}\n"));
+    }
+}
+
+#[test]
+fn a_line_that_is_not_utf8_still_matches_as_bytes() {
+    let sandbox = Sandbox::with(&[("utf8", "café")]);
+    sandbox.write("list", b"caf\xE9\n");
+    sandbox.write("binary", b"\0caf\xE9");
+    sandbox.write("latin", b"caf\xE9");
+    let files = |flags| sandbox.run(&format!("search -f list -l {flags} binary latin utf8")).stdout;
+    assert_eq!(files(""), "binary\nlatin\nutf8\n");
+    assert_eq!(files("--encoding bytes"), "binary\nlatin\n");
+    assert_eq!(sandbox.run("search -f list --total binary latin utf8").stdout, "3\n");
+}
+
+#[test]
+fn both_normal_forms_are_one_pattern() {
+    tally("cafe\u{301}\ncafé\n", "").is(0, "1\t1\tcafé\n");
+    let sandbox = Sandbox::with(&[("list", "café\nfoo"), ("not", "cafe\u{301}"), ("text", "")]);
+    sandbox.run("search -f list --except not --missing text").is(0, "foo\n");
+}
+
+#[test]
+fn invisible_spaces_are_trimmed_too() {
+    tally("foo\u{A0}\n\u{200B}bar\n", "--trim").is(0, BOTH);
+}
+
+#[test]
+fn a_list_in_two_encodings_gets_a_note() {
+    let wide = encode("\u{FEFF}foo\r\n", "utf-16le");
+    for list in [
+        [&wide[..], b"bar\n"].concat(),
+        [&wide[..], b"bar\r\n"].concat(),
+        [b"the first line\n", &wide[2..]].concat(),
+    ] {
+        assert!(tally(&list, "").stderr.contains("list:2: this line"), "{list:?}");
+    }
+}
+
+#[test]
+fn workbooks_and_archives_are_refused() {
+    tally(zip(&[("[Content_Types].xml", b"<Types/>")]), "").fails(&["list", "workbook", "CSV"]);
+    tally(b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1\0\0", "--list-column 1").fails(&["workbook", "CSV"]);
+    tally(gzip(b"foo\n"), "").fails(&["gzip", "unpack"]);
+}
+
+#[test]
+fn a_list_of_paths_may_be_wide() {
+    let sandbox = Sandbox::with(&[("a", "key"), ("b", "key")]);
+    let lists = [
+        encode("\u{FEFF}a\r\nb", "utf-16le"),
+        encode("a\nb\n", "utf-16be"),
+        b"a\0b\0".into(),
+        b"a\rb\r".into(),
+    ];
+    for list in lists {
+        sandbox.run_with_stdin("search -l key --files-from -", &list).is(0, "a\nb\n");
+    }
 }

@@ -5,11 +5,18 @@ mod common;
 
 mod against_grep;
 mod against_oracle;
+mod also;
+mod archives;
+mod encodings;
+mod fixtures;
 mod library;
+mod limits;
 mod lists;
 mod matching;
 mod oracle;
+mod redaction;
 mod reports;
 mod running;
+mod tables;
 mod terminal;
 mod walking;

@@ -28,10 +28,6 @@ impl Charset {
             Self::Legacy(encoding)
         }
     }
-
-    pub(crate) fn is_wide(self) -> bool {
-        matches!(self, Self::Utf16 { .. } | Self::Utf32 { .. })
-    }
 }
 
 /// Decoded text. What cannot be decoded becomes U+FFFD.

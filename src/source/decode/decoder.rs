@@ -52,6 +52,14 @@ impl<'a> Decoder<'a> {
         decoder
     }
 
+    /// Takes up an input midway. `known` lies at `offset`, before the reader, and needs no decoding.
+    pub(crate) fn after(mut self, offset: u64, known: &[u8]) -> Self {
+        self.ready.copy(known);
+        let ledger = self.ledger.insert(Ledger::at(offset));
+        (ledger.stored, ledger.widths) = (known.into(), self.ready.widths.clone());
+        self
+    }
+
     /// Fills `trace` for `len` bytes that were read at `offset`. Offsets must not go back.
     pub(crate) fn trace(&mut self, offset: u64, len: usize, trace: &mut Trace) {
         if let Some(ledger) = &mut self.ledger {

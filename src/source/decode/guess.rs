@@ -37,7 +37,7 @@ static OTHERS: [&Encoding; 14] = [
     EUC_KR,
 ];
 
-/// Counts the findings in some decoded text that speak for that decoding.
+/// Tells how much of what is sought some decoded text holds.
 pub(crate) type Judge<'a> = Box<dyn FnMut(&[u8]) -> usize + 'a>;
 
 #[derive(Clone, Copy, Debug)]

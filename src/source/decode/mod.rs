@@ -47,6 +47,10 @@ impl Encoding {
     /// Decodes nothing.
     pub const BYTES: Self = Self(Choice::Bytes);
 
+    pub(crate) fn is_named(self) -> bool {
+        matches!(self.0, Choice::Named(_))
+    }
+
     /// How to decode an input that starts with `head`, which is at least 8 KiB of it, or all.
     /// `is_binary` is the verdict on `head` as stored.
     #[inline]

@@ -52,6 +52,11 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
+    /// For an input that is taken up at `offset`, and was stored as UTF-8 so far.
+    pub(super) fn at(offset: u64) -> Self {
+        Self { stored_base: offset, decoded_base: offset, ..Self::default() }
+    }
+
     /// Fills `trace` for `len` decoded bytes at `offset`, and forgets what lies before them.
     pub(super) fn trace(&mut self, offset: u64, len: usize, trace: &mut Trace) {
         let passed = (offset - self.decoded_base) as usize;

@@ -1,68 +1,159 @@
-//! Reading a list: one pattern a line.
+//! Reading a list: one pattern a line, or one column of a table.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
+use super::looks;
+use super::table::{self, Columns};
 use crate::error::{Error, Result};
-use crate::matcher::MAX_PATTERN_BYTES;
+use crate::source::decode::{Charset, UTF8_MARK};
+use crate::source::{Decoder, Encoding, is_binary};
 
-const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+const HEAD_BYTES: u64 = 8 << 10;
 
-/// What to do with spaces and tabs at the ends of a line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What to do with white space at the ends of a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Spaces {
+    #[default]
     TrimAndTell,
     Trim,
     Keep,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct ListFormat {
     pub(crate) spaces: Spaces,
     /// Whether a line that starts with `#` is skipped.
     pub(crate) comments: bool,
+    pub(crate) encoding: Encoding,
+    /// `None` unless the list is a table.
+    pub(crate) columns: Option<Columns>,
+    pub(crate) max_pattern_bytes: usize,
+    /// Messages must not quote the list.
+    pub(crate) is_secret: bool,
 }
 
-/// Passes on each pattern with its line number. Returns the first line whose trimming is worth a note.
+/// One pattern, as a list gives it. Neither it nor its label need be UTF-8.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Item<'a> {
+    pub(super) pattern: &'a [u8],
+    /// Empty if there is none.
+    pub(super) label: &'a [u8],
+    pub(super) line: usize,
+}
+
+/// Something about a list that the user should be told, with the first line that it applies to.
+pub(super) type Note = (usize, String);
+
+/// Passes on each item in order.
 pub(super) fn read(
+    mut reader: impl Read,
+    format: &ListFormat,
+    take: &mut impl FnMut(Item<'_>) -> Result<()>,
+) -> Result<Vec<Note>> {
+    let mut head = Vec::new();
+    reader.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(unreadable)?;
+    looks::check_is_text(&head)?;
+    // The code page is guessed later, when the bytes of each pattern can be kept beside it.
+    let charset = format.encoding.charset(&head, is_binary(&head));
+    let (text_head, stored) = (format.encoding.decode(&head), head.chain(reader));
+    let mut reader: Box<dyn Read + '_> = match charset {
+        Charset::Stored | Charset::Guessed => Box::new(stored),
+        _ => Box::new(Decoder::new(stored, format.encoding)),
+    };
+    if let Some(columns) = &format.columns {
+        let mut text = Vec::new();
+        reader.read_to_end(&mut text).map_err(unreadable)?;
+        return table::read(&text, columns, format, take);
+    }
+    let mut notes = read_lines(reader, charset, format, take)?;
+    if looks::like_a_table(&text_head, format.comments) {
+        let note = "this looks like a table, but each whole line was taken as a pattern; \
+                    --list-column picks a column, and --list-label names its patterns";
+        notes.push((1, note.into()));
+    }
+    Ok(notes)
+}
+
+fn read_lines(
     reader: impl Read,
-    format: ListFormat,
-    mut take: impl FnMut(&[u8], usize) -> Result<()>,
-) -> Result<Option<usize>> {
-    let mut first_trimmed = None;
-    for_each_line(reader, |line, number| {
-        if number == 1 && matches!(line, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) {
-            return Err(Error::invalid("the list is UTF-16; save it as UTF-8"));
-        }
+    charset: Charset,
+    format: &ListFormat,
+    take: &mut impl FnMut(Item<'_>) -> Result<()>,
+) -> Result<Vec<Note>> {
+    let (mut first_trimmed, mut first_garbled) = (None, None);
+    let is_decoded = !matches!(charset, Charset::Stored | Charset::Guessed);
+    let first_nul = for_each_line(reader, format.max_pattern_bytes, |line, number| {
         // On any line, since lists get joined with `cat`.
         let line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
-        let pattern = if format.spaces == Spaces::Keep { line } else { line.trim_ascii() };
+        let pattern = if format.spaces == Spaces::Keep { line } else { trim(line) };
         if pattern.is_empty() || (format.comments && line.trim_ascii_start().starts_with(b"#")) {
             return Ok(());
         }
         if pattern.len() < line.len() && format.spaces == Spaces::TrimAndTell {
             first_trimmed.get_or_insert(number);
         }
-        take(pattern, number)
+        if is_decoded && looks::garbled(pattern, charset) {
+            first_garbled.get_or_insert(number);
+        }
+        take(Item { pattern, label: b"", line: number })
     })?;
-    Ok(first_trimmed)
+    let notes = [
+        (
+            first_trimmed,
+            "spaces at the ends of lines were trimmed; --trim drops this note, --verbatim keeps them",
+        ),
+        (first_garbled, "this line is not in the list's encoding; save the whole list as UTF-8"),
+        (
+            first_nul,
+            "this line holds a NUL byte; if the list is partly UTF-16 or NUL-separated, save it as UTF-8 lines",
+        ),
+    ];
+    Ok(notes.into_iter().filter_map(|(line, note)| Some((line?, note.into()))).collect())
 }
 
-/// LF, CRLF and CR all end a line.
+/// Also drops the no-break and zero-width spaces that come along from web pages.
+#[inline]
+pub(super) fn trim(text: &[u8]) -> &[u8] {
+    let text = text.trim_ascii();
+    if text.first().is_none_or(u8::is_ascii) && text.last().is_none_or(u8::is_ascii) {
+        return text;
+    }
+    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}');
+    str::from_utf8(text).map_or(text, |text| text.trim_matches(is_blank).as_bytes())
+}
+
+pub(super) fn unreadable(cause: std::io::Error) -> Error {
+    Error::io("read the list", cause)
+}
+
+pub(super) fn too_long(what: &str, max_bytes: usize) -> Error {
+    Error::limit(format!(
+        "{what} is longer than {max_bytes} bytes; search for a part of it, or raise --max-pattern-size"
+    ))
+}
+
+/// LF, CRLF and CR all end a line. Returns the first line that holds a NUL.
 fn for_each_line(
     reader: impl Read,
+    max_bytes: usize,
     mut take: impl FnMut(&[u8], usize) -> Result<()>,
-) -> Result<()> {
-    let mut reader = BufReader::with_capacity(128 << 10, reader);
-    let (mut unfinished, mut number, mut after_cr) = (Vec::new(), 1, false);
+) -> Result<Option<usize>> {
+    const BUFFER_BYTES: usize = 128 << 10;
+    let mut reader = BufReader::with_capacity(BUFFER_BYTES, reader);
+    let (mut unfinished, mut number, mut after_cr, mut first_nul) = (Vec::new(), 1, false, None);
     loop {
         let bytes = match reader.fill_buf() {
-            Ok([]) => return take(&unfinished, number),
+            Ok([]) => return take(&unfinished, number).map(|()| first_nul),
             Ok(bytes) => bytes,
             Err(cause) if cause.kind() == ErrorKind::Interrupted => continue,
-            Err(cause) => return Err(Error::io("read the list", cause)),
+            Err(cause) => return Err(unreadable(cause)),
         };
         let mut start = 0;
-        for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
+        for end in memchr::memchr3_iter(b'\n', b'\r', 0, bytes) {
+            if bytes[end] == 0 {
+                first_nul.get_or_insert(number);
+                continue;
+            }
             let mut line = &bytes[start..end];
             if !unfinished.is_empty() {
                 unfinished.extend_from_slice(line);
@@ -76,10 +167,9 @@ fn for_each_line(
             (start, after_cr) = (end + 1, bytes[end] == b'\r');
         }
         unfinished.extend_from_slice(&bytes[start..]);
-        if unfinished.len() > MAX_PATTERN_BYTES {
-            return Err(Error::limit(format!(
-                "line {number} is longer than 1 GiB; check that this is a list"
-            )));
+        // The exact test comes after trimming; this one only stops a line that never ends.
+        if unfinished.len() > max_bytes + BUFFER_BYTES {
+            return Err(too_long(&format!("line {number}"), max_bytes));
         }
         let read = bytes.len();
         reader.consume(read);

@@ -1,0 +1,102 @@
+//! The flags of `search` that say how patterns and archives are read, and within what limits.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::RangedU64ValueParser;
+
+use super::size;
+use crate::matcher::{MAX_PATTERN_BYTES, MAX_PATTERNS};
+use crate::source::archive::{Limits, MOST_ARCHIVE_DEPTH};
+use crate::source::{Column, Columns, Encoding, ListFormat, Spaces};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Patterns")]
+pub(super) struct PatternArgs {
+    /// Look for TEXT, exactly as given
+    #[arg(
+        short = 'e',
+        long = "pattern",
+        alias = "regexp",
+        value_name = "TEXT",
+        allow_hyphen_values = true
+    )]
+    pub(super) texts: Vec<OsString>,
+    /// Look for each line of LIST (- is standard input)
+    #[arg(short = 'f', long = "file", value_name = "LIST")]
+    pub(super) lists: Vec<PathBuf>,
+    /// Look for the whole content of a file, or of each file in a directory
+    #[arg(long = "needle", value_name = "PATH")]
+    pub(super) needles: Vec<PathBuf>,
+    /// Do not look for the lines of LIST
+    #[arg(long, value_name = "LIST")]
+    pub(super) except: Vec<PathBuf>,
+    /// Skip the lines of a list that start with #
+    #[arg(long)]
+    comments: bool,
+    /// Trim spaces at the ends of a list's lines without a note
+    #[arg(long, overrides_with = "verbatim")]
+    trim: bool,
+    /// Keep those spaces
+    #[arg(long)]
+    verbatim: bool,
+    /// Read lists as tables (CSV, JSON, JSON Lines), and take the patterns from this column
+    #[arg(long, value_name = "NAME|N")]
+    list_column: Option<Column>,
+    /// Name each pattern from this column
+    #[arg(long, value_name = "NAME|N", requires = "list_column")]
+    list_label: Option<Column>,
+    /// How lists are decoded, with the values of --encoding [default: auto]
+    #[arg(long, value_name = "LABEL")]
+    list_encoding: Option<Encoding>,
+    /// The patterns are secrets: show none, nor any text that matches one
+    #[arg(long)]
+    pub(super) redact: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitArgs {
+    /// Open at most N levels of archives and compression
+    #[arg(long, value_name = "N", default_value_t = Limits::default().depth, value_parser = up_to(MOST_ARCHIVE_DEPTH))]
+    max_archive_depth: usize,
+    /// Give up on a file that unpacks to more [default: 16G, or 200 times its size]
+    #[arg(long, value_name = "SIZE", value_parser = size::parse)]
+    max_unpacked_size: Option<u64>,
+    /// Refuse a longer pattern or needle
+    #[arg(long, value_name = "SIZE", default_value = "512M", value_parser = size::parse_in_memory)]
+    max_pattern_size: usize,
+    /// Refuse more than N patterns
+    #[arg(long, value_name = "N", default_value = "100000000", value_parser = up_to(MAX_PATTERNS))]
+    pub(super) max_patterns: usize,
+}
+
+fn up_to(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
+}
+
+impl LimitArgs {
+    pub(super) fn for_archives(&self) -> Limits {
+        Limits { depth: self.max_archive_depth, unpacked_bytes: self.max_unpacked_size }
+    }
+}
+
+impl PatternArgs {
+    pub(super) fn list_format(&self, limits: &LimitArgs) -> ListFormat {
+        let spaces = match (self.verbatim, self.trim) {
+            (true, _) => Spaces::Keep,
+            (_, true) => Spaces::Trim,
+            _ => Spaces::TrimAndTell,
+        };
+        let label = self.list_label.clone();
+        ListFormat {
+            spaces,
+            comments: self.comments,
+            encoding: self.list_encoding.unwrap_or_default(),
+            columns: self.list_column.clone().map(|pattern| Columns { pattern, label }),
+            max_pattern_bytes: limits.max_pattern_size.min(MAX_PATTERN_BYTES),
+            is_secret: self.redact,
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Reading a list of paths.
+
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use bstr::ByteSlice;
+
+use super::{Charset, Encoding, UTF8_MARK, is_binary};
+
+/// One path a line, or NUL-separated. Only wide text is decoded, since file names are bytes.
+pub(crate) fn listed_paths(stored: &[u8]) -> Vec<PathBuf> {
+    // Without a mark or a line end, it may be one-letter names with NULs between them.
+    let is_wide = !matches!(
+        Encoding::AUTO.charset(stored, is_binary(stored)),
+        Charset::Stored | Charset::Guessed
+    ) && (stored.find_byteset(b"\n\r").is_some() || !stored.is_ascii());
+    let text = if is_wide { Encoding::AUTO.decode(stored) } else { Cow::Borrowed(stored) };
+    let paths: Vec<&[u8]> = match (text.contains(&0), text.contains(&b'\n')) {
+        (true, _) => text.split_str("\0").collect(),
+        (_, true) => text.lines().collect(),
+        _ => text.split_str("\r").collect(),
+    };
+    let paths = paths.into_iter().map(|path| path.strip_prefix(UTF8_MARK).unwrap_or(path));
+    paths.filter(|path| !path.is_empty()).map(|path| OsStr::from_bytes(path).into()).collect()
+}

@@ -1,0 +1,224 @@
+//! Reading JSON and JSON Lines as a table.
+//!
+//! Values stay unparsed until they are needed, which keeps their line and the exact digits of numbers.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use super::list::Note;
+use super::table::{Column, Picker, Row, count_line_ends};
+use crate::error::{Error, Result};
+use crate::source::Encoding;
+use crate::source::decode::is_utf8;
+
+/// How far below the top records are looked for.
+const MOST_DEPTH: usize = 32;
+
+/// Whether `text` starts as a JSON table does, and not as a title in brackets.
+pub(super) fn opens(text: &[u8]) -> bool {
+    let mut marks = text.iter().filter(|byte| !byte.is_ascii_whitespace());
+    match (marks.next(), marks.next()) {
+        (Some(b'{'), Some(b'"' | b'}')) | (Some(b'['), Some(b'{' | b'[' | b'"' | b']')) => true,
+        (Some(b'['), _) => serde_json::from_slice::<&RawValue>(text).is_ok(),
+        _ => false,
+    }
+}
+
+pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note>> {
+    let text = Encoding::AUTO.decode(stored);
+    // Joined files have a byte-order mark each.
+    let text = String::from_utf8_lossy(&text).replace("\n\u{FEFF}", "\n");
+    let values = serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>();
+    // The parser's own words may quote the list.
+    let values = values.collect::<Result<Vec<_>, _>>().map_err(|cause| {
+        let fault = if cause.is_eof() { "is cut off" } else { "is malformed" };
+        let (line, column) = (cause.line(), cause.column());
+        Error::invalid(format!(
+            "the JSON {fault} at line {line}, column {column}; fetch or export it again"
+        ))
+    })?;
+    let mut reader =
+        Reader { text: &text, picker, counted: (0, 1), headings: Vec::new(), lacks_label: None };
+    let records = match values[..] {
+        [only] if is_array(only) => reader.parse(only)?,
+        _ => values,
+    };
+    if !records.is_empty() && (!reader.records(&records, 0)? || reader.lacks_label == Some(true)) {
+        return Err(reader.picker.columns.not_found(&reader.headings, reader.picker.format));
+    }
+    let note = "this is not UTF-8, so its encoding was guessed; --list-encoding sets it";
+    Ok((!is_utf8(stored)).then(|| (1, note.into())))
+}
+
+fn is_array(value: &RawValue) -> bool {
+    value.get().starts_with('[')
+}
+
+fn is_object(value: &RawValue) -> bool {
+    value.get().starts_with('{')
+}
+
+struct Reader<'t, 'p, 'a> {
+    text: &'t str,
+    picker: &'p mut Picker<'a>,
+    /// An offset in the text, and its line.
+    counted: (usize, usize),
+    /// The names that an error lists, if a column is never found.
+    headings: Vec<String>,
+    /// Whether no record so far has had the label. `None` until one was looked for.
+    lacks_label: Option<bool>,
+}
+
+impl<'t> Reader<'t, '_, '_> {
+    /// Returns whether any of `records` had the column.
+    fn records(&mut self, records: &[&'t RawValue], depth: usize) -> Result<bool> {
+        if depth == 0 && !records.iter().any(|record| is_object(record)) {
+            let rows = records.iter().map(|record| self.row(record)).collect::<Result<Vec<_>>>()?;
+            return self
+                .picker
+                .rows(rows.into_iter().filter(|row| row.filled() > 0).map(Ok))
+                .map(|()| true);
+        }
+        let mut any_had_it = false;
+        for record in records {
+            let line = self.line(record);
+            let had_it = self.record(record, depth)?;
+            if !had_it && depth == 0 {
+                self.picker.note_lacking(line);
+            }
+            any_had_it |= had_it;
+        }
+        Ok(any_had_it)
+    }
+
+    /// A record without the column may wrap those that have it, as in `{"data": [...]}`.
+    fn record(&mut self, record: &'t RawValue, depth: usize) -> Result<bool> {
+        if !is_object(record) {
+            return Ok(is_array(record)
+                && self.descend(record, depth, |this, inner| this.records(inner, depth + 1))?);
+        }
+        let Fields(names, values) = self.parse(record)?;
+        let columns = self.picker.columns;
+        let wraps_records = |value: &RawValue| {
+            is_object(value) || (is_array(value) && value.get()[1..].trim_start().starts_with('{'))
+        };
+        let Some(found) = columns.pattern.find(&names).filter(|&at| !wraps_records(values[at]))
+        else {
+            if names.len() > self.headings.len() && self.lacks_label.is_none() {
+                self.headings = names;
+            }
+            return self.descend(record, depth, |this, inner| this.records(inner, depth + 1));
+        };
+        let label = columns.label.as_ref().map(|label| label.find(&names));
+        match label {
+            Some(Some(_)) => self.lacks_label = Some(false),
+            Some(None) if self.lacks_label.is_none() => {
+                (self.lacks_label, self.headings) = (Some(true), names.clone())
+            }
+            _ => {}
+        }
+        let label = match label.flatten() {
+            Some(at) => self.text_of(values[at])?,
+            None => Cow::default(),
+        };
+        // A name may come twice in one object.
+        let is_wanted = |&at: &usize| {
+            at == found || (matches!(columns.pattern, Column::Name(_)) && names[at] == names[found])
+        };
+        for at in (found..names.len()).filter(is_wanted) {
+            self.cell(values[at], &label, depth)?;
+        }
+        Ok(true)
+    }
+
+    fn cell(&mut self, value: &'t RawValue, label: &[u8], depth: usize) -> Result<()> {
+        if is_array(value) || is_object(value) {
+            return self.descend(value, depth, |this, inner| {
+                inner.iter().try_for_each(|value| this.cell(value, label, depth + 1))
+            });
+        }
+        let (line, text) = (self.line(value), self.text_of(value)?);
+        self.picker.cell(&text, label, line)
+    }
+
+    /// Passes the values in an array or an object to `visit`.
+    fn descend<T>(
+        &mut self,
+        outer: &'t RawValue,
+        depth: usize,
+        visit: impl FnOnce(&mut Self, &[&'t RawValue]) -> Result<T>,
+    ) -> Result<T> {
+        if depth == MOST_DEPTH {
+            let line = self.line(outer);
+            return Err(Error::invalid(format!(
+                "the JSON on line {line} is nested too deep for a table; flatten it"
+            )));
+        }
+        let inner =
+            if is_array(outer) { self.parse(outer)? } else { self.parse::<Fields<'t>>(outer)?.1 };
+        visit(self, &inner)
+    }
+
+    fn row(&mut self, record: &'t RawValue) -> Result<Row<'t>> {
+        let line = self.line(record);
+        let values = if is_array(record) { self.parse(record)? } else { vec![record] };
+        let cells = values.into_iter().map(|value| self.text_of(value)).collect::<Result<_>>()?;
+        Ok(Row { line, cells })
+    }
+
+    fn text_of(&mut self, value: &'t RawValue) -> Result<Cow<'t, [u8]>> {
+        Ok(match value.get() {
+            "null" => Cow::default(),
+            text if text.starts_with('"') => self.parse::<String>(value)?.into_bytes().into(),
+            text => text.as_bytes().into(),
+        })
+    }
+
+    /// The syntax has been checked, which leaves half a surrogate pair as the only fault.
+    fn parse<T: Deserialize<'t>>(&mut self, value: &'t RawValue) -> Result<T> {
+        serde_json::from_str(value.get()).map_err(|_| {
+            let line = self.line(value);
+            Error::invalid(format!(
+                "the JSON on line {line} has a \\u escape that is no character; correct it"
+            ))
+        })
+    }
+
+    /// Values are asked about in order, so each line end is counted once.
+    fn line(&mut self, value: &RawValue) -> usize {
+        let offset = value.get().as_ptr().addr() - self.text.as_ptr().addr();
+        let (from, line) = self.counted;
+        if let Some(between) = self.text.as_bytes().get(from..offset) {
+            self.counted = (offset, line + count_line_ends(between));
+        }
+        self.counted.1
+    }
+}
+
+/// An object's names and values, in order.
+struct Fields<'t>(Vec<String>, Vec<&'t RawValue>);
+
+impl<'t> Deserialize<'t> for Fields<'t> {
+    fn deserialize<D: Deserializer<'t>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new(), Vec::new()))
+    }
+}
+
+impl<'t> Visitor<'t> for Fields<'t> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'t>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((name, value)) = map.next_entry()? {
+            self.0.push(name);
+            self.1.push(value);
+        }
+        Ok(self)
+    }
+}

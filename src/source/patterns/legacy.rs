@@ -1,0 +1,79 @@
+//! Lists in a code page that nobody named.
+
+use std::borrow::Cow;
+
+use super::list::{self, Item, ListFormat, Note, Spaces};
+use crate::error::Result;
+use crate::source::decode::{Guess, is_utf8};
+
+/// Items from the first that is not UTF-8 on. They wait, so that the guess can rest on them all.
+#[derive(Debug, Default)]
+pub(super) struct Backlog {
+    items: Vec<(Vec<u8>, Vec<u8>, usize)>,
+}
+
+impl Backlog {
+    /// Keeps `item` if it has to wait.
+    #[inline]
+    pub(super) fn keeps(&mut self, item: Item<'_>) -> bool {
+        let is_text = |bytes: &[u8]| bytes.is_ascii() || is_utf8(bytes);
+        let must_wait = !(self.items.is_empty() && is_text(item.pattern) && is_text(item.label));
+        if must_wait {
+            self.items.push((item.pattern.into(), item.label.into(), item.line));
+        }
+        must_wait
+    }
+
+    /// Passes on each item as UTF-8, with the other spellings that its pattern may have been meant
+    /// as: its bytes, and their reading in each rival code page.
+    pub(super) fn finish(
+        self,
+        format: &ListFormat,
+        mut take: impl FnMut(Item<'_>, &[Vec<u8>]) -> Result<()>,
+    ) -> Result<Option<Note>> {
+        let Some(&(_, _, first_line)) = self.items.first() else { return Ok(None) };
+        let guess =
+            Guess::of(self.items.iter().flat_map(|(pattern, label, _)| [&pattern[..], &label[..]]));
+        for (stored, label, line) in &self.items {
+            let read_as = |encoding| {
+                let text = decode(stored, encoding)?;
+                let text = if format.spaces == Spaces::Keep { &text } else { list::trim(&text) };
+                Some(text.to_vec())
+            };
+            let pattern = read_as(guess.encoding).unwrap_or_else(|| stored.clone());
+            let mut aliases = Vec::new();
+            if !is_utf8(stored) {
+                // A single letter of another alphabet would be found everywhere.
+                aliases.extend(guess.rivals().filter_map(read_as).filter(|text| text.len() > 2));
+                aliases.push(stored.clone());
+                aliases.retain(|alias| *alias != pattern);
+            }
+            let label = decode(label, guess.encoding).unwrap_or(label.into());
+            if !pattern.is_empty() {
+                take(Item { pattern: &pattern, label: &label, line: *line }, &aliases)?;
+            }
+        }
+        let name = guess.encoding.name();
+        let note =
+            format!("this is not UTF-8, and was read as {name}; --list-encoding sets the encoding");
+        Ok(Some((first_line, note)))
+    }
+}
+
+/// UTF-8 stays as it is. `None` if `stored` cannot be in `encoding`.
+fn decode<'a>(stored: &'a [u8], encoding: &'static encoding_rs::Encoding) -> Option<Cow<'a, [u8]>> {
+    if is_utf8(stored) {
+        return Some(stored.into());
+    }
+    let text = encoding.decode_without_bom_handling_and_without_replacement(stored)?;
+    Some(text.into_owned().into_bytes().into())
+}
+
+/// What `stored` may say.
+pub(super) fn readings(stored: &[u8]) -> Vec<Cow<'_, [u8]>> {
+    if is_utf8(stored) {
+        return vec![stored.into()];
+    }
+    let guess = Guess::of([stored]);
+    guess.rivals().chain([guess.encoding]).filter_map(|encoding| decode(stored, encoding)).collect()
+}

@@ -1,0 +1,48 @@
+//! Telling when a list is not what it is being read as.
+
+use bstr::ByteSlice;
+
+use super::{csv, json};
+use crate::error::{Error, Result};
+use crate::source::archive::Format;
+use crate::source::decode::Charset;
+
+const OLD_OFFICE_MARK: &[u8] = b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1";
+/// Names near the start of the zip files that office suites write.
+const OFFICE_MEMBERS: [&str; 6] =
+    ["[Content_Types].xml", "_rels/", "xl/", "docProps/", "vnd.oasis.opendocument", ".iwa"];
+
+/// Read as lines, these would give patterns that match nothing.
+pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
+    let is_office = OFFICE_MEMBERS.iter().any(|name| head.contains_str(name));
+    match Format::of(head) {
+        None if !head.starts_with(OLD_OFFICE_MARK) => Ok(()),
+        Some(format) if format != Format::Zip || !is_office => Err(Error::invalid(format!(
+            "this is a {} file, not a list; unpack it first, or pipe it into -f -",
+            format.name()
+        ))),
+        _ => Err(Error::invalid(
+            "this is a spreadsheet workbook or an office document, not a list; export it as CSV, and pick a column with --list-column",
+        )),
+    }
+}
+
+/// `head` is the decoded start of a list.
+pub(super) fn like_a_table(head: &[u8], comments: bool) -> bool {
+    let is_quoted = |line: &[u8]| matches!(line.trim_ascii(), [b'"', .., b'"']);
+    let mut first_lines = head.lines().filter(|line| !line.is_empty()).take(10).peekable();
+    json::opens(head)
+        || csv::steady_delimiter(head, comments).is_some()
+        || (first_lines.peek().is_some() && first_lines.all(is_quoted))
+}
+
+/// Whether a decoded line held bad bytes, or is narrow text that was appended to a wide list.
+pub(super) fn garbled(line: &[u8], charset: Charset) -> bool {
+    let text = line.to_str_lossy();
+    let Charset::Utf16 { big_endian } = charset else { return text.contains('\u{FFFD}') };
+    let order = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+    let stored: Vec<u8> = text.encode_utf16().flat_map(order).collect();
+    let is_narrow_line =
+        |line: &[u8]| line.len() > 2 && line.iter().all(|b| matches!(b, b' '..=b'~'));
+    text.contains('\u{FFFD}') || (stored.ends_with(b"\n") && stored.lines().all(is_narrow_line))
+}

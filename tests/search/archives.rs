@@ -1,0 +1,245 @@
+//! Looking inside archives, whole or damaged.
+
+use std::ops::ControlFlow;
+
+use rollscan::{ErrorKind, Matcher, Search, Walk};
+
+use crate::common::{Run, Sandbox};
+use crate::fixtures::{COMPRESSORS, ZipStyle, encode, gzip, noise, tar, zip};
+
+fn search(content: impl AsRef<[u8]>, flags: &str) -> Run {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", content);
+    sandbox.run(&format!("search key {flags} f"))
+}
+
+/// A finding, and then enough that does not compress for a cut to fall well after it.
+fn long_member() -> Vec<u8> {
+    let hex: String = noise(1, 300_000).iter().map(|byte| format!("{byte:02x}")).collect();
+    format!("a key\n{hex}").into()
+}
+
+#[test]
+fn archives_are_opened_or_counted() {
+    let text = "the key, the key, the key\n".repeat(9);
+    let joined = [gzip(b"nothing\n"), gzip(text.as_bytes())].concat();
+    for archive in [zip(&[("a", text.as_bytes())]), joined] {
+        let (opened, unopened) =
+            (search(&archive, "-z --json").summary(), search(&archive, "--json").summary());
+        assert_eq!(
+            (&opened["findings"], opened["skipped"].get("unopened_archive")),
+            (&27.into(), None)
+        );
+        assert_eq!(
+            (&unopened["findings"], &unopened["skipped"]["unopened_archive"]),
+            (&0.into(), &1.into())
+        );
+    }
+}
+
+#[test]
+fn every_stream_of_a_file_is_read() {
+    for (name, compress) in COMPRESSORS {
+        let streams =
+            [compress(b"one\nk"), compress(b""), vec![0; 4], compress(b"ey\n"), vec![0; 8]]
+                .concat();
+        search(&streams, "-z").is(0, "f:2:key\n");
+        assert_eq!(
+            search(&streams, "--json").summary()["skipped"]["unopened_archive"],
+            1,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn every_style_of_zip_reads_the_same() {
+    let inner = ZipStyle { is_streamed: true, ..ZipStyle::STORED }.zip(&[("i", b"key")]);
+    for style in ZipStyle::all() {
+        let archive =
+            style.zip(&[("d/", b""), ("empty", b""), ("d/key", b"x\nkey"), ("in", &inner)]);
+        let run = search(&archive, "-z");
+        assert_eq!(
+            (&*run.stdout, &*run.stderr),
+            ("f!d/key:2:key\nf!in!i:1:key\n", ""),
+            "{style:?}"
+        );
+        search(&archive, "-zL").is(0, "f!empty\n");
+    }
+}
+
+#[test]
+fn nested_members_are_searched_as_the_files_would_be() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let long_name = "d/".repeat(80) + "long";
+    for round in 0..25 {
+        let text: String = (0..rng.usize(..40_000))
+            .map(|_| rng.choice(["key", " ", "ke", "\n", "y"]).unwrap())
+            .collect();
+        let mut content =
+            encode(&format!("\u{FEFF}{text}"), rng.choice(["utf-8", "utf-16le"]).unwrap());
+        let (mut expected, mut path) = (search(&content, "--json").records("match"), String::new());
+        for _ in 0..rng.usize(1..6) {
+            let members =
+                [("before", &noise(round, 700)[..]), (&long_name, &content), ("after", b"")];
+            let kind = rng.usize(..8);
+            content = match kind {
+                0..4 => COMPRESSORS[kind].1(&content),
+                4 | 5 => tar(&members),
+                _ => ZipStyle::all().nth(rng.usize(..12)).unwrap().zip(&members),
+            };
+            path = if kind < 4 { path } else { format!("!{long_name}{path}") };
+        }
+        expected.iter_mut().for_each(|record| record["path"] = format!("f{path}").into());
+        let run = search(&content, &format!("-z --json -j{} --buffer-size 5000", 1 + round % 3));
+        assert!(
+            run.records("match") == expected && run.stderr.is_empty(),
+            "round {round}: {}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
+fn data_around_an_archive_is_searched() {
+    let (script, jar) = (b"#!/bin/sh\n# key\n", zip(&[("a", b"key key key key")]));
+    let file = [script, &jar[..], b"last key"].concat();
+    let end = script.len() + jar.len();
+    search(&file, "-zc").is(0, &format!("f:1\nf!a:1\nf!@{end}:1\n"));
+    search(tar(&[("t", &file)]), "-zl").is(0, &format!("f!t\nf!t!a\nf!t!@{end}\n"));
+    assert_eq!(search(&file[..end], "--json").summary()["skipped"]["unopened_archive"], 1);
+
+    for archive in [gzip(b"nothing"), tar(&[("a", b"nothing")])] {
+        let expected = format!("f!@{}:1:a key\n", archive.len());
+        search([&archive[..], b"a key"].concat(), "-z").is(0, &expected);
+    }
+    search([tar(&[("a", b"key")]), tar(&[("b", b"key")])].concat(), "-zl").is(0, "f!a\nf!b\n");
+    search(b"BZh9 key PK\x03\x04 key", "-z --total").is(0, "2\n");
+}
+
+#[test]
+fn what_came_before_a_cut_is_searched() {
+    let member = long_member();
+    let compressed = COMPRESSORS.map(|(_, compress)| (compress(&member), "f"));
+    let members = [("m", &member[..])];
+    let zips = ZipStyle::all().map(|style| style.zip(&members));
+    let archives =
+        zips.chain([tar(&members), gzip(&tar(&members))]).map(|archive| (archive, "f!m"));
+    for (archive, path) in archives.chain(compressed) {
+        let run = search(&archive[..archive.len() * 3 / 4], "-z");
+        assert_eq!(run.fails(&["cut off", "rollscan: f"]).stdout, format!("{path}:1:a key\n"));
+    }
+}
+
+#[test]
+fn no_cut_passes_as_clean() {
+    let members: [(&str, &[u8]); 2] = [("a", b"some text"), ("b", b"more text")];
+    let streamed = ZipStyle { is_streamed: true, ..ZipStyle::DEFLATED }.zip(&members);
+    let mut archives =
+        vec![(zip(&members), 10), (streamed, 10), (tar(&members)[..2560].into(), 512)];
+    archives.extend(COMPRESSORS.map(|(_, compress)| (compress(b"some text"), 10)));
+    let sandbox = Sandbox::new();
+    for (index, (archive, magic_len)) in archives.iter().enumerate() {
+        (*magic_len..archive.len())
+            .for_each(|len| sandbox.write(format!("{index}-{len}"), &archive[..len]));
+    }
+    let run = sandbox.run("search -z key --json");
+    let name = |record: &serde_json::Value| {
+        record["path"].as_str().unwrap().split('!').next().unwrap().to_owned()
+    };
+    let named: std::collections::BTreeSet<String> = run.records("error").iter().map(name).collect();
+    let all = std::fs::read_dir(sandbox.path(""))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    assert_eq!(all.filter(|name| !named.contains(name)).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn a_bad_member_is_named_and_the_rest_is_searched() {
+    let members: [(&str, &[u8]); 2] = [("bad", &[b'x'; 600]), ("good", b"key")];
+    let patched = |mut archive: Vec<u8>, at: usize, bits: u8| {
+        archive[at] ^= bits;
+        archive
+    };
+    let streamed = ZipStyle { is_streamed: true, ..ZipStyle::DEFLATED }.zip(&members);
+    let cases = [
+        (patched(zip(&members), 6, 1), "f!bad: the member is encrypted"),
+        (patched(streamed.clone(), 6, 1), "f!bad: the member is encrypted"),
+        (patched(zip(&members), 8, 1), "f!bad: the member is compressed by method 9"),
+        (patched(zip(&members), 33, 0xFF), "f!bad: the zip data"),
+        (patched(streamed, 33, 0x04), "f!bad: the zip data is corrupt"),
+        (patched(ZipStyle::STORED.zip(&members), 99, 1), "f!bad: the zip data is corrupt"),
+        (patched(zip(&members), 0, 1), "f: the zip archive lists 2 members"),
+        (
+            patched(tar(&[("first", b""), members[0], members[1]]), 512, 1),
+            "f: the tar data is corrupt",
+        ),
+        (tar(&[("bad", b"\x1F\x8B\x08 no gzip at all"), members[1]]), "f!bad: the gzip data"),
+    ];
+    for (archive, message) in cases {
+        let run = search(archive, "-z");
+        assert_eq!(
+            (&*run.fails(&[message]).stdout, run.stderr.lines().count()),
+            ("f!good:1:key\n", 1)
+        );
+    }
+    assert_eq!(search(b"\x1F\x8B\x08\xFF key", "-z --total").fails(&["corrupt"]).stdout, "1\n");
+}
+
+#[test]
+fn a_fault_after_the_verdict_is_still_told() {
+    let archive = gzip(&long_member());
+    assert_eq!(search(&archive[..archive.len() - 1], "-zl").fails(&["cut off"]).stdout, "f\n");
+    assert_eq!(search(&gzip(b"nothing")[..20], "-zL").fails(&["cut off"]).stdout, "");
+}
+
+#[test]
+fn nothing_is_written_under_a_members_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d/f", zip(&[("../escaped", b"key"), ("plain", b"key")]));
+    sandbox.run("search -zl key d").is(0, "d/f!../escaped\nd/f!plain\n");
+    assert_eq!(sandbox.shell("find . -type f").stdout, "./d/f\n");
+}
+
+#[test]
+fn a_needle_that_is_an_archive_is_still_found() {
+    let (sandbox, jar) = (Sandbox::new(), zip(&[("a", b"text")]));
+    sandbox.write("needle", &jar);
+    sandbox.write("copy", &jar);
+    sandbox.write("f", gzip(&tar(&[("lib.jar", &jar)])));
+    sandbox.run("search -z --needle needle copy f").is(0, "copy:@0:needle\nf!lib.jar:@0:needle\n");
+}
+
+#[test]
+fn an_archive_on_standard_input() {
+    let run = Sandbox::new().run_with_stdin("search -z key -", &gzip(&zip(&[("a", b"key")])));
+    run.is(0, "(standard input)!a:1:key\n");
+}
+
+#[test]
+fn the_library_opens_archives_and_decodes() {
+    let sandbox = Sandbox::new();
+    let deep = gzip(&gzip(b"nothing"));
+    sandbox.write(
+        "f",
+        zip(&[("a", &encode("x ключ", "koi8-r")), ("cut", &deep[..12]), ("deep", &deep)]),
+    );
+    let (matcher, mut results) = (Matcher::new(["ключ"]).unwrap(), Vec::new());
+    let search = Search::new(&matcher)
+        .archives(true)
+        .max_archive_depth(2)
+        .encoding("koi8-r".parse().unwrap());
+    let summary = search.run(&Walk::new([sandbox.path("f")]), |result| {
+        results.push(
+            result
+                .map(|f| (f.path.to_path_buf(), f.found.offset, f.found.length))
+                .map_err(|error| error.kind()),
+        );
+        ControlFlow::Continue(())
+    });
+    assert_eq!(
+        results,
+        [Ok((sandbox.path("f!a"), 2, 4)), Err(ErrorKind::Archive), Err(ErrorKind::Limit)]
+    );
+    assert_eq!(summary.unwrap().errors, 2);
+}

@@ -1,0 +1,227 @@
+//! Scanned text that is not plain UTF-8.
+
+use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::common::{Run, Sandbox};
+use crate::fixtures::{encode, noise};
+
+fn search(content: impl AsRef<[u8]>, arguments: &str) -> Run {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", content);
+    sandbox.run(&format!("search {arguments} f"))
+}
+
+fn places(content: impl AsRef<[u8]>, arguments: &str) -> Vec<(u64, u64)> {
+    let run = search(content, &format!("--json {arguments}"));
+    run.numbers("offset").into_iter().zip(run.numbers("length")).collect()
+}
+
+/// Words, the patterns among them first, and the code pages that can hold them.
+const LANGUAGES: [(&str, &[&str]); 9] = [
+    (
+        "café señor Größe déjà garçon für über where the",
+        &["windows-1252", "iso-8859-15", "macintosh"],
+    ),
+    ("żółty gęś Łódź się że będzie jest może", &["windows-1250", "iso-8859-2"]),
+    ("ağaç şifre güneş için değil çok bir", &["windows-1254"]),
+    (
+        "пароль ключ Привет это было очень хорошо сегодня",
+        &["windows-1251", "koi8-r", "ibm866", "iso-8859-5"],
+    ),
+    ("κλειδί νερό Καλημέρα είναι και που για", &["windows-1253", "iso-8859-7"]),
+    ("秘密 パスワード 表示 これは です ありがとう 日本語", &["shift_jis", "euc-jp"]),
+    ("密码 钥匙 联通 我们 这个 没有 中国", &["gbk", "gb18030"]),
+    ("密碼 鑰匙 功能 我們 這個 沒有 台灣", &["big5"]),
+    ("비밀 열쇠 암호 그리고 입니다 우리는 한국어", &["euc-kr"]),
+];
+
+/// What must not depend on the encoding.
+fn lines_and_patterns(run: &Run) -> Vec<[Value; 5]> {
+    let records = run.records("match").into_iter().chain(run.records("context"));
+    records
+        .map(|record| {
+            ["line", "column", "pattern", "match", "text"].map(|name| record[name].clone())
+        })
+        .collect()
+}
+
+#[test]
+fn the_same_text_in_each_encoding_gives_the_same_lines_and_patterns() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for round in 0..5 * LANGUAGES.len() {
+        let (words, code_pages) = LANGUAGES[round % LANGUAGES.len()];
+        let words: Vec<&str> = words.split(' ').chain(["token", "x=1"]).collect();
+        let mut text = format!("{} token\n", words[0]);
+        // Some texts are longer than the stretches that are decoded at once.
+        for _ in 0..[0, 3, 40, 400, 12_000][round / LANGUAGES.len()] {
+            text += rng.choice(&words).unwrap();
+            text += rng.choice([" ", " ", " ", ", ", "\n", "\r\n"]).unwrap();
+        }
+        let sandbox = Sandbox::with(&[("list", &(words[..3].join("\n") + "\ntoken"))]);
+        let flags = rng.choice(["", "-i", "-w", "-C1", "--longest --max-columns 20"]).unwrap();
+        let mut run = |stored: &[u8], encoding: &str| {
+            sandbox.write("f", stored);
+            let (threads, size) =
+                (rng.usize(1..4), rng.choice([stored.len() / 50 + 7, 1 << 18]).unwrap());
+            let command = format!(
+                "search -f list --json {flags} --encoding {encoding} -j{threads} --buffer-size {size}"
+            );
+            match rng.bool() {
+                true => sandbox.run(&format!("{command} f")),
+                false => sandbox.run_with_stdin(&format!("{command} -"), stored),
+            }
+        };
+        let expected = lines_and_patterns(&run(text.as_bytes(), "bytes"));
+        assert!(!expected.is_empty());
+
+        let marked = ["utf-8", "utf-16le", "utf-16be", "utf-32le", "utf-32be"]
+            .map(|label| (label, "\u{FEFF}"));
+        let unmarked = code_pages.iter().chain(&["utf-16le", "utf-16be"]).map(|&label| (label, ""));
+        for (label, mark) in unmarked.chain(marked) {
+            let stored = encode(&format!("{mark}{text}"), label);
+            for encoding in [label, "auto"].into_iter().skip(mark.len().min(1)) {
+                let (found, case) =
+                    (run(&stored, encoding), format!("round {round}: {label} as {encoding}"));
+                assert!(lines_and_patterns(&found) == expected, "{case}");
+                assert_eq!(found.summary()["bytes"], stored.len(), "{case}");
+                for record in found.records("match") {
+                    let [offset, length] =
+                        ["offset", "length"].map(|name| record[name].as_u64().unwrap() as usize);
+                    assert_eq!(
+                        stored[offset..][..length],
+                        encode(record["match"].as_str().unwrap(), label),
+                        "{case}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn offsets_point_into_the_file_as_stored() {
+    assert_eq!(places(b"\xFF\xFEk\0e\0y\0", "key"), [(2, 6)]);
+    assert_eq!(places(b"un caf\xE9 noir\n", "café"), [(3, 4)]);
+    assert_eq!(places(encode("\u{FEFF}😀key", "utf-16be"), "-e key -e 😀"), [(2, 4), (6, 6)]);
+    assert_eq!(places(b"\xFF\xFE\0\xD8k\0e\0y\0!", "key"), [(4, 6)]);
+    assert_eq!(
+        places(b"\x81 \x81\xFFkey \x93\xFA", "--encoding sjis -e key -e 日"),
+        [(4, 3), (8, 2)]
+    );
+    search(encode("\u{FEFF}é\nkey\n", "utf-16le"), "-b key").is(0, "f:2:6:key\n");
+    search(encode("a 秘密 b", "iso-2022-jp"), "--encoding iso-2022-jp 秘密")
+        .is(0, "f:1:a 秘密 b\n");
+}
+
+#[test]
+fn normal_forms_match_alike_and_once() {
+    let (composed, decomposed) = ("café 한글", "café 한글".nfd().collect::<String>());
+    for flags in ["", "-i", "-w"] {
+        for pattern in composed.split(' ').chain(decomposed.split(' ')) {
+            search(format!("{composed} {decomposed}"), &format!("--total {flags} {pattern}"))
+                .is(0, "2\n");
+        }
+    }
+    search(&decomposed, "--encoding bytes café").is(1, "");
+    assert_eq!(places("\u{212B} Å", "-i \u{212B}"), [(0, 3), (4, 2)]);
+}
+
+#[test]
+fn a_mark_is_no_part_of_the_first_line() {
+    for label in ["utf-8", "utf-16le", "utf-32be"] {
+        let run = search(encode("\u{FEFF}key\r\n", label), "-x --json key");
+        assert_eq!(
+            (run.numbers("column"), &run.records("match")[0]["text"]),
+            (vec![1], &"key".into())
+        );
+    }
+    search("\u{FEFF}key", "\u{FEFF}k --buffer-size 1").is(0, "f:1:\u{FEFF}key\n");
+}
+
+#[test]
+fn a_stray_byte_hides_no_other_text() {
+    for line in [
+        "привет \u{1}",
+        "привет\n\u{1}",
+        "\u{1}привет",
+        "привет\n\u{1}\u{1}\u{1} \u{1}\u{1}\u{1}\u{1}\u{1}",
+    ] {
+        let stored: Vec<u8> =
+            line.bytes().map(|byte| if byte == 1 { 0xFF } else { byte }).collect();
+        let run = search(stored, "-i ПРИВЕТ");
+        assert!(
+            run.stdout.starts_with("f:1:") && run.stdout.contains("привет"),
+            "{line:?}: {}",
+            run.stdout
+        );
+    }
+}
+
+#[test]
+fn a_legacy_byte_deep_in_a_large_file_is_decoded() {
+    let stored =
+        ["naïve café\n".repeat(60_000).as_bytes(), b"un caf\xE9 noir\ncaf\xC3\xA9"].concat();
+    for flags in ["-j1", "-j4 --buffer-size 1001", "-z"] {
+        search(&stored, &format!("--total {flags} café")).is(0, "60002\n");
+        search(&stored, &format!("-b {flags} -e noir -e ñ")).is(0, "f:60001:780000:un café noir\n");
+    }
+    // With ASCII patterns there is nothing to gain, and the bytes stay as they are.
+    assert_eq!(search(&stored, "noir").bytes, b"f:60001:un caf\xE9 noir\n");
+}
+
+#[test]
+fn a_wrong_guess_hides_nothing() {
+    let wide = encode(&"wide key\r\n".repeat(1000), "utf-16le");
+    for flags in ["-j1", "-j3 --buffer-size 333"] {
+        let arguments = format!("{flags} -e token -e café");
+        assert_eq!(places(b"\xFF\xFEa token", &arguments), [(4, 5)]);
+        assert_eq!(places(b"\xFE\xFFtoken\n", &format!("-x {arguments}")), [(2, 5)]);
+        assert_eq!(places(b"\xFF\xFE\0\0token", &arguments), [(4, 5)]);
+        let appended = [&wide[..], " token café".as_bytes(), &noise(1, 5000)].concat();
+        assert_eq!(places(&appended, &arguments), [(20_001, 5), (20_007, 5)]);
+        search(&appended, &arguments).is(0, "f:@20001:token\nf:@20007:café\n");
+        search(&appended, &format!("--total -e key {arguments}")).is(0, "1002\n");
+    }
+}
+
+#[test]
+fn halves_of_wide_characters_are_no_findings() {
+    search(encode("\u{FEFF}а あ", "utf-16le"), "-e 0 -e B0").is(1, "");
+    assert_eq!(places(encode("a b", "utf-16be"), "a"), [(0, 2)]);
+}
+
+#[test]
+fn a_needle_is_found_in_a_file_that_is_decoded() {
+    for needle in
+        [encode("\u{FEFF}some text\r\n", "utf-16le"), "\u{FEFF}text".into(), b"caf\xE9 noir".into()]
+    {
+        let sandbox = Sandbox::new();
+        sandbox.write("needle", &needle);
+        sandbox.write("f", &needle);
+        for encoding in ["auto", "latin1"] {
+            let run =
+                sandbox.run(&format!("search --needle needle -e ñ --encoding {encoding} --json f"));
+            assert_eq!(
+                (run.numbers("offset"), run.numbers("length")),
+                (vec![0], vec![needle.len() as u64])
+            );
+        }
+    }
+}
+
+#[test]
+fn binary_means_a_nul_once_decoded() {
+    search(encode("a key\n", "utf-16le"), "-I key").is(0, "f:1:a key\n");
+    search(encode("\u{FEFF}a\0 key", "utf-16le"), "key").is(0, "f:@8:key\n");
+    search(b"one\0two key\0three\n\0", "key").is(0, "f:@8:key\n");
+}
+
+#[test]
+fn a_named_encoding_is_trusted_unless_a_mark_says_otherwise() {
+    search(b"\xE9", "--encoding windows-1251 й").is(0, "f:1:й\n");
+    search(encode("表ab", "shift_jis"), "--encoding shift_jis \\ab").is(1, "");
+    search("\u{FEFF}й", "--encoding windows-1251 й").is(0, "f:1:й\n");
+    search(b"\xFF\xFEk\0e\0y\0", "--encoding bytes key").is(1, "");
+    search("", "--encoding klingon key").fails(&["klingon", "unknown encoding"]);
+}

@@ -1,0 +1,144 @@
+//! Lists that are tables.
+
+use crate::common::{Run, Sandbox};
+use crate::fixtures::encode;
+
+/// Nothing is found in an empty file, so this prints every pattern.
+fn patterns(table: impl AsRef<[u8]>, flags: &str) -> Run {
+    let sandbox = Sandbox::with(&[("text", "")]);
+    sandbox.write("list", table);
+    sandbox.run(&format!("search -f list --missing {flags} text"))
+}
+
+#[test]
+fn a_spreadsheet_export_gives_just_its_column() {
+    let export = "Weekly report;\r\n;\r\nIndicator;Note\r\n\"a;b\";\"two\r\nlines\"\r\n\"say \"\"c\"\"\";x\r\n;only a note\r\n";
+    for table in [export.into(), encode(&format!("\u{FEFF}{export}"), "utf-16le")] {
+        patterns(&table, "--list-column indicator").is(0, "a;b\nsay \"c\"\n");
+        let records = patterns(&table, "--list-column indicator --json").records("missing");
+        assert_eq!([&records[0]["source"], &records[1]["source"]], ["list:4", "list:6"]);
+    }
+}
+
+#[test]
+fn every_shape_of_table_reads_the_same() {
+    let tables = [
+        "id,Key\n1,a\n2,b",
+        "id\tKEY\r1,5\ta\r2,5\tb\r",
+        "\u{FEFF}\"id\", \" key \"\n1, \"a\" \n\n2, b\n",
+        "sep=|\nid|key\n1|a\n2|=\"b\"\n",
+        "Key\n\nid;key\n1;a\nid;key\n2;b\n",
+        "[draft]\n# key,id\na,1\nb,2\n",
+        "key\n\"a\nb\"\n",
+        r#"[{"id": 1, "Key": "a"}, {"key": "\u0062"}, {"key": null}]"#,
+        "{\"key\":\"a\"}\r\n\r\n{\"key\":\"b\"}",
+        r#"{"count": 2, "data": [{"item": {"key": "a"}}, {"item": {"key": "b"}}]}"#,
+        r#"{"key": ["a", "b"]}"#,
+        r#"[["id", "key"], [1, "a"], [2, "b"]]"#,
+    ];
+    for table in tables {
+        let run = patterns(table, "--list-column key");
+        assert_eq!((&*run.stdout, &*run.stderr), ("a\nb\n", ""), "{table:?}");
+    }
+    patterns("key\na,b\nc;d\n", "--list-column key").is(0, "a,b\nc;d\n");
+    patterns(r#"[{"n": 1.10}, {"n": 123456789012345678901}]"#, "--list-column n")
+        .is(0, "1.10\n123456789012345678901\n");
+}
+
+#[test]
+fn random_cells_come_back_as_they_were_written() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..60 {
+        let mut cell = |row| -> String {
+            let middle: String = (0..rng.usize(..5))
+                .map(|_| rng.choice(",;\t\" é".chars().collect::<Vec<_>>()).unwrap())
+                .collect();
+            format!("{row}{middle}z")
+        };
+        let rows: Vec<[String; 3]> = (0..5).map(|row| [cell(row), cell(row), cell(row)]).collect();
+        let delimiter = [",", ";", "\t"][round % 3];
+        let quoted = |cell: &String| match cell.contains(delimiter) || cell.contains('"') {
+            true => format!("\"{}\"", cell.replace('"', "\"\"")),
+            false => cell.clone(),
+        };
+        let mut table = ["a", "b", "c"].join(delimiter);
+        for row in &rows {
+            table += ["\n", "\r\n", "\r", "\n\n"][round % 4];
+            table += &row.each_ref().map(quoted).join(delimiter);
+        }
+        let expected: String = rows.iter().map(|row| row[1].clone() + "\n").collect();
+        patterns(&table, "--list-column B").is(0, &expected);
+    }
+}
+
+#[test]
+fn by_number_every_row_counts() {
+    for table in [
+        "1,a\n2,b\n",
+        "1,5;a\n2,5;b",
+        r#"[[1,"a"],[2,"b"]]"#,
+        r#"[{"z":1,"y":"a"},{"z":2,"y":"b"}]"#,
+    ] {
+        patterns(table, "--list-column 2").is(0, "a\nb\n");
+    }
+    patterns(r#"["a", "b"]"#, "--list-column 1").is(0, "a\nb\n");
+    patterns("key,note\na,x\n", "--list-column 1 --list-label note").is(0, "a\tx\n");
+}
+
+#[test]
+fn labels_name_their_patterns() {
+    let sandbox = Sandbox::with(&[("text", "a b")]);
+    sandbox.write("list", encode("Schlüssel;Größe\na;groß\nb;\n", "latin1"));
+    let search = |flags| {
+        sandbox
+            .run(&format!("search -f list --list-column schlüssel --list-label größe {flags} text"))
+    };
+    let records = search("--json").records("match");
+    assert_eq!((records[0]["label"].as_str(), records[1].get("label")), (Some("groß"), None));
+    assert_eq!(search("--tally").stdout, "1\t1\ta\tgroß\n1\t1\tb\n");
+}
+
+#[test]
+fn patterns_on_one_line_have_sources_of_their_own() {
+    let records = patterns("[\n\"a\", \"b\"]", "--list-column 1 --json").records("missing");
+    assert_eq!([&records[0]["source"], &records[1]["source"]], ["list:2", "list:2#2"]);
+}
+
+#[test]
+fn what_would_lose_patterns_is_refused_or_noted() {
+    patterns("id,key\n1,a\n", "--list-column name").fails(&["list", "\"name\"", "\"id\", \"key\""]);
+    patterns("id,key\n1,a\n", "--list-column 3").fails(&["no column 3"]);
+    patterns("id,key\n1,a\n", "--list-column key --list-label x").fails(&["--list-label"]);
+    patterns(r#"[{"id": 1}]"#, "--list-column key").fails(&["no column", "\"id\""]);
+    patterns(r#"[{"key": "a"}]"#, "--list-column key --list-label x").fails(&["--list-label"]);
+    patterns("key,note\na,\"open\nb,x\nc,\"y\"\n", "--list-column key").fails(&["quote on line 2"]);
+    patterns("[{\"key\": \"a\"},\n{\"key\"", "--list-column key").fails(&["cut off at line 2"]);
+    patterns("[".repeat(9999) + "{}" + &"]".repeat(9999), "--list-column key").fails(&["list"]);
+    patterns("key,note\n", "--list-column key").fails(&["no patterns"]);
+    assert!(patterns("id,key\n1,a\n2\n", "--list-column key").stderr.contains("list:3: left out"));
+    assert!(patterns("id,key\n1,a,b\n", "--list-column key").stderr.contains("more cells"));
+}
+
+#[test]
+fn a_table_read_as_lines_gets_a_note() {
+    for table in ["id,key\n1,a\n", "Title\nid\tkey\n1\ta\n", "{\"key\":\"a\"}\n", "\"a\"\n\"b\"\n"]
+    {
+        assert!(patterns(table, "").stderr.contains("--list-column"), "{table:?}");
+    }
+    for list in ["f();\ng();\n", "a,b\nc\nd\n", "[x]\n"] {
+        patterns(list, "").is(0, list);
+    }
+}
+
+#[test]
+fn except_may_be_a_table_or_plain_lines() {
+    let sandbox = Sandbox::with(&[
+        ("list", "id,key\n1,a\n2,b\n3,c\n"),
+        ("table", "key;id\na;1\n"),
+        ("lines", "b\n"),
+        ("text", ""),
+    ]);
+    sandbox
+        .run("search -f list --list-column key --except table --except lines --missing text")
+        .is(0, "c\n");
+}
