@@ -5,6 +5,8 @@ mod blocks;
 mod decode;
 mod entry;
 mod feed;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod paths;
 mod patterns;
 mod stream;
