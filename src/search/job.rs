@@ -81,6 +81,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
         let mut pieces = Pieces::new(feed, &self.shared, outlet.crew, &mut worker.piece);
         let mut piece = pieces.next();
         let mut is_archive = Format::of(piece.block.bytes()).is_some();
+        let is_unsupported = Format::is_unsupported(piece.block.bytes());
         let mut is_binary = is_binary(piece.block.bytes());
         // A code page is guessed only if that could find more, and from the first block that needs it.
         let mut awaits_legacy = false;
@@ -133,7 +134,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
             outlet.ship_if_awaited()?;
             piece = pieces.next();
         };
-        if is_archive && !self.settings.opens_archives {
+        if is_unsupported || (is_archive && !self.settings.opens_archives) {
             outlet.totals.skip(Skip::UnopenedArchive);
         }
         outlet.totals.files += u64::from(failure.is_none());

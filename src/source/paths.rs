@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
 
@@ -19,9 +19,16 @@ pub(crate) fn listed_paths(stored: &[u8]) -> Vec<PathBuf> {
     let text = if is_wide { Encoding::AUTO.decode(stored) } else { Cow::Borrowed(stored) };
     let paths: Vec<&[u8]> = match (text.contains(&0), text.contains(&b'\n')) {
         (true, _) => text.split_str("\0").collect(),
-        (_, true) => text.lines().collect(),
+        (_, true) => text.lines().map(without_stray_spaces).collect(),
         _ => text.split_str("\r").collect(),
     };
     let paths = paths.into_iter().map(|path| path.strip_prefix(UTF8_MARK).unwrap_or(path));
     paths.filter(|path| !path.is_empty()).map(|path| OsStr::from_bytes(path).into()).collect()
+}
+
+/// Spaces at the ends of a line are part of the name only if such a file exists.
+fn without_stray_spaces(line: &[u8]) -> &[u8] {
+    let trimmed = line.trim_ascii();
+    let exists = || Path::new(OsStr::from_bytes(line)).symlink_metadata().is_ok();
+    if trimmed.len() < line.len() && exists() { line } else { trimmed }
 }

@@ -1,5 +1,6 @@
 //! Looking inside archives, whole or damaged.
 
+use std::io::Read;
 use std::ops::ControlFlow;
 
 use rollscan::{ErrorKind, Matcher, Search, Walk};
@@ -66,6 +67,54 @@ fn every_style_of_zip_reads_the_same() {
         );
         search(&archive, "-zL").is(0, "f!empty\n");
     }
+}
+
+#[test]
+fn formats_that_cannot_be_opened_are_counted() {
+    let summary = search(b"7z\xBC\xAF\x27\x1C key", "-z --json").summary();
+    assert_eq!(
+        (&summary["findings"], &summary["skipped"]["unopened_archive"]),
+        (&1.into(), &1.into())
+    );
+}
+
+#[test]
+fn zip_members_in_rarer_methods() {
+    let options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    let mut lzma = Vec::new();
+    liblzma::read::XzEncoder::new_stream(&b"key"[..], stream).read_to_end(&mut lzma).unwrap();
+    let lzma = [&[9, 4, 5, 0], &lzma[..5], &lzma[13..]].concat();
+    for (method, packed) in
+        [(14, lzma), (95, COMPRESSORS[2].1(b"key")), (93, COMPRESSORS[3].1(b"key"))]
+    {
+        let mut archive = ZipStyle::STORED.zip(&[("a", &packed), ("b", b"key")]);
+        (archive[6], archive[8]) = (2, method);
+        archive[14..18].copy_from_slice(&crc32fast::hash(b"key").to_le_bytes());
+        search(archive, "-z").is(0, "f!a:1:key\nf!b:1:key\n");
+    }
+}
+
+#[test]
+fn a_zip_that_was_updated_by_appending() {
+    let (old, new) = (zip(&[("a", b"key")]), zip(&[("a", b"key"), ("b", b"key")]));
+    let second_member = memchr::memmem::rfind(&new, b"PK\x03\x04").unwrap();
+    search([&old, &new[second_member..]].concat(), "-zl").is(0, "f!a\nf!b\n");
+}
+
+#[test]
+fn a_tar_with_pax_names_and_links() {
+    let mut builder = ::tar::Builder::new(Vec::new());
+    let mut header = ::tar::Header::new_ustar();
+    header.set_size(3);
+    builder.append_pax_extensions([("path", "./clé".as_bytes())]).unwrap();
+    builder.append_data(&mut header, "short", &b"key"[..]).unwrap();
+    header.set_size(0);
+    header.set_entry_type(::tar::EntryType::Symlink);
+    builder.append_link(&mut header, "key", "key").unwrap();
+    let archive = builder.into_inner().unwrap();
+    search(&archive, "-z").is(0, "f!clé:1:key\n");
+    assert_eq!(search(&archive, "-z --json").summary()["skipped"]["symlink"], 1);
 }
 
 #[test]

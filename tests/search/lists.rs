@@ -166,15 +166,18 @@ fn workbooks_and_archives_are_refused() {
 }
 
 #[test]
-fn a_list_of_paths_may_be_wide() {
+fn a_list_of_paths_is_read_as_people_save_it() {
     let sandbox = Sandbox::with(&[("a", "key"), ("b", "key")]);
     let lists = [
         encode("\u{FEFF}a\r\nb", "utf-16le"),
         encode("a\nb\n", "utf-16be"),
         b"a\0b\0".into(),
         b"a\rb\r".into(),
+        b"a \n  \nb\n".into(),
     ];
     for list in lists {
         sandbox.run_with_stdin("search -l key --files-from -", &list).is(0, "a\nb\n");
     }
+    sandbox.write("a ", "key");
+    sandbox.run_with_stdin("search -l key --files-from -", b"a \n").is(0, "a \n");
 }

@@ -99,6 +99,27 @@ fn labels_name_their_patterns() {
 }
 
 #[test]
+fn a_stray_byte_spoils_no_other_text_of_a_label() {
+    let table = ["a,Größe ".as_bytes(), b"caf\xE9"].concat();
+    assert_eq!(patterns(table, "--list-column 1 --list-label 2").stdout, "a\tGröße café\n");
+}
+
+#[test]
+fn json_in_a_code_page_is_found_whatever_the_guess() {
+    for (word, label) in [("café", "gbk"), ("ключ", "koi8-r"), ("表示します", "shift_jis")]
+    {
+        let sandbox = Sandbox::with(&[("text", word)]);
+        sandbox.write("list", encode(&format!("{{\"key\": \"{word}\"}}"), label));
+        let run = sandbox.run("search -f list --list-column key --total text");
+        assert_eq!(
+            (&*run.stdout, run.stderr.contains("--list-encoding")),
+            ("1\n", true),
+            "{label}"
+        );
+    }
+}
+
+#[test]
 fn patterns_on_one_line_have_sources_of_their_own() {
     let records = patterns("[\n\"a\", \"b\"]", "--list-column 1 --json").records("missing");
     assert_eq!([&records[0]["source"], &records[1]["source"]], ["list:2", "list:2#2"]);
@@ -114,6 +135,8 @@ fn what_would_lose_patterns_is_refused_or_noted() {
     patterns("key,note\na,\"open\nb,x\nc,\"y\"\n", "--list-column key").fails(&["quote on line 2"]);
     patterns("[{\"key\": \"a\"},\n{\"key\"", "--list-column key").fails(&["cut off at line 2"]);
     patterns("[".repeat(9999) + "{}" + &"]".repeat(9999), "--list-column key").fails(&["list"]);
+    patterns("key\n\0\0\0", "--list-column key").fails(&["NUL"]);
+    patterns("// keys\n[{\"key\": 1}]", "--list-column key").fails(&["comment"]);
     patterns("key,note\n", "--list-column key").fails(&["no patterns"]);
     assert!(patterns("id,key\n1,a\n2\n", "--list-column key").stderr.contains("list:3: left out"));
     assert!(patterns("id,key\n1,a,b\n", "--list-column key").stderr.contains("more cells"));

@@ -34,6 +34,20 @@ impl Format {
         }
     }
 
+    /// Whether `head` starts an archive of another format: 7z, RAR, cabinet, LZ4, lzip or `compress`.
+    #[inline]
+    pub(crate) fn is_unsupported(head: &[u8]) -> bool {
+        let marks: [&[u8]; 6] = [
+            b"7z\xBC\xAF\x27\x1C",
+            b"Rar!\x1A\x07",
+            b"MSCF\0\0\0\0",
+            b"\x04\x22\x4D\x18",
+            b"LZIP\x01",
+            b"\x1F\x9D\x90",
+        ];
+        marks.iter().any(|mark| head.starts_with(mark))
+    }
+
     /// Whether a file that ends in `tail` is a zip, whatever it starts with.
     #[inline]
     pub(crate) fn ends_a_zip(tail: &[u8]) -> bool {

@@ -97,6 +97,7 @@ impl Unpacker<'_> {
             let from = usize::from(passed == 0);
             zip::find_member(bytes.get(from..)?).map(|at| from + at)
         };
+        let mut zip_members = 0;
         loop {
             let start = input.offset();
             let here = place(path, start);
@@ -111,7 +112,7 @@ impl Unpacker<'_> {
                     self.stray_bytes(path, input, &|_, _| None)?;
                 }
                 Some(Format::Tar) => self.tar(path, input, depth + 1)?,
-                Some(Format::Zip) => self.zip(path, input, depth + 1)?,
+                Some(Format::Zip) => self.zip(path, input, depth + 1, &mut zip_members)?,
                 Some(format) => {
                     let mut content =
                         Unpacked::new(input, self.budget, format, Codec::new(format), u64::MAX);

@@ -167,19 +167,21 @@ impl<R: Read> Read for Summed<R> {
 }
 
 impl Unpacker<'_> {
-    /// Stops before the archive's comment.
+    /// Stops before the archive's comment. `found` counts the members of earlier zips in `input` too,
+    /// since an update may be appended with a directory that lists them.
     pub(super) fn zip(
         &mut self,
         path: &Path,
         input: &mut Lookahead<'_>,
         depth: usize,
+        found: &mut u64,
     ) -> Result<(), Halt> {
-        let (mut found, mut listed) = (0u64, 0u64);
+        let mut listed = 0;
         loop {
             let record = input.peek(DIRECTORY_ENTRY_BYTES);
             match record.get(..4) {
                 Some(MEMBER) => {
-                    found += 1;
+                    *found += 1;
                     if !self.zip_member(path, input, depth)? {
                         return Ok(());
                     }
@@ -205,7 +207,7 @@ impl Unpacker<'_> {
                 None => return self.ended_early(path, input, "zip archive"),
             }
         }
-        if listed > found {
+        if listed > *found {
             let message = format!(
                 "the zip archive lists {listed} members, but only {found} could be found; fetch it again, or join its parts"
             );

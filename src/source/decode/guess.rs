@@ -160,7 +160,7 @@ impl Guesser<'_> {
         }
         let own_guess = guess.encoding;
         guess.encoding = self.trusted.unwrap_or(own_guess);
-        let is_mostly_utf8 = is_mostly_utf8(stored);
+        let is_mostly_utf8 = utf8_lead(stored) >= 0;
         let first = Reading::new(guess.encoding, is_mostly_utf8);
         let Some(judge) = &mut self.judge else { return first };
 
@@ -193,11 +193,11 @@ fn good_cut(stored: &[u8]) -> usize {
     line_end.or_else(character_start).filter(|&cut| cut > 0).unwrap_or(stored.len())
 }
 
-fn is_mostly_utf8(stored: &[u8]) -> bool {
-    let (mut valid, mut invalid) = (0, 0);
-    for chunk in <[u8]>::utf8_chunks(stored) {
-        valid += chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
-        invalid += usize::from(!chunk.invalid().is_empty());
-    }
-    valid >= invalid
+/// How many characters beyond ASCII are valid UTF-8, less how many sequences are not.
+pub(crate) fn utf8_lead(stored: &[u8]) -> isize {
+    let lead = |chunk: std::str::Utf8Chunk<'_>| {
+        let valid = chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
+        valid as isize - isize::from(!chunk.invalid().is_empty())
+    };
+    <[u8]>::utf8_chunks(stored).map(lead).sum()
 }

@@ -15,7 +15,7 @@ use std::str::FromStr;
 use crate::error::Error;
 pub(crate) use charset::Charset;
 pub(crate) use decoder::Decoder;
-pub(crate) use guess::{Guess, Judge};
+pub(crate) use guess::{Guess, Judge, utf8_lead};
 pub(crate) use trace::Trace;
 
 pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";

@@ -12,7 +12,7 @@ use super::list::Note;
 use super::table::{Column, Picker, Row, count_line_ends};
 use crate::error::{Error, Result};
 use crate::source::Encoding;
-use crate::source::decode::is_utf8;
+use crate::source::decode::{Guess, is_utf8, utf8_lead};
 
 /// How far below the top records are looked for.
 const MOST_DEPTH: usize = 32;
@@ -27,8 +27,33 @@ pub(super) fn opens(text: &[u8]) -> bool {
     }
 }
 
+/// Refuses JSON behind comments or a Markdown fence, which would be taken for CSV.
+pub(super) fn check_no_preamble(text: &[u8]) -> Result<()> {
+    let is_preamble = |line: &&[u8]| {
+        matches!(
+            line.trim_ascii(),
+            [] | [b'#', ..] | [b'/', b'/' | b'*', ..] | [b'`', b'`', b'`', ..]
+        )
+    };
+    let lines = text.split_inclusive(|&byte| byte == b'\n');
+    if opens(&text[lines.take_while(is_preamble).map(<[u8]>::len).sum()..]) {
+        return Err(Error::invalid(
+            "the JSON has a comment or a code fence before it; remove that",
+        ));
+    }
+    Ok(())
+}
+
 pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note>> {
-    let text = Encoding::AUTO.decode(stored);
+    // The second byte of a character may be a backslash, so the text is decoded to be parsed.
+    let code_page =
+        (!is_utf8(stored) && utf8_lead(stored) <= 0).then(|| Guess::of([stored]).encoding);
+    let text = match code_page {
+        Some(code_page) => {
+            code_page.decode_without_bom_handling(stored).0.into_owned().into_bytes().into()
+        }
+        None => Encoding::AUTO.decode(stored),
+    };
     // Joined files have a byte-order mark each.
     let text = String::from_utf8_lossy(&text).replace("\n\u{FEFF}", "\n");
     let values = serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>();
@@ -40,8 +65,14 @@ pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note
             "the JSON {fault} at line {line}, column {column}; fetch or export it again"
         ))
     })?;
-    let mut reader =
-        Reader { text: &text, picker, counted: (0, 1), headings: Vec::new(), lacks_label: None };
+    let mut reader = Reader {
+        text: &text,
+        code_page,
+        picker,
+        counted: (0, 1),
+        headings: Vec::new(),
+        lacks_label: None,
+    };
     let records = match values[..] {
         [only] if is_array(only) => reader.parse(only)?,
         _ => values,
@@ -50,7 +81,7 @@ pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note
         return Err(reader.picker.columns.not_found(&reader.headings, reader.picker.format));
     }
     let note = "this is not UTF-8, so its encoding was guessed; --list-encoding sets it";
-    Ok((!is_utf8(stored)).then(|| (1, note.into())))
+    Ok((code_page.is_none() && !is_utf8(stored)).then(|| (1, note.into())))
 }
 
 fn is_array(value: &RawValue) -> bool {
@@ -63,6 +94,8 @@ fn is_object(value: &RawValue) -> bool {
 
 struct Reader<'t, 'p, 'a> {
     text: &'t str,
+    /// What `text` was decoded from. Cells go back to it, to be read in its rivals too.
+    code_page: Option<&'static encoding_rs::Encoding>,
     picker: &'p mut Picker<'a>,
     /// An offset in the text, and its line.
     counted: (usize, usize),
@@ -172,7 +205,13 @@ impl<'t> Reader<'t, '_, '_> {
     fn text_of(&mut self, value: &'t RawValue) -> Result<Cow<'t, [u8]>> {
         Ok(match value.get() {
             "null" => Cow::default(),
-            text if text.starts_with('"') => self.parse::<String>(value)?.into_bytes().into(),
+            text if text.starts_with('"') => {
+                let text: String = self.parse(value)?;
+                match self.code_page.map(|code_page| code_page.encode(&text)) {
+                    Some((stored, _, false)) => stored.into_owned().into(),
+                    _ => text.into_bytes().into(),
+                }
+            }
             text => text.as_bytes().into(),
         })
     }

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::list::{self, Item, ListFormat, Note, Spaces};
 use crate::error::Result;
-use crate::source::decode::{Guess, is_utf8};
+use crate::source::Encoding;
+use crate::source::decode::{Guess, is_utf8, utf8_lead};
 
 /// Items from the first that is not UTF-8 on. They wait, so that the guess can rest on them all.
 #[derive(Debug, Default)]
@@ -48,7 +49,10 @@ impl Backlog {
                 aliases.push(stored.clone());
                 aliases.retain(|alias| *alias != pattern);
             }
-            let label = decode(label, guess.encoding).unwrap_or(label.into());
+            let label = match utf8_lead(label) {
+                1.. => Encoding::AUTO.decode(label),
+                _ => decode(label, guess.encoding).unwrap_or(label.into()),
+            };
             if !pattern.is_empty() {
                 take(Item { pattern: &pattern, label: &label, line: *line }, &aliases)?;
             }

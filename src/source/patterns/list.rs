@@ -61,6 +61,11 @@ pub(super) fn read(
         _ => Box::new(Decoder::new(stored, format.encoding)),
     };
     if let Some(columns) = &format.columns {
+        if is_binary(&text_head) {
+            return Err(Error::invalid(
+                "this holds NUL bytes, so it is no table; export it as CSV, or set --list-encoding",
+            ));
+        }
         let mut text = Vec::new();
         reader.read_to_end(&mut text).map_err(unreadable)?;
         return table::read(&text, columns, format, take);

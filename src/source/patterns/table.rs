@@ -198,6 +198,7 @@ pub(super) fn read(
     if json::opens(text) {
         notes.extend(json::read(text, &mut picker)?);
     } else {
+        json::check_no_preamble(text)?;
         picker.rows(csv::rows(text, columns, format.comments))?;
     }
     notes.extend(picker.lacking.map(|(line, count)| {
