@@ -222,9 +222,27 @@ fn passages_in_the_same_files_are_shown_together() {
         shown.starts_with("12 redundant lines: 144 tokens in 2 places\n  new/deep/b:12-23\n"),
         "{shown}"
     );
-    assert!(shown.contains("q(\\x1B, 2) + q;\n  also 10 lines at 1-10, 1-10\n"), "{shown}");
+    assert!(
+        shown.contains("q(\\x1B, 2) + q;\n  also at 1-10, 1-10: 10 redundant lines\n"),
+        "{shown}"
+    );
     assert!(shown.ends_with("Of the redundant lines, 100% are under old/\n"), "{shown}");
     assert!(sandbox.run("passages --top 1").stdout.contains("the top 1 of 2"));
+}
+
+#[test]
+fn a_line_is_credited_to_one_passage() {
+    let (p, q) = (text("p", 20), text("q", 2));
+    let sandbox = with_texts([("a", format!("{p}{q}")), ("b", format!("{p}{q}")), ("c", p)]);
+    let run = sandbox.run("passages --json");
+    assert_eq!(passages(&run), ["a:1-20 b:1-20 c:1-20", "a:1-22 b:1-22"]);
+    assert_eq!(line_totals(&run), [64, 64, 42]);
+    assert!(
+        sandbox
+            .run("passages")
+            .stdout
+            .contains("\n2 more redundant lines: 264 tokens in 2 places\n")
+    );
 }
 
 #[test]

@@ -53,11 +53,7 @@ pub(crate) fn families(passages: &[Passage]) -> Vec<Vec<&Passage>> {
 /// The first passage of `family`, then a line for each other. Unless `is_full`, long lists are cut.
 pub(crate) fn family(out: &mut Vec<u8>, style: Style, family: &[&Passage], is_full: bool) {
     let [passage, others @ ..] = family else { return };
-    style.painted(
-        out,
-        Paint::Number,
-        counted(passage.redundant_lines, "redundant line").as_bytes(),
-    );
+    style.painted(out, Paint::Number, credit(passage).as_bytes());
     let (tokens, places) = (counted(passage.tokens, "token"), &passage.places);
     let advice = if is_header(passage) { " (a header? --boilerplate sets it aside)" } else { "" };
     line(out, format!(": {tokens} in {}{advice}", counted(places.len() as u64, "place")));
@@ -83,22 +79,29 @@ pub(crate) fn family(out: &mut Vec<u8>, style: Style, family: &[&Passage], is_fu
     let (listed, hidden) = others.split_at(others.len().min(MOST_OTHERS));
     for other in listed {
         let places: Vec<_> = other.places.iter().map(lines_of).collect();
-        line(
-            out,
-            format!("  also {} at {}", counted(other.redundant_lines, "line"), places.join(", ")),
-        );
+        line(out, format!("  also at {}: {}", places.join(", "), credit(other)));
     }
     if !hidden.is_empty() {
-        let lines = counted(hidden.iter().map(|other| other.redundant_lines).sum(), "line");
+        let lines =
+            counted(hidden.iter().map(|other| other.redundant_lines).sum(), "redundant line");
         line(
             out,
             format!(
-                "  also {lines} in {} (--full lists them)",
+                "  also {}: {lines} (--full lists them)",
                 counted(hidden.len() as u64, "more passage")
             ),
         );
     }
     out.push(b'\n');
+}
+
+/// Says "more" where passages above it have been credited with much of it.
+fn credit(passage: &Passage) -> String {
+    let copied: u64 =
+        passage.places[1..].iter().map(|place| place.last_line - place.first_line).sum();
+    let noun =
+        if passage.redundant_lines < copied { "more redundant line" } else { "redundant line" };
+    counted(passage.redundant_lines, noun)
 }
 
 fn lines_of(place: &Place) -> String {
@@ -109,7 +112,7 @@ fn lines_of(place: &Place) -> String {
 /// Whether it is in many places, and mostly near the top of a file.
 fn is_header(passage: &Passage) -> bool {
     let at_top = passage.places.iter().filter(|place| place.first_line <= HEADER_LINES).count();
-    at_top > MOST_PLACES && 2 * at_top > passage.places.len()
+    at_top > MOST_PLACES && 4 * at_top > 3 * passage.places.len()
 }
 
 pub(crate) fn closing(out: &mut Vec<u8>, style: Style, report: &PassagesReport, shown: usize) {
