@@ -77,6 +77,14 @@ impl Base64 {
             || matches!(before, [.., b'\n' | b' ' | b'\t'] | [.., b'\\', b'n']))
             && (tail.fits(after.first()) || matches!(after, [b'\n' | b'\r' | b'\\', ..]))
     }
+
+    /// `hit` with the characters that the pattern shares with its neighbours.
+    pub(super) fn widen(&self, text: &[u8], hit: Hit) -> Hit {
+        let [lead, tail] = self.edges[hit.pattern as usize];
+        let start = hit.start - usize::from(lead.mask > 0 && lead.fits(text[..hit.start].last()));
+        let end = hit.end() + usize::from(tail.mask > 0 && tail.fits(text.get(hit.end())));
+        Hit::new(start, end - start, hit.pattern)
+    }
 }
 
 /// A copy of some text without line breaks, and in the standard alphabet.

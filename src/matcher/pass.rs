@@ -121,6 +121,9 @@ impl Pass {
                 hit.len as usize <= self.reach && base64.confirms(text, hit)
             }),
         }
+        if let (Form::Base64(base64), None) = (&self.quarry.form, boundary) {
+            hits.list[first_new..].iter_mut().for_each(|hit| *hit = base64.widen(text, *hit));
+        }
         if let Some(owners) = &self.quarry.owners {
             let new = &mut hits.list[first_new..];
             new.iter_mut().for_each(|hit| hit.pattern = owners[hit.pattern as usize]);

@@ -186,6 +186,12 @@ fn a_wrong_guess_hides_nothing() {
 }
 
 #[test]
+fn a_mark_in_front_of_plain_lines_is_not_believed() {
+    let lines = [&b"\xFF\xFE"[..], "a line of plain text\n".repeat(2).as_bytes(), b"ok\n"].concat();
+    search(lines, "ok").is(0, "f:3:ok\n");
+}
+
+#[test]
 fn halves_of_wide_characters_are_no_findings() {
     search(encode("\u{FEFF}а あ", "utf-16le"), "-e 0 -e B0").is(1, "");
     assert_eq!(places(encode("a b", "utf-16be"), "a"), [(0, 2)]);
@@ -214,6 +220,7 @@ fn a_needle_is_found_in_a_file_that_is_decoded() {
 fn binary_means_a_nul_once_decoded() {
     search(encode("a key\n", "utf-16le"), "-I key").is(0, "f:1:a key\n");
     search(encode("\u{FEFF}a\0 key", "utf-16le"), "key").is(0, "f:@8:key\n");
+    search(encode("a key\0", "utf-16le"), "key").is(0, "f:@4:key\n");
     search(b"one\0two key\0three\n\0", "key").is(0, "f:@8:key\n");
 }
 

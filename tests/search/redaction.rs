@@ -74,7 +74,7 @@ fn other_spellings_are_masked_too() {
     let search =
         |flags| sandbox.run(&format!("search -f list --redact --also utf16,base64 {flags}"));
     assert_shows_none(&search("--json binary mixed"));
-    search("-A1 wrapped").is(0, "wrapped:1:a ****\nwrapped-2-*Q== b\n");
+    search("-A1 wrapped").is(0, "wrapped:1:a ****\nwrapped-2-**== b\n");
     search("-i -e CAFÉ latin").is(0, "latin:1:**** *****\n");
     search("mixed").is(0, "mixed:@12:list:2\nmixed:1:**** ******\n");
 }

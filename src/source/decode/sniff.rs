@@ -11,10 +11,23 @@ pub(super) fn marked(head: &[u8]) -> Option<Charset> {
     match head {
         [0xFF, 0xFE, 0, 0, ..] => Some(Charset::Utf32 { big_endian: false }),
         [0, 0, 0xFE, 0xFF, ..] => Some(Charset::Utf32 { big_endian: true }),
+        [0xFF, 0xFE, rest @ ..] | [0xFE, 0xFF, rest @ ..] if is_plainly_narrow(rest) => None,
         [0xFF, 0xFE, ..] => Some(Charset::Utf16 { big_endian: false }),
         [0xFE, 0xFF, ..] => Some(Charset::Utf16 { big_endian: true }),
         _ => None,
     }
+}
+
+/// Whether a mark has been put in front of ASCII. A few wide characters may look so by chance.
+fn is_plainly_narrow(head: &[u8]) -> bool {
+    let sample = &head[..head.len().min(SAMPLE_BYTES)];
+    sample.len() >= 32
+        && sample.iter().all(|&byte| is_narrow(byte))
+        && sample.iter().any(|byte| b" \n".contains(byte))
+}
+
+fn is_narrow(byte: u8) -> bool {
+    matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
 }
 
 /// UTF-16 that is plainly so. Other text is refused by its first two bytes, and most binary data
@@ -36,8 +49,9 @@ fn is_alphabet_page(high: u8) -> bool {
 
 /// How many units of `sample` narrow text would not have. `None` if it is not text in this order.
 fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
-    let is_narrow = |byte: u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
     let (units, _) = sample.as_chunks::<2>();
+    // A string that was saved with its terminator.
+    let units = units.strip_suffix(&[[0, 0]]).unwrap_or(units);
     let (mut telling, mut blanks, mut narrow_pairs, mut awaits_low) = (0, 0, 0, false);
     for &[first, second] in units {
         let (high, low) = if big_endian { (first, second) } else { (second, first) };
