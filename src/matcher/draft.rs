@@ -14,6 +14,7 @@ use crate::error::Result;
 pub(crate) struct Draft {
     set: PatternSet,
     normalize: bool,
+    has_non_ascii: bool,
     /// Further spellings, by pattern.
     aliases: HashMap<Vec<u8>, Vec<Vec<u8>>>,
     /// In order.
@@ -32,7 +33,14 @@ impl Draft {
 
     #[inline]
     pub(crate) fn add(&mut self, pattern: &[u8], position: usize) -> Result<()> {
+        self.has_non_ascii |= !pattern.is_ascii();
         self.set.add(&self.canonical(pattern), position)
+    }
+
+    /// The same, but quicker, for a pattern that is known to be ASCII.
+    #[inline]
+    pub(crate) fn add_ascii(&mut self, pattern: &[u8], position: usize) -> Result<()> {
+        self.set.add(pattern, position)
     }
 
     /// Adds a pattern that is bytes and not text, whatever it looks like.
@@ -73,7 +81,7 @@ impl Draft {
                 |&id: &u32| self.needle_positions.binary_search(&positions.get(id)).is_ok();
             spellings.needles = patterns.ids().filter(is_needle).collect();
         }
-        for id in if patterns.is_ascii() { 0..0 } else { patterns.ids() } {
+        for id in if self.has_non_ascii { patterns.ids() } else { 0..0 } {
             let pattern = patterns.get(id);
             let Some(text) = foreign_text(pattern).filter(|_| !spellings.is_needle(id)) else {
                 continue;

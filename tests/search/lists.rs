@@ -142,6 +142,17 @@ fn both_normal_forms_are_one_pattern() {
 }
 
 #[test]
+fn other_text_is_noticed_anywhere_in_a_long_list() {
+    // The word lies before, across and after the edge of the reader's buffer.
+    for filler in [0, (8 << 10) - 5, (128 << 10) + (8 << 10) - 7, (128 << 10) - 7, 300_000] {
+        for word in [&b"caf\xE9"[..], "cafe\u{301}".as_bytes()] {
+            let list = [&vec![b'\n'; filler], word, &[b'\n'; 200_000]].concat();
+            assert_eq!(tally(list, "").stdout, "1\t1\tcafé\n", "{filler}");
+        }
+    }
+}
+
+#[test]
 fn invisible_spaces_are_trimmed_too() {
     tally("foo\u{A0}\n\u{200B}bar\n", "--trim").is(0, BOTH);
 }

@@ -17,12 +17,17 @@ impl Backlog {
     /// Keeps `item` if it has to wait.
     #[inline]
     pub(super) fn keeps(&mut self, item: Item<'_>) -> bool {
-        let is_text = |bytes: &[u8]| bytes.is_ascii() || is_utf8(bytes);
-        let must_wait = !(self.items.is_empty() && is_text(item.pattern) && is_text(item.label));
+        let is_text = item.is_ascii || (is_utf8(item.pattern) && is_utf8(item.label));
+        let must_wait = !(is_text && self.items.is_empty());
         if must_wait {
-            self.items.push((item.pattern.into(), item.label.into(), item.line));
+            self.push(item);
         }
         must_wait
+    }
+
+    #[cold]
+    fn push(&mut self, item: Item<'_>) {
+        self.items.push((item.pattern.into(), item.label.into(), item.line));
     }
 
     /// Passes on each item as UTF-8, with the other spellings that its pattern may have been meant
@@ -54,7 +59,10 @@ impl Backlog {
                 _ => decode(label, guess.encoding).unwrap_or(label.into()),
             };
             if !pattern.is_empty() {
-                take(Item { pattern: &pattern, label: &label, line: *line }, &aliases)?;
+                take(
+                    Item { pattern: &pattern, label: &label, line: *line, is_ascii: false },
+                    &aliases,
+                )?;
             }
         }
         let name = guess.encoding.name();

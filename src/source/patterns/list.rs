@@ -39,6 +39,8 @@ pub(super) struct Item<'a> {
     /// Empty if there is none.
     pub(super) label: &'a [u8],
     pub(super) line: usize,
+    /// Learned for many lines at once, so that a plain list costs no look at each. False if not known.
+    pub(super) is_ascii: bool,
 }
 
 /// Something about a list that the user should be told, with the first line that it applies to.
@@ -87,7 +89,7 @@ fn read_lines(
 ) -> Result<Vec<Note>> {
     let (mut first_trimmed, mut first_garbled) = (None, None);
     let is_decoded = !matches!(charset, Charset::Stored | Charset::Guessed);
-    let first_nul = for_each_line(reader, format.max_pattern_bytes, |line, number| {
+    let first_nul = for_each_line(reader, format.max_pattern_bytes, |line, number, is_ascii| {
         // On any line, since lists get joined with `cat`.
         let line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
         let pattern = if format.spaces == Spaces::Keep { line } else { trim(line) };
@@ -100,7 +102,7 @@ fn read_lines(
         if is_decoded && looks::garbled(pattern, charset) {
             first_garbled.get_or_insert(number);
         }
-        take(Item { pattern, label: b"", line: number })
+        take(Item { pattern, label: b"", line: number, is_ascii })
     })?;
     let notes = [
         (
@@ -137,23 +139,24 @@ pub(super) fn too_long(what: &str, max_bytes: usize) -> Error {
     ))
 }
 
-/// LF, CRLF and CR all end a line. Returns the first line that holds a NUL.
+/// LF, CRLF and CR all end a line. `take` is told if the line is known to be ASCII.
+/// Returns the first line that holds a NUL.
 fn for_each_line(
     reader: impl Read,
     max_bytes: usize,
-    mut take: impl FnMut(&[u8], usize) -> Result<()>,
+    mut take: impl FnMut(&[u8], usize, bool) -> Result<()>,
 ) -> Result<Option<usize>> {
     const BUFFER_BYTES: usize = 128 << 10;
     let mut reader = BufReader::with_capacity(BUFFER_BYTES, reader);
     let (mut unfinished, mut number, mut after_cr, mut first_nul) = (Vec::new(), 1, false, None);
     loop {
         let bytes = match reader.fill_buf() {
-            Ok([]) => return take(&unfinished, number).map(|()| first_nul),
+            Ok([]) => return take(&unfinished, number, false).map(|()| first_nul),
             Ok(bytes) => bytes,
             Err(cause) if cause.kind() == ErrorKind::Interrupted => continue,
             Err(cause) => return Err(unreadable(cause)),
         };
-        let mut start = 0;
+        let (mut start, is_ascii) = (0, bytes.is_ascii());
         for end in memchr::memchr3_iter(b'\n', b'\r', 0, bytes) {
             if bytes[end] == 0 {
                 first_nul.get_or_insert(number);
@@ -165,7 +168,7 @@ fn for_each_line(
                 line = &unfinished;
             }
             if !(after_cr && line.is_empty() && bytes[end] == b'\n') {
-                take(line, number)?;
+                take(line, number, is_ascii && unfinished.is_empty())?;
                 number += 1;
             }
             unfinished.clear();

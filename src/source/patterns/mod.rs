@@ -91,8 +91,12 @@ impl Loader {
                 cells.push(item.line, item.label);
                 positions = cells.len();
             }
-            draft.add(item.pattern, first + positions - 1)?;
-            aliases.iter().for_each(|alias| draft.add_alias(item.pattern, alias));
+            if item.is_ascii {
+                draft.add_ascii(item.pattern, first + positions - 1)?;
+            } else {
+                draft.add(item.pattern, first + positions - 1)?;
+                aliases.iter().for_each(|alias| draft.add_alias(item.pattern, alias));
+            }
             check_count(draft, self.max_patterns)
         });
         let source = match format.columns {

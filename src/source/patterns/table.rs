@@ -143,7 +143,7 @@ impl Picker<'_> {
         for part in cell.split(|byte| matches!(byte, b'\n' | b'\r')) {
             let pattern = if self.format.spaces == Spaces::Keep { part } else { list::trim(part) };
             if !pattern.is_empty() {
-                (self.take)(Item { pattern, label: list::trim(label), line })?;
+                (self.take)(Item { pattern, label: list::trim(label), line, is_ascii: false })?;
             }
         }
         Ok(())
