@@ -27,6 +27,8 @@ mod source;
 
 mod pipeline;
 
+mod state;
+
 mod audit;
 
 mod dupes;

@@ -48,7 +48,7 @@ pub struct Summary {
     pub findings: u64,
     /// Files and directories that could not be read.
     pub errors: u64,
-    skipped: [u64; SKIP_NAMES.len()],
+    pub(crate) skipped: [u64; SKIP_NAMES.len()],
     pub(crate) stopped: bool,
 }
 
@@ -65,6 +65,29 @@ impl Summary {
 
     pub(crate) fn skip(&mut self, reason: Skip) {
         self.skipped[reason as usize] += 1;
+    }
+
+    /// Ignores a reason that it does not know.
+    pub(crate) fn add_skipped(&mut self, reason: &str, count: u64) {
+        if let Some(index) = SKIP_NAMES.iter().position(|&name| name == reason) {
+            self.skipped[index] = self.skipped[index].saturating_add(count);
+        }
+    }
+
+    pub(crate) fn clear_skipped(&mut self) {
+        self.skipped.fill(0);
+    }
+
+    /// What was added since the totals were `earlier`.
+    pub(crate) fn since(&self, earlier: &Self) -> Self {
+        Self {
+            files: self.files - earlier.files,
+            bytes: self.bytes - earlier.bytes,
+            findings: self.findings - earlier.findings,
+            errors: self.errors - earlier.errors,
+            skipped: std::array::from_fn(|reason| self.skipped[reason] - earlier.skipped[reason]),
+            stopped: self.stopped,
+        }
     }
 
     pub(crate) fn add(&mut self, other: &Self) {

@@ -6,6 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::source::{Entry, Origin, Stamp};
+use crate::state::{Key, key};
 
 /// A file's place in walk order.
 pub(crate) type FileIndex = u32;
@@ -106,6 +107,17 @@ impl Inventory {
         path.push(prefix);
         path.push(name);
         path
+    }
+
+    /// A hash of the names and sizes of all files, wherever the tree is mounted.
+    pub(crate) fn hash(&self) -> Key {
+        let hash = |file| {
+            key(&[
+                self.entry(file).below_root().as_os_str().as_bytes(),
+                &self.size(file).to_le_bytes(),
+            ])
+        };
+        self.indices().map(hash).fold(0, Key::wrapping_add)
     }
 
     pub(crate) fn entry(&self, file: FileIndex) -> Entry {

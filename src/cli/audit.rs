@@ -16,7 +16,7 @@ pub(super) struct AuditArgs {
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// List only the N largest findings; the totals still count all
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", conflicts_with_all = ["state", "shard"])]
     pub(super) top: Option<usize>,
     #[command(flatten)]
     pub(super) walk: WalkArgs,
@@ -30,7 +30,7 @@ impl AuditArgs {
         &self,
         other_inputs: &[&[PathBuf]],
         matches: &ArgMatches,
-        console: &Console,
+        console: &Console<'_>,
     ) -> Result<Walk> {
         let inputs =
             other_inputs.iter().copied().flatten().chain(&self.paths).chain(&self.walk.files_from);
@@ -40,7 +40,7 @@ impl AuditArgs {
                 "--files-from already reads standard input (-); put the paths in a file",
             ));
         }
-        console.check_inputs(inputs.map(PathBuf::as_path), &self.output)?;
+        console.check_inputs(inputs.map(PathBuf::as_path))?;
         Ok(console.keep_out_of(self.walk.walk(self.paths.clone(), matches)?))
     }
 

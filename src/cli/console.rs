@@ -4,126 +4,173 @@ use std::io::{ErrorKind, Write};
 use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::sync::{Arc, Mutex};
 
 use super::output_args::{Format, OutputArgs, When};
 use super::progress::Progress;
-use super::status::{Goal, Status};
+use super::status::Goal;
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
+use crate::report::document::{Document, Topic};
+use crate::report::shard::{Header, Trailer};
 use crate::report::text::{self, Style};
 use crate::report::{Output, jsonl};
 use crate::source::{FileId, Walk};
+use crate::state::{Identities, Key, Lock, Memory};
 use crate::summary::Summary;
 
-/// How a command that got going ended.
-pub(super) struct Outcome {
-    pub(super) summary: Summary,
-    /// The command's own totals, for the summary.
-    pub(super) totals: Vec<(&'static str, u64)>,
-    /// Whether anything was reported, as the exit status understands it.
-    pub(super) reported: bool,
-}
-
-pub(super) struct Console {
-    output: Output,
-    format: Format,
-    style: Style,
-    progress: Progress,
+pub(super) struct Console<'args> {
+    pub(super) args: &'args OutputArgs,
+    pub(super) lock: Option<Lock>,
     /// Write no report at all.
     pub(super) quiet: bool,
     /// Keep the errors of single files off standard error.
     pub(super) hide_errors: bool,
+    output: Output,
+    topic: Option<Topic>,
+    /// What records are turned into, unless they go out as they are.
+    document: Option<Box<dyn Document>>,
+    style: Style,
+    progress: Progress,
+    /// Held during each write.
+    turn: Arc<Mutex<()>>,
+    /// Counted only in a shard report.
+    lines_written: Option<u64>,
     /// The first failed write. Nothing is written after it.
     failure: Option<Error>,
 }
 
-/// Runs `command` with a console, then writes the summary and works out the status.
-pub(super) fn run(
-    args: &OutputArgs,
-    usual_goal: Goal,
-    command: impl FnOnce(&mut Console, &Control) -> Result<Outcome>,
-) -> Status {
-    run_concealing(args, usual_goal, |error| error, command)
-}
-
-/// The same, where an error that ends the run passes through `conceal` before it is shown.
-pub(super) fn run_concealing(
-    args: &OutputArgs,
-    usual_goal: Goal,
-    conceal: impl Fn(Error) -> Error,
-    command: impl FnOnce(&mut Console, &Control) -> Result<Outcome>,
-) -> Status {
-    let finished = Console::open(args).and_then(|mut console| {
-        match Control::new(args.threads).and_then(|control| command(&mut console, &control)) {
-            Ok(outcome) => console.finish(&outcome, args.goal(usual_goal), args.stats),
-            Err(error) => Err(console.abandon(conceal(error), args.output.is_none())),
-        }
-    });
-    finished.unwrap_or_else(|error| {
-        complain(&conceal(error));
-        Status::Trouble
-    })
-}
-
-impl Console {
-    fn open(args: &OutputArgs) -> Result<Self> {
-        let output = args
-            .output
-            .as_deref()
-            .filter(|&path| path != "-")
-            .map_or_else(Output::stdout, Output::create)?;
+impl<'args> Console<'args> {
+    pub(super) fn open(args: &'args OutputArgs, topic: Option<Topic>) -> Result<Self> {
+        let output = args.file().map_or_else(Output::stdout, Output::create)?;
         let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let wants_color =
             is_set("NO_COLOR").is_none() && is_set("TERM").is_none_or(|term| term != "dumb");
         let color = args.color == When::Always
             || (args.color == When::Auto && output.is_terminal() && wants_color);
-        Ok(Self {
+        let mut console = Self {
+            args,
+            lock: None,
+            quiet: false,
+            hide_errors: false,
             // Coloured output is bound for a terminal in the end.
             style: Style { color, escape: color || output.is_terminal() },
             output,
-            format: args.format(),
+            topic: None,
+            document: None,
             progress: Progress::new(args.progress),
-            quiet: false,
-            hide_errors: false,
+            turn: Arc::default(),
+            lines_written: None,
             failure: None,
-        })
+        };
+        topic.into_iter().try_for_each(|topic| console.set_topic(topic))?;
+        Ok(console)
+    }
+
+    pub(super) fn set_topic(&mut self, topic: Topic) -> Result<()> {
+        (self.topic, self.document) =
+            (Some(topic), self.args.document(topic, self.output.is_terminal())?);
+        Ok(())
+    }
+
+    pub(super) fn goal(&self) -> Goal {
+        let is_search = self.topic.is_some_and(|topic| topic.command() == "search");
+        self.args.goal(if is_search { Goal::ReportSomething } else { Goal::Finish })
     }
 
     pub(super) fn format(&self) -> Format {
-        self.format
+        self.args.format()
     }
 
     pub(super) fn style(&self) -> Style {
         self.style
     }
 
-    /// `walk` without the files that the report goes to.
+    /// `walk` without the run's own files.
     pub(super) fn keep_out_of(&self, walk: Walk) -> Walk {
         let redirected =
             Output::stdout().into_iter().flat_map(|stdout| stdout.files().collect::<Vec<_>>());
-        self.output.files().chain(redirected).fold(walk, |walk, file| walk.own_output(&file))
+        let options = &self.args.unattended;
+        let metadata =
+            |path: &Option<std::path::PathBuf>| path.as_ref().and_then(|path| path.metadata().ok());
+        let kept = [&options.baseline, &options.metrics]
+            .into_iter()
+            .filter_map(metadata)
+            .chain(self.lock.iter().flat_map(Lock::files));
+        let walk = metadata(&options.config).iter().fold(walk, Walk::own_input);
+        self.output
+            .files()
+            .chain(redirected)
+            .chain(kept)
+            .fold(walk, |walk, file| walk.own_output(&file))
     }
 
-    /// Refuses to write the report over a file that the user named as an input.
-    pub(super) fn check_inputs<'a>(
-        &self,
-        mut inputs: impl Iterator<Item = &'a Path>,
-        args: &OutputArgs,
-    ) -> Result<()> {
+    /// Refuses to write over a file that the user named as an input.
+    pub(super) fn check_inputs<'a>(&self, inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
         let identify = |path: &Path| {
             path.metadata().ok().filter(|file| file.is_file()).map(|file| FileId::of(&file))
         };
-        match args
-            .output
-            .as_deref()
-            .and_then(identify)
-            .and_then(|id| inputs.find(|path| identify(path) == Some(id)))
+        let options = &self.args.unattended;
+        let outputs = [("--output", self.args.file()), ("--metrics", options.metrics.as_deref())];
+        let outputs: Vec<_> =
+            outputs.into_iter().filter_map(|(flag, path)| Some((flag, identify(path?)?))).collect();
+        let check = |input: &Path| match outputs.iter().find(|(_, id)| identify(input) == Some(*id))
         {
-            Some(input) => {
-                Err(Error::invalid("--output would replace this input; write elsewhere").at(input))
+            Some((flag, _)) => {
+                Err(Error::invalid(format!("{flag} would replace this input; write elsewhere"))
+                    .at(input))
             }
             None => Ok(()),
+        };
+        options.baseline.iter().chain(&options.config).try_for_each(|path| check(path))?;
+        inputs.into_iter().try_for_each(check)
+    }
+
+    /// What the state and the baseline hold, if the run has either.
+    pub(super) fn recall(
+        &self,
+        walk: &Walk,
+        mut conceal: impl FnMut(String) -> String,
+    ) -> Result<Option<Memory>> {
+        let options = &self.args.unattended;
+        let Some(topic) = self.topic.filter(|_| options.remembers()) else { return Ok(None) };
+        let mut memory = Memory::new(
+            topic.command(),
+            Identities::of(walk),
+            options.all,
+            options.shard.is_some(),
+        );
+        if let Some(path) = &options.baseline {
+            memory.load_baseline(path, options.update_baseline)?;
         }
+        if let Some(note) =
+            self.lock.as_ref().map(|lock| memory.load_state(lock)).transpose()?.flatten()
+        {
+            self.note(&conceal(note));
+        }
+        Ok(Some(memory))
+    }
+
+    /// Opens a shard report, if this is one. `settings` is a hash of all that the shards must share.
+    pub(super) fn begin_shard(&mut self, settings: Key, context: bool) {
+        if let Some((shard, topic)) = self.args.shard_report().zip(self.topic) {
+            self.lines_written = Some(0);
+            let header = Header {
+                index: shard.index,
+                count: shard.count,
+                topic,
+                settings: format!("{settings:016x}"),
+                context,
+            };
+            self.write_each([header], |out, header| header.write(out));
+        }
+    }
+
+    /// Marks a shard report as having reached its end.
+    pub(super) fn end_shard(&mut self, walk: Key) {
+        let trailer =
+            self.lines_written.map(|lines| Trailer { lines, walk: format!("{walk:016x}") });
+        self.write_each(trailer, |out, trailer| trailer.write(out));
     }
 
     /// Shows a progress bar, if one is due, while `work` reads the files of `walk`.
@@ -148,6 +195,13 @@ impl Console {
     /// Adds whole lines to the report. Breaks once the output has failed.
     pub(super) fn write(&mut self, lines: &[u8]) -> ControlFlow<()> {
         if self.failure.is_none() && !self.quiet {
+            let mut converted = Vec::new();
+            self.document.iter_mut().for_each(|document| document.add_lines(lines, &mut converted));
+            let lines = if self.document.is_some() { &converted } else { lines };
+            self.lines_written
+                .iter_mut()
+                .for_each(|count| *count += memchr::memchr_iter(b'\n', lines).count() as u64);
+            let _turn = self.turn.lock();
             let under_bar = !lines.is_empty() && self.output.is_terminal();
             let mut write = || self.output.write(lines);
             self.failure = if under_bar { self.progress.suspend(write) } else { write() }.err();
@@ -177,59 +231,65 @@ impl Console {
             self.progress.suspend(|| complain(error));
         }
         let mut record = Vec::new();
-        if self.format == Format::Jsonl {
+        if self.format() == Format::Records {
             jsonl::error(&mut record, error);
         }
         self.write(&record)
+    }
+
+    /// The same, in a run that must not take what it could not read for resolved.
+    pub(super) fn error_in(&mut self, memory: Option<&Memory>, error: &Error) -> ControlFlow<()> {
+        memory.inspect(|memory| memory.doubt(error.path()));
+        self.error(error)
     }
 
     pub(super) fn note(&self, note: &str) {
         self.progress.suspend(|| say(note.as_bytes()));
     }
 
-    fn finish(mut self, outcome: &Outcome, goal: Goal, stats: bool) -> Result<Status> {
-        let Outcome { summary, totals, reported } = outcome;
-        if self.format == Format::Jsonl {
+    pub(super) fn summary(&mut self, summary: &Summary, totals: &[(&str, u64)]) {
+        if self.format() == Format::Records {
             self.write_each([summary], |out, summary| jsonl::summary(out, summary, totals));
         }
-        // A reader that left early has not seen the run finish, so a check cannot pass.
-        let cut_short = self.failure.is_some() && summary.stopped;
+        self.document
+            .iter()
+            .filter_map(|document| document.omission())
+            .for_each(|note| self.note(&note));
+    }
+
+    /// Returns false if the reader of the report left early. With `durably`, the report survives a crash.
+    pub(super) fn close(self, keeps_old_file: bool, durably: bool) -> Result<bool> {
         match self.failure {
             Some(error)
-                if error.io_error().is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe) => {}
-            Some(error) => return Err(error),
-            None => {
-                self.output.publish()?;
-                if stats {
-                    say(text::summary(summary).as_bytes());
-                }
+                if error.io_error().is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe) =>
+            {
+                Ok(false)
             }
+            Some(error) => Err(error),
+            None if keeps_old_file => Ok(true),
+            None => self.output.publish(durably).map(|()| true),
         }
-        // As in grep, a quiet search that found something succeeds whatever else happened.
-        let is_excused = self.quiet && *reported && goal == Goal::ReportSomething;
-        let is_unproven = cut_short && !reported;
-        Ok(if (summary.errors > 0 && !is_excused) || is_unproven {
-            Status::Trouble
-        } else {
-            goal.status(*reported)
-        })
     }
 
     /// Ends a run that could not start. A stream of records still gets its summary.
-    fn abandon(mut self, error: Error, is_stream: bool) -> Error {
-        if self.format == Format::Jsonl && is_stream {
-            let mut summary = Summary::default();
-            summary.errors = 1;
-            self.write_each([&error], |out, error| {
-                jsonl::error(out, error);
-                jsonl::summary(out, &summary, &[]);
-            });
+    pub(super) fn abandon(mut self, error: Error, summary: &Summary) -> Error {
+        if self.args.tells_completeness()
+            && self.args.file().is_none()
+            && (self.args.is_jsonl() || self.document.is_some())
+        {
+            self.write_each([&error], jsonl::error);
+            self.summary(summary, &[]);
         }
         error
     }
+
+    /// If records go straight to standard output, the lock to take before adding some.
+    pub(super) fn stream_of_records(&self) -> Option<Arc<Mutex<()>>> {
+        (self.args.is_jsonl() && self.args.file().is_none()).then(|| self.turn.clone())
+    }
 }
 
-fn complain(error: &Error) {
+pub(super) fn complain(error: &Error) {
     match error.path() {
         Some(path) => {
             say(&[path.as_os_str().as_bytes(), b": ", error.message().as_bytes()].concat())
@@ -239,7 +299,7 @@ fn complain(error: &Error) {
 }
 
 /// Always escaped, since standard error ends up in terminals, logs and mail.
-fn say(message: &[u8]) {
+pub(super) fn say(message: &[u8]) {
     // If this fails there is nowhere left to say so.
     let _ =
         std::io::stderr().write_all(format!("rollscan: {}\n", text::escaped(message)).as_bytes());

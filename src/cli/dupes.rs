@@ -5,11 +5,14 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 
 use super::audit::AuditArgs;
-use super::console::{self, Outcome};
+use super::console::Console;
+use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
-use super::status::{Goal, Status};
-use crate::dupes::Dupes;
+use super::status::Status;
+use crate::dupes::{Audited, Dupes, DupesReport};
+use crate::report::document::Topic;
 use crate::report::dupes as format;
+use crate::state::{Changes, key};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,37 +37,60 @@ pub(super) struct DupesArgs {
 }
 
 pub(super) fn run(args: &DupesArgs, matches: &ArgMatches) -> Status {
-    console::run(&args.audit.output, Goal::Finish, |console, control| {
+    let output = &args.audit.output;
+    lifecycle::run(output, Some(Topic::Dupes), |console, control| {
         let walk = args.audit.walk(&[&args.against], matches, console)?;
-        let is_fdupes = args.audit.output.is_fdupes();
+        let (shard, skips_binary) = (output.unattended.shard, args.audit.walk.no_binary);
         let dupes = args
             .against
             .iter()
             .fold(Dupes::new(), Dupes::against)
-            .files_only(args.files_only || is_fdupes)
+            // No shard knows all the files of a directory.
+            .files_only(args.files_only || output.is_fdupes() || shard.is_some())
             .verify(args.verify)
-            .skip_binary(args.audit.walk.no_binary);
-        let report = console.watch_phases(control, |console| {
-            dupes.run_with(&walk, control, &mut |error| console.error(&error))
+            .skip_binary(skips_binary);
+        let memory = console.recall(&walk, |note| note)?;
+        let settings = [
+            args.verify,
+            skips_binary,
+            args.against.is_empty(),
+            memory.is_some(),
+            output.unattended.all,
+        ];
+        console.begin_shard(key(&[&settings.map(u8::from), walk.rules().as_bytes()]), false);
+        let Audited { report, changes, walk_hash } = console.watch_phases(control, |console| {
+            dupes.run_with(&walk, control, shard, memory.as_ref(), &mut |error| {
+                console.error_in(memory.as_ref(), &error)
+            })
         })?;
-
-        let (groups, style) = (args.audit.top(&report.groups), console.style());
-        match console.format() {
-            Format::Jsonl => console.write_each(groups, format::record),
-            Format::Text if is_fdupes => {
-                console.write_each(groups, |out, group| format::fdupes(out, style, group))
-            }
-            Format::Text => {
-                console.write_each(groups, |out, group| format::group(out, style, group));
-                console.write_each([&report], |out, report| {
-                    format::closing(out, report, groups.len())
-                });
-            }
+        let outcome = print(report, changes, args.audit.top, console);
+        if !outcome.summary.stopped {
+            console.end_shard(walk_hash);
         }
-        Ok(Outcome {
-            totals: format::totals(&report),
-            reported: !report.groups.is_empty(),
-            summary: report.summary,
-        })
+        Ok(Outcome { memory, ..outcome })
     })
+}
+
+pub(super) fn print(
+    report: DupesReport,
+    changes: Option<Changes>,
+    top: Option<usize>,
+    console: &mut Console<'_>,
+) -> Outcome {
+    let (groups, style) =
+        (&report.groups[..top.unwrap_or(usize::MAX).min(report.groups.len())], console.style());
+    match console.format() {
+        _ if report.summary.stopped || (changes.is_some() && groups.is_empty()) => {}
+        Format::Records => console.write_each(groups, format::record),
+        Format::Text if console.args.is_fdupes() => {
+            console.write_each(groups, |out, group| format::fdupes(out, style, group))
+        }
+        Format::Text => {
+            console.write_each(groups, |out, group| format::group(out, style, group));
+            console.write_each([&report], |out, report| format::closing(out, report, groups.len()));
+        }
+    }
+    let outcome =
+        Outcome::new(report.summary.clone(), format::totals(&report), !report.groups.is_empty());
+    Outcome { changes, ..outcome }
 }

@@ -1,8 +1,12 @@
 //! The command line: arguments in, exit status out.
 
 mod audit;
+mod config;
 mod console;
 mod dupes;
+mod generate;
+mod lifecycle;
+mod merge;
 mod output_args;
 mod passages;
 mod progress;
@@ -10,20 +14,32 @@ mod savings;
 mod search;
 mod search_args;
 mod search_inputs;
+mod search_run;
 mod secrets;
 mod size;
 mod status;
+mod unattended_args;
 mod walk_args;
+mod watchdog;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::error::ErrorKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::report::text::escaped;
 use status::Status;
 
+const EXAMPLES: &str = "\
+Examples:
+  rollscan search -f leaked.txt ~/src   every line that holds a listed string
+  rollscan dupes --top 20 ~             the copies that waste most space
+  rollscan search --help                the options of a command";
+
 #[derive(Debug, Parser)]
-#[command(name = "rollscan", version, about, args_override_self = true, max_term_width = 100)]
+#[command(name = "rollscan", version, about, args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +56,11 @@ enum Command {
     Passages(passages::PassagesArgs),
     /// Measure what file-level and chunk-level deduplication would save
     Savings(savings::SavingsArgs),
+    /// Join the shards of a cluster run into one report
+    #[command(mut_arg("format", output_args::with_fdupes))]
+    Merge(merge::MergeArgs),
+    /// Print the man page, or completions for a shell
+    Generate(generate::GenerateArgs),
 }
 
 /// The whole `rollscan` command, on this process's arguments. It is not part of the library's API.
@@ -53,6 +74,8 @@ pub fn run_command_line() -> ExitCode {
                 Command::Dupes(args) => dupes::run(&args, matches),
                 Command::Passages(args) => passages::run(&args, matches),
                 Command::Savings(args) => savings::run(&args, matches),
+                Command::Merge(args) => merge::run(&args),
+                Command::Generate(args) => generate::run(&args, command()),
             }
         }
         Err(message) => match message.print() {
@@ -72,8 +95,57 @@ fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error>
     {
         *only = "--help".into();
     }
-    let matches = Cli::command()
-        .try_get_matches_from(&arguments)
-        .map_err(|error| secrets::usage_error(error, &arguments))?;
+    if let Some((path, additions)) = config_of(&arguments)? {
+        arguments = additions.around(arguments);
+        return parse_exactly(&arguments).map_err(|error| {
+            let note = format!(
+                "\nThe options in {} count too.\n",
+                escaped(path.as_os_str().as_encoded_bytes())
+            );
+            if error.use_stderr() {
+                clap::Error::raw(error.kind(), error.to_string().replacen("error: ", "", 1) + &note)
+            } else {
+                error
+            }
+        });
+    }
+    parse_exactly(&arguments)
+}
+
+fn parse_exactly(arguments: &[OsString]) -> Result<(Cli, ArgMatches), clap::Error> {
+    let matches = command()
+        .try_get_matches_from(arguments)
+        .map_err(|error| secrets::usage_error(error, arguments))?;
     Ok((Cli::from_arg_matches(&matches)?, matches))
+}
+
+/// The config file that `arguments` name, if they do, and what it adds to them.
+fn config_of(arguments: &[OsString]) -> Result<Option<(PathBuf, config::Additions)>, clap::Error> {
+    if !arguments.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--config")) {
+        return Ok(None);
+    }
+    // Leniently, since the config may hold an option that another requires.
+    let mut cli = command().ignore_errors(true);
+    let matches = cli.try_get_matches_from_mut(arguments)?;
+    let Some((name, given)) = matches.subcommand() else { return Ok(None) };
+    let Some((path, command)) =
+        given.try_get_one::<PathBuf>("config").ok().flatten().zip(cli.find_subcommand(name))
+    else {
+        return Ok(None);
+    };
+    match config::read(path, &cli, command, given) {
+        Ok(additions) => Ok(Some((path.clone(), additions))),
+        Err(error) => Err(clap::Error::raw(
+            ErrorKind::InvalidValue,
+            escaped(error.to_string().as_bytes()) + "\n",
+        )),
+    }
+}
+
+fn command() -> clap::Command {
+    const MEMORY_AND_SHARD: [&str; 5] = ["state", "all", "baseline", "update_baseline", "shard"];
+    Cli::command()
+        .mut_subcommand("passages", |command| unattended_args::hide(command, &["shard"]))
+        .mut_subcommand("savings", |command| unattended_args::hide(command, &MEMORY_AND_SHARD))
+        .mut_subcommand("merge", |command| unattended_args::hide(command, &MEMORY_AND_SHARD))
 }

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 
 use super::audit::AuditArgs;
-use super::console::{self, Outcome};
+use super::console::Console;
+use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
-use super::status::{Goal, Status};
-use crate::passages::Passages;
+use super::status::Status;
+use crate::passages::{self, Passage, Passages, PassagesReport};
+use crate::report::document::{Html, Topic};
 use crate::report::passages as format;
 use crate::source::Encoding;
+use crate::state::{Changes, Memory};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -58,6 +61,8 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
 
 impl PassagesArgs {
     fn passages(&self, format: Format) -> Passages {
+        // Which passages are the top ones is known only once a baseline has hidden some.
+        let top = self.audit.top.filter(|_| !self.audit.output.unattended.remembers());
         let passages = self.against.iter().fold(Passages::new(), Passages::against);
         self.boilerplate
             .iter()
@@ -66,21 +71,30 @@ impl PassagesArgs {
             .min_lines(self.min_lines)
             .ignore_case(self.ignore_case)
             .encoding(self.encoding)
-            .excerpts(if format == Format::Text { self.audit.top.unwrap_or(usize::MAX) } else { 0 })
+            .excerpts(if format == Format::Text { top.unwrap_or(usize::MAX) } else { 0 })
     }
 }
 
 pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
-    console::run(&args.audit.output, Goal::Finish, |console, control| {
+    lifecycle::run(&args.audit.output, Some(Topic::Passages), |console, control| {
         let walk = args.audit.walk(&[&args.against, &args.boilerplate], matches, console)?;
         let passages = args.passages(console.format());
-        let report = console.watch_phases(control, |console| {
-            passages.run_with(&walk, control, &mut |error| console.error(&error))
+        let memory = console.recall(&walk, |note| note)?;
+        let mut report = console.watch_phases(control, |console| {
+            passages
+                .run_with(&walk, control, &mut |error| console.error_in(memory.as_ref(), &error))
         })?;
+        let changes = memory.as_ref().map(|memory| keep_new(&mut report, memory));
 
         let (shown, style) = (args.audit.top(&report.passages), console.style());
         match console.format() {
-            Format::Jsonl => console.write_each(shown, format::record),
+            _ if report.summary.stopped || (changes.is_some() && shown.is_empty()) => {}
+            Format::Records if args.audit.output.is_html() => {
+                write_quoted(shown, args.encoding, console)
+            }
+            Format::Records => {
+                console.write_each(shown, |out, passage| format::record(out, passage, &[]))
+            }
             Format::Text => {
                 let families = if args.full {
                     shown.iter().map(|passage| vec![passage]).collect()
@@ -95,10 +109,36 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
                 });
             }
         }
-        let reported = match args.max_percent {
-            Some(most) => 100.0 * report.redundant_lines as f64 > most * report.lines as f64,
-            None => !report.passages.is_empty(),
-        };
-        Ok(Outcome { totals: format::totals(&report), reported, summary: report.summary })
+        let is_over = |most| 100.0 * report.redundant_lines as f64 > most * report.lines as f64;
+        let reported = !report.passages.is_empty() && args.max_percent.is_none_or(is_over);
+        Ok(Outcome {
+            changes,
+            memory,
+            ..Outcome::new(report.summary.clone(), format::totals(&report), reported)
+        })
     })
+}
+
+fn keep_new(report: &mut PassagesReport, memory: &Memory) -> Changes {
+    let judge = |passage: &Passage| {
+        let paths: Vec<_> = passage.places.iter().map(|place| &*place.path).collect();
+        memory.judge_group(&passage.id, &format!("{} tokens", passage.tokens), &paths, true)
+    };
+    let verdicts: Vec<_> = report.passages.iter().map(judge).collect();
+    let changes = memory.keep_shown(&mut report.passages, &verdicts);
+    report.summary.findings = report.passages.len() as u64;
+    changes
+}
+
+/// Records with the text that the page shows side by side.
+fn write_quoted(all: &[Passage], encoding: Encoding, console: &mut Console<'_>) {
+    let listed = all.iter().take(Html::MOST_PASSAGES);
+    let places: Vec<_> =
+        listed.flat_map(|passage| passage.places.iter().take(Html::PLACES_SHOWN)).collect();
+    let mut quotes = passages::quote(&places, encoding, Html::LINES_SHOWN).into_iter();
+    console.write_each(all, |out, passage| {
+        let own: Vec<_> =
+            quotes.by_ref().take(passage.places.len().min(Html::PLACES_SHOWN)).collect();
+        format::record(out, passage, &own);
+    });
 }

@@ -3,10 +3,11 @@
 use clap::{ArgMatches, Args};
 
 use super::audit::AuditArgs;
-use super::console::{self, Outcome};
+use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::size;
-use super::status::{Goal, Status};
+use super::status::Status;
+use crate::report::document::Topic;
 use crate::report::savings as format;
 use crate::savings::Savings;
 
@@ -29,7 +30,7 @@ pub(super) struct SavingsArgs {
 }
 
 pub(super) fn run(args: &SavingsArgs, matches: &ArgMatches) -> Status {
-    console::run(&args.audit.output, Goal::Finish, |console, control| {
+    lifecycle::run(&args.audit.output, Some(Topic::Savings), |console, control| {
         let walk = args.audit.walk(&[], matches, console)?;
         let savings = args
             .chunk_size
@@ -42,7 +43,8 @@ pub(super) fn run(args: &SavingsArgs, matches: &ArgMatches) -> Status {
 
         let (directories, style) = (args.audit.top(&report.directories), console.style());
         match console.format() {
-            Format::Jsonl => console.write_each(directories, format::record),
+            _ if report.summary.stopped => {}
+            Format::Records => console.write_each(directories, format::record),
             Format::Text => {
                 let shown =
                     &directories[..args.audit.top.unwrap_or(USUAL_TOP).min(directories.len())];
@@ -51,6 +53,6 @@ pub(super) fn run(args: &SavingsArgs, matches: &ArgMatches) -> Status {
             }
         }
         let reported = report.unique_chunk_bytes < report.summary.bytes;
-        Ok(Outcome { totals: format::totals(&report), reported, summary: report.summary })
+        Ok(Outcome::new(report.summary.clone(), format::totals(&report), reported))
     })
 }

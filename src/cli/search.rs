@@ -1,32 +1,23 @@
-//! The `search` command.
+//! The `search` command, up to the point where it is ready to run.
 
 use std::cell::OnceCell;
 use std::ffi::OsString;
-use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 
-use super::console::{self, Console, Outcome};
-use super::output_args::Format;
+use super::console::Console;
+use super::lifecycle;
 use super::search_args::SearchArgs;
 use super::search_inputs::PatternArgs;
-use super::status::{Goal, Status};
+use super::search_run::Prepared;
+use super::status::Status;
 use crate::error::{Error, Result};
 use crate::matcher::Matcher;
-use crate::pipeline::{self, Control, Event};
-use crate::report::{SearchFormat, SearchJsonl, SearchText};
-use crate::search::{Mode, Redactor, SearchJob};
-use crate::source::{Catalog, Loader, Walk};
-
-/// A search that is ready to run.
-struct Prepared<'a> {
-    args: &'a SearchArgs,
-    matcher: &'a Matcher,
-    catalog: Catalog,
-    walk: Walk,
-}
+use crate::pipeline::Control;
+use crate::search::Redactor;
+use crate::source::{Loader, Walk};
 
 pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
     // Filled once the patterns have been read, as far as they could be.
@@ -38,22 +29,10 @@ pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
             _ => error,
         }
     };
-    console::run_concealing(&args.output, Goal::ReportSomething, conceal, |console, control| {
+    lifecycle::run_concealing(&args.output, Some(args.topic()), conceal, |console, control| {
         (console.quiet, console.hide_errors) = (args.report.quiet, args.report.no_messages);
-        let search = prepare(args, matches, &matcher, console, control)?;
-        let (matcher, catalog) = (search.matcher, &search.catalog);
-        match console.format() {
-            Format::Text => {
-                let format = SearchText {
-                    matcher,
-                    catalog,
-                    layout: args.text_layout(),
-                    style: console.style(),
-                };
-                search.report(&format, console, control)
-            }
-            Format::Jsonl => search.report(&SearchJsonl { matcher, catalog }, console, control),
-        }
+        args.check_memory()?;
+        prepare(args, matches, &matcher, console, control)?.run(console, control)
     })
 }
 
@@ -61,7 +40,7 @@ fn prepare<'a>(
     args: &'a SearchArgs,
     matches: &ArgMatches,
     matcher: &'a OnceCell<Option<Matcher>>,
-    console: &Console,
+    console: &Console<'_>,
     control: &Control,
 ) -> Result<Prepared<'a>> {
     let PatternArgs { lists, needles, except, .. } = &args.patterns;
@@ -72,7 +51,7 @@ fn prepare<'a>(
         .chain(&args.walk.files_from)
         .map(PathBuf::as_path);
     check_stdin_is_used_once(inputs.clone())?;
-    console.check_inputs(inputs, &args.output)?;
+    console.check_inputs(inputs)?;
     let walk = console.keep_out_of(args.walk.walk(paths, matches)?);
 
     let (Loader { draft, mut catalog, mut notes, lists, .. }, failure) = load(args);
@@ -142,60 +121,4 @@ fn load(args: &SearchArgs) -> (Loader, Option<Error>) {
         .or_else(|| loader.check_not_empty().err())
         .or_else(|| patterns.except.iter().find_map(|list| loader.remove_list(list).err()));
     (loader, failure)
-}
-
-impl Prepared<'_> {
-    fn report(
-        &self,
-        format: &impl SearchFormat,
-        console: &mut Console,
-        control: &Control,
-    ) -> Result<Outcome> {
-        let Self { args, matcher, walk, .. } = self;
-        let settings = args.settings(console.format() == Format::Jsonl);
-        let job = SearchJob::new(matcher, walk, &settings, format);
-        let entries = walk.entries()?;
-        let opening = settings.context.map_or(Vec::new(), |_| format.needless_opening());
-        let mut redactor = settings.redact.then(|| Redactor::new(matcher));
-        let mut reported = false;
-        let summary = console.watch(control, walk, |console| {
-            pipeline::run(&job, entries, control, |event| match event {
-                Event::Results(lines) if lines.is_empty() => console.write(&lines),
-                Event::Results(lines) => {
-                    let is_first = !std::mem::replace(&mut reported, true);
-                    console.write(
-                        lines.strip_prefix(&opening[..]).filter(|_| is_first).unwrap_or(&lines),
-                    )?;
-                    if settings.first_suffices {
-                        ControlFlow::Break(())
-                    } else {
-                        ControlFlow::Continue(())
-                    }
-                }
-                Event::Error(error) => match &mut redactor {
-                    Some(redactor) => console.error(&redactor.error(error)),
-                    None => console.error(&error),
-                },
-            })
-        })?;
-
-        let mut totals = vec![("patterns", matcher.pattern_count() as u64)];
-        reported |= summary.findings > 0 && settings.mode != Mode::FilesWithoutFindings;
-        match settings.mode {
-            Mode::Total => {
-                console.write_each([summary.findings], |out, findings| format.total(out, findings))
-            }
-            Mode::Tally if args.report.missing => {
-                let missing = job.tally().missing().count() as u64;
-                console
-                    .write_each(job.tally().missing(), |out, pattern| format.missing(out, pattern));
-                totals.push(("missing", missing));
-                reported = missing > 0;
-            }
-            Mode::Tally => console
-                .write_each(&job.tally().found(), |out, tallied| format.tallied(out, tallied)),
-            _ => {}
-        }
-        Ok(Outcome { summary, totals, reported })
-    }
 }

@@ -8,8 +8,10 @@ use super::output_args::OutputArgs;
 use super::search_inputs::{LimitArgs, PatternArgs};
 use super::size;
 use super::walk_args::WalkArgs;
+use crate::error::{Error, Result};
 use crate::matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 use crate::report::TextLayout;
+use crate::report::document::Topic;
 use crate::search::{DEFAULT_BUFFER_SIZE, Mode, Settings};
 use crate::source::Encoding;
 
@@ -21,7 +23,7 @@ const EXAMPLES: &str = "\
 Examples:
   rollscan search -f leaked.txt ~/src              every line that holds a listed string
   rollscan search -wf keys.txt --missing src       the keys that nothing uses
-  rollscan search -f banned.txt --boundary --check fail a build that calls a banned function
+  rollscan search -f banned.txt --check            fail a build that holds a banned string
   rollscan search --needle logo.png /backup        every copy of a file, even inside others";
 
 #[derive(Debug, Args)]
@@ -215,6 +217,34 @@ impl SearchArgs {
                 EngineName::Portable => Engine::Portable,
                 EngineName::Plain => Engine::Plain,
             })
+    }
+
+    pub(super) fn topic(&self) -> Topic {
+        match self.mode() {
+            Mode::Findings => Topic::Matches,
+            Mode::Total => Topic::Total,
+            Mode::Tally if self.report.missing => Topic::Missing,
+            Mode::Tally => Topic::Tally,
+            _ => Topic::Files,
+        }
+    }
+
+    /// Refuses the flags with which a finding would be remembered though it was never reported.
+    pub(super) fn check_memory(&self) -> Result<()> {
+        let unattended = &self.output.unattended;
+        let unfit = [
+            ("-v", self.lines.invert_match),
+            ("-m", self.lines.max_count.is_some()),
+            ("-L", self.report.files_without_match),
+            ("--missing", self.report.missing),
+            ("-q", self.report.quiet && unattended.state.is_some()),
+        ];
+        match unfit.into_iter().find(|&(_, is_given)| is_given && unattended.remembers()) {
+            Some((flag, _)) => Err(Error::invalid(format!(
+                "{flag} does not report each finding, so it cannot go with --state or --baseline; leave it out"
+            ))),
+            None => Ok(()),
+        }
     }
 
     fn mode(&self) -> Mode {

@@ -8,6 +8,8 @@ pub(super) enum Status {
     /// A search found nothing, or a check found something.
     Negative = 1,
     Trouble = 2,
+    /// Another run holds the state. This is `EX_TEMPFAIL`.
+    Busy = 75,
 }
 
 /// What a run that had no trouble must have done to succeed.

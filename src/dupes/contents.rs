@@ -5,11 +5,13 @@ use std::io;
 
 use foldhash::quality::RandomState;
 
+use super::cache::Cache;
 use super::digest::{self, Buffer, Digest};
 use crate::audit::{Audit, FileIndex, Inventory, Reader};
 use crate::error::{Error, Result};
 use crate::pipeline::Phase;
-use crate::source::Halt;
+use crate::source::{Halt, Shard};
+use crate::state::key;
 
 /// Up to this size, hashing a file whole costs less than opening it a second time.
 const SMALL_BYTES: u64 = 8 << 10;
@@ -20,7 +22,7 @@ pub(super) enum Content {
     /// It differs from every file that it had to be compared with.
     Unread,
     Hashed(Digest),
-    /// Unreadable, or changed.
+    /// Unreadable, changed, or another shard's.
     LeftOut,
 }
 
@@ -32,6 +34,7 @@ enum Glance {
 pub(super) struct Contents<'a> {
     pub(super) inventory: &'a Inventory,
     pub(super) has_reference: bool,
+    pub(super) cache: Cache<'a>,
     /// By each file's first name.
     known: Vec<Content>,
 }
@@ -41,10 +44,19 @@ impl<'a> Contents<'a> {
         audit: &mut Audit<'_>,
         inventory: &'a Inventory,
         has_reference: bool,
+        shard: Option<Shard>,
+        cache: Cache<'a>,
     ) -> Result<Self> {
-        let mut contents =
-            Self { inventory, has_reference, known: vec![Content::Unread; inventory.len()] };
-        let files = inventory.distinct().into_iter();
+        // Equal files have one size, so they meet in one shard.
+        let is_ours = |file| {
+            shard.is_none_or(|shard| shard.owns(key(&[&inventory.size(file).to_le_bytes()])))
+        };
+        let known: Vec<_> = inventory
+            .indices()
+            .map(|file| if is_ours(file) { Content::Unread } else { Content::LeftOut })
+            .collect();
+        let mut contents = Self { inventory, has_reference, cache, known };
+        let files = inventory.distinct().into_iter().filter(|&file| !contents.is_left_out(file));
         let (streams, files): (Vec<_>, Vec<_>) =
             files.partition(|&file| inventory[file].is_stream());
         let sized = files.into_iter().map(|file| (inventory.size(file), file));
@@ -128,6 +140,17 @@ impl<'a> Contents<'a> {
         files: &[FileIndex],
     ) -> Result<Vec<(u64, FileIndex)>> {
         let (inventory, hasher, mut heads) = (self.inventory, RandomState::default(), Vec::new());
+        let mut unknown = Vec::new();
+        for &file in files {
+            match self.cache.get(file) {
+                (Some(head), _) => heads.push((head, file)),
+                (_, Some(digest)) if inventory.size(file) <= SMALL_BYTES => {
+                    self.known[file as usize] = Content::Hashed(digest)
+                }
+                _ => unknown.push(file),
+            }
+        }
+        let (files, must_last) = (unknown, self.cache.is_on());
         let wanted = |file| {
             Some(inventory.size(file)).filter(|&size| size <= SMALL_BYTES).unwrap_or(HEAD_BYTES)
         };
@@ -145,7 +168,13 @@ impl<'a> Contents<'a> {
             let mut reading = reader.open_part(inventory, file, 0..HEAD_BYTES)?;
             let count = reading.fill(&mut buffer.0)?;
             reading.close()?;
-            Ok(Glance::Head(hasher.hash_one((size, &buffer.0[..count]))))
+            let head = &buffer.0[..count];
+            // The quicker hash differs from run to run.
+            Ok(Glance::Head(if must_last {
+                key(&[&size.to_le_bytes(), head])
+            } else {
+                hasher.hash_one((size, head))
+            }))
         };
         audit.phase(
             Phase { name: "Sampling", bytes: Some(files.iter().map(|&file| wanted(file)).sum()) },
@@ -153,10 +182,11 @@ impl<'a> Contents<'a> {
             |reader, buffer, file| (file, glance(reader, buffer, file)),
             |(file, glance)| {
                 match glance {
-                    Ok(Glance::Whole(digest)) => {
-                        self.known[file as usize] = Content::Hashed(digest)
+                    Ok(Glance::Whole(digest)) => self.set_digest(file, digest),
+                    Ok(Glance::Head(head)) => {
+                        self.cache.put(file, Some(head), None);
+                        heads.push((head, file));
                     }
-                    Ok(Glance::Head(key)) => heads.push((key, file)),
                     Err(halt) => return self.leave_out(file, halt),
                 }
                 Ok(())
@@ -167,7 +197,14 @@ impl<'a> Contents<'a> {
 
     /// `files` are first names, and not empty.
     pub(super) fn hash_whole(&mut self, audit: &mut Audit<'_>, files: &[FileIndex]) -> Result<()> {
-        let (inventory, mut hashes) = (self.inventory, Vec::new());
+        let (inventory, mut hashes, mut files) = (self.inventory, Vec::new(), files.to_vec());
+        files.retain(|&file| {
+            self.cache
+                .get(file)
+                .1
+                .map(|digest| self.known[file as usize] = Content::Hashed(digest))
+                .is_none()
+        });
         let bytes = files.iter().map(|&file| inventory.size(file)).fold(0, u64::saturating_add);
         let parts = files.iter().flat_map(|&file| {
             digest::parts(inventory.size(file))
@@ -189,7 +226,7 @@ impl<'a> Contents<'a> {
                     Err(halt) => return self.leave_out(file, halt),
                 }
                 if part.end == inventory.size(file) && !self.is_left_out(file) {
-                    self.known[file as usize] = Content::Hashed(digest::join(&hashes));
+                    self.set_digest(file, digest::join(&hashes));
                 }
                 Ok(())
             },
@@ -237,8 +274,14 @@ impl<'a> Contents<'a> {
         Ok(())
     }
 
+    fn set_digest(&mut self, file: FileIndex, digest: Digest) {
+        self.known[file as usize] = Content::Hashed(digest);
+        self.cache.put(file, None, Some(digest));
+    }
+
     /// Passes `halt` on the first time only, so that a file is named once.
     fn leave_out(&mut self, file: FileIndex, halt: Halt) -> Result<(), Halt> {
+        self.cache.forget(file);
         match std::mem::replace(&mut self.known[file as usize], Content::LeftOut) {
             Content::LeftOut => Ok(()),
             _ => Err(halt),

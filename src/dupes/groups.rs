@@ -66,11 +66,11 @@ pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
 
     let is_empty = |&file: &FileIndex| inventory.size(file) == 0 && !contents.is_left_out(file);
     report.empty_files = inventory.indices().filter(is_empty).count() as u64;
-    report.groups.sort_unstable_by(|left, right| order(left).cmp(&order(right)));
+    report.sort();
     report
 }
 
-fn order(group: &DuplicateGroup) -> impl Ord {
+pub(super) fn order(group: &DuplicateGroup) -> impl Ord {
     (Reverse((group.reclaimable, group.size)), group.copies[0].path.as_os_str())
 }
 

@@ -3,9 +3,11 @@
 //! [`contents`] finds which files are equal, reading as little as it can. [`trees`] does the same
 //! for directories, from their files. [`groups`] turns both into findings that count no byte twice.
 
+mod cache;
 mod contents;
 mod digest;
 mod groups;
+mod news;
 mod trees;
 
 use std::ops::ControlFlow;
@@ -14,8 +16,10 @@ use std::path::PathBuf;
 use crate::audit::{Audit, OnError, Scope};
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
-use crate::source::Walk;
+use crate::source::{Shard, Walk};
+use crate::state::{Changes, Memory};
 use crate::summary::Summary;
+use cache::Cache;
 use contents::Contents;
 use trees::Trees;
 
@@ -61,6 +65,20 @@ pub struct DupesReport {
     pub empty_files: u64,
     /// What was looked at, passed over and unreadable.
     pub summary: Summary,
+}
+
+impl DupesReport {
+    pub(crate) fn sort(&mut self) {
+        self.groups.sort_unstable_by(|left, right| groups::order(left).cmp(&groups::order(right)));
+    }
+}
+
+/// A report, with what only the command line needs.
+pub(crate) struct Audited {
+    pub(crate) report: DupesReport,
+    pub(crate) changes: Option<Changes>,
+    /// Equal in shards that saw the same files.
+    pub(crate) walk_hash: u64,
 }
 
 /// Finds identical files and directories. It only reads.
@@ -138,19 +156,29 @@ impl Dupes {
         walk: &Walk,
         mut on_error: impl FnMut(Error) -> ControlFlow<()>,
     ) -> Result<DupesReport> {
-        self.run_with(walk, &Control::new(self.scope.threads)?, &mut on_error)
+        Ok(self
+            .run_with(walk, &Control::new(self.scope.threads)?, None, None, &mut on_error)?
+            .report)
     }
 
     pub(crate) fn run_with(
         &self,
         walk: &Walk,
         control: &Control,
+        shard: Option<Shard>,
+        memory: Option<&Memory>,
         on_error: OnError<'_>,
-    ) -> Result<DupesReport> {
+    ) -> Result<Audited> {
         let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
         let inventory = audit.take_inventory()?;
         let has_reference = !self.scope.against.is_empty();
-        let mut contents = Contents::find(&mut audit, &inventory, has_reference)?;
+        let mut contents = Contents::find(
+            &mut audit,
+            &inventory,
+            has_reference,
+            shard,
+            Cache::load(memory, &inventory),
+        )?;
         if self.verify {
             contents.verify(&mut audit)?;
         }
@@ -165,8 +193,16 @@ impl Dupes {
             }
         }
         let mut report = groups::report(&contents, &trees);
+        contents.cache.save(&inventory);
+        let changes = memory.map(|memory| {
+            let verdicts = news::judge(memory, &report.groups, &contents, &trees);
+            memory.keep_shown(&mut report.groups, &verdicts)
+        });
         let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));
         report.summary = audit.finish(&inventory, report.groups.len(), size);
-        Ok(report)
+        if shard.is_some_and(|shard| !shard.counts_skips()) {
+            report.summary.clear_skipped();
+        }
+        Ok(Audited { report, changes, walk_hash: shard.map_or(0, |_| inventory.hash()) })
     }
 }

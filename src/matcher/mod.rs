@@ -115,6 +115,19 @@ impl Matcher {
         self.has_foreign_text
     }
 
+    /// Equal for matchers that find the same, on any engine.
+    pub(crate) fn fingerprint(&self) -> [u8; 32] {
+        let mut hasher = blake3::Hasher::new();
+        let folds: Vec<_> = self.passes.iter().map(Pass::fold).collect();
+        hasher.update(
+            format!("{:?}", (folds, &self.boundary, self.longest, &self.needles)).as_bytes(),
+        );
+        let spellings =
+            self.passes.iter().map(Pass::keys).filter(|keys| !Arc::ptr_eq(keys, &self.patterns));
+        spellings.chain([&self.patterns]).for_each(|strings| strings.hash_into(&mut hasher));
+        hasher.finalize().into()
+    }
+
     /// The most bytes that one occurrence can cover.
     pub(crate) fn reach(&self) -> usize {
         self.reach

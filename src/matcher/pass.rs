@@ -82,6 +82,14 @@ impl Pass {
         self.reach
     }
 
+    pub(super) fn fold(&self) -> Option<Fold> {
+        self.quarry.fold
+    }
+
+    pub(super) fn keys(&self) -> &Arc<Strings> {
+        &self.quarry.keys
+    }
+
     /// Must come before `find` on each new text.
     pub(super) fn begin(&self, text: &[u8], state: &mut PassState) {
         state.sieve.forget_text();

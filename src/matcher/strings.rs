@@ -34,6 +34,15 @@ impl Strings {
         0..self.len() as u32
     }
 
+    pub(super) fn hash_into(&self, hasher: &mut blake3::Hasher) {
+        hasher.update(&(self.len() as u64).to_le_bytes()).update(&self.bytes);
+        for bounds in self.bounds.chunks(4096) {
+            hasher.update(
+                &bounds.iter().flat_map(|&bound| (bound as u64).to_le_bytes()).collect::<Vec<u8>>(),
+            );
+        }
+    }
+
     pub(crate) fn is_ascii(&self) -> bool {
         self.bytes.is_ascii()
     }

@@ -14,6 +14,7 @@ mod excerpt;
 mod intake;
 mod lengthen;
 mod lexer;
+mod quotes;
 mod runs;
 mod seeds;
 mod vocabulary;
@@ -34,6 +35,7 @@ use candidates::{Candidate, Rules, Span};
 use choice::Choice;
 use corpus::Corpus;
 use intake::Intake;
+pub(crate) use quotes::quote;
 use vocabulary::{Spellings, Vocabulary};
 use winnow::Anchor;
 

@@ -130,7 +130,7 @@ fn work<'job, J: Job>(
 ) {
     let mut worker = job.worker();
     while let Some(Batch { items, results }) = crew.receive(batches) {
-        let mut outlet = Outlet::new(results, &crew, control);
+        let mut outlet = Outlet::new(Some(results), &crew, control);
         // A failure means that the run is ending, and nobody wants the rest of the batch.
         let _ = items
             .into_iter()

@@ -38,16 +38,37 @@ pub(crate) struct Outlet<'batch, 'job, P> {
     pub(crate) totals: Summary,
     pub(crate) crew: &'batch Crew<'job>,
     pub(crate) control: &'job Control,
-    results: Sender<Delivery<P>>,
+    /// `None` if all is thrown away.
+    results: Option<Sender<Delivery<P>>>,
+    shipped_totals: Summary,
 }
 
 impl<'batch, 'job, P: Parcel> Outlet<'batch, 'job, P> {
     pub(super) fn new(
-        results: Sender<Delivery<P>>,
+        results: Option<Sender<Delivery<P>>>,
         crew: &'batch Crew<'job>,
         control: &'job Control,
     ) -> Self {
-        Self { parcel: P::default(), totals: Summary::default(), crew, control, results }
+        Self {
+            parcel: P::default(),
+            totals: Summary::default(),
+            crew,
+            control,
+            results,
+            shipped_totals: Summary::default(),
+        }
+    }
+
+    /// One for a trial run, of which only the totals are kept.
+    pub(crate) fn muted(&self) -> Self {
+        Self::new(None, self.crew, self.control)
+    }
+
+    /// Those that were sent on, and those that were not yet.
+    pub(crate) fn all_totals(&self) -> Summary {
+        let mut all = self.shipped_totals.clone();
+        all.add(&self.totals);
+        all
     }
 
     /// To be called between the records of an item that may have many. Waits for a slow collector.
@@ -58,7 +79,11 @@ impl<'batch, 'job, P: Parcel> Outlet<'batch, 'job, P> {
 
     /// Lets the results of a long file appear as they come, where that costs no waiting.
     pub(crate) fn ship_if_awaited(&mut self) -> Result<(), Halt> {
-        if self.parcel.bytes() > 0 && self.results.is_empty() { self.ship() } else { Ok(()) }
+        if self.parcel.bytes() > 0 && self.results.as_ref().is_some_and(Sender::is_empty) {
+            self.ship()
+        } else {
+            Ok(())
+        }
     }
 
     /// Sends the results so far without waiting for more.
@@ -91,8 +116,13 @@ impl<'batch, 'job, P: Parcel> Outlet<'batch, 'job, P> {
     }
 
     fn deliver(&mut self, error: Option<Error>) -> Result<(), Halt> {
+        self.shipped_totals.add(&self.totals);
         let delivery =
             Delivery { parcel: take(&mut self.parcel), error, totals: take(&mut self.totals) };
-        if self.crew.send(&self.results, delivery) { Ok(()) } else { Err(Halt::Stopped) }
+        if self.results.as_ref().is_none_or(|results| self.crew.send(results, delivery)) {
+            Ok(())
+        } else {
+            Err(Halt::Stopped)
+        }
     }
 }

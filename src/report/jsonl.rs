@@ -29,12 +29,7 @@ impl<'out> Record<'out> {
         self.0.extend_from_slice(b",\"");
         self.0.extend_from_slice(name.as_bytes());
         self.0.extend_from_slice(b"\":");
-        let start = self.0.len();
-        serde_json::to_writer(&mut *self.0, &value)
-            .expect("reports hold only what JSON can express");
-        if self.0[start..].iter().fold(false, |found, &byte| found | matches!(byte, 0x7F | 0xC2)) {
-            escape_remaining_controls(self.0, start);
-        }
+        self::value(self.0, &value);
         self
     }
 
@@ -93,6 +88,14 @@ impl<'out> Record<'out> {
 
     pub(crate) fn end(self) {
         self.0.extend_from_slice(b"}\n");
+    }
+}
+
+pub(super) fn value(out: &mut Vec<u8>, value: &impl Serialize) {
+    let start = out.len();
+    serde_json::to_writer(&mut *out, value).expect("reports hold only what JSON can express");
+    if out[start..].iter().fold(false, |found, &byte| found | matches!(byte, 0x7F | 0xC2)) {
+        escape_remaining_controls(out, start);
     }
 }
 

@@ -1,12 +1,17 @@
 //! Turning results into bytes, and getting those to where they go.
 
+pub(crate) mod document;
+mod draft;
 pub(crate) mod dupes;
 pub(crate) mod jsonl;
+pub(crate) mod metrics;
 mod output;
 pub(crate) mod passages;
+pub(crate) mod records;
 pub(crate) mod savings;
 mod search_jsonl;
 mod search_text;
+pub(crate) mod shard;
 pub(crate) mod text;
 
 pub(crate) use output::Output;

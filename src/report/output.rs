@@ -1,14 +1,13 @@
 //! Where a report goes: standard output, or a file that appears whole or not at all.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use tempfile::TempPath;
 
+use super::draft::Draft;
 use crate::error::{Error, Result};
 
 const STDOUT_NAME: &str = "(standard output)";
@@ -18,8 +17,7 @@ const STDOUT_NAME: &str = "(standard output)";
 pub(crate) struct Output {
     file: File,
     name: PathBuf,
-    /// The temporary file being written, and the path it will take.
-    draft: Option<(TempPath, PathBuf)>,
+    draft: Option<Draft>,
 }
 
 impl Output {
@@ -38,7 +36,7 @@ impl Output {
             Some(metadata) if !metadata.is_file() => {
                 File::options().write(true).open(path).map(|file| (file, None))
             }
-            _ => draft(path, existing).map(|(file, draft)| (file, Some(draft))),
+            _ => Draft::begin(path, existing).map(|(file, draft)| (file, Some(draft))),
         };
         let (file, draft) = opened.map_err(|cause| failure(path, cause))?;
         Ok(Self { file, name: path.into(), draft })
@@ -50,7 +48,7 @@ impl Output {
 
     /// The files that this writes or will replace.
     pub(crate) fn files(&self) -> impl Iterator<Item = Metadata> {
-        let replaced = self.draft.as_ref().and_then(|(_, target)| target.metadata().ok());
+        let replaced = self.draft.as_ref().and_then(|draft| draft.target.metadata().ok());
         self.file.metadata().into_iter().chain(replaced).filter(Metadata::is_file)
     }
 
@@ -73,15 +71,23 @@ impl Output {
     }
 
     /// Puts the file in its place. Dropping an `Output` instead leaves the old file as it was.
-    pub(crate) fn publish(self) -> Result<()> {
-        let Some((draft, target)) = self.draft else { return Ok(()) };
-        self.file
-            .sync_all()
-            .and_then(|()| Ok(draft.persist(&target)?))
-            .map_err(|cause| failure(&self.name, cause))?;
-        // The file is whole either way, and some file systems cannot sync a directory.
-        let _ = File::open(directory_of(&target)).and_then(|directory| directory.sync_all());
-        Ok(())
+    /// With `durably`, a redirected standard output is synced too.
+    pub(crate) fn publish(self, durably: bool) -> Result<()> {
+        let published = match self.draft {
+            Some(draft) => draft.publish(&self.file),
+            None if durably && self.file.metadata().is_ok_and(|file| file.is_file()) => {
+                self.file.sync_all()
+            }
+            None => Ok(()),
+        };
+        published.map_err(|cause| failure(&self.name, cause))
+    }
+
+    /// Makes `content` that of the file at `path`, in one step.
+    pub(crate) fn replace(path: &Path, content: &[u8]) -> Result<()> {
+        let mut output = Self::create(path)?;
+        output.write(content)?;
+        output.publish(true)
     }
 
     fn wait(&self, timeout: Option<&Timespec>) -> PollFlags {
@@ -92,22 +98,4 @@ impl Output {
 
 fn failure(name: &Path, cause: io::Error) -> Error {
     Error::io("write", cause).at(name)
-}
-
-fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
-}
-
-fn draft(path: &Path, existing: Option<Metadata>) -> io::Result<(File, (TempPath, PathBuf))> {
-    // Write through a symbolic link, as a shell would.
-    let target = path.canonicalize().unwrap_or_else(|_| path.into());
-    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let (file, draft) = tempfile::Builder::new()
-        .prefix(".rollscan-")
-        .make_in(directory_of(&target), create)?
-        .into_parts();
-    if let Some(existing) = existing {
-        file.set_permissions(Permissions::from_mode(existing.permissions().mode() & 0o777))?;
-    }
-    Ok((file, (draft, target)))
 }

@@ -19,16 +19,18 @@ pub(crate) fn totals(report: &PassagesReport) -> Vec<(&'static str, u64)> {
     ]
 }
 
-pub(crate) fn record(out: &mut Vec<u8>, passage: &Passage) {
+/// `quotes` are lines of its first places.
+pub(crate) fn record(out: &mut Vec<u8>, passage: &Passage, quotes: &[Vec<String>]) {
     Record::new(out, "passage")
         .field("id", format!("{:032x}", u128::from_be_bytes(passage.id)))
         .field("tokens", passage.tokens)
-        .objects("places", &passage.places, |record, place| {
+        .objects("places", passage.places.iter().enumerate(), |record, (index, place)| {
             record
                 .path(&place.path)
                 .field("first_line", place.first_line)
                 .field("last_line", place.last_line)
                 .optional("repeats", place.repeats.then_some(true))
+                .optional("text", quotes.get(index))
         })
         .field("redundant_lines", passage.redundant_lines)
         .end();

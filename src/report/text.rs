@@ -6,6 +6,7 @@ use std::path::Path;
 
 use indicatif::{HumanBytes, HumanCount};
 
+use crate::state::Changes;
 use crate::summary::Summary;
 
 /// The colours are grep's.
@@ -124,7 +125,7 @@ fn skips(summary: &Summary) -> String {
 }
 
 /// One line for `--stats`.
-pub(crate) fn summary(summary: &Summary) -> String {
+pub(crate) fn summary(summary: &Summary, changes: Option<&Changes>) -> String {
     let mut line = format!(
         "{} in {} ({}), {}",
         counted(summary.findings, "finding"),
@@ -134,6 +135,12 @@ pub(crate) fn summary(summary: &Summary) -> String {
     );
     if summary.skipped().next().is_some() {
         line += &format!("; skipped: {}", skips(summary));
+    }
+    if let Some(Changes { new, known, resolved, cached_files }) = changes {
+        line += &format!(
+            "; {new} new, {known} known, {resolved} resolved, {} cached",
+            counted(*cached_files, "file")
+        );
     }
     if !summary.is_complete() {
         line += "; incomplete";

@@ -187,7 +187,7 @@ impl<'a> Search<'a> {
         mut take: impl FnMut(Result<Finding, Error>) -> ControlFlow<()>,
     ) -> Result<Summary> {
         let report = Findings(self.matcher);
-        let job = SearchJob::new(self.matcher, walk, &self.settings, &report);
+        let job = SearchJob::new(self.matcher, walk, &self.settings, &report, None);
         pipeline::run(&job, walk.entries()?, &Control::new(self.threads)?, |event| match event {
             Event::Results(findings) => findings.into_iter().map(Ok).try_for_each(&mut take),
             Event::Error(error) => take(Err(error)),

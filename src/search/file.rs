@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::census::Census;
 use super::lines::{Lines, Show};
 use super::stored::StoredHit;
 use super::{Input, Line, Mode, Redactor, Report, SearchJob};
@@ -13,6 +14,7 @@ pub(super) struct FileSearch<'a, 'job, R: Report> {
     job: &'a SearchJob<'a, R>,
     input: Input<'a>,
     redactor: Option<&'a mut Redactor<'job>>,
+    census: Option<&'a mut Census<'job>>,
     longest: Option<Longest>,
     /// `None` if the mode has no use for lines.
     lines: Option<Lines>,
@@ -35,6 +37,7 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
         input: Input<'a>,
         first: &Block,
         redactor: Option<&'a mut Redactor<'job>>,
+        census: Option<&'a mut Census<'job>>,
     ) -> Self {
         let mut lines =
             job.settings.needs_lines().then(|| Lines::new(job.settings, input.is_binary));
@@ -46,6 +49,7 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
         }
         Self {
             redactor: redactor.filter(|_| job.settings.mode == Mode::Findings),
+            census,
             job,
             input,
             longest: job.matcher().longest(),
@@ -58,7 +62,7 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
     /// Whether reading on could change nothing that will be shown.
     pub(super) fn is_settled(&self) -> bool {
         let verdict_suffices = match self.job.settings.mode {
-            Mode::FilesWithFindings | Mode::FilesWithoutFindings => true,
+            Mode::FilesWithFindings | Mode::FilesWithoutFindings => self.census.is_none(),
             _ => self.lists_in_place_of_lines(),
         };
         self.lines.as_ref().is_some_and(Lines::is_done)
@@ -93,6 +97,9 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
         let SearchJob { report, settings, .. } = *self.job;
         if let Some(longest) = &mut self.longest {
             longest.thin(hits, block.base);
+        }
+        if let Some(census) = &mut self.census {
+            census.take(self.job.matcher(), block, hits);
         }
         let mut accepted = hits.len();
         if let Some(lines) = &mut self.lines {

@@ -4,11 +4,12 @@ use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use super::census::Census;
 use super::file::FileSearch;
 use super::members::{self, Members, Watched};
 use super::share::{Piece, Pieces, Shared};
 use super::tally::Tally;
-use super::{Input, Mode, Redactor, Report, Settings};
+use super::{Input, Mode, Redactor, Report, Settings, Watch};
 use crate::error::Error;
 use crate::matcher::{Hit, Matcher};
 use crate::pipeline::{Job, Outlet};
@@ -21,14 +22,17 @@ pub(crate) struct SearchJob<'a, R> {
     pub(super) settings: &'a Settings,
     pub(super) packed_needles: Vec<u32>,
     walk: &'a Walk,
+    watch: Option<&'a Watch<'a>>,
     shared: Shared<'a>,
     tally: Tally,
 }
 
 pub(crate) struct Worker<'a> {
-    opener: Opener<'a>,
+    pub(super) opener: Opener<'a>,
     piece: Option<Piece>,
-    redactor: Option<Redactor<'a>>,
+    pub(super) redactor: Option<Redactor<'a>>,
+    /// Of the file being searched, if the search remembers.
+    pub(super) census: Option<Census<'a>>,
 }
 
 impl<'a, R: Report> SearchJob<'a, R> {
@@ -37,9 +41,12 @@ impl<'a, R: Report> SearchJob<'a, R> {
         walk: &'a Walk,
         settings: &'a Settings,
         report: &'a R,
+        watch: Option<&'a Watch<'a>>,
     ) -> Self {
-        let count_only =
-            settings.mode == Mode::Total && !settings.needs_lines() && matcher.longest().is_none();
+        let count_only = settings.mode == Mode::Total
+            && !settings.needs_lines()
+            && matcher.longest().is_none()
+            && watch.is_none();
         Self {
             report,
             settings,
@@ -49,6 +56,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
                 Vec::new()
             },
             walk,
+            watch,
             shared: Shared::new(matcher, settings, count_only),
             tally: Tally::new(if settings.mode == Mode::Tally {
                 matcher.pattern_count()
@@ -69,6 +77,36 @@ impl<'a, R: Report> SearchJob<'a, R> {
 
     pub(super) fn layout(&self) -> Layout {
         self.shared.layout
+    }
+
+    pub(super) fn search_entry<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        entry: &Entry,
+        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+    ) -> Result<(), Halt> {
+        let (file, metadata) = worker.opener.open(entry)?;
+        let (layout, control) = (self.shared.layout, outlet.control);
+        // Standard input is read from where it stands, and files in /proc claim to be empty.
+        let is_regular = metadata.is_file() && metadata.len() > 0 && !entry.is_stdin();
+        let is_stopped = || control.is_stopped();
+        if self.settings.opens_archives {
+            let reader: Box<dyn Read> =
+                if is_regular { Box::new(file) } else { Box::new(Stream::new(file, is_stopped)) };
+            let reader = Watched(reader, control);
+            let (limits, members) =
+                (self.settings.archive_limits, &mut Members { job: self, worker, outlet });
+            let outcome =
+                archive::unpack(&entry.path, reader, metadata.len(), limits, &is_stopped, members);
+            control.advance(1, 0);
+            return outcome;
+        }
+        let feed = if is_regular {
+            Feed::of_file(file, metadata.len(), layout)
+        } else {
+            Feed::of_reader(Stream::new(file, is_stopped), layout)
+        };
+        self.search(&entry.path, feed, worker, outlet)
     }
 
     pub(super) fn search<'job>(
@@ -103,7 +141,13 @@ impl<'a, R: Report> SearchJob<'a, R> {
             path: masked_path.as_deref().unwrap_or(path),
             is_binary: is_binary && !self.settings.binary_as_text,
         };
-        let mut file = FileSearch::new(self, input, &piece.block, worker.redactor.as_mut());
+        let mut file = FileSearch::new(
+            self,
+            input,
+            &piece.block,
+            worker.redactor.as_mut(),
+            worker.census.as_mut().map(|census| census.enter(path)),
+        );
         let failure = loop {
             outlet.check_stop()?;
             if awaits_legacy && !piece.is_utf8() {
@@ -154,7 +198,13 @@ impl<'a, R: Report> SearchJob<'a, R> {
         Feed::of_reader(needle, self.layout()).read(&mut block);
         let masked_path = worker.redactor.as_mut().map(|redactor| redactor.path(path));
         let input = Input { path: masked_path.as_deref().unwrap_or(path), is_binary: true };
-        let mut file = FileSearch::new(self, input, &block, worker.redactor.as_mut());
+        let mut file = FileSearch::new(
+            self,
+            input,
+            &block,
+            worker.redactor.as_mut(),
+            worker.census.as_mut().map(|census| census.enter(path)),
+        );
         file.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], outlet)?;
         file.end_block(&block, outlet)?;
         file.finish(true, outlet)
@@ -171,7 +221,7 @@ impl<R: Report> Job for SearchJob<'_, R> {
 
     fn worker(&self) -> Worker<'_> {
         let redactor = self.settings.redact.then(|| Redactor::new(self.matcher()));
-        Worker { opener: self.walk.opener(), piece: None, redactor }
+        Worker { opener: self.walk.opener(), piece: None, redactor, census: None }
     }
 
     fn run<'job>(
@@ -180,27 +230,9 @@ impl<R: Report> Job for SearchJob<'_, R> {
         entry: Entry,
         outlet: &mut Outlet<'_, 'job, R::Parcel>,
     ) -> Result<(), Halt> {
-        let (file, metadata) = worker.opener.open(&entry)?;
-        let (layout, control) = (self.shared.layout, outlet.control);
-        // Standard input is read from where it stands, and files in /proc claim to be empty.
-        let is_regular = metadata.is_file() && metadata.len() > 0 && !entry.is_stdin();
-        let is_stopped = || control.is_stopped();
-        if self.settings.opens_archives {
-            let reader: Box<dyn Read> =
-                if is_regular { Box::new(file) } else { Box::new(Stream::new(file, is_stopped)) };
-            let reader = Watched(reader, control);
-            let (limits, members) =
-                (self.settings.archive_limits, &mut Members { job: self, worker, outlet });
-            let outcome =
-                archive::unpack(&entry.path, reader, metadata.len(), limits, &is_stopped, members);
-            control.advance(1, 0);
-            return outcome;
+        match self.watch {
+            Some(watch) => watch.run(self, worker, &entry, outlet),
+            None => self.search_entry(worker, &entry, outlet),
         }
-        let feed = if is_regular {
-            Feed::of_file(file, metadata.len(), layout)
-        } else {
-            Feed::of_reader(Stream::new(file, is_stopped), layout)
-        };
-        self.search(&entry.path, feed, worker, outlet)
     }
 }

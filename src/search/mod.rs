@@ -2,9 +2,10 @@
 //!
 //! [`job`] takes a file through [`share`], which searches its blocks on as many workers as are free.
 //! [`file`] receives the occurrences in order and, with [`lines`], turns them into calls on a [`Report`].
-//! [`members`] does the same for what archives hold.
+//! [`members`] does the same for what archives hold, and [`watch`] for a search with a state or a baseline.
 
 mod api;
+mod census;
 mod excerpt;
 mod file;
 mod job;
@@ -15,6 +16,7 @@ mod settings;
 mod share;
 mod stored;
 mod tally;
+mod watch;
 
 use std::ops::Range;
 use std::path::Path;
@@ -24,6 +26,7 @@ pub(crate) use job::SearchJob;
 pub(crate) use redact::Redactor;
 pub(crate) use settings::{DEFAULT_BUFFER_SIZE, Mode, Settings};
 pub(crate) use tally::Tallied;
+pub(crate) use watch::Watch;
 
 use crate::pipeline::Parcel;
 

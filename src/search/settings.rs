@@ -1,5 +1,6 @@
 //! What a search is asked for.
 
+use super::census::HINT_BYTES;
 use super::excerpt::EXCERPT_MARGIN;
 use crate::matcher::{BOUNDARY_BYTES, Matcher};
 use crate::source::archive::Limits;
@@ -83,7 +84,7 @@ impl Settings {
             self.max_columns.filter(|_| shows_lines).map_or(0, |columns| columns + EXCERPT_MARGIN);
         // To be masked, a secret that only reaches into what is shown must be in view as a whole.
         let secret = if self.redact && shows_lines { matcher.reach() } else { 0 };
-        let before = BOUNDARY_BYTES + line + secret;
+        let before = BOUNDARY_BYTES + line.max(HINT_BYTES) + secret;
         let after = before + matcher.reach();
         // Margins are read twice, so they must stay a fraction of the block.
         let least = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {

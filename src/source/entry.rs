@@ -114,6 +114,13 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
+    /// For a root, its own path.
+    pub(crate) fn below_root(&self) -> &Path {
+        let start =
+            if let Origin::Walked { below_root } = self.origin { below_root as usize } else { 0 };
+        OsStr::from_bytes(&self.path.as_os_str().as_bytes()[start..]).as_ref()
+    }
+
     pub(crate) fn is_stdin(&self) -> bool {
         self.origin == Origin::Stdin
     }

@@ -9,6 +9,7 @@ mod feed;
 pub mod fuzzing;
 mod paths;
 mod patterns;
+mod shard;
 mod stream;
 mod walk;
 
@@ -19,6 +20,7 @@ pub(crate) use entry::{Entry, FileId, Halt, Opener, Origin, STDIN_NAME, Stamp};
 pub(crate) use feed::Feed;
 pub(crate) use paths::listed_paths;
 pub(crate) use patterns::{Catalog, Column, Columns, ListFormat, Loader, Spaces, open_input};
+pub(crate) use shard::Shard;
 pub(crate) use stream::Stream;
 pub use walk::Walk;
 pub(crate) use walk::{Found, Visit};

@@ -8,7 +8,7 @@ mod reference;
 mod walker;
 
 use std::fs::Metadata;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::entry::{Admission, FileId, Opener};
 use crate::error::Result;
@@ -37,6 +37,7 @@ enum Root {
 #[must_use]
 pub struct Walk {
     roots: Vec<Root>,
+    has_listed_roots: bool,
     globs: Vec<String>,
     name_rules: Vec<(NameRule, String)>,
     gitignore: bool,
@@ -51,6 +52,7 @@ impl Walk {
     pub fn new(roots: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self {
             roots: roots.into_iter().map(|root| Root::Path(root.into())).collect(),
+            has_listed_roots: false,
             globs: Vec::new(),
             name_rules: Vec::new(),
             gitignore: false,
@@ -122,6 +124,7 @@ impl Walk {
     /// Adds roots that are paths whatever they look like.
     pub(crate) fn and_roots(mut self, roots: impl IntoIterator<Item = PathBuf>) -> Self {
         self.roots.extend(roots.into_iter().map(Root::Path));
+        self.has_listed_roots = true;
         self
     }
 
@@ -155,6 +158,32 @@ impl Walk {
     pub(crate) fn own_output(mut self, file: &Metadata) -> Self {
         self.admission.own_outputs.push(FileId::of(file));
         self
+    }
+
+    /// The root, if exactly one was given and no list could have given more.
+    pub(crate) fn only_root(&self) -> Option<&Path> {
+        match &self.roots[..] {
+            [only] if !self.has_listed_roots => only.path(),
+            _ => None,
+        }
+    }
+
+    /// Equal for walks that are narrowed alike.
+    pub(crate) fn rules(&self) -> String {
+        let Self {
+            globs,
+            name_rules,
+            gitignore,
+            follow,
+            one_file_system,
+            max_depth,
+            admission,
+            ..
+        } = self;
+        format!(
+            "{:?}",
+            (globs, name_rules, gitignore, follow, one_file_system, max_depth, &admission.sizes)
+        )
     }
 
     /// Starts the walk. Fails if a glob is malformed.

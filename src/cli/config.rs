@@ -1,0 +1,158 @@
+//! `--config`: options from a TOML file, turned into arguments so that clap checks them like any other.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Command, ValueHint};
+use toml::{Table, Value};
+
+use crate::error::{Error, Result};
+use crate::source::Encoding;
+
+/// The key for the roots, which have no option.
+const PATHS: &str = "paths";
+
+/// What a config file adds to a command line.
+#[derive(Debug, Default)]
+pub(super) struct Additions {
+    options: Vec<OsString>,
+    paths: Vec<OsString>,
+}
+
+/// Reads the keys that apply to `command`, less those that the command line (`given`) decides.
+pub(super) fn read(
+    path: &Path,
+    cli: &Command,
+    command: &Command,
+    given: &ArgMatches,
+) -> Result<Additions> {
+    let additions = load(path).and_then(|mut table| {
+        let own = match table.remove(command.get_name()) {
+            Some(Value::Table(own)) => own,
+            Some(_) => {
+                return Err(Error::invalid(format!(
+                    "`{0}` must be a table; write [{0}]",
+                    command.get_name()
+                )));
+            }
+            None => Table::new(),
+        };
+        let mut settings = Vec::new();
+        // A key outside any table is for each command that has it.
+        for (key, value) in table.iter().filter(|(key, _)| cli.find_subcommand(key).is_none()) {
+            match find(command, key) {
+                Some(option) => settings.push((option, key, value)),
+                None if cli.get_subcommands().any(|other| find(other, key).is_some()) => {}
+                None => return Err(unknown(key, command)),
+            }
+        }
+        for (key, value) in &own {
+            let option = find(command, key).ok_or_else(|| unknown(key, command))?;
+            settings.retain(|(earlier, ..)| *earlier != option);
+            settings.push((option, key, value));
+        }
+        let mut additions = Additions::default();
+        for (option, key, value) in
+            settings.into_iter().filter(|(option, ..)| !is_decided(option, command, given))
+        {
+            additions.add(option, key, value, path.parent().unwrap_or(Path::new("")))?;
+        }
+        Ok(additions)
+    });
+    additions.map_err(|error| error.at(path))
+}
+
+fn load(path: &Path) -> Result<Table> {
+    let stored = std::fs::read(path).map_err(|cause| Error::io("read the config", cause))?;
+    let decoded = Encoding::AUTO.decode(&stored);
+    // A guessed code page could turn a pattern into another without a word.
+    let is_unicode = stored.contains(&0) || str::from_utf8(&stored).is_ok();
+    let text = str::from_utf8(&decoded).ok().filter(|_| is_unicode);
+    let text = text.ok_or_else(|| Error::invalid("the config is not UTF-8; save it as UTF-8"))?;
+    let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+    text.parse().map_err(|cause: toml::de::Error| {
+        // The parser's own message quotes the line, which may hold a secret.
+        let line = cause.span().map_or(0, |span| {
+            text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count()
+        });
+        Error::invalid(format!("line {} is not valid TOML: {}", line + 1, cause.message()))
+    })
+}
+
+fn find<'a>(command: &'a Command, key: &str) -> Option<&'a Arg> {
+    let long = key.replace('_', "-");
+    let is_it = |option: &&Arg| match option.get_long() {
+        Some("help" | "config") => false,
+        Some(name) => {
+            name == long || option.get_all_aliases().unwrap_or_default().contains(&&*long)
+        }
+        None => option.is_positional() && key == PATHS,
+    };
+    command.get_arguments().find(is_it)
+}
+
+fn unknown(key: &str, command: &Command) -> Error {
+    Error::invalid(format!(
+        "there is no option `{key}`; keys are the long names in `rollscan {} --help`",
+        command.get_name()
+    ))
+}
+
+/// Whether the command line has this option, or one that it cannot go with.
+fn is_decided(option: &Arg, command: &Command, given: &ArgMatches) -> bool {
+    let clashes = |one: &Arg, other: &Arg| {
+        let in_one_group = |group: &clap::ArgGroup| {
+            !group.clone().is_multiple()
+                && [one, other].iter().all(|arg| group.get_args().any(|id| id == arg.get_id()))
+        };
+        command.get_arg_conflicts_with(one).contains(&other)
+            || command.get_groups().any(in_one_group)
+    };
+    let mut given = command.get_arguments().filter(|other| {
+        given.value_source(other.get_id().as_str()) == Some(ValueSource::CommandLine)
+    });
+    given.any(|other| other == option || clashes(option, other) || clashes(other, option))
+}
+
+impl Additions {
+    /// `arguments` start with the program and the command.
+    pub(super) fn around(self, mut arguments: Vec<OsString>) -> Vec<OsString> {
+        if !self.paths.is_empty() && !arguments.iter().any(|argument| argument == "--") {
+            arguments.push("--".into());
+        }
+        // Before the user's own, which then override them.
+        arguments.splice(2..2, self.options);
+        arguments.extend(self.paths);
+        arguments
+    }
+
+    /// Relative paths start at `directory`, since cron starts a job somewhere else.
+    fn add(&mut self, option: &Arg, key: &str, value: &Value, directory: &Path) -> Result<()> {
+        let wrong = |wanted: &str| Err(Error::invalid(format!("`{key}` must be {wanted}")));
+        let flag = OsString::from(format!("--{}", option.get_long().unwrap_or_default()));
+        let text = match value {
+            Value::Boolean(is_set) if !option.get_action().takes_values() => {
+                self.options.extend(is_set.then_some(flag));
+                return Ok(());
+            }
+            _ if !option.get_action().takes_values() => return wrong("true or false"),
+            Value::Array(values) if matches!(option.get_action(), clap::ArgAction::Append) => {
+                return values.iter().try_for_each(|value| self.add(option, key, value, directory));
+            }
+            Value::String(text) => text.clone(),
+            Value::Integer(number) => number.to_string(),
+            Value::Float(number) => number.to_string(),
+            _ => return wrong("a string or a number"),
+        };
+        let is_path = (option.is_positional() || option.get_value_hint() == ValueHint::AnyPath)
+            && text != "-";
+        let value: OsString = if is_path { directory.join(text).into() } else { text.into() };
+        if option.is_positional() {
+            self.paths.push(value);
+        } else {
+            self.options.push([flag, value].join("=".as_ref()));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! The hashes that an earlier run took of files that have not changed since.
+
+use foldhash::HashMap;
+
+use super::digest::Digest;
+use crate::audit::{FileIndex, Inventory};
+use crate::state::{Caption, Key, Memory, Record};
+
+/// Changes whenever either hash is taken differently.
+const METHOD: Key = 1;
+
+/// That of the first block, and that of the whole.
+type Hashes = (Option<u64>, Option<Digest>);
+
+#[derive(Default)]
+pub(super) struct Cache<'a> {
+    memory: Option<&'a Memory>,
+    /// With whether the file was read in this run.
+    files: HashMap<FileIndex, (Hashes, bool)>,
+}
+
+impl<'a> Cache<'a> {
+    pub(super) fn load(memory: Option<&'a Memory>, inventory: &Inventory) -> Self {
+        let Some(memory) = memory.filter(|memory| memory.has_cache()) else {
+            return Self::default();
+        };
+        let recall = |file| {
+            let payload = memory.cached(
+                memory.identities.key(&inventory.path(file)),
+                &inventory[file].stamp,
+                METHOD,
+            )?;
+            Some((file, (postcard::from_bytes(payload).ok()?, false)))
+        };
+        Self {
+            memory: Some(memory),
+            files: inventory.distinct().into_iter().filter_map(recall).collect(),
+        }
+    }
+
+    pub(super) fn is_on(&self) -> bool {
+        self.memory.is_some()
+    }
+
+    pub(super) fn get(&self, file: FileIndex) -> Hashes {
+        self.files.get(&file).map(|entry| entry.0).unwrap_or_default()
+    }
+
+    pub(super) fn put(&mut self, file: FileIndex, head: Option<u64>, whole: Option<Digest>) {
+        if self.is_on() {
+            let before = self.get(file);
+            self.files.insert(file, ((head.or(before.0), whole.or(before.1)), true));
+        }
+    }
+
+    pub(super) fn forget(&mut self, file: FileIndex) {
+        self.files.remove(&file);
+    }
+
+    pub(super) fn save(&self, inventory: &Inventory) {
+        let Some(memory) = self.memory else { return };
+        for (&file, (hashes, was_read)) in &self.files {
+            let subject = memory.identities.key(&inventory.path(file));
+            if *was_read {
+                let payload = postcard::to_allocvec(hashes).expect("hashes are only numbers");
+                let cached = memory.cache(&inventory[file].stamp, METHOD, payload);
+                memory.record(subject, Record { cached, ..Record::default() }, |_| {
+                    Caption::default()
+                });
+            } else {
+                memory.keep_cached(subject);
+            }
+        }
+    }
+}

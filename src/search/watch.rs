@@ -1,0 +1,140 @@
+//! A search that remembers: it reads only what changed, and reports only what is new.
+
+use std::os::unix::ffi::OsStrExt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::census::Census;
+use super::job::Worker;
+use super::{Report, SearchJob};
+use crate::pipeline::Outlet;
+use crate::source::{Catalog, Entry, Halt};
+use crate::state::{Caption, Changes, Key, Mark, Memory, Recalled, Record};
+use crate::summary::Summary;
+
+pub(crate) struct Watch<'a> {
+    memory: &'a Memory,
+    catalog: &'a Catalog,
+    /// A hash of all that decides what a file's findings are.
+    settings: Key,
+    new: AtomicU64,
+    known: AtomicU64,
+}
+
+impl<'a> Watch<'a> {
+    pub(crate) fn new(memory: &'a Memory, catalog: &'a Catalog, settings: Key) -> Self {
+        Self { memory, catalog, settings, new: AtomicU64::new(0), known: AtomicU64::new(0) }
+    }
+
+    /// To be called once, when every file is done.
+    pub(crate) fn settle(&self) -> Changes {
+        let fewer = |old: &Record, now: &Record| {
+            old.marks.iter().map(|mark| mark.count.saturating_sub(now.count(mark.id))).sum()
+        };
+        self.memory.settle(self.new.load(Relaxed), self.known.load(Relaxed), fewer)
+    }
+
+    pub(super) fn run<'job, R: Report>(
+        &'job self,
+        job: &'job SearchJob<'job, R>,
+        worker: &mut Worker<'job>,
+        entry: &Entry,
+        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+    ) -> Result<(), Halt> {
+        let (memory, stamp) = (self.memory, worker.opener.stamp(entry)?);
+        let subject = memory.identities.key(&entry.path);
+        let recalled = memory.recall(subject);
+        let can_read_twice = stamp.is_regular && !entry.is_stdin();
+        let cached = memory
+            .cached(subject, &stamp, self.settings)
+            .filter(|_| can_read_twice && !memory.writes_baseline());
+        if let Some((totals, record)) = cached.and_then(decode).zip(recalled.state())
+            && recalled.hides_all(&record.marks)
+        {
+            outlet.totals.add(&totals);
+            outlet.control.advance(1, stamp.size);
+            self.count(&record.marks, recalled);
+            memory.keep_cached(subject);
+            return Ok(());
+        }
+
+        let mut census =
+            Census::new(&entry.path, Some(recalled).filter(|_| !memory.writes_baseline()));
+        let mut finished = None;
+        if can_read_twice && recalled.hides_any() && !memory.writes_baseline() {
+            // Which occurrences are new is known only once all are counted.
+            let (first, totals) =
+                read(job, worker, entry, Census::new(&entry.path, None), &mut outlet.muted())?;
+            census = first.again(&entry.path, recalled);
+            if totals.errors == 0 && recalled.hides_all(&first.marks()) {
+                outlet.totals.add(&totals);
+                finished = Some((first, totals));
+            }
+        }
+        let (census, totals) =
+            finished.map_or_else(|| read(job, worker, entry, census, outlet), Ok)?;
+
+        let marks = census.marks();
+        self.count(&marks, recalled);
+        let is_whole = totals.errors == 0;
+        if !is_whole {
+            memory.doubt(Some(&entry.path));
+        }
+        let payload = (is_whole && can_read_twice).then(|| encode(&totals));
+        let record = Record {
+            places: if marks.is_empty() {
+                Vec::new()
+            } else {
+                memory.identities.places(&entry.path)
+            },
+            marks,
+            cached: payload.and_then(|payload| memory.cache(&stamp, self.settings, payload)),
+        };
+        memory.record(subject, record, |mark| {
+            let counted = census.counted(mark.id);
+            let path = memory.identities.path(&counted.path);
+            let path = path.as_os_str().as_bytes();
+            let place = worker
+                .redactor
+                .as_mut()
+                .map_or_else(|| path.to_vec(), |redactor| redactor.bytes(path));
+            Caption { place, what: self.catalog.name(job.matcher(), counted.pattern).into() }
+        });
+        Ok(())
+    }
+
+    fn count(&self, marks: &[Mark], recalled: Recalled<'_>) {
+        for mark in marks {
+            let known = mark.count.min(recalled.known(mark.id));
+            self.known.fetch_add(known, Relaxed);
+            self.new.fetch_add(mark.count - known, Relaxed);
+        }
+    }
+}
+
+/// Searches `entry` under `census`, and returns that with what the file added to the totals.
+fn read<'job, R: Report>(
+    job: &'job SearchJob<'job, R>,
+    worker: &mut Worker<'job>,
+    entry: &Entry,
+    census: Census<'job>,
+    outlet: &mut Outlet<'_, 'job, R::Parcel>,
+) -> Result<(Census<'job>, Summary), Halt> {
+    let before = outlet.all_totals();
+    worker.census = Some(census);
+    let outcome = job.search_entry(worker, entry, outlet);
+    let census = worker.census.take().expect("it was put there above");
+    outlet.settle(outcome)?;
+    Ok((census, outlet.all_totals().since(&before)))
+}
+
+/// What reading a file adds to the totals, whatever is reported of it. The settings include the
+/// program's version, so only the version that wrote this reads it.
+fn encode(totals: &Summary) -> Vec<u8> {
+    postcard::to_allocvec(&(totals.files, totals.bytes, totals.skipped))
+        .expect("totals are only numbers")
+}
+
+fn decode(payload: &[u8]) -> Option<Summary> {
+    let (files, bytes, skipped) = postcard::from_bytes(payload).ok()?;
+    Some(Summary { files, bytes, skipped, ..Summary::default() })
+}

@@ -1,0 +1,108 @@
+//! The baseline: accepted findings, one a line, sorted so that it diffs and merges well.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use super::{Caption, Key, Mark, Records};
+use crate::error::{Error, Result};
+use crate::source::Encoding;
+
+const VERSION: u32 = 1;
+const HEADER: &str = "# rollscan baseline ";
+const COLUMNS: &str = "# where\twhat\tcount\tidentity\thints";
+
+pub(super) fn read(path: &Path, command: &str) -> Result<Records> {
+    let bytes = std::fs::read(path).map_err(|cause| match cause.kind() {
+        std::io::ErrorKind::NotFound => {
+            Error::invalid("there is no such baseline; --update-baseline creates it")
+        }
+        _ => Error::io("read the baseline", cause),
+    });
+    // An editor may have saved it in another encoding; the columns that count are ASCII.
+    bytes
+        .and_then(|bytes| parse(&String::from_utf8_lossy(&Encoding::AUTO.decode(&bytes)), command))
+        .map_err(|error| error.at(path))
+}
+
+fn parse(text: &str, command: &str) -> Result<Records> {
+    let lines = || {
+        text.trim_start_matches('\u{FEFF}')
+            .split(if text.contains('\n') { '\n' } else { '\r' })
+            .map(str::trim_end)
+    };
+    // Anywhere, in case the file has been through `sort`.
+    check_header(lines().find_map(|line| line.strip_prefix(HEADER)), command)?;
+    let mut records = Records::default();
+    for (line, number) in
+        lines().zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
+    {
+        let (key, mark) = parse_line(line).ok_or_else(|| {
+            Error::invalid(format!("line {number} is not a finding; mend it, or remove the file and use --update-baseline"))
+        })?;
+        records.entry(key).or_default().marks.push(mark);
+    }
+    for record in records.values_mut() {
+        // A merge may leave a line twice. The lower count hides less.
+        record.marks.sort_by_key(|mark| (mark.id, mark.count));
+        record.marks.dedup_by_key(|mark| mark.id);
+    }
+    Ok(records)
+}
+
+fn check_header(header: Option<&str>, command: &str) -> Result<()> {
+    let fields = header.and_then(|header| header.split_once(' '));
+    Err(Error::invalid(match fields.map(|(version, owner)| (version.parse::<u32>(), owner)) {
+        Some((Ok(VERSION), owner)) if owner == command => return Ok(()),
+        Some((Ok(VERSION), owner)) => {
+            format!("this is a baseline for `{owner}`; give `{command}` a file of its own")
+        }
+        Some((Ok(newer), _)) if newer > VERSION => {
+            format!("the baseline has format {newer}, from a newer rollscan; upgrade")
+        }
+        _ => "this is not a rollscan baseline; name another file".into(),
+    }))
+}
+
+fn parse_line(line: &str) -> Option<(Key, Mark)> {
+    let mut fields = line.split('\t').skip(2).map(str::trim);
+    let count = fields.next()?.parse().ok()?;
+    let identity = u128::from_str_radix(fields.next().filter(|hex| hex.len() == 32)?, 16).ok()?;
+    let hints = fields.next().into_iter().flat_map(|hints| hints.split(','));
+    let mut hints: Vec<u32> =
+        hints.map(|hint| u32::from_str_radix(hint, 16).ok()).collect::<Option<_>>()?;
+    hints.sort_unstable();
+    Some(((identity >> 64) as Key, Mark { id: identity as Key, count, hints }))
+}
+
+/// One finding as a line, without its end.
+pub(super) fn line(caption: &Caption, key: Key, mark: &Mark) -> String {
+    let (place, what) = (cell(&caption.place), cell(&caption.what));
+    let mut line = format!("{place}\t{what}\t{}\t{key:016x}{:016x}", mark.count, mark.id);
+    for (index, hint) in mark.hints.iter().enumerate() {
+        // Writing to a `String` cannot fail.
+        let _ = write!(line, "{}{hint:08x}", if index == 0 { '\t' } else { ',' });
+    }
+    line
+}
+
+/// For people only, so it may be cut and need not be read back.
+fn cell(text: &[u8]) -> String {
+    const MOST_CHARACTERS: usize = 300;
+    let text = String::from_utf8_lossy(text);
+    let mut cell = String::from(if text.starts_with('#') { "\\" } else { "" });
+    for character in text.chars().take(MOST_CHARACTERS) {
+        if character.is_control() {
+            cell.extend(character.escape_default())
+        } else {
+            cell.push(character)
+        }
+    }
+    cell
+}
+
+pub(super) fn text(command: &str, mut lines: Vec<String>) -> String {
+    lines.sort_unstable();
+    lines
+        .iter()
+        .fold(format!("{HEADER}{VERSION} {command}\n{COLUMNS}\n"), |text, line| text + line + "\n")
+}

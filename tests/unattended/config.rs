@@ -1,0 +1,84 @@
+//! `--config`.
+
+use crate::common::Sandbox;
+
+fn with_config(config: &str) -> Sandbox {
+    Sandbox::with(&[
+        ("etc/scan.toml", config),
+        ("etc/list", "key\n"),
+        ("etc/tree/a.c", "KEY\n"),
+        ("etc/tree/b.h", "key\n"),
+        ("other", "key token\n"),
+    ])
+}
+
+const CONFIG: &str = r#"
+exclude = ["*.h"]   # for every command
+min-tokens = 5      # for those that have it
+
+[search]
+file = "list"
+paths = ["tree"]
+ignore_case = true
+no-filename = false
+max-columns = 200
+total = true
+
+[dupes]
+format = "csv"
+"#;
+
+#[test]
+fn keys_are_long_options_and_paths_start_at_the_file() {
+    with_config(CONFIG).run("search --config etc/scan.toml").is(0, "1\n");
+    with_config(CONFIG)
+        .run("dupes --config=etc/scan.toml etc/tree")
+        .is(0, "group,type,size,reclaimable,path\n");
+}
+
+#[test]
+fn the_command_line_wins() {
+    let sandbox = with_config(CONFIG);
+    sandbox.run("search --config etc/scan.toml -l").is(0, "etc/tree/a.c\n");
+    sandbox.run("search --config etc/scan.toml --tally --exclude none").is(0, "2\t2\tkey\n");
+    sandbox.run("search --config etc/scan.toml -l -- other").is(0, "other\n");
+    assert_eq!(sandbox.run("dupes --config etc/scan.toml --json etc/tree").summary()["files"], 1);
+    with_config("[search]\ncheck = true")
+        .run("search key other --config etc/scan.toml --exit-zero -c")
+        .is(0, "other:1\n");
+}
+
+#[test]
+fn an_option_may_require_one_from_the_config() {
+    let sandbox = with_config("baseline = 'accepted'\n[search]\npattern = 'token'");
+    sandbox.run("search --config etc/scan.toml --update-baseline --exit-zero").is(0, "");
+    // The config itself holds the pattern, and is left out.
+    assert_eq!(sandbox.read("etc/accepted").lines().count(), 3);
+}
+
+#[test]
+fn mistakes_name_the_file_and_the_key() {
+    let cases = [
+        ("[search]\nignore-cas = true", "ignore-cas"),
+        ("[serach]\ntotal = true", "serach"),
+        ("[search]\nmin-tokens = 1", "min-tokens"),
+        ("total = 'yes'", "true or false"),
+        ("max-size = 'big'", "--max-size"),
+        ("\n[search]\npattern = hunter2", "line 3"),
+    ];
+    for (config, word) in cases {
+        let run = with_config(config).run("search key --config etc/scan.toml");
+        assert!(!run.fails(&["etc/scan.toml", word]).stderr.contains("hunter2"));
+    }
+    with_config("").run("search key --config absent.toml").fails(&["absent.toml"]);
+}
+
+#[test]
+fn it_may_be_saved_on_windows() {
+    let sandbox = with_config("");
+    let text = "\u{FEFF}".to_string() + &CONFIG.replace('\n', "\r\n");
+    for bytes in [text.encode_utf16().flat_map(u16::to_le_bytes).collect(), text.into_bytes()] {
+        sandbox.write("etc/scan.toml", bytes);
+        sandbox.run("search --config etc/scan.toml").is(0, "1\n");
+    }
+}

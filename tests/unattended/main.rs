@@ -1,0 +1,28 @@
+//! Runs that nobody watches: state, baselines, config, formats, shards, and being killed.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod baseline;
+mod cache;
+mod config;
+mod crashes;
+mod formats;
+mod released;
+mod shards;
+mod state;
+mod stopping;
+
+/// Some of the summary's numbers.
+#[track_caller]
+fn totals<const N: usize>(run: &common::Run, names: [&str; N]) -> [u64; N] {
+    let summary = run.summary();
+    names.map(|name| summary[name].as_u64().unwrap_or_else(|| panic!("no {name} in {summary}")))
+}
+
+/// A passage of 120 tokens on 10 lines, different for each `name`.
+fn passage(name: &str) -> String {
+    (0..120)
+        .map(|word| format!("{name}{word}{}", if word % 12 == 11 { '\n' } else { ' ' }))
+        .collect()
+}

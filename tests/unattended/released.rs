@@ -1,0 +1,44 @@
+//! Stored data of every released format still opens. The fixtures are never made anew: a new format
+//! version gets a folder of its own, and a test here.
+
+use crate::common::Sandbox;
+use crate::{passage, totals};
+
+const COMMANDS: [(&str, &str); 3] = [("search", "-e key"), ("dupes", ""), ("passages", "")];
+
+/// The tree that the fixtures were made from, with the fixtures of one version beside it.
+fn with_fixtures(version: u32) -> Sandbox {
+    let text = passage("p") + "key\n";
+    let sandbox = Sandbox::with(&[("tree/a", &text), ("tree/d/b", &text)]);
+    let fixtures = format!("{}/tests/fixtures/v{version}/.", env!("CARGO_MANIFEST_DIR"));
+    assert!(sandbox.program("cp").args(["-R", &fixtures, "."]).status().unwrap().success());
+    sandbox
+}
+
+#[test]
+fn version_1_states_and_baselines() {
+    let sandbox = with_fixtures(1);
+    for (command, flags) in COMMANDS {
+        for memory in ["--state state".into(), format!("--baseline {command}.baseline")] {
+            let run = sandbox.run(&format!("{command} {flags} {memory} --json tree"));
+            let known = if command == "search" { 2 } else { 1 };
+            assert_eq!(
+                (totals(&run, ["new", "known", "resolved"]), &*run.stderr),
+                ([0, known, 0], ""),
+                "{command} {memory}"
+            );
+        }
+    }
+    sandbox.write("tree/a", format!("another key\n{}", sandbox.read("tree/a")));
+    for memory in ["--state state", "--baseline search.baseline"] {
+        sandbox.run(&format!("search key {memory} tree")).is(0, "tree/a:1:another key\n");
+    }
+}
+
+#[test]
+fn version_1_shards() {
+    let sandbox = with_fixtures(1);
+    sandbox.run("merge search-0.jsonl search-1.jsonl").is(0, "tree/a:11:key\ntree/d/b:11:key\n");
+    sandbox.run("merge tally-0.jsonl tally-1.jsonl").is(0, "2\t2\tkey\n");
+    sandbox.run("merge --format fdupes dupes-0.jsonl dupes-1.jsonl").is(0, "tree/a\ntree/d/b\n\n");
+}

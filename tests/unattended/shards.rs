@@ -1,0 +1,148 @@
+//! Merged shards equal the report of one machine.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::common::Sandbox;
+
+fn tree() -> Sandbox {
+    let sandbox = Sandbox::with(&[
+        ("list", "key\nrare\nnowhere\ney\n"),
+        ("tree/empty", ""),
+        ("tree/rare", "rare"),
+    ]);
+    let mut rng = fastrand::Rng::with_seed(1);
+    for index in 0..60 {
+        let text: String = (0..rng.usize(1..6))
+            .map(|_| rng.choice(["key\n", "other\n", "a key b\r\n", "\n"]).unwrap())
+            .collect();
+        sandbox.write(format!("tree/{}/{index}", index % 5), text);
+    }
+    for name in [&b"tree/odd\xFF\nname"[..], b"tree/odd too"] {
+        sandbox.write(OsStr::from_bytes(name), [b"\xFF key ", &[b'.'; 3000][..], b"key"].concat());
+    }
+    sandbox.write("tree/binary", "\0key");
+    sandbox.shell("ln -s rare tree/link; ln tree/0/0 tree/hard").is(0, "");
+    sandbox
+}
+
+fn make_shards(sandbox: &Sandbox, arguments: &str, count: u32) -> String {
+    let shard = |index| {
+        sandbox.run(&format!("{arguments} --json --shard {index}/{count} --output s{index}"));
+        format!("s{index} ")
+    };
+    (0..count).rev().map(shard).collect()
+}
+
+#[test]
+fn in_every_report_and_format() {
+    let sandbox = tree();
+    let searches = [
+        "",
+        "-C1 -b",
+        "-o -h",
+        "-v -m1",
+        "-c",
+        "-l --null",
+        "-L",
+        "--total",
+        "--tally",
+        "--missing",
+        "--redact",
+        "absent",
+    ];
+    let commands = searches.iter().map(|flags| format!("search -f list {flags} tree"));
+    let others =
+        ["search nowhere tree", "dupes --files-only tree", "dupes --files-only absent tree"];
+    for (command, count) in
+        commands.chain(others.map(String::from)).zip([3, 1, 4].into_iter().cycle())
+    {
+        let shards = make_shards(&sandbox, &command, count);
+        let special = if command.starts_with("dupes") { "fdupes" } else { "text --check --stats" };
+        for format in ["text", "jsonl", "csv", "sarif", "html", special] {
+            let merged = sandbox.run(&format!("merge --format {format} {shards}"));
+            let alone = sandbox.run(&format!("{command} --format {format}"));
+            assert_eq!(
+                (&merged.stdout, &merged.stderr, merged.status),
+                (&alone.stdout, &alone.stderr, alone.status),
+                "{command}, {format}"
+            );
+            assert_eq!(merged.bytes, alone.bytes);
+        }
+    }
+}
+
+#[test]
+fn a_shard_is_a_fixed_part_wherever_the_tree_is() {
+    let sandbox = tree();
+    let part = |index, root| {
+        sandbox.run(&format!("search -L nowhere --shard {index}/3 {root}")).stdout.replace(root, "")
+    };
+    let parts = [0, 1, 2].map(|index| part(index, "tree"));
+    assert!(parts.iter().all(|part| part.lines().count() > 10));
+    std::fs::rename(sandbox.path("tree"), sandbox.path("mount")).unwrap();
+    assert_eq!([0, 1, 2].map(|index| part(index, "mount")), parts);
+}
+
+#[test]
+fn a_bad_set_of_shards_is_refused_by_name_before_any_output() {
+    let sandbox = tree();
+    make_shards(&sandbox, "search -f list tree", 3);
+    let refused = |shards: &str, words: &[&str]| {
+        assert_eq!(sandbox.run(&format!("merge {shards}")).fails(words).stdout, "")
+    };
+    refused("s0 s2", &["1/3", "missing"]);
+    refused("s0 s1 s2 ./s1", &["s1", "repeated"]);
+    refused("s0 s1 list", &["list", "not a shard"]);
+    for other in [
+        "-f list -i --shard 2/3",
+        "-e key --shard 2/3",
+        "-f list --shard 2/4",
+        "-f list -g *.c --shard 2/3",
+    ] {
+        sandbox.run(&format!("search {other} --json --output odd tree"));
+        refused("odd s0 s1", &["odd: ", "mismatched"]);
+    }
+    let whole = sandbox.read("s2");
+    let lines: Vec<&str> = whole.split_inclusive('\n').collect();
+    let newer = whole.replacen(r#""version":1"#, r#""version":2"#, 1);
+    let damaged = [
+        "",
+        &whole[..whole.len() / 2],
+        &whole[..whole.len() - 5],
+        &lines[..lines.len() - 1].concat(),
+        &[&lines[..2], &lines[3..]].concat().concat(),
+        &whole.repeat(2),
+        &newer,
+    ];
+    for text in damaged {
+        sandbox.write("bad", text);
+        refused("s0 s1 bad", &["bad: "]);
+    }
+    sandbox.write("crlf", "\u{FEFF}".to_string() + &whole.replace('\n', "\r\n"));
+    assert_eq!(
+        sandbox.run("merge --json s0 s1 crlf"),
+        sandbox.run_with_stdin("merge --json s0 s1 -", whole.as_bytes())
+    );
+}
+
+#[test]
+fn shards_that_saw_different_trees_are_trouble() {
+    let sandbox = tree();
+    for command in ["search key", "dupes"] {
+        make_shards(&sandbox, &format!("{command} tree"), 2);
+        sandbox.run(&format!("{command} tree/0 --json --shard 1/2 --output s1"));
+        assert_eq!(
+            sandbox.run("merge --json s0 s1").fails(&["s1", "other files"]).summary()["complete"],
+            false
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_split_says_so() {
+    for command in ["passages", "savings"] {
+        Sandbox::new().run(&format!("{command} --shard 0/2")).fails(&[command, "cannot be split"]);
+    }
+    Sandbox::new().run("search key --shard 2/2").fails(&["K from 0"]);
+}

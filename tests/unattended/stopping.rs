@@ -1,0 +1,103 @@
+//! `--timeout`, signals, and the metrics that tell of them.
+
+use std::io::Write;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::common::{Run, Sandbox};
+
+/// A run that has read some of its standard input, and waits for more.
+fn waiting(sandbox: &Sandbox, arguments: &str) -> Child {
+    let mut command = sandbox.command(arguments);
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // More than a pipe holds, so this returns only once the run is under way, or over.
+    let _ = child.stdin.as_mut().unwrap().write_all(&b"key\n".repeat(50_000));
+    child
+}
+
+fn finish(mut child: Child) -> std::process::Output {
+    let _held_open = child.stdin.take();
+    child.wait_with_output().unwrap()
+}
+
+#[test]
+fn a_timeout_is_trouble_and_says_so_in_the_summary() {
+    let sandbox = Sandbox::with(&[("a", "key")]);
+    // The second is stuck before the scan, reading its list.
+    for arguments in ["search --total key -", "search -f - a", "savings -"] {
+        let run = Run::from(finish(waiting(
+            &sandbox,
+            &format!("{arguments} --json --timeout 300ms --exit-zero --metrics m.prom"),
+        )));
+        assert_eq!(
+            run.fails(&["timed out after 300ms"]).summary()["complete"],
+            false,
+            "{arguments}"
+        );
+        assert!(sandbox.read("m.prom").contains("scan=\"m\"} 2\n# HELP rollscan_complete"));
+    }
+    sandbox.run("search key --timeout 1h30m -c a").is(0, "a:1\n");
+    sandbox.run("search key --timeout soon").fails(&["90s"]);
+}
+
+#[test]
+fn a_timeout_prints_no_partial_verdict() {
+    let run = Run::from(finish(waiting(&Sandbox::new(), "search --missing other --timeout 0.3 -")));
+    assert_eq!(run.fails(&["timed out"]).stdout, "");
+}
+
+#[test]
+fn a_signal_leaves_the_old_output_and_state_whole() {
+    for signal in [Signal::INT, Signal::TERM] {
+        let sandbox = Sandbox::with(&[("a", "key")]);
+        let search = "search -c key --state state --output report a -";
+        sandbox.run(search).is(0, "");
+        let state = std::fs::read(sandbox.path("state/state.db")).unwrap();
+
+        let child = waiting(&sandbox, search);
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        let output = finish(child);
+        assert_eq!(output.status.signal(), Some(signal.as_raw()));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("incomplete"));
+        assert_eq!(
+            (&*sandbox.read("report"), std::fs::read(sandbox.path("state/state.db")).unwrap()),
+            ("a:1\n", state)
+        );
+        assert_eq!(sandbox.path("").read_dir().unwrap().count(), 3);
+    }
+}
+
+#[test]
+fn metrics_describe_good_runs_and_bad() {
+    let sandbox = Sandbox::with(&[("tree/a", "key key"), ("list", "key")]);
+    let gauges = |arguments: &str, names: [&str; 4]| {
+        sandbox.run(&format!("search {arguments} --state state --metrics nightly.prom tree"));
+        let text = sandbox.read("nightly.prom");
+        let value = |name| {
+            text.lines().find_map(|line| {
+                line.strip_prefix(&format!(
+                    r#"rollscan_{name}{{command="search",scan="nightly"}} "#
+                ))
+            })
+        };
+        names.map(|name| value(name).unwrap().parse::<u64>().unwrap())
+    };
+    assert_eq!(
+        gauges("-f list -l", ["complete", "files", "new_findings", "known_findings"]),
+        [1, 1, 2, 0]
+    );
+    assert_eq!(
+        gauges("-f list", ["exit_status", "scanned_bytes", "new_findings", "known_findings"]),
+        [1, 7, 0, 2]
+    );
+    assert_eq!(gauges("-f absent", ["complete", "exit_status", "errors", "files"]), [0, 2, 1, 0]);
+    sandbox.run("search -f list --metrics list tree").fails(&["would replace"]);
+    sandbox.run("search -f list --metrics absent/m.prom tree").fails(&["absent/m.prom"]);
+}
