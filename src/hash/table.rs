@@ -91,6 +91,15 @@ impl<V> ChainedTable<V> {
         Some(removed.value)
     }
 
+    /// Brings the chains of `hashes` into the cache. No branch waits for a load, so the misses overlap.
+    pub(crate) fn warm<const N: usize>(&self, hashes: &[u64; N]) {
+        let mut links = hashes.map(|hash| self.heads[self.slot(hash)]);
+        for _ in 0..3 * usize::from(!self.is_empty()) {
+            links = links.map(|link| self.entries[(link as usize).min(self.len() - 1)].next);
+        }
+        std::hint::black_box(links);
+    }
+
     /// The number of entries.
     pub fn len(&self) -> usize {
         self.entries.len()

@@ -126,8 +126,8 @@ impl MatcherBuilder {
         self.build_draft(draft)
     }
 
-    pub(crate) fn build_draft(&self, draft: Draft) -> Result<Matcher> {
-        if draft.len() == 0 {
+    pub(crate) fn build_draft(&self, mut draft: Draft) -> Result<Matcher> {
+        if !draft.exceeds(0) {
             return Err(Error::invalid("there are no patterns; give at least one"));
         }
         let kernel = self.engine.kernel().ok_or_else(|| {

@@ -27,8 +27,10 @@ impl Draft {
         Self { normalize, ..Self::default() }
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.set.len()
+    /// Whether there are more than `count` distinct patterns.
+    #[inline]
+    pub(crate) fn exceeds(&mut self, count: usize) -> bool {
+        self.set.exceeds(count)
     }
 
     #[inline]

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
+use super::kernel;
+
 /// The Kelvin sign is three bytes, and folds to one.
 pub(super) const MOST_SHRINKAGE: usize = 3;
 
@@ -42,11 +44,7 @@ impl Folded {
         if self.buffer.len() < text.len() {
             self.buffer.resize(text.len(), 0);
         }
-        let mut all_bits = 0;
-        for (folded, &byte) in self.buffer.iter_mut().zip(text) {
-            *folded = byte.to_ascii_lowercase();
-            all_bits |= byte;
-        }
+        let all_bits = kernel::copy_in_lower_case(text, &mut self.buffer);
         match fold {
             Fold::IntoAscii if !all_bits.is_ascii() => self.fold_into_ascii(text),
             Fold::Unicode if !all_bits.is_ascii() => self.fold_unicode(text),

@@ -15,6 +15,12 @@ impl Hit {
         Self { start, len: len as u32, pattern }
     }
 
+    /// The same order as one number, which compares without a branch.
+    #[inline]
+    pub(super) fn rank(&self) -> u128 {
+        (self.start as u128) << 64 | u128::from(self.len) << 32 | u128::from(self.pattern)
+    }
+
     #[inline]
     pub(crate) fn end(&self) -> usize {
         self.start + self.len as usize

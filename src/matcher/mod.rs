@@ -204,7 +204,7 @@ impl Matcher {
                 hits.drop_twins();
             }
             if !hits.list.is_empty() {
-                hits.list.sort_unstable();
+                hits.list.sort_unstable_by_key(Hit::rank);
                 take(&mut hits.list, end)?;
             }
             start = end;

@@ -1,6 +1,7 @@
 //! The set of patterns, as it is gathered.
 
 use std::hash::BuildHasher;
+use std::mem::take;
 
 use foldhash::fast::RandomState;
 
@@ -11,6 +12,11 @@ use crate::hash::ChainedTable;
 /// These two keep every length and index in the matcher within 31 bits.
 pub(crate) const MAX_PATTERN_BYTES: usize = 1 << 30;
 pub(crate) const MAX_PATTERNS: usize = 1 << 28;
+
+/// Patterns are looked up this many at a time, since in a large table each look-up misses the cache.
+const BATCH: usize = 64;
+/// A longer one is not worth copying twice.
+const LONGEST_WAITING: usize = 4096;
 
 /// Where each pattern stood in the input. Repeats and blank lines make this differ from its id.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +49,9 @@ pub(crate) struct PatternSet {
     hasher: RandomState,
     table: ChainedTable<u32>,
     removed: Vec<u32>,
+    /// Added, and not yet checked for repeats.
+    waiting: Strings,
+    waiting_positions: Vec<usize>,
 }
 
 impl PatternSet {
@@ -55,30 +64,68 @@ impl PatternSet {
         if pattern.len() > MAX_PATTERN_BYTES {
             return Err(Error::limit("a pattern is longer than 1 GiB; search for a part of it"));
         }
-        let hash = self.hasher.hash_one(pattern);
-        if self.table.get(hash).any(|&id| self.strings.get(id) == pattern) {
-            return Ok(());
-        }
-        if self.strings.len() == MAX_PATTERNS {
+        if self.strings.len() + self.waiting.len() >= MAX_PATTERNS {
             return Err(Error::limit(format!("more than {MAX_PATTERNS} patterns; split the list")));
         }
-        let id = self.strings.len() as u32;
-        self.table.insert(hash, id);
-        self.strings.push(pattern);
-        self.positions.push(id, position);
+        if pattern.len() > LONGEST_WAITING {
+            self.settle();
+            self.insert(pattern, self.hasher.hash_one(pattern), position);
+            return Ok(());
+        }
+        self.waiting.push(pattern);
+        self.waiting_positions.push(position);
+        if self.waiting.len() == BATCH {
+            self.settle();
+        }
         Ok(())
     }
 
     pub(crate) fn remove(&mut self, pattern: &[u8]) {
+        self.settle();
         let hash = self.hasher.hash_one(pattern);
         self.removed.extend(self.table.remove(hash, |&id| self.strings.get(id) == pattern));
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.table.len()
+    /// Whether there are more than `count` distinct patterns.
+    #[inline]
+    pub(crate) fn exceeds(&mut self, count: usize) -> bool {
+        self.table.len() + self.waiting.len() > count && {
+            self.settle();
+            self.table.len() > count
+        }
     }
 
-    pub(super) fn finish(self) -> (Strings, Positions) {
+    fn settle(&mut self) {
+        if self.waiting_positions.is_empty() {
+            return;
+        }
+        let (mut waiting, mut positions) =
+            (take(&mut self.waiting), take(&mut self.waiting_positions));
+        let mut hashes = [0; BATCH];
+        hashes
+            .iter_mut()
+            .zip(waiting.ids())
+            .for_each(|(hash, id)| *hash = self.hasher.hash_one(waiting.get(id)));
+        self.table.warm(&hashes);
+        for ((id, hash), position) in waiting.ids().zip(hashes).zip(positions.drain(..)) {
+            self.insert(waiting.get(id), hash, position);
+        }
+        waiting.clear();
+        (self.waiting, self.waiting_positions) = (waiting, positions);
+    }
+
+    #[inline]
+    fn insert(&mut self, pattern: &[u8], hash: u64, position: usize) {
+        if !self.table.get(hash).any(|&id| self.strings.get(id) == pattern) {
+            let id = self.strings.len() as u32;
+            self.table.insert(hash, id);
+            self.strings.push(pattern);
+            self.positions.push(id, position);
+        }
+    }
+
+    pub(super) fn finish(mut self) -> (Strings, Positions) {
+        self.settle();
         let Self { mut strings, positions, mut removed, .. } = self;
         if removed.is_empty() {
             return (strings, positions);

@@ -51,6 +51,11 @@ impl Strings {
         self.bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
     }
 
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        self.bounds.truncate(1);
+    }
+
     /// Drops the strings for which `keep` is false, and numbers the rest anew.
     pub(super) fn retain(&mut self, mut keep: impl FnMut(u32) -> bool) {
         let (mut kept, mut start) = (0, 0);

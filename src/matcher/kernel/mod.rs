@@ -138,3 +138,24 @@ pub(super) fn prefetch<T>(items: &[T], index: usize) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (items, index);
 }
+
+/// Copies `from` with `A` to `Z` lowered, and returns all its bytes or-ed together.
+pub(super) fn copy_in_lower_case(from: &[u8], to: &mut [u8]) -> u8 {
+    #[inline(always)]
+    fn copy(from: &[u8], to: &mut [u8]) -> u8 {
+        to.iter_mut().zip(from).fold(0, |all_bits, (lowered, &byte)| {
+            *lowered = byte.to_ascii_lowercase();
+            all_bits | byte
+        })
+    }
+    #[cfg(target_arch = "x86_64")]
+    if avx2::is_available() {
+        #[target_feature(enable = "avx2")]
+        fn copy_wide(from: &[u8], to: &mut [u8]) -> u8 {
+            copy(from, to)
+        }
+        // SAFETY: AVX2 was just detected.
+        return unsafe { copy_wide(from, to) };
+    }
+    copy(from, to)
+}

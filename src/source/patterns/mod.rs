@@ -70,7 +70,7 @@ impl Loader {
             }
             self.next_position += 1;
         }
-        outcome.and(check_count(&self.draft, self.max_patterns))
+        outcome.and(check_count(&mut self.draft, self.max_patterns))
     }
 
     /// `-` is standard input.
@@ -117,7 +117,7 @@ impl Loader {
     pub(crate) fn remove_list(&mut self, path: &Path) -> Result<()> {
         let ((mut file, name), mut text) = (self.open_list(path)?, Vec::new());
         file.read_to_end(&mut text).map_err(|cause| unreadable(cause).at(name))?;
-        let had_any = self.draft.len() > 0;
+        let had_any = self.draft.exceeds(0);
         let mut remove = |columns: Option<Columns>| {
             let format = ListFormat { columns, ..self.format.clone() };
             read_text(&text[..], &format, self.reads_text, |item, aliases| {
@@ -132,7 +132,7 @@ impl Loader {
             None => remove(None),
         };
         self.add_notes(name, notes.map_err(|error| error.at(name))?);
-        if had_any && self.draft.len() == 0 {
+        if had_any && !self.draft.exceeds(0) {
             return Err(Error::invalid("this list removes every pattern; check --except").at(name));
         }
         Ok(())
@@ -157,7 +157,7 @@ impl Loader {
             }
             self.draft
                 .add_needle(&content, self.next_position)
-                .and_then(|()| check_count(&self.draft, self.max_patterns))
+                .and_then(|()| check_count(&mut self.draft, self.max_patterns))
                 .map_err(|error| error.at(&needle))?;
             self.catalog.begin(self.next_position, Source::Needle(needle));
             self.next_position += 1;
@@ -188,7 +188,7 @@ impl Loader {
 
     /// An empty source is an error if there is nothing else to look for, and otherwise a note.
     pub(crate) fn check_not_empty(&mut self) -> Result<()> {
-        if self.draft.len() == 0 && !self.empty_sources.is_empty() {
+        if !self.draft.exceeds(0) && !self.empty_sources.is_empty() {
             return Err(self.empty_sources.remove(0));
         }
         self.notes.extend(self.empty_sources.drain(..).map(|error| error.to_string()));
@@ -226,8 +226,8 @@ fn read_text(
 }
 
 #[inline]
-fn check_count(draft: &Draft, max_patterns: usize) -> Result<()> {
-    if draft.len() > max_patterns {
+fn check_count(draft: &mut Draft, max_patterns: usize) -> Result<()> {
+    if draft.exceeds(max_patterns) {
         return Err(Error::limit(format!(
             "there are more than {max_patterns} patterns; split the list, or raise --max-patterns"
         )));
