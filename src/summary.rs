@@ -63,6 +63,11 @@ impl Summary {
         SKIP_NAMES.into_iter().zip(self.skipped).filter(|&(_, count)| count > 0)
     }
 
+    /// Of a run that could not start.
+    pub(crate) fn of_failure() -> Self {
+        Self { errors: 1, ..Self::default() }
+    }
+
     pub(crate) fn skip(&mut self, reason: Skip) {
         self.skipped[reason as usize] += 1;
     }

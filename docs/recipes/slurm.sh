@@ -11,5 +11,7 @@ count=$1 out=$2
 shift 2
 
 mkdir -p "$out"
+# If this task fails, an older report must not stand in for it.
+rm -f "$out/$SLURM_ARRAY_TASK_ID.jsonl"
 exec rollscan "$@" --shard "$SLURM_ARRAY_TASK_ID/$count" --threads "${SLURM_CPUS_ON_NODE:-1}" \
   --json --exit-zero --output "$out/$SLURM_ARRAY_TASK_ID.jsonl"

@@ -12,6 +12,9 @@ use crate::source::Encoding;
 
 /// The key for the roots, which have no option.
 const PATHS: &str = "paths";
+const PATTERN_SOURCES: [&str; 3] = ["texts", "lists", "needles"];
+/// These are never dropped for clashing with the command line; the clash is then refused.
+const SAFEGUARDS: [&str; 3] = ["state", "baseline", "shard"];
 
 /// What a config file adds to a command line.
 #[derive(Debug, Default)]
@@ -52,9 +55,20 @@ pub(super) fn read(
             settings.retain(|(earlier, ..)| *earlier != option);
             settings.push((option, key, value));
         }
+        let has_patterns = PATTERN_SOURCES.iter().any(|&id| {
+            settings.iter().any(|(option, ..)| option.get_id() == id)
+                || given.try_contains_id(id).unwrap_or(false)
+        });
+        // A lone argument of `search` is then its pattern, and no path.
+        let is_pattern = |option: &Arg| {
+            option.get_id() == "arguments"
+                && !has_patterns
+                && given.get_raw("arguments").is_some_and(|values| values.len() == 1)
+        };
         let mut additions = Additions::default();
-        for (option, key, value) in
-            settings.into_iter().filter(|(option, ..)| !is_decided(option, command, given))
+        for (option, key, value) in settings
+            .into_iter()
+            .filter(|(option, ..)| is_pattern(option) || !is_decided(option, command, given))
         {
             additions.add(option, key, value, path.parent().unwrap_or(Path::new("")))?;
         }
@@ -112,7 +126,11 @@ fn is_decided(option: &Arg, command: &Command, given: &ArgMatches) -> bool {
     let mut given = command.get_arguments().filter(|other| {
         given.value_source(other.get_id().as_str()) == Some(ValueSource::CommandLine)
     });
-    given.any(|other| other == option || clashes(option, other) || clashes(other, option))
+    given.any(|other| {
+        other == option
+            || (!SAFEGUARDS.contains(&option.get_id().as_str())
+                && (clashes(option, other) || clashes(other, option)))
+    })
 }
 
 impl Additions {

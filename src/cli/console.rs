@@ -112,6 +112,27 @@ impl<'args> Console<'args> {
         };
         let options = &self.args.unattended;
         let outputs = [("--output", self.args.file()), ("--metrics", options.metrics.as_deref())];
+        let real = |path: &Path| {
+            Some(
+                std::path::absolute(path)
+                    .ok()?
+                    .parent()?
+                    .canonicalize()
+                    .ok()?
+                    .join(path.file_name()?),
+            )
+        };
+        let written =
+            outputs.iter().filter_map(|output| output.1).chain(options.baseline.as_deref());
+        let mut written: Vec<_> =
+            written.filter_map(real).filter(|path| path.is_file() || !path.exists()).collect();
+        written.sort();
+        if let Some(twice) = written.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(Error::invalid(
+                "--output, --metrics and --baseline each need a file of their own",
+            )
+            .at(&twice[0]));
+        }
         let outputs: Vec<_> =
             outputs.into_iter().filter_map(|(flag, path)| Some((flag, identify(path?)?))).collect();
         let check = |input: &Path| match outputs.iter().find(|(_, id)| identify(input) == Some(*id))
@@ -152,9 +173,10 @@ impl<'args> Console<'args> {
     }
 
     /// Opens a shard report, if this is one. `settings` is a hash of all that the shards must share.
-    pub(super) fn begin_shard(&mut self, settings: Key, context: bool) {
+    pub(super) fn begin_shard(&mut self, settings: Key, memory: Option<&Memory>, context: bool) {
         if let Some((shard, topic)) = self.args.shard_report().zip(self.topic) {
             self.lines_written = Some(0);
+            let settings = settings ^ memory.map_or(0, Memory::settings);
             let header = Header {
                 index: shard.index,
                 count: shard.count,
@@ -248,7 +270,9 @@ impl<'args> Console<'args> {
     }
 
     pub(super) fn summary(&mut self, summary: &Summary, totals: &[(&str, u64)]) {
-        if self.format() == Format::Records {
+        // In CSV, the totals of a part would pass for those of the whole.
+        if self.format() == Format::Records && (!summary.stopped || self.args.tells_completeness())
+        {
             self.write_each([summary], |out, summary| jsonl::summary(out, summary, totals));
         }
         self.document
@@ -272,13 +296,13 @@ impl<'args> Console<'args> {
     }
 
     /// Ends a run that could not start. A stream of records still gets its summary.
-    pub(super) fn abandon(mut self, error: Error, summary: &Summary) -> Error {
+    pub(super) fn abandon(mut self, error: Error) -> Error {
         if self.args.tells_completeness()
             && self.args.file().is_none()
             && (self.args.is_jsonl() || self.document.is_some())
         {
             self.write_each([&error], jsonl::error);
-            self.summary(summary, &[]);
+            self.summary(&Summary::of_failure(), &[]);
         }
         error
     }

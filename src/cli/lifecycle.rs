@@ -1,18 +1,16 @@
 //! The life of a command: lock, run, publish the report, save what was learned, and give the status.
 
 use std::io::Write;
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::console::{Console, complain, say};
+use super::gauges::Gauges;
 use super::output_args::OutputArgs;
 use super::status::{Goal, Status};
 use super::watchdog::{Interruption, Watchdog};
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
 use crate::report::document::Topic;
-use crate::report::metrics::Metrics;
 use crate::report::{Output, jsonl, text};
 use crate::state::{Changes, Lock, Memory};
 use crate::summary::Summary;
@@ -33,10 +31,6 @@ impl Outcome {
     pub(super) fn new(summary: Summary, totals: Vec<(&'static str, u64)>, reported: bool) -> Self {
         Self { summary, totals, reported, changes: None, memory: None }
     }
-
-    fn failed() -> Self {
-        Self::new(Summary { errors: 1, ..Summary::default() }, Vec::new(), false)
-    }
 }
 
 /// Runs `command` with a console. `topic` is `None` if the command will set it.
@@ -55,11 +49,8 @@ pub(super) fn run_concealing(
     conceal: impl Fn(Error) -> Error,
     command: impl FnOnce(&mut Console<'_>, &Control) -> Result<Outcome>,
 ) -> Status {
-    let gauges = Gauges {
-        path: args.unattended.metrics.clone(),
-        command: topic.map_or("merge", Topic::command),
-        start: Instant::now(),
-    };
+    let gauges =
+        Gauges::new(args.unattended.metrics.clone(), topic.map_or("merge", Topic::command));
     let state = args.unattended.state.as_deref();
     let lock = match args.unattended.check(topic).and_then(|()| state.map(Lock::take).transpose()) {
         Ok(Some(None)) => {
@@ -72,7 +63,7 @@ pub(super) fn run_concealing(
         lock => lock.map(Option::flatten),
     };
 
-    let (mut outcome, mut watchdog) = (Outcome::failed(), None);
+    let (mut outcome, mut watchdog) = (None, None);
     let finished = Console::open(args, topic).and_then(|mut console| {
         let ran = lock.and_then(|lock| {
             console.lock = lock;
@@ -82,21 +73,24 @@ pub(super) fn run_concealing(
             command(&mut console, &control)
         });
         match ran {
-            Ok(ran) => outcome = ran,
-            Err(error) => return Err(console.abandon(conceal(error), &outcome.summary)),
+            Ok(ran) => finish(
+                console,
+                outcome.insert(ran),
+                watchdog.as_ref().and_then(|watchdog| watchdog.interruption()),
+            ),
+            Err(error) => Err(console.abandon(conceal(error))),
         }
-        finish(
-            console,
-            &mut outcome,
-            watchdog.as_ref().and_then(|watchdog| watchdog.interruption()),
-        )
     });
     let trouble = |error| {
         complain(&conceal(error));
         Status::Trouble
     };
     let status = finished.unwrap_or_else(trouble);
-    let status = gauges.write(&outcome, status).map_or_else(trouble, |()| status);
+    let written = match &outcome {
+        Some(outcome) => gauges.write(&outcome.summary, &outcome.totals, status),
+        None => gauges.write_failure(),
+    };
+    let status = written.map_or_else(trouble, |()| status);
     if let Some(interruption) = watchdog.and_then(|watchdog| watchdog.interruption()) {
         interruption.pass_on();
     }
@@ -158,39 +152,16 @@ fn last_words(
 ) -> impl Fn(Interruption) + Send + Sync + use<> {
     let stream = console.stream_of_records();
     move |interruption| {
-        let (error, outcome) = (interruption.error(), Outcome::failed());
+        let error = interruption.error();
         complain(&error);
-        let _ = gauges.write(&outcome, Status::Trouble);
+        let _ = gauges.write_failure();
         if let Some(Ok(between_lines)) = stream.as_ref().map(|turn| turn.lock()) {
             let mut lines = Vec::new();
             jsonl::error(&mut lines, &error);
-            jsonl::summary(&mut lines, &outcome.summary, &[]);
+            jsonl::summary(&mut lines, &Summary::of_failure(), &[]);
             let _ = std::io::stdout().write_all(&lines);
             // The summary must stay the last line.
             std::mem::forget(between_lines);
         }
-    }
-}
-
-/// `--metrics`.
-#[derive(Clone)]
-struct Gauges {
-    path: Option<PathBuf>,
-    command: &'static str,
-    start: Instant,
-}
-
-impl Gauges {
-    fn write(&self, outcome: &Outcome, status: Status) -> Result<()> {
-        let Some(path) = &self.path else { return Ok(()) };
-        let metrics = Metrics {
-            command: self.command,
-            scan: &path.file_stem().unwrap_or_default().to_string_lossy(),
-            summary: &outcome.summary,
-            totals: &outcome.totals,
-            status: status as u8,
-            duration: self.start.elapsed(),
-        };
-        Output::replace(path, metrics.text().as_bytes())
     }
 }

@@ -4,6 +4,7 @@ mod audit;
 mod config;
 mod console;
 mod dupes;
+mod gauges;
 mod generate;
 mod lifecycle;
 mod merge;
@@ -66,7 +67,8 @@ enum Command {
 /// The whole `rollscan` command, on this process's arguments. It is not part of the library's API.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    let status = match parse(std::env::args_os().collect()) {
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    let status = match parse(arguments.clone()) {
         Ok((cli, matches)) => {
             let matches = matches.subcommand().map_or(&matches, |(_, matches)| matches);
             match cli.command {
@@ -80,11 +82,22 @@ pub fn run_command_line() -> ExitCode {
         }
         Err(message) => match message.print() {
             Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Status::Trouble,
-            _ if message.use_stderr() => Status::Trouble,
+            _ if message.use_stderr() => refuse(&arguments),
             _ => Status::Success,
         },
     };
     status.into()
+}
+
+/// Last night's gauges must not go on saying that all is well.
+fn refuse(arguments: &[OsString]) -> Status {
+    let matches = command().ignore_errors(true).try_get_matches_from(arguments).ok();
+    if let Some((name, given)) = matches.as_ref().and_then(ArgMatches::subcommand) {
+        let path = given.try_get_one::<PathBuf>("metrics").ok().flatten().cloned();
+        // The usage error is the one to report.
+        let _ = gauges::Gauges::new(path, name).write_failure();
+    }
+    Status::Trouble
 }
 
 fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {

@@ -96,13 +96,15 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
                 console.write_each(shown, |out, passage| format::record(out, passage, &[]))
             }
             Format::Text => {
-                let families = if args.full {
+                // What is folded away would never be reported again.
+                let is_full = args.full || memory.is_some();
+                let families = if is_full {
                     shown.iter().map(|passage| vec![passage]).collect()
                 } else {
                     format::families(shown)
                 };
                 console.write_each(families, |out, family| {
-                    format::family(out, style, &family, args.full)
+                    format::family(out, style, &family, is_full)
                 });
                 console.write_each([&report], |out, report| {
                     format::closing(out, style, report, shown.len())

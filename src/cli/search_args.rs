@@ -138,7 +138,7 @@ pub(super) struct ReportArgs {
     #[arg(short = 'L', long, conflicts_with = "by_pattern")]
     files_without_match: bool,
     /// Print nothing, and stop at the first finding
-    #[arg(short, long, alias = "silent")]
+    #[arg(short, long, alias = "silent", conflicts_with = "shard")]
     pub(super) quiet: bool,
     /// Do not name unreadable files on standard error
     #[arg(short = 's', long)]

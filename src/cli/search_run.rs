@@ -72,7 +72,11 @@ impl Prepared<'_> {
         let shard =
             args.output.unattended.shard.map(|shard| ShardJob::new(&job, shard, is_shard_report));
         if is_shard_report {
-            console.begin_shard(self.shard_key(&settings), settings.context.is_some());
+            console.begin_shard(
+                self.shard_key(&settings),
+                memory.as_ref(),
+                settings.context.is_some(),
+            );
         }
 
         let mut collector = Collector {
@@ -132,12 +136,8 @@ impl Prepared<'_> {
 
     /// A hash of all that decides what the report is.
     fn shard_key(&self, settings: &Settings) -> Key {
-        let unattended = &self.args.output.unattended;
         let settings = Settings { buffer_size: 0, ..settings.clone() };
-        let printing = format!(
-            "{:?}",
-            (&settings, self.args.text_layout(), unattended.remembers(), unattended.all)
-        );
+        let printing = format!("{:?}", (&settings, self.args.text_layout()));
         key(&[
             &self.cache_key(&settings).to_le_bytes(),
             printing.as_bytes(),

@@ -12,6 +12,7 @@ pub(crate) enum Parsed {
     Line(Found),
     File {
         path: String,
+        path_base64: Option<String>,
         lines: Option<u64>,
     },
     Tally(Pattern),

@@ -4,7 +4,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::matcher::{Hit, Matcher};
 use crate::source::Block;
@@ -12,30 +12,44 @@ use crate::state::{Key, Mark, Recalled, key};
 
 /// How much of its line, on each side, tells one occurrence from another.
 pub(super) const HINT_BYTES: usize = 40;
-const MOST_HINTS: usize = 32;
+/// Later occurrences cannot be told apart, and are all shown when there is one more.
+const MOST_HINTS: usize = 4096;
 
 /// The occurrences of one pattern in a file, or in one member of it.
 #[derive(Debug)]
 pub(super) struct Counted {
     pub(super) pattern: u32,
     pub(super) path: PathBuf,
-    /// Its hints are in the order of the occurrences.
     mark: Mark,
     veil: Veil,
 }
 
-/// Which occurrences to hide: the first `count` that are not `spared`.
-#[derive(Clone, Debug, Default)]
-struct Veil {
-    count: u64,
-    spared: Vec<u64>,
+/// Which occurrences to hide.
+#[derive(Clone, Debug)]
+enum Veil {
+    First(u64),
+    /// One for each of these sorted hints. Any other may be the new one.
+    Known(Vec<u32>),
+}
+
+impl Veil {
+    fn hides(&mut self, hint: Option<u32>) -> bool {
+        match self {
+            Self::First(count) => count.checked_sub(1).map(|rest| *count = rest).is_some(),
+            Self::Known(hints) => hint
+                .and_then(|hint| hints.binary_search(&hint).ok())
+                .map(|at| hints.remove(at))
+                .is_some(),
+        }
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct Census<'a> {
     /// `None` hides everything.
     recalled: Option<Recalled<'a>>,
-    spared: HashMap<Key, Vec<u64>>,
+    /// The identities that are known to have more occurrences than before.
+    grown: HashSet<Key>,
     /// The length of the file's own path. Those of its members go on from there.
     path_len: usize,
     counted: HashMap<Key, Counted>,
@@ -47,25 +61,18 @@ pub(super) struct Census<'a> {
 impl<'a> Census<'a> {
     /// Hides as many occurrences as were `recalled`, or all.
     pub(super) fn new(file: &Path, recalled: Option<Recalled<'a>>) -> Self {
-        let (spared, counted, input, ids) = Default::default();
-        Self { recalled, spared, path_len: file.as_os_str().len(), counted, input, ids }
+        let (grown, counted, input, ids) = Default::default();
+        Self { recalled, grown, path_len: file.as_os_str().len(), counted, input, ids }
     }
 
     /// For reading the same file again. Where there are more occurrences than were `recalled`, it
     /// shows those whose surroundings are unknown.
     pub(super) fn again(&self, file: &Path, recalled: Recalled<'a>) -> Self {
-        let spare = |(&id, counted): (&Key, &Counted)| {
-            let hidden = recalled.hidden(id)?;
-            let mut known = hidden.hints.clone();
-            let mut is_unknown = |hint: &u32| {
-                known.iter().position(|old| old == hint).map(|at| known.swap_remove(at)).is_none()
-            };
-            let unknown = (0..).zip(&counted.mark.hints).filter(|(_, hint)| is_unknown(hint));
-            let excess = counted.mark.count.saturating_sub(hidden.count);
-            Some((id, unknown.map(|(ordinal, _)| ordinal).take(excess as usize).collect()))
+        let has_grown = |id: &Key| {
+            recalled.hidden(*id).is_some_and(|hidden| hidden.count < self.counted[id].mark.count)
         };
         Self {
-            spared: self.counted.iter().filter_map(spare).collect(),
+            grown: self.counted.keys().copied().filter(has_grown).collect(),
             ..Self::new(file, Some(recalled))
         }
     }
@@ -86,10 +93,13 @@ impl<'a> Census<'a> {
                 .entry(hit.pattern)
                 .or_insert_with(|| key(&[member, matcher.pattern(hit.pattern)]));
             let Counted { mark, veil, .. } = self.counted.entry(id).or_insert_with(|| {
-                let count = self
-                    .recalled
-                    .map_or(u64::MAX, |recalled| recalled.hidden(id).map_or(0, |mark| mark.count));
-                let veil = Veil { count, spared: self.spared.remove(&id).unwrap_or_default() };
+                let veil = match self.recalled.map(|recalled| recalled.hidden(id)) {
+                    None => Veil::First(u64::MAX),
+                    Some(Some(hidden)) if self.grown.contains(&id) => Veil::Known(
+                        hidden.hints.iter().copied().take(hidden.count as usize).collect(),
+                    ),
+                    Some(hidden) => Veil::First(hidden.map_or(0, |hidden| hidden.count)),
+                };
                 Counted {
                     pattern: hit.pattern,
                     path: self.input.clone(),
@@ -97,13 +107,10 @@ impl<'a> Census<'a> {
                     veil,
                 }
             });
-            if mark.hints.len() < MOST_HINTS {
-                mark.hints.push(hint(block.bytes(), hit));
-            }
-            let is_hidden = veil.count > 0 && !veil.spared.contains(&mark.count);
-            veil.count -= u64::from(is_hidden);
+            let hint = (mark.hints.len() < MOST_HINTS).then(|| hint(block.bytes(), hit));
+            mark.hints.extend(hint);
             mark.count += 1;
-            !is_hidden
+            !veil.hides(hint)
         });
     }
 

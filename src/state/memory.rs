@@ -160,6 +160,15 @@ impl Memory {
         self.writes_baseline
     }
 
+    /// A hash of what decides the report, apart from the state's own records.
+    pub(crate) fn settings(&self) -> Key {
+        let accepted = self.baseline.iter().flat_map(|(&subject, record)| {
+            record.marks.iter().map(move |mark| [subject, mark.id, mark.count])
+        });
+        let hashes = accepted.map(|words| key(&[words.map(u64::to_le_bytes).as_flattened()]));
+        hashes.fold(key(&[&[self.has_cache().into(), self.shows_all.into()]]), Key::wrapping_add)
+    }
+
     pub(crate) fn has_cache(&self) -> bool {
         self.state.is_some()
     }

@@ -49,6 +49,15 @@ fn the_command_line_wins() {
 }
 
 #[test]
+fn a_pattern_is_no_path_and_a_state_is_never_dropped() {
+    let sandbox = with_config("paths = ['tree']\n[dupes]\nstate = 'state'");
+    sandbox.run("search -l key --config etc/scan.toml").is(0, "etc/tree/b.h\n");
+    sandbox.run("search -l key other --config etc/scan.toml").is(0, "other\n");
+    sandbox.run("search -l -e key other --config etc/scan.toml").is(0, "other\n");
+    sandbox.run("dupes --top 1 --config etc/scan.toml").fails(&["--state"]);
+}
+
+#[test]
 fn an_option_may_require_one_from_the_config() {
     let sandbox = with_config("baseline = 'accepted'\n[search]\npattern = 'token'");
     sandbox.run("search --config etc/scan.toml --update-baseline --exit-zero").is(0, "");

@@ -70,6 +70,8 @@ fn sarif_tells_of_errors_and_of_its_cap() {
     );
     assert!(said.contains("absent") && said.contains("leaves out 7"), "{said}");
     assert_eq!(sarif(&sandbox, "search -f absent")["invocations"][0]["executionSuccessful"], false);
+    sandbox.write("b", sandbox.read("a"));
+    assert!(sarif(&sandbox, "dupes --top 0")["invocations"].to_string().contains("leaves out 1"));
     sandbox.run("search key --total --format sarif").fails(&["--total"]);
 }
 

@@ -127,6 +127,16 @@ fn a_bad_set_of_shards_is_refused_by_name_before_any_output() {
 }
 
 #[test]
+fn shards_must_share_their_baseline() {
+    let sandbox = tree();
+    sandbox.run("search key --baseline all --update-baseline tree");
+    sandbox.write("none", "# rollscan baseline 1 search\n");
+    sandbox.run("search key --baseline all --shard 0/2 --json --output s0 tree");
+    sandbox.run("search key --baseline none --shard 1/2 --json --output s1 tree");
+    sandbox.run("merge s0 s1").fails(&["mismatched"]);
+}
+
+#[test]
 fn shards_that_saw_different_trees_are_trouble() {
     let sandbox = tree();
     for command in ["search key", "dupes"] {

@@ -33,6 +33,32 @@ fn only_one_more_occurrence_is_new() {
 }
 
 #[test]
+fn the_new_line_is_shown_even_among_edited_and_many_others() {
+    let old = |lines: std::ops::Range<u32>| {
+        lines.map(|line| format!("old{line} key\n")).collect::<String>()
+    };
+    let sandbox = Sandbox::with(&[("tree/a", &old(0..50))]);
+    sandbox.run(SEARCH);
+    sandbox.write("tree/a", format!("old0 key # edited\n{}NEW key\n{}", old(1..40), old(40..50)));
+    sandbox.run(SEARCH).is(0, "tree/a:1:old0 key # edited\ntree/a:41:NEW key\n");
+}
+
+#[test]
+fn nothing_is_remembered_that_was_left_out_in_silence() {
+    let sandbox = Sandbox::with(&[("many/a", &"key\n".repeat(2500))]);
+    assert!(
+        sandbox
+            .run("search key --state state --format html many")
+            .stderr
+            .contains("leaves out 500")
+    );
+    (0..12).for_each(|name| sandbox.write(format!("tree/{name}"), passage("p")));
+    sandbox.run("passages --state state tree");
+    sandbox.write("tree/new", passage("p"));
+    assert!(sandbox.run("passages --state state tree").stdout.contains("tree/new"));
+}
+
+#[test]
 fn the_tree_may_move_and_the_options_change() {
     let sandbox = Sandbox::with(&[("tree/d/a", "key KEY other\n")]);
     assert_eq!(changes(&sandbox, SEARCH), [1, 1, 0]);

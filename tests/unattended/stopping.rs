@@ -49,8 +49,13 @@ fn a_timeout_is_trouble_and_says_so_in_the_summary() {
 
 #[test]
 fn a_timeout_prints_no_partial_verdict() {
-    let run = Run::from(finish(waiting(&Sandbox::new(), "search --missing other --timeout 0.3 -")));
-    assert_eq!(run.fails(&["timed out"]).stdout, "");
+    for report in ["--missing", "--total", "--total --format csv"] {
+        let run = Run::from(finish(waiting(
+            &Sandbox::new(),
+            &format!("search {report} other --timeout 0.3 -"),
+        )));
+        assert!(["", "findings\n"].contains(&&*run.fails(&["timed out"]).stdout), "{report}");
+    }
 }
 
 #[test]
@@ -99,5 +104,9 @@ fn metrics_describe_good_runs_and_bad() {
     );
     assert_eq!(gauges("-f absent", ["complete", "exit_status", "errors", "files"]), [0, 2, 1, 0]);
     sandbox.run("search -f list --metrics list tree").fails(&["would replace"]);
+    assert_eq!(sandbox.read("list"), "key");
+    sandbox.run("search -f list --metrics same --output ./same tree").fails(&["of their own"]);
+    assert_eq!(gauges("-f list", ["complete"; 4]), [1; 4]);
+    assert_eq!(gauges("-f list --config absent", ["complete"; 4]), [0; 4]);
     sandbox.run("search -f list --metrics absent/m.prom tree").fails(&["absent/m.prom"]);
 }

@@ -115,7 +115,7 @@ impl Document for Csv {
                 ];
                 self.row(out, &place.into_iter().chain(what).collect::<Vec<_>>());
             }
-            Parsed::File { path, lines } => {
+            Parsed::File { path, lines, .. } => {
                 let empty = (2..self.header().split(',').count()).map(|_| text(""));
                 self.row(
                     out,

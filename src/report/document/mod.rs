@@ -53,3 +53,9 @@ pub(crate) trait Document {
         }
     }
 }
+
+fn omission(document: &str, listed: usize, omitted: usize) -> String {
+    format!(
+        "the {document} lists {listed} findings and leaves out {omitted}; --json has no cap, and --all repeats what a state has seen"
+    )
+}

@@ -6,7 +6,7 @@ use indicatif::HumanBytes;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
-use super::Document;
+use super::{Document, omission};
 use crate::report::records::{Copies, Found, Parsed, Passage, Pattern, Totals, exact_bytes};
 use crate::report::text::counted;
 use crate::state::key;
@@ -28,6 +28,8 @@ pub(crate) struct Sarif {
     repeats: HashMap<u64, u64>,
     notifications: Vec<Value>,
     results: usize,
+    /// The findings that `--top` left out.
+    unlisted: usize,
     is_open: bool,
 }
 
@@ -190,6 +192,10 @@ impl Sarif {
     }
 
     fn close(&mut self, out: &mut Vec<u8>, totals: &Totals) {
+        if totals.get("redundant_bytes").or(totals.get("redundant_lines")).is_some() {
+            self.unlisted =
+                (totals.get("findings").unwrap_or(0) as usize).saturating_sub(self.results);
+        }
         let omitted =
             self.omission().map(|text| json!({"level": "warning", "message": {"text": text}}));
         self.notifications.extend(omitted);
@@ -243,7 +249,7 @@ impl Document for Sarif {
                     [place].into_iter(),
                 );
             }
-            Parsed::File { path, .. } => {
+            Parsed::File { path, path_base64, .. } => {
                 let rule = rule(
                     "listed-file",
                     "File listed by the search",
@@ -254,7 +260,7 @@ impl Document for Sarif {
                     rule,
                     "The search listed this file.".into(),
                     path,
-                    [whole_file(path, None)].into_iter(),
+                    [whole_file(path, path_base64.as_ref())].into_iter(),
                 );
             }
             Parsed::Tally(pattern) => {
@@ -299,9 +305,7 @@ impl Document for Sarif {
     }
 
     fn omission(&self) -> Option<String> {
-        let omitted = self.results.checked_sub(MOST_RESULTS).filter(|&omitted| omitted > 0)?;
-        Some(format!(
-            "SARIF holds the first {MOST_RESULTS} results, as GitHub requires, and leaves out {omitted}; --json has all"
-        ))
+        let omitted = self.results.saturating_sub(MOST_RESULTS) + self.unlisted;
+        (omitted > 0).then(|| omission("SARIF report", self.results.min(MOST_RESULTS), omitted))
     }
 }

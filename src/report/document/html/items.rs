@@ -22,7 +22,7 @@ pub(super) fn item(record: &Parsed) -> Markup {
     html! {
         @match record {
             Parsed::Match(found) | Parsed::Line(found) => (line(found)),
-            Parsed::File { path, lines } => {
+            Parsed::File { path, lines, .. } => {
                 span.path { (shown(path)) } " "
                 @if let Some(lines) = lines { span.tag { (counted(*lines, "line")) } }
             }

@@ -8,7 +8,7 @@ mod items;
 use indicatif::{HumanBytes, HumanCount};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{Document, Topic};
+use super::{Document, Topic, omission};
 use crate::report::records::{Directory, Failure, Parsed, Totals};
 use crate::report::text::{counted, percent};
 use charts::{Shares, Unit};
@@ -59,7 +59,7 @@ impl Html {
                 self.by_directory.add_in_parent(&found.path, 1);
             }
             Parsed::Line(line) => self.by_directory.add_in_parent(&line.path, 1),
-            Parsed::File { path, lines } => {
+            Parsed::File { path, lines, .. } => {
                 self.by_directory.add_in_parent(path, lines.unwrap_or(1))
             }
             Parsed::Tally(it) => {
@@ -204,6 +204,12 @@ impl Html {
 }
 
 impl Document for Html {
+    fn omission(&self) -> Option<String> {
+        let omitted = self.findings - self.items.len();
+        (omitted > 0 && self.topic != Topic::Savings)
+            .then(|| omission("page", self.items.len(), omitted))
+    }
+
     fn add(&mut self, record: Parsed, out: &mut Vec<u8>) {
         self.count(&record);
         match record {
