@@ -34,14 +34,17 @@ impl AuditArgs {
     ) -> Result<Walk> {
         let inputs =
             other_inputs.iter().copied().flatten().chain(&self.paths).chain(&self.walk.files_from);
-        let is_stdin = |path: &PathBuf| path == Path::new("-");
-        if self.walk.files_from.as_ref().is_some_and(is_stdin) && self.paths.iter().any(is_stdin) {
+        let stdins =
+            |paths: &[PathBuf]| paths.iter().filter(|&path| path == Path::new("-")).count();
+        if stdins(&self.walk.files_from) + stdins(&self.paths).min(1) > 1 {
             return Err(Error::invalid(
                 "--files-from already reads standard input (-); put the paths in a file",
             ));
         }
         console.check_inputs(inputs.map(PathBuf::as_path))?;
-        Ok(console.keep_out_of(self.walk.walk(self.paths.clone(), matches)?))
+        let (walk, notes) = self.walk.walk(self.paths.clone(), matches, &self.output)?;
+        notes.iter().for_each(|note| console.note(note));
+        Ok(console.keep_out_of(walk))
     }
 
     /// The findings to list.

@@ -32,6 +32,7 @@ pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
     lifecycle::run_concealing(&args.output, Some(args.topic()), conceal, |console, control| {
         (console.quiet, console.hide_errors) = (args.report.quiet, args.report.no_messages);
         args.check_memory()?;
+        args.check_repeats()?;
         prepare(args, matches, &matcher, console, control)?.run(console, control)
     })
 }
@@ -52,7 +53,8 @@ fn prepare<'a>(
         .map(PathBuf::as_path);
     check_stdin_is_used_once(inputs.clone())?;
     console.check_inputs(inputs)?;
-    let walk = console.keep_out_of(args.walk.walk(paths, matches)?);
+    let (walk, walk_notes) = args.walk.walk(paths, matches, &args.output)?;
+    let walk = console.keep_out_of(walk);
 
     let (Loader { draft, mut catalog, mut notes, lists, .. }, failure) = load(args);
     let (builder, redacts) = (args.matcher(), args.patterns.redact);
@@ -69,6 +71,7 @@ fn prepare<'a>(
         return Err(error);
     }
     let matcher = matcher.expect("a build without an error gives a matcher");
+    notes.extend(walk_notes);
     if redacts {
         let mut redactor = Redactor::new(matcher);
         catalog.redact(|text| redactor.bytes(text));

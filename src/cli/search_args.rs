@@ -81,7 +81,7 @@ struct MatchArgs {
     boundary: bool,
     /// Count these as word characters too
     #[arg(long, value_name = "CHARS", allow_hyphen_values = true)]
-    word_chars: Option<String>,
+    word_chars: Vec<String>,
     /// Require the whole line
     #[arg(short = 'x', long = "line-regexp")]
     whole_line: bool,
@@ -89,12 +89,12 @@ struct MatchArgs {
     #[arg(long)]
     longest: bool,
     /// How files are decoded: auto, bytes, or a label such as utf-16le or shift_jis
-    #[arg(long, value_name = "LABEL", default_value = "auto", hide_default_value = true)]
-    encoding: Encoding,
+    #[arg(long, value_name = "LABEL")]
+    encoding: Vec<Encoding>,
     /// Also find patterns in these forms
     #[arg(long, value_name = "FORMS", value_enum, value_delimiter = ',', ignore_case = true)]
     also: Vec<Form>,
-    /// Look inside gzip, zstd, xz, bzip2, tar and zip
+    /// Look inside gzip, zstd, xz, lzma, bzip2, tar, ar and zip
     #[arg(short = 'z', long, alias = "search-zip")]
     archives: bool,
     /// Force an engine
@@ -155,7 +155,7 @@ struct LineArgs {
     #[arg(short = 'v', long, conflicts_with = "by_pattern")]
     invert_match: bool,
     /// Leave a file after N selected lines
-    #[arg(short, long, value_name = "N")]
+    #[arg(short, long, value_name = "N", conflicts_with = "missing")]
     max_count: Option<u64>,
     /// Also print N lines after each
     #[arg(short = 'A', long, value_name = "N")]
@@ -192,7 +192,7 @@ struct LineArgs {
 
 impl SearchArgs {
     pub(super) fn encoding(&self) -> Encoding {
-        self.matching.encoding
+        self.matching.encoding.first().copied().unwrap_or_default()
     }
 
     pub(super) fn matcher(&self) -> MatcherBuilder {
@@ -208,7 +208,7 @@ impl SearchArgs {
             .also_utf16(matching.also.contains(&Form::Utf16))
             .also_base64(matching.also.contains(&Form::Base64))
             .boundary(boundary)
-            .word_chars(matching.word_chars.as_deref().unwrap_or(""))
+            .word_chars(matching.word_chars.concat())
             .longest(matching.longest || self.lines.only_matching)
             .engine(match matching.engine {
                 EngineName::Auto => Engine::Auto,
@@ -247,6 +247,25 @@ impl SearchArgs {
         }
     }
 
+    /// Refuses a second value where dropping the first would leave something unsearched.
+    pub(super) fn check_repeats(&self) -> Result<()> {
+        fn differ<T: PartialEq>(values: &[T]) -> bool {
+            values.windows(2).any(|pair| pair[0] != pair[1])
+        }
+        let repeats = [
+            ("--list-column", differ(&self.patterns.list_column)),
+            ("--list-label", differ(&self.patterns.list_label)),
+            ("--list-encoding", differ(&self.patterns.list_encoding)),
+            ("--encoding", differ(&self.matching.encoding)),
+        ];
+        match repeats.into_iter().find(|&(_, is_repeated)| is_repeated) {
+            Some((flag, _)) => Err(Error::invalid(format!(
+                "{flag} takes one value for the whole run; give it once, and search again for the other"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     fn mode(&self) -> Mode {
         match self.report {
             ReportArgs { missing: true, .. } => Mode::Tally,
@@ -277,7 +296,7 @@ impl SearchArgs {
             exact_totals: (has_summary || self.output.stats) && !self.report.quiet,
             first_suffices: self.report.quiet,
             buffer_size: self.matching.buffer_size.unwrap_or(DEFAULT_BUFFER_SIZE),
-            encoding: self.matching.encoding,
+            encoding: self.encoding(),
             opens_archives: self.matching.archives,
             archive_limits: self.limits.for_archives(),
             redact: self.patterns.redact,

@@ -43,13 +43,13 @@ pub(super) struct PatternArgs {
     verbatim: bool,
     /// Read lists as tables (CSV, JSON, JSON Lines), and take the patterns from this column
     #[arg(long, value_name = "NAME|N")]
-    list_column: Option<Column>,
+    pub(super) list_column: Vec<Column>,
     /// Name each pattern from this column
     #[arg(long, value_name = "NAME|N", requires = "list_column")]
-    list_label: Option<Column>,
+    pub(super) list_label: Vec<Column>,
     /// How lists are decoded, with the values of --encoding [default: auto]
     #[arg(long, value_name = "LABEL")]
-    list_encoding: Option<Encoding>,
+    pub(super) list_encoding: Vec<Encoding>,
     /// The patterns are secrets: show none, nor any text that matches one
     #[arg(long)]
     pub(super) redact: bool,
@@ -89,12 +89,12 @@ impl PatternArgs {
             (_, true) => Spaces::Trim,
             _ => Spaces::TrimAndTell,
         };
-        let label = self.list_label.clone();
+        let label = self.list_label.first().cloned();
         ListFormat {
             spaces,
             comments: self.comments,
-            encoding: self.list_encoding.unwrap_or_default(),
-            columns: self.list_column.clone().map(|pattern| Columns { pattern, label }),
+            encoding: self.list_encoding.first().copied().unwrap_or_default(),
+            columns: self.list_column.first().cloned().map(|pattern| Columns { pattern, label }),
             max_pattern_bytes: limits.max_pattern_size.min(MAX_PATTERN_BYTES),
             is_secret: self.redact,
         }

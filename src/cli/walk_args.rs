@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args};
 
+use super::output_args::OutputArgs;
 use super::size;
 use crate::error::{Error, Result};
-use crate::source::{Walk, listed_paths, open_input};
+use crate::source::{STDIN_NAME, Walk, listed_paths, open_input};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Files")]
 pub(super) struct WalkArgs {
     /// Also read the paths in FILE, one a line or NUL-separated (- is standard input)
     #[arg(long, value_name = "FILE")]
-    pub(super) files_from: Option<PathBuf>,
+    pub(super) files_from: Vec<PathBuf>,
     /// Leave out .git and what git's rules ignore
     #[arg(long)]
     gitignore: bool,
@@ -52,18 +53,31 @@ pub(super) struct WalkArgs {
 
 impl WalkArgs {
     /// `matches` gives the order of `--include` and `--exclude`, which matters as it does in grep.
-    pub(super) fn walk(&self, paths: Vec<PathBuf>, matches: &ArgMatches) -> Result<Walk> {
+    /// Also returns what the user should be told.
+    pub(super) fn walk(
+        &self,
+        paths: Vec<PathBuf>,
+        matches: &ArgMatches,
+        output: &OutputArgs,
+    ) -> Result<(Walk, Vec<String>)> {
         let (min_size, max_size) = (self.min_size.unwrap_or(0), self.max_size.unwrap_or(u64::MAX));
         if min_size > max_size {
             return Err(Error::invalid(
                 "--min-size is above --max-size, so no file would be read; change one",
             ));
         }
-        let mut walk = match &self.files_from {
-            Some(list) => with_listed_roots(Walk::of_arguments(paths), list)?,
-            None if paths.is_empty() => Walk::of_current_directory(),
-            None => Walk::of_arguments(paths),
+        let mut walk = if paths.is_empty() && self.files_from.is_empty() {
+            Walk::of_current_directory()
+        } else {
+            Walk::of_arguments(paths)
         };
+        let mut notes = Vec::new();
+        for list in &self.files_from {
+            walk = with_listed_roots(walk, list, &mut notes)?;
+        }
+        // A baseline is committed, so `git ls-files` names it, and that must be no error.
+        let baseline = output.unattended.baseline.as_ref().and_then(|path| path.metadata().ok());
+        walk = baseline.iter().fold(walk, Walk::own_input);
         let numbered = |id: &str| matches.indices_of(id).into_iter().flatten();
         let includes =
             numbered("include").zip(&self.include).map(|(at, glob)| (at, true, glob.clone()));
@@ -75,7 +89,7 @@ impl WalkArgs {
             walk = if includes { walk.include(glob) } else { walk.exclude(glob) };
         }
         walk = self.exclude_dir.iter().cloned().fold(walk, Walk::exclude_dir);
-        Ok(self
+        let walk = self
             .glob
             .iter()
             .fold(walk, Walk::glob)
@@ -84,14 +98,21 @@ impl WalkArgs {
             .one_file_system(self.one_file_system)
             .max_depth(self.max_depth.unwrap_or(usize::MAX))
             .min_size(min_size)
-            .max_size(max_size))
+            .max_size(max_size);
+        Ok((walk, notes))
     }
 }
 
-fn with_listed_roots(walk: Walk, list: &Path) -> Result<Walk> {
+fn with_listed_roots(walk: Walk, list: &Path, notes: &mut Vec<String>) -> Result<Walk> {
     let mut text = Vec::new();
     let metadata = open_input(list)
         .and_then(|mut file| file.read_to_end(&mut text).and_then(|_| file.metadata()))
         .map_err(|cause| Error::io("read the list of paths", cause).at(list))?;
-    Ok(walk.and_roots(listed_paths(&text)).own_input(&metadata))
+    let paths = listed_paths(&text);
+    if paths.is_empty() {
+        let name = if list == "-" { Path::new(STDIN_NAME) } else { list };
+        notes
+            .push(format!("{}: the list of paths is empty; check how it was made", name.display()));
+    }
+    Ok(walk.and_roots(paths).own_input(&metadata))
 }

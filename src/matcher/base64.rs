@@ -11,6 +11,8 @@ use super::hits::Hit;
 
 /// The most indentation that goes with a line break, as in YAML.
 const MOST_INDENT: usize = 32;
+/// The length of `\u002B`.
+const ESCAPE_BYTES: usize = 6;
 
 /// The bits that a pattern decides in a character that it shares with its neighbour.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +41,20 @@ fn value(character: u8) -> Option<u8> {
         b'/' | b'_' => Some(63),
         _ => None,
     }
+}
+
+/// The character that `text` starts with, if it is written as some JSON writers do: `\u002B`.
+fn unescape(text: &[u8]) -> Option<u8> {
+    match text.strip_prefix(b"\\u002")?.first()? {
+        b'B' | b'b' => Some(b'+'),
+        b'F' | b'f' => Some(b'/'),
+        _ => None,
+    }
+}
+
+/// A hit holds only the first byte of an escape that it ends in.
+fn whole_end(text: &[u8], hit: Hit) -> usize {
+    hit.end() + unescape(&text[hit.end() - 1..]).map_or(0, |_| ESCAPE_BYTES - 1)
 }
 
 /// What tells a real occurrence of a base64 key.
@@ -71,10 +87,14 @@ impl Base64 {
 
     /// `hit` still names its key. A character beyond a line break may be out of sight, and passes.
     pub(super) fn confirms(&self, text: &[u8], hit: Hit) -> bool {
-        let (before, after) = (&text[..hit.start], &text[hit.end()..]);
+        let (before, after) = (&text[..hit.start], &text[whole_end(text, hit)..]);
         let [lead, tail] = self.edges[hit.pattern as usize];
-        (lead.fits(before.last())
-            || matches!(before, [.., b'\n' | b' ' | b'\t'] | [.., b'\\', b'n']))
+        // JSON may write `\/`, and JSON inside JSON `\\\/`.
+        let escapes = before.iter().rev().take(7).take_while(|&&byte| byte == b'\\').count();
+        let before = &before[..before.len() - escapes];
+        let escaped = before.last_chunk::<ESCAPE_BYTES>().and_then(|last| unescape(last));
+        (lead.fits(escaped.as_ref().or(before.last()))
+            || matches!(before, [.., b'\n' | b'\r' | b' ' | b'\t'] | [.., b'\\', b'n' | b'r']))
             && (tail.fits(after.first()) || matches!(after, [b'\n' | b'\r' | b'\\', ..]))
     }
 
@@ -82,7 +102,8 @@ impl Base64 {
     pub(super) fn widen(&self, text: &[u8], hit: Hit) -> Hit {
         let [lead, tail] = self.edges[hit.pattern as usize];
         let start = hit.start - usize::from(lead.mask > 0 && lead.fits(text[..hit.start].last()));
-        let end = hit.end() + usize::from(tail.mask > 0 && tail.fits(text.get(hit.end())));
+        let end = whole_end(text, hit);
+        let end = end + usize::from(tail.mask > 0 && tail.fits(text.get(end)));
         Hit::new(start, end - start, hit.pattern)
     }
 }
@@ -101,6 +122,13 @@ impl Unwrapped {
         self.stretches.clear();
         let mut kept_from = 0;
         for at in memchr::memchr3_iter(b'\n', b'\r', b'\\', text) {
+            if let Some(character) = unescape(&text[at..]) {
+                self.keep(text, kept_from, at);
+                self.stretches.push((at, self.bytes.len()));
+                self.bytes.push(character);
+                kept_from = at + ESCAPE_BYTES;
+                continue;
+            }
             let break_len = match text[at..] {
                 // As JSON and source code write them.
                 [b'\\', b'n' | b'r', ..] => 2,

@@ -1,7 +1,11 @@
 //! What must stand beside a finding.
 
+use encoding_rs::{BIG5, GB18030, SHIFT_JIS};
+
+use super::{Hit, Matcher};
+
 /// The most bytes on either side of a finding that a boundary test looks at.
-pub(crate) const BOUNDARY_BYTES: usize = 4;
+pub(crate) const BOUNDARY_BYTES: usize = 16;
 
 /// What must stand on either side of an occurrence for it to count.
 ///
@@ -26,14 +30,16 @@ pub(super) struct BoundaryTest {
     boundary: Boundary,
     ascii_word_chars: [bool; 128],
     extra_word_chars: String,
+    /// Whether bytes that are not UTF-8 may be text in a code page.
+    reads_text: bool,
 }
 
 impl BoundaryTest {
-    pub(super) fn new(boundary: Boundary, extra_word_chars: &str) -> Self {
+    pub(super) fn new(boundary: Boundary, extra_word_chars: &str, reads_text: bool) -> Self {
         let ascii_word_chars = std::array::from_fn(|code| {
             regex_syntax::is_word_byte(code as u8) || extra_word_chars.contains(code as u8 as char)
         });
-        Self { boundary, ascii_word_chars, extra_word_chars: extra_word_chars.into() }
+        Self { boundary, ascii_word_chars, extra_word_chars: extra_word_chars.into(), reads_text }
     }
 
     pub(super) fn always_holds(&self) -> bool {
@@ -45,9 +51,9 @@ impl BoundaryTest {
         let (before, found, after) = (&text[..start], &text[start..end], &text[end..]);
         match self.boundary {
             Boundary::None => true,
-            Boundary::Word => !self.ends_in_word(before) && !self.starts_with_word(after),
+            Boundary::Word => !self.follows_word(before) && !self.starts_with_word(after),
             Boundary::WordEnds => {
-                !(self.ends_in_word(before) && self.starts_with_word(found)
+                !(self.follows_word(before) && self.starts_with_word(found)
                     || self.ends_in_word(found) && self.starts_with_word(after))
             }
             Boundary::Line => {
@@ -98,9 +104,77 @@ impl BoundaryTest {
         }
     }
 
+    #[inline]
+    fn follows_word(&self, before: &[u8]) -> bool {
+        self.ends_in_word(before)
+            && (before[before.len().saturating_sub(2)..].is_ascii()
+                || !(self.reads_text && self.may_end_in_legacy_sign(before)))
+    }
+
+    /// In a code page, the last byte of a sign may be an ASCII letter, or spell one of UTF-8 with
+    /// the bytes before it.
+    #[cold]
+    fn may_end_in_legacy_sign(&self, before: &[u8]) -> bool {
+        let mut near = &before[before.len().saturating_sub(BOUNDARY_BYTES)..];
+        // Bytes below the digits stand for themselves in every code page.
+        if let Some(at) = near[..near.len() - 1].iter().rposition(|&byte| byte < b'0') {
+            near = &near[at + 1..];
+        } else if near.len() == BOUNDARY_BYTES {
+            near = &near[near.iter().take(3).take_while(|&byte| byte & 0xC0 == 0x80).count()..];
+        }
+        if str::from_utf8(near).is_ok() {
+            return false;
+        }
+        let width = match near[near.len() - 1] {
+            0x80.. => return true,
+            // Only the long characters of GB18030 end in a digit.
+            b'0'..=b'9' => 4,
+            _ => 2,
+        };
+        let last = &near[near.len().saturating_sub(width)..];
+        [SHIFT_JIS, GB18030, BIG5].into_iter().any(|code_page| {
+            let text = code_page.decode_without_bom_handling_and_without_replacement(last);
+            text.is_some_and(|text| text.chars().count() == 1 && !self.is_word(text.chars().next()))
+        })
+    }
+
     fn is_word(&self, character: Option<char>) -> bool {
         character.is_some_and(|c| {
             regex_syntax::is_word_character(c) || self.extra_word_chars.contains(c)
         })
     }
+}
+
+impl Matcher {
+    /// Drops the hits that are part of a longer word in a Latin code page. It is for text that is
+    /// not decoded: in binary data, the same bytes are no letters.
+    pub(crate) fn drop_parts_of_legacy_words(&self, text: &[u8], hits: &mut Vec<Hit>) {
+        if matches!(self.boundary.boundary, Boundary::Word | Boundary::WordEnds) {
+            // Boundaries do not apply to a pattern's other forms.
+            let is_plain = |hit: &Hit| {
+                text[hit.start..hit.end()].eq_ignore_ascii_case(self.pattern(hit.pattern))
+            };
+            hits.retain(|hit| {
+                !(touches_legacy_letter(text, hit.start, hit.end()) && is_plain(hit))
+            });
+        }
+    }
+}
+
+/// Whether a letter at an end of `start..end` goes on in a lone byte that is plainly another.
+#[inline]
+fn touches_legacy_letter(text: &[u8], start: usize, end: usize) -> bool {
+    // The others are quotes, dashes or signs in some likely code page.
+    let is_letter = |byte: u8| matches!(byte, 0xE0 | 0xE1 | 0xE4..=0xF6 | 0xF8..=0xFD);
+    let (before, after) = (&text[..start], &text[end..]);
+    let leads = matches!(before, [rest @ .., byte] if is_letter(*byte) && rest.last().is_none_or(u8::is_ascii));
+    let trails = matches!(after, [byte, rest @ ..] if is_letter(*byte) && !matches!(rest, [0x80..=0xBF, ..]));
+    let is_amid_text = || {
+        let near =
+            before.iter().rev().take(BOUNDARY_BYTES).chain(after.iter().take(BOUNDARY_BYTES));
+        near.clone().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
+            && near.filter(|byte| !byte.is_ascii()).count() <= BOUNDARY_BYTES / 2
+    };
+    (leads && text[start].is_ascii_alphabetic() || trails && text[end - 1].is_ascii_alphabetic())
+        && is_amid_text()
 }

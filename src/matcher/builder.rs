@@ -70,7 +70,7 @@ impl MatcherBuilder {
     }
 
     /// Finds each pattern in its composed and its decomposed form (NFC and NFD), and counts the two
-    /// as one pattern.
+    /// as one pattern. A word may then also start after a sign of Shift JIS, GB18030 or Big5.
     pub fn normalize(mut self, yes: bool) -> Self {
         self.normalize = yes;
         self
@@ -136,6 +136,7 @@ impl MatcherBuilder {
                 self.engine
             ))
         })?;
+        let boundary = BoundaryTest::new(self.boundary, &self.word_chars, draft.normalize);
         let (patterns, positions, spellings) = draft.finish();
         let patterns = Arc::new(patterns);
         let quarries = self.forms.quarries(&patterns, &spellings);
@@ -144,7 +145,7 @@ impl MatcherBuilder {
         Ok(Matcher {
             reach: passes.iter().map(Pass::reach).max().unwrap_or(0),
             engine: if self.engine == Engine::Plain { Engine::Plain } else { kernel.engine() },
-            boundary: BoundaryTest::new(self.boundary, &self.word_chars),
+            boundary,
             longest: self.longest,
             has_spellings: !spellings.others.is_empty() || self.forms.utf16 || self.forms.base64,
             has_foreign_text: spellings.has_foreign_text,

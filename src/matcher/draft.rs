@@ -13,7 +13,7 @@ use crate::error::Result;
 #[derive(Debug, Default)]
 pub(crate) struct Draft {
     set: PatternSet,
-    normalize: bool,
+    pub(super) normalize: bool,
     has_non_ascii: bool,
     /// Further spellings, by pattern.
     aliases: HashMap<Vec<u8>, Vec<Vec<u8>>>,
@@ -95,12 +95,43 @@ impl Draft {
             if self.normalize && !is_nfd(text) {
                 spellings.others.push(text.nfd().collect::<String>().as_bytes(), id);
             }
+            if self.normalize {
+                for spelling in with_tones_apart(text) {
+                    spellings.others.push(spelling.as_bytes(), id);
+                }
+            }
             for alias in self.aliases.get(pattern).into_iter().flatten() {
                 spellings.others.push(alias, id);
             }
         }
         (patterns, positions, spellings)
     }
+}
+
+/// The spellings of windows-1258 that are neither NFC nor NFD: letters composed, but for their tone
+/// marks. Keyboards keep every tone apart, and converters only where the code page lacks the letter.
+fn with_tones_apart(text: &str) -> Vec<String> {
+    let is_tone = |c: &char| matches!(c, '\u{300}' | '\u{301}' | '\u{303}' | '\u{309}' | '\u{323}');
+    let is_latin = |c: char| matches!(c, '\u{C0}'..='\u{1B0}' | '\u{1EA0}'..='\u{1EF9}');
+    if !text.chars().any(|c| is_latin(c) || is_tone(&c)) {
+        return Vec::new();
+    }
+    let spell = |kept_whole: &str| {
+        let mut spelling = String::new();
+        for letter in text.nfc() {
+            if is_latin(letter) && !kept_whole.contains(letter) {
+                spelling.extend(letter.nfd().filter(|c| !is_tone(c)).nfc());
+                spelling.extend(letter.nfd().filter(is_tone));
+            } else {
+                spelling.push(letter);
+            }
+        }
+        spelling
+    };
+    let mut spellings = vec![spell(""), spell("ÀÁÈÉÍÑÓÙÚàáèéíñóùú")];
+    spellings.dedup();
+    spellings.retain(|spelling| spelling != text && !is_nfc(spelling) && !is_nfd(spelling));
+    spellings
 }
 
 /// `bytes` if they are UTF-8 and not all ASCII.

@@ -31,12 +31,13 @@ impl Output {
 
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let existing = path.metadata().ok();
-        let opened = match existing {
+        let opened = match (open_descriptor(path), existing) {
+            (Some(file), _) => file.map(|file| (file, None)),
             // A device or a FIFO must be written to, never replaced.
-            Some(metadata) if !metadata.is_file() => {
+            (_, Some(metadata)) if !metadata.is_file() => {
                 File::options().write(true).open(path).map(|file| (file, None))
             }
-            _ => Draft::begin(path, existing).map(|(file, draft)| (file, Some(draft))),
+            (_, existing) => Draft::begin(path, existing).map(|(file, draft)| (file, Some(draft))),
         };
         let (file, draft) = opened.map_err(|cause| failure(path, cause))?;
         Ok(Self { file, name: path.into(), draft })
@@ -94,6 +95,30 @@ impl Output {
         let mut watched = [PollFd::new(&self.file, PollFlags::OUT)];
         poll(&mut watched, timeout).map_or(PollFlags::empty(), |_| watched[0].revents())
     }
+}
+
+/// `None` unless `path` leads to a descriptor, as `/dev/stdout` and `/dev/fd/3` do. The file behind
+/// one belongs to whoever opened it, and keeps what it holds.
+fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
+    const MOST_LINKS: usize = 40;
+    let mut link = std::path::absolute(path).ok()?;
+    for _ in 0..MOST_LINKS {
+        let directory = link.parent()?.canonicalize().ok()?;
+        if directory == Path::new("/dev/fd")
+            || (directory.starts_with("/proc") && directory.ends_with("fd"))
+        {
+            let is_own = Path::new("/dev/fd").canonicalize().is_ok_and(|own| own == directory);
+            // A duplicate shares its position with the shell's, and works for a socket too.
+            return Some(match link.file_name()?.to_str().filter(|_| is_own) {
+                Some("0") => io::stdin().as_fd().try_clone_to_owned().map(File::from),
+                Some("1") => io::stdout().as_fd().try_clone_to_owned().map(File::from),
+                Some("2") => io::stderr().as_fd().try_clone_to_owned().map(File::from),
+                _ => File::options().append(true).open(&link),
+            });
+        }
+        link = directory.join(link.read_link().ok()?);
+    }
+    None
 }
 
 fn failure(name: &Path, cause: io::Error) -> Error {

@@ -125,7 +125,9 @@ impl<'a, R: Report> SearchJob<'a, R> {
         let mut awaits_legacy = false;
         match self.settings.encoding.charset(piece.block.bytes(), is_binary) {
             Charset::Stored => {}
-            Charset::Guessed if !self.matcher().has_foreign_text() => {}
+            Charset::Guessed if !self.matcher().has_foreign_text() => {
+                pieces.leave_undecoded(&mut piece)
+            }
             Charset::Guessed if piece.block.is_last || pieces.can_go_back() => awaits_legacy = true,
             charset => {
                 piece = pieces.decode_from(piece, charset);
@@ -169,7 +171,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
             if !self.settings.opens_archives {
                 outlet.control.advance(block.is_last.into(), bytes);
             }
-            is_archive |= block.is_last && Format::ends_a_zip(block.bytes());
+            is_archive |= Format::ends_a_zip(block.bytes(), block.is_last, is_binary);
             let (is_last, failure) = (piece.block.is_last, piece.block.failure.take());
             pieces.recycle(piece);
             if is_last || file.is_settled() {

@@ -28,6 +28,8 @@ pub(super) struct Piece {
     stored_hits: Vec<StoredHit>,
     /// Whether the block is UTF-8, if a helper has looked.
     is_utf8: Option<bool>,
+    /// The block is text that may be in a code page, and is not decoded.
+    is_undecoded_text: bool,
 }
 
 impl Piece {
@@ -45,8 +47,11 @@ impl Piece {
         if self.unsearched.is_none() {
             self.find_stored(shared);
         }
-        let Self { block, scratch, hits, unsearched, stored_hits, .. } = self;
+        let Self { block, scratch, hits, unsearched, stored_hits, is_undecoded_text, .. } = self;
         let mut take = |hits: &mut Vec<Hit>, next| {
+            if *is_undecoded_text {
+                shared.matcher.drop_parts_of_legacy_words(block.bytes(), hits);
+            }
             let stored = stored::merge(stored_hits, hits, next);
             take(block, hits, &stored)
         };
@@ -71,9 +76,12 @@ impl Piece {
         self.is_utf8 = is_in_doubt.then(|| self.block.is_utf8());
         let (matcher, count_only) =
             (shared.matcher, shared.count_only && self.stored_hits.is_empty());
-        let Self { block, scratch, hits: stored, counted, .. } = &mut self;
+        let Self { block, scratch, hits: stored, counted, is_undecoded_text, .. } = &mut self;
         let stop = matcher.find_chunks(block.bytes(), block.own.clone(), scratch, |hits, next| {
             if count_only {
+                if *is_undecoded_text {
+                    matcher.drop_parts_of_legacy_words(block.bytes(), hits);
+                }
                 *counted += hits.len() as u64;
             } else {
                 stored.append(hits);
@@ -120,6 +128,7 @@ pub(super) struct Pieces<'a, 'job> {
     own: &'a mut Option<Piece>,
     ahead: VecDeque<Pending<Piece>>,
     is_sharing: bool,
+    is_undecoded_text: bool,
 }
 
 impl<'a, 'job: 'a> Pieces<'a, 'job> {
@@ -129,7 +138,15 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
         crew: &'a Crew<'job>,
         own: &'a mut Option<Piece>,
     ) -> Self {
-        Self { feed, shared, crew, own, ahead: VecDeque::new(), is_sharing: false }
+        Self {
+            feed,
+            shared,
+            crew,
+            own,
+            ahead: VecDeque::new(),
+            is_sharing: false,
+            is_undecoded_text: false,
+        }
     }
 
     /// Must not be called after the last block.
@@ -155,6 +172,11 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
         self.feed.can_go_back()
     }
 
+    /// Notes that `first` and all pieces after it are text whose code page will not be guessed.
+    pub(super) fn leave_undecoded(&mut self, first: &mut Piece) {
+        (self.is_undecoded_text, first.is_undecoded_text) = (true, true);
+    }
+
     /// Gives `current` again, and all pieces after it, decoded.
     pub(super) fn decode_from(&mut self, mut current: Piece, charset: Charset) -> Piece {
         self.ahead.clear();
@@ -174,6 +196,7 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
         let mut piece = self.own.take().or_else(|| self.shared.spare().pop()).unwrap_or_default();
         piece.hits.clear();
         (piece.counted, piece.unsearched, piece.is_utf8) = (0, None, None);
+        piece.is_undecoded_text = self.is_undecoded_text;
         self.feed.assign(&mut piece.block);
         piece
     }

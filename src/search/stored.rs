@@ -39,7 +39,11 @@ pub(super) fn find(
             let decoded = trace.decoded_start(range.start)..trace.decoded_end(range.end);
             // Where the text has it too, the search of the text has the last word.
             let text = &block.bytes()[decoded.clone()];
-            if is_wanted && text != stored && text != matcher.pattern(pattern) {
+            let is_new = text != stored && text != matcher.pattern(pattern);
+            // But a wrong guess makes letters of a Chinese or Japanese sign, and a boundary fails.
+            let follows_sign =
+                matches!(trace.stored[..range.start], [.., 0x81 | 0xA1..=0xA3, 0x40..=0xFE]);
+            if is_wanted && (is_new || (follows_sign && text == stored && stored.is_ascii())) {
                 found.push(StoredHit {
                     hit: Hit::new(decoded.start, decoded.len(), pattern),
                     range,

@@ -136,12 +136,13 @@ pub(super) struct Admission {
     pub(super) sizes: RangeInclusive<u64>,
     /// What the run reads for itself, such as lists. These are scanned only when named.
     pub(super) own_inputs: Vec<FileId>,
-    /// What the run writes. Scanning these might never end.
+    /// What the run writes. Scanning these might never end, so naming one is an error, unless it is
+    /// an input as well.
     pub(super) own_outputs: Vec<FileId>,
 }
 
 impl Admission {
-    fn check(&self, entry: &Entry, metadata: &Metadata) -> Result<(), Skip> {
+    fn check(&self, entry: &Entry, metadata: &Metadata) -> Result<(), Halt> {
         self.check_file(entry, FileId::of(metadata), metadata.is_file(), metadata.len())
     }
 
@@ -151,14 +152,17 @@ impl Admission {
         id: FileId,
         is_regular: bool,
         size: u64,
-    ) -> Result<(), Skip> {
+    ) -> Result<(), Halt> {
         let walked = matches!(entry.origin, Origin::Walked { .. });
         if !is_regular {
-            if walked { Err(Skip::SpecialFile) } else { Ok(()) }
+            if walked { Err(Skip::SpecialFile.into()) } else { Ok(()) }
+        } else if !walked && self.own_outputs.contains(&id) && !self.own_inputs.contains(&id) {
+            let message = "this run writes to this file, so it was not read; write elsewhere, or do not name it";
+            Err(Error::invalid(message).at(&entry.path).into())
         } else if self.own_outputs.contains(&id) || (walked && self.own_inputs.contains(&id)) {
-            Err(Skip::OwnFile)
+            Err(Skip::OwnFile.into())
         } else if !entry.is_stdin() && !self.sizes.contains(&size) {
-            Err(Skip::Size)
+            Err(Skip::Size.into())
         } else {
             Ok(())
         }

@@ -94,3 +94,19 @@ fn both_together_find_wide_text_inside_base64() {
     sandbox.run("search secret --total --also base64 f").is(1, "0\n");
     sandbox.run("search secret --total --also utf16,base64 f").is(0, "1\n");
 }
+
+#[test]
+fn base64_is_found_through_the_escapes_of_json() {
+    let count =
+        |pattern, text: &str| offsets(Matcher::builder().also_base64(true), pattern, text).len();
+    for (pattern, plain) in [("??????", "u:??????"), (">>>?", "a>>>?>>>?b>>>?>>>>?")] {
+        for skipped in 0..3 {
+            let encoded = BASE64_STANDARD.encode(&plain[skipped..]);
+            let expected = plain[skipped..].matches(pattern).count();
+            for (slash, plus) in [(r"\/", "+"), (r"\\\/", "+"), (r"\u002f", r"\u002B")] {
+                let text = encoded.replace('/', slash).replace('+', plus);
+                assert_eq!(count(pattern, &text), expected, "{text}");
+            }
+        }
+    }
+}

@@ -292,3 +292,60 @@ fn the_library_opens_archives_and_decodes() {
     );
     assert_eq!(summary.unwrap().errors, 2);
 }
+
+fn ar(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut bytes = b"!<arch>\n".to_vec();
+    for (name, content) in members {
+        bytes.extend(format!("{name:<48}{:<10}`\n", content.len()).bytes());
+        bytes.extend(*content);
+        bytes.extend(&b"\n"[..content.len() % 2]);
+    }
+    bytes
+}
+
+fn unopened(content: impl AsRef<[u8]>, flags: &str) -> bool {
+    search(content, &format!("--json {flags}")).summary()["skipped"]["unopened_archive"] == 1
+}
+
+#[test]
+fn ar_archives_are_opened_or_counted() {
+    let data = gzip(&tar(&[("etc/conf", b"a key")]));
+    let package = ar(&[("debian-binary", b"2.0"), ("data.tar.gz/", &data)]);
+    search(&package, "-z").is(0, "f!data.tar.gz!etc/conf:1:a key\n");
+    assert!(unopened(&package, "") && !unopened(&package, "-z"));
+    for cut in [90, package.len() - 20] {
+        search(&package[..cut], "-z").fails(&["cut off"]);
+    }
+    let library = ar(&[
+        ("/", b"key"),
+        ("//", b"first.o/\nsecond.o/\n"),
+        ("/9", b"key"),
+        ("#1/8", b"bsd.o\0\0\0key"),
+    ]);
+    search(library, "-zl").is(0, "f!@68\nf!second.o\nf!bsd.o\n");
+}
+
+#[test]
+fn lzma_is_opened_or_counted() {
+    let options = liblzma::stream::LzmaOptions::new_preset(1).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    let mut packed = Vec::new();
+    liblzma::read::XzEncoder::new_stream(&b"a key\n"[..], stream).read_to_end(&mut packed).unwrap();
+    search(&packed, "-z").is(0, "f:1:a key\n");
+    assert!(unopened(&packed, "") && !unopened(b"]\0\0\0\0\0\0\0\0\0\0\0\0\0\0", ""));
+}
+
+#[test]
+fn an_rpm_is_counted() {
+    assert!(["", "-z"].into_iter().all(|flags| unopened(b"\xED\xAB\xEE\xDB\x03\0\0\0", flags)));
+}
+
+#[test]
+fn a_zip_behind_a_program_is_counted_whatever_its_comment() {
+    for len in [1, 300, u16::MAX] {
+        let mut file = [b"MZ\x90\0", &noise(1, 20_000)[..], &zip(&[("a", b"text")])].concat();
+        file.truncate(file.len() - 2);
+        file.extend(len.to_le_bytes().into_iter().chain(vec![b'c'; len.into()]));
+        assert!(unopened(&file, "") && unopened(&file, "--buffer-size 999"), "{len}");
+    }
+}

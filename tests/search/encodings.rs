@@ -232,3 +232,90 @@ fn a_named_encoding_is_trusted_unless_a_mark_says_otherwise() {
     search(b"\xFF\xFEk\0e\0y\0", "--encoding bytes key").is(1, "");
     search("", "--encoding klingon key").fails(&["klingon", "unknown encoding"]);
 }
+
+#[test]
+fn a_sign_of_a_code_page_ends_a_word() {
+    for (line, label) in [
+        ("パスワード：hunter2\n", "shift_jis"),
+        ("渉：hunter2\n", "shift_jis"),
+        ("「hunter2」\n", "shift_jis"),
+        ("密码：hunter2\n", "gbk"),
+        ("密碼：hunter2\n", "big5"),
+        ("パスワード：hunter2\n", "euc-jp"),
+        ("“hunter2”\n", "macintosh"),
+    ] {
+        for flags in ["-w", "--boundary -i", "-w --buffer-size 3"] {
+            search(encode(line, label), &format!("--total {flags} hunter2")).is(0, "1\n");
+        }
+        if label != "macintosh" {
+            search(encode(line, label), "--total -w -e hunter2 -e ñu").is(0, "1\n");
+        }
+    }
+    search("éFhunter2 éhunter2 Fhunter2", "-w hunter2").is(1, "");
+    search(encode("ドhunter2", "shift_jis"), "-w hunter2").is(1, "");
+}
+
+#[test]
+fn a_letter_of_a_code_page_goes_on_with_a_word() {
+    let text = encode(&"not über, nor caf\u{E9}, but ber\n".repeat(2000), "latin1");
+    for flags in ["-w", "--boundary", "-w -j3 --buffer-size 100", "-wz"] {
+        search(&text, &format!("--total {flags} -e ber -e caf")).is(0, "2000\n");
+    }
+    search(b"\xFCber\n", "-w ber").is(1, "");
+    search(b"\xFCber\n", "-w --total --encoding bytes ber").is(0, "1\n");
+    search(b"\0 a binary file with many words, \xFCber", "-w --total ber").is(0, "1\n");
+}
+
+#[test]
+fn wide_lines_among_narrow_ones_are_decoded() {
+    let wide = |text: &str| encode(text, "utf-16le");
+    for narrow in ["a log\n", "a longer log\r\n", "an even longer log\n"] {
+        for appended in ["a key\r\n", "\u{FEFF}a key\r\n", "ключ key\n"] {
+            let stored = [narrow.as_bytes(), &wide(appended), b"key 2\n", &wide("key 3")].concat();
+            let run = search(&stored, "-w --json key");
+            assert_eq!(run.numbers("line"), [2, 3, 4], "{narrow:?} {appended:?}");
+            assert_eq!(run.numbers("length"), [6, 3, 6]);
+        }
+    }
+    for word in ["晚上", "ਪਾਸ"] {
+        search(wide(&format!("{word} and more\r\n")), &format!("--total {word}")).is(0, "1\n");
+    }
+    let long = [&b"narrow key\n"[..], &wide("a wide key\r\n")].concat().repeat(9000);
+    search(long, "--total key").is(0, "18000\n");
+    let late = ["line\n".repeat(2000).as_bytes(), &wide("a key\r\n")].concat();
+    search(late, "--total --also utf16 key").is(0, "1\n");
+}
+
+#[test]
+fn padding_does_not_hide_wide_text() {
+    for (label, padding) in [("utf-16le", 4), ("utf-16be", 101), ("utf-16le", 20_000)] {
+        assert_eq!(places([encode("a key\n", label), vec![0; padding]].concat(), "key"), [(4, 6)]);
+    }
+    assert_eq!(places("привет, ok\n\0\0\0\0\0\0\0", "ok").len(), 1);
+}
+
+#[test]
+fn vietnamese_matches_with_its_tones_apart() {
+    for flags in ["--encoding windows-1258", "-i --encoding windows-1258", ""] {
+        assert_eq!(places(b"Vi\xEA\xF2t\n", &format!("{flags} Việt")), [(0, 5)]);
+        for stored in [&b"c\xE1-Vi\xEA\xF2t"[..], b"ca\xEC-Vi\xEA\xF2t"] {
+            assert_eq!(places(stored, &format!("{flags} cá-Việt")).len(), 1);
+        }
+    }
+    assert_eq!(places("Viê\u{323}t", "Việt"), [(0, 7)]);
+}
+
+#[test]
+fn text_amid_binary_data_is_still_decoded() {
+    for (word, label) in [
+        ("Zürich", "latin1"),
+        ("Łódź", "windows-1250"),
+        ("パスワード", "sjis"),
+        ("Zürich", "utf-8"),
+    ] {
+        let line = encode(&format!("\nin {word} now\n"), label);
+        let stored =
+            ["plain\n".repeat(2000).into(), line.clone(), noise(1, 200_000), line, noise(2, 9000)];
+        search(stored.concat(), &format!("--total {word}")).is(0, "2\n");
+    }
+}

@@ -163,10 +163,11 @@ fn a_list_in_two_encodings_gets_a_note() {
     for list in [
         [&wide[..], b"bar\n"].concat(),
         [&wide[..], b"bar\r\n"].concat(),
-        [b"the first line\n", &wide[2..]].concat(),
+        b"the first line\nnul\0".into(),
     ] {
         assert!(tally(&list, "").stderr.contains("list:2: this line"), "{list:?}");
     }
+    tally([b"the first line\nbar\n", &wide[2..]].concat(), "").is(0, "1\t1\tbar\n1\t1\tfoo\n");
 }
 
 #[test]
@@ -191,4 +192,32 @@ fn a_list_of_paths_is_read_as_people_save_it() {
     }
     sandbox.write("a ", "key");
     sandbox.run_with_stdin("search -l key --files-from -", b"a \n").is(0, "a \n");
+}
+
+#[test]
+fn invisible_characters_do_not_spoil_a_pattern() {
+    for list in ["\u{200E}foo\u{200F}\n\u{202A}bar\u{202C}", "foo\r\nbar\u{1A}", "foo\nbar\n\u{1A}"]
+    {
+        tally(list, "--trim").is(0, BOTH);
+    }
+    let joined = tally("\u{FEFF}foo\u{FEFF}bar\n", "");
+    assert!(
+        joined.stdout == BOTH && joined.stderr.contains("list:1: a byte-order mark"),
+        "{joined:?}"
+    );
+    assert!(
+        tally("foo\nb\u{200E}ar\n", "").stderr.contains("list:2: this pattern has an invisible")
+    );
+}
+
+#[test]
+fn an_error_page_gets_a_note() {
+    for page in
+        ["\n<!DOCTYPE html>\n<title>404</title>\n", "<html><body>Bad Gateway", "404: Not Found"]
+    {
+        for flags in ["", "--list-column 1"] {
+            assert!(tally(page, flags).stderr.contains("looks like a web page"), "{page:?}");
+        }
+    }
+    assert_eq!(tally("<script>\n<html>\n", "").stderr, "");
 }

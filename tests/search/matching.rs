@@ -162,3 +162,25 @@ fn a_repetitive_needle_in_repetitive_data() {
     sandbox.run("search --needle flawed data").is(0, &format!("data:@{}:flawed\n", 7 << 20));
     sandbox.run("search --needle same --total data").is(0, &format!("{}\n", (7 << 20) + 2));
 }
+
+#[test]
+fn a_repeated_flag_adds_to_the_first_or_is_refused() {
+    let sandbox = Sandbox::with(&[("f", "a.key\nkey-b\nkey\n"), ("list", "x,y\nkey,b\n")]);
+    sandbox.run("search -w key --word-chars . --word-chars - f").is(0, "f:3:key\n");
+    sandbox.run("search -f list --list-column x --list-column x -c f").is(0, "f:3\n");
+    for flags in [
+        "--list-column x --list-column y",
+        "--list-label x --list-label y --list-column x",
+        "--list-encoding sjis --list-encoding gbk",
+        "--encoding sjis --encoding gbk",
+    ] {
+        let flag = flags.split(' ').next().unwrap();
+        sandbox.run(&format!("search -f list {flags} f")).fails(&[flag, "give it once"]);
+    }
+}
+
+#[test]
+fn what_is_missing_cannot_be_told_from_a_part_of_each_file() {
+    let sandbox = Sandbox::with(&[("f", "a\nb\n")]);
+    sandbox.run("search -e a -e b --missing -m1 f").fails(&["--missing", "--max-count"]);
+}

@@ -165,3 +165,36 @@ fn except_may_be_a_table_or_plain_lines() {
         .run("search -f list --list-column key --except table --except lines --missing text")
         .is(0, "c\n");
 }
+
+#[test]
+fn no_cell_of_the_column_is_lost() {
+    let tables = [
+        "id|key\n1|a\n2|b\n",
+        "key,id,key\na,1,b\n",
+        "id,key\n1,a\nkey,id\nb,2\n",
+        "key,id\na,1\u{FEFF}key,id\nb,2\n",
+        "id,key\n1,\u{FEFF}a\n2,\"b\"\u{1A}",
+        r#"[{"key": "a", "children": [{"key": "b"}]}]"#,
+        r#"[{"parent": {"key": "a"}, "key": "b"}]"#,
+    ];
+    for table in tables {
+        patterns(table, "--list-column key").is(0, "a\nb\n");
+    }
+    patterns("a|1\nb|2\n", "--list-column 1").is(0, "a\nb\n");
+    let run = patterns(r#"{"data": [{"key": "a"}, {"key": {"value": "b"}}]}"#, "--list-column key");
+    assert!(run.stderr.contains("left out rows"), "{run:?}");
+}
+
+#[test]
+fn small_and_sparse_tables_get_the_note_and_ordinary_lists_do_not() {
+    for table in
+        ["evil.com,\nzzz,\n", "evil.com,bad", "a|x\nb|y\n", "| a | x |\n| b | y |\n", "a\tb c"]
+    {
+        assert!(patterns(table, "").stderr.contains("--list-column"), "{table:?}");
+    }
+    for list in
+        ["Hello, world", "f(a,b)", "f();\ng();\n", "curl x | sh\nwget y | sh\n", "a,b\nc\nd\n"]
+    {
+        assert_eq!(patterns(list, "").stderr, "", "{list:?}");
+    }
+}

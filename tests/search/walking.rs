@@ -123,7 +123,49 @@ fn paths_from_a_file() {
         .run_with_stdin("search -l key --files-from -", b"e\r\n\r\na b\r\ne/f")
         .is(0, "e/f\na b\n");
     sandbox.run_with_stdin("search -l key --files-from -", b"c\nd\0a b\0").is(0, "c\nd\na b\n");
-    sandbox.run_with_stdin("search -l key --files-from -", b"").is(1, "");
+}
+
+#[test]
+fn every_list_of_paths_counts_and_an_empty_one_gets_a_note() {
+    let sandbox = Sandbox::with(&[("a", "key"), ("b", "key"), ("1", "a"), ("2", "b"), ("0", "\n")]);
+    sandbox.run("search -l key --files-from 1 --files-from 2").is(0, "a\nb\n");
+    assert_eq!(sandbox.run("dupes --json --files-from 1 --files-from 2").summary()["files"], 2);
+    for (command, status) in [("search key", 1), ("dupes", 0)] {
+        sandbox.run(&format!("{command} --files-from - --files-from -")).fails(&["standard input"]);
+        let run = sandbox.run(&format!("{command} --files-from 0"));
+        assert!(
+            run.status == status && run.stderr.contains("0: the list of paths is empty"),
+            "{run:?}"
+        );
+    }
+}
+
+#[test]
+fn naming_the_file_that_the_report_goes_to_is_an_error() {
+    let sandbox = Sandbox::with(&[("a", "key\n"), ("out", "key\n")]);
+    sandbox.shell("$ROLLSCAN search key out a >>out").fails(&["out: this run writes to this file"]);
+    assert_eq!(sandbox.read("out"), "key\na:1:key\n");
+    sandbox
+        .shell("$ROLLSCAN search key - <out >>out")
+        .fails(&["(standard input): this run writes"]);
+    sandbox.shell("$ROLLSCAN search key >>out").is(0, "");
+    sandbox.run("search key a --baseline known --update-baseline");
+    sandbox.run("search key a known --baseline known").is(1, "");
+}
+
+#[test]
+fn a_descriptor_is_written_to_and_never_replaced() {
+    let sandbox = Sandbox::with(&[("k", "key\n")]);
+    std::os::unix::fs::symlink("/dev/stdout", sandbox.path("link")).unwrap();
+    for target in ["/dev/stdout >>log", "/dev/stderr 2>>log", "/dev/fd/7 7>>log", "link >>log"] {
+        sandbox.write("log", "old\n");
+        sandbox.shell(&format!("$ROLLSCAN search key k --output {target}")).is(0, "");
+        assert_eq!(sandbox.read("log"), "old\nk:1:key\n", "{target}");
+    }
+    sandbox
+        .shell("{ echo a; $ROLLSCAN search key k --output /dev/stdout; echo z; } >log")
+        .is(0, "");
+    assert_eq!(sandbox.read("log"), "a\nk:1:key\nz\n");
 }
 
 #[test]

@@ -31,10 +31,14 @@ impl Codec {
     pub(super) fn new(format: Format) -> Result<Self> {
         Ok(match format {
             Format::Gzip => Self::Deflate(flate2::Decompress::new_gzip(15)),
-            Format::Zip | Format::Tar => Self::Deflate(flate2::Decompress::new(false)),
+            Format::Zip | Format::Tar | Format::Ar => Self::Deflate(flate2::Decompress::new(false)),
             Format::Bzip2 => Self::Bzip2(bzip2::Decompress::new(false)),
             Format::Xz => Self::Xz(
                 liblzma::stream::Stream::new_stream_decoder(MOST_XZ_MEMORY, 0)
+                    .map_err(|_| out_of_memory())?,
+            ),
+            Format::Lzma => Self::Xz(
+                liblzma::stream::Stream::new_lzma_decoder(MOST_XZ_MEMORY)
                     .map_err(|_| out_of_memory())?,
             ),
             Format::Zstd => {
@@ -48,8 +52,7 @@ impl Codec {
 
     /// LZMA as zip holds it. `size` is `None` if the stream marks its own end.
     pub(super) fn lzma(properties: &[u8], size: Option<u64>) -> Result<Self> {
-        let stream = liblzma::stream::Stream::new_lzma_decoder(MOST_XZ_MEMORY);
-        let mut codec = Self::Xz(stream.map_err(|_| out_of_memory())?);
+        let mut codec = Self::new(Format::Lzma)?;
         let header = [properties, &size.unwrap_or(u64::MAX).to_le_bytes()].concat();
         codec.step(&header, &mut [0], "zip").2.map(|_| codec)
     }

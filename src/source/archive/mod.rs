@@ -4,6 +4,7 @@
 //! unpacked, or a header, or passed on as it is, so data before, between and after archives is
 //! not lost.
 
+mod ar;
 mod budget;
 mod codec;
 mod format;
@@ -112,6 +113,7 @@ impl Unpacker<'_> {
                     self.stray_bytes(path, input, &|_, _| None)?;
                 }
                 Some(Format::Tar) => self.tar(path, input, depth + 1)?,
+                Some(Format::Ar) => self.ar(path, input, depth + 1)?,
                 Some(Format::Zip) => self.zip(path, input, depth + 1, &mut zip_members)?,
                 Some(format) => {
                     let mut content =

@@ -20,7 +20,7 @@ const DESCRIPTOR: &[u8] = b"PK\x07\x08";
 const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
 const ZIP64_END: &[u8] = b"PK\x06\x06";
 const ZIP64_LOCATOR: &[u8] = b"PK\x06\x07";
-pub(super) const END: &[u8] = b"PK\x05\x06";
+const END: &[u8] = b"PK\x05\x06";
 
 const MEMBER_BYTES: usize = 30;
 const DIRECTORY_ENTRY_BYTES: usize = 46;
@@ -42,6 +42,13 @@ fn field(bytes: &[u8], at: usize, len: usize) -> u64 {
 /// The first header in `bytes` that is too sound to be chance.
 pub(super) fn find_member(bytes: &[u8]) -> Option<usize> {
     memmem::find_iter(bytes, MEMBER).find(|&at| is_sound_member(&bytes[at..]))
+}
+
+/// The length, with its comment, of the last record of a zip, if `bytes` start with one.
+#[inline]
+pub(super) fn end_len(bytes: &[u8]) -> Option<usize> {
+    (bytes.starts_with(END) && bytes.len() >= END_BYTES)
+        .then(|| END_BYTES + field(bytes, 20, 2) as usize)
 }
 
 fn is_sound_member(header: &[u8]) -> bool {

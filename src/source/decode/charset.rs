@@ -12,6 +12,8 @@ pub(crate) enum Charset {
     Utf16 {
         big_endian: bool,
     },
+    /// Line by line, as [`Self::Guessed`] or as little-endian UTF-16.
+    Mixed,
     Utf32 {
         big_endian: bool,
     },

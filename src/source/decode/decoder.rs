@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use super::charset::{MultiByte, Transcript};
 use super::guess::Guesser;
 use super::trace::Ledger;
-use super::{Charset, Encoding, Judge, Trace, UTF8_MARK};
+use super::{Charset, Encoding, Judge, Trace, UTF8_MARK, mixed};
 use crate::source::is_binary;
 
 /// Input is decoded in stretches of this size however it arrives, so guesses are always the same.
@@ -84,6 +84,7 @@ impl<'a> Decoder<'a> {
             Charset::Stored => out.copy(stored),
             Charset::Guessed => used = self.guesser.decode(stored, is_last, out),
             Charset::Utf16 { big_endian } => used = out.utf16(stored, big_endian, is_last),
+            Charset::Mixed => used = mixed::decode(stored, is_last, &mut self.guesser, out),
             Charset::Utf32 { big_endian } => used = out.utf32(stored, big_endian, is_last),
             Charset::Legacy(encoding) if encoding.is_single_byte() => {
                 out.single_byte(stored, encoding)

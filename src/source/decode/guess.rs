@@ -17,9 +17,19 @@ const SAMPLE_BYTES: usize = 2 << 10;
 const ENOUGH_EVIDENCE: usize = 256;
 /// The ASCII before a word's first other byte tells nothing beyond this length.
 const LEAD_IN: usize = 16;
+/// Amid binary data, lines that look like text add up to less than this by chance.
+const CHANCE_TEXT_BYTES: usize = 512;
 
-static LATIN: [&Encoding; 7] =
-    [WINDOWS_1252, WINDOWS_1250, ISO_8859_2, ISO_8859_15, WINDOWS_1254, WINDOWS_1257, MACINTOSH];
+static LATIN: [&Encoding; 8] = [
+    WINDOWS_1252,
+    WINDOWS_1250,
+    ISO_8859_2,
+    ISO_8859_15,
+    WINDOWS_1254,
+    WINDOWS_1257,
+    MACINTOSH,
+    WINDOWS_1258,
+];
 static OTHERS: [&Encoding; 14] = [
     WINDOWS_1251,
     KOI8_U,
@@ -79,7 +89,7 @@ impl Guess {
 }
 
 fn is_latin(encoding: &'static Encoding) -> bool {
-    LATIN.contains(&encoding) || [ISO_8859_4, ISO_8859_13, WINDOWS_1258].contains(&encoding)
+    LATIN.contains(&encoding) || [ISO_8859_4, ISO_8859_13].contains(&encoding)
 }
 
 /// What a code page is applied to. The rest stays as it is.
@@ -153,15 +163,29 @@ impl Guesser<'_> {
     }
 
     fn choose(&mut self, stored: &[u8]) -> Reading {
-        let stray: Vec<_> = stored.lines_with_terminator().filter(|line| !is_utf8(line)).collect();
-        let mut guess = Guess::of(stray.iter().copied());
+        // Binary data has no code page, and trying each on it is slow. Lines of text amid it count.
+        let is_binary = is_plainly_binary(stored);
+        let is_stray_text = |line: &&[u8]| !is_utf8(line) && (!is_binary || controls(line).0 < 2);
+        let stray: Vec<_> = stored.lines_with_terminator().filter(is_stray_text).collect();
+        let lacks_text =
+            is_binary && stray.iter().map(|line| line.len()).sum::<usize>() < CHANCE_TEXT_BYTES;
+        let mut guess = if lacks_text {
+            Guess { encoding: WINDOWS_1252, knows_script: false }
+        } else {
+            Guess::of(stray.iter().copied())
+        };
         if guess.knows_script {
             self.trusted = Some(guess.encoding);
         }
         let own_guess = guess.encoding;
         guess.encoding = self.trusted.unwrap_or(own_guess);
-        let is_mostly_utf8 = utf8_lead(stored) >= 0;
-        let first = Reading::new(guess.encoding, is_mostly_utf8);
+        let is_mostly_utf8 =
+            if is_binary { utf8_lead(&stray.concat()) } else { utf8_lead(stored) } >= 0;
+        let first = if lacks_text {
+            Reading { encoding: WINDOWS_1252, scope: Scope::StrayLines }
+        } else {
+            Reading::new(guess.encoding, is_mostly_utf8)
+        };
         let Some(judge) = &mut self.judge else { return first };
 
         let (stray, mut trial) = (stray.concat(), Transcript::default());
@@ -170,7 +194,7 @@ impl Guesser<'_> {
             reading.decode(&stray, true, &mut trial);
             judge(&trial.text)
         };
-        let mut rivals = Vec::new();
+        let mut rivals = Vec::from_iter(lacks_text.then_some(first));
         for encoding in [guess.encoding, own_guess].into_iter().chain(guess.rivals()) {
             let reading = Reading::new(encoding, is_mostly_utf8);
             rivals.push(reading);
@@ -181,6 +205,22 @@ impl Guesser<'_> {
         // Of equal scores, the first wins.
         rivals.into_iter().min_by_key(|&reading| std::cmp::Reverse(score(reading))).unwrap_or(first)
     }
+}
+
+/// Text may be full of one or two controls that separate its fields, but not of many kinds.
+fn is_plainly_binary(stored: &[u8]) -> bool {
+    let (kinds, count) = controls(stored);
+    kinds >= 16 && 32 * count > stored.len()
+}
+
+/// How many kinds of control `bytes` hold, and how many in all, less padding and those of terminals.
+fn controls(bytes: &[u8]) -> (u32, usize) {
+    const UNUSUAL: u32 = !(1 | 0x7F << 7 | 1 << 0x1B);
+    let (kinds, count) = bytes.iter().fold((0, 0), |(kinds, count), &byte| {
+        let bit = 1u32.checked_shl(byte.into()).unwrap_or(0) & UNUSUAL;
+        (kinds | bit, count + usize::from(bit != 0))
+    });
+    (kinds.count_ones(), count)
 }
 
 /// Where to end a stretch so that no line is split or, failing that, no UTF-8 character.

@@ -5,6 +5,7 @@
 mod charset;
 mod decoder;
 mod guess;
+mod mixed;
 mod sniff;
 mod trace;
 

@@ -1,6 +1,6 @@
 //! Knowing wide text by its first bytes.
 
-use super::Charset;
+use super::{Charset, is_utf8, mixed};
 
 /// How much of an input without a mark is looked at.
 const SAMPLE_BYTES: usize = 8 << 10;
@@ -30,7 +30,7 @@ fn is_narrow(byte: u8) -> bool {
     matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
 }
 
-/// UTF-16 that is plainly so. Other text is refused by its first two bytes, and most binary data
+/// UTF-16 that is plainly so, alone or after narrow lines. Other text is refused by its first two bytes, and most binary data
 /// by its first few.
 #[inline]
 pub(super) fn unmarked(head: &[u8], has_nul: bool) -> Option<Charset> {
@@ -38,8 +38,30 @@ pub(super) fn unmarked(head: &[u8], has_nul: bool) -> Option<Charset> {
         return None;
     }
     let sample = &head[..head.len().min(SAMPLE_BYTES)];
+    let narrow = narrow_lead(sample);
+    // Wide characters hold the byte of a line end too: by chance, or as the page of Gurmukhi.
+    if narrow.is_some_and(|lead| {
+        matches!(lead, [_, second, .., b'\n'] if *second != b'\n') && is_utf8(lead)
+    }) {
+        return Some(Charset::Mixed);
+    }
     let (little, big) = (evidence(sample, false), evidence(sample, true));
-    little.or(big).map(|_| Charset::Utf16 { big_endian: big > little })
+    let wide = little.or(big).map(|_| Charset::Utf16 { big_endian: big > little });
+    wide.or(narrow.map(|_| Charset::Mixed))
+}
+
+/// The narrow text that `sample` starts with, if a line that is plainly UTF-16 follows it.
+fn narrow_lead(sample: &[u8]) -> Option<&[u8]> {
+    let is_binary = |byte: &u8| matches!(byte, 0..=6 | 0x0E..=0x19 | 0x7F);
+    let text = &sample[..sample.iter().position(is_binary)?];
+    if !text.contains(&b'\n') {
+        return None;
+    }
+    let line = mixed::wide_line(sample)?;
+    let lead = text.get(..line.start).filter(|lead| !lead.is_empty())?;
+    // Short strings with NULs between them would pass for a few wide characters.
+    let line = Some(&sample[line]).filter(|line| line.len() >= 10 || line.ends_with(b"\n\0"))?;
+    evidence(line, false).map(|_| lead)
 }
 
 /// The high bytes of Greek, Cyrillic, Hebrew and Arabic, which are controls in narrow text.
@@ -50,10 +72,17 @@ fn is_alphabet_page(high: u8) -> bool {
 /// How many units of `sample` narrow text would not have. `None` if it is not text in this order.
 fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
     let (units, _) = sample.as_chunks::<2>();
-    // A string that was saved with its terminator.
-    let units = units.strip_suffix(&[[0, 0]]).unwrap_or(units);
     let (mut telling, mut blanks, mut narrow_pairs, mut awaits_low) = (0, 0, 0, false);
-    for &[first, second] in units {
+    let mut len = units.len();
+    for (index, &[first, second]) in units.iter().enumerate() {
+        // A terminator, or padding.
+        if [first, second] == [0, 0]
+            && telling + blanks > 0
+            && units[index..].iter().all(|unit| *unit == [0, 0])
+        {
+            len = index;
+            break;
+        }
         let (high, low) = if big_endian { (first, second) } else { (second, first) };
         if std::mem::replace(&mut awaits_low, matches!(high, 0xD8..=0xDB))
             != matches!(high, 0xDC..=0xDF)
@@ -70,8 +99,10 @@ fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
         }
     }
     telling += blanks;
-    let is_alphabetic = telling >= 2 && 2 * telling > units.len();
+    // Padding gives narrow text a NUL after its last character, so it takes one more.
+    let by_chance = usize::from(units.len() - len > 1);
+    let is_alphabetic = telling >= 2 + by_chance && 2 * telling > len;
     // Chinese and Japanese show only by their line ends, but so would narrow text with a NUL.
-    let is_ideographic = blanks > 0 && 10 * narrow_pairs < 9 * (units.len() - telling);
+    let is_ideographic = blanks > by_chance && 10 * narrow_pairs < 9 * (len - telling);
     (is_alphabetic || is_ideographic).then_some(telling)
 }

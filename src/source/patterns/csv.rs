@@ -1,4 +1,4 @@
-//! Splitting comma-, semicolon- and tab-separated text into rows.
+//! Splitting comma-, semicolon-, tab- and bar-separated text into rows.
 //!
 //! The usual parsers let a stray quote swallow the rows after it, and here those are patterns that
 //! would never be looked for. This one refuses, and also allows spaces around a quoted cell.
@@ -12,8 +12,8 @@ use super::table::{Columns, HEAD_ROWS, Row, count_line_ends};
 use crate::error::{Error, Result};
 use crate::source::decode::UTF8_MARK;
 
-/// Of those that fit equally the first is taken, since commas are the likeliest inside a cell.
-const DELIMITERS: [u8; 3] = *b"\t;,";
+/// Of those that fit equally the first is taken, since the later ones are likelier inside a cell.
+const DELIMITERS: [u8; 4] = *b"\t;,|";
 /// For a table of one column.
 const NO_DELIMITER: u8 = b'\n';
 
@@ -55,8 +55,46 @@ pub(super) fn rows<'a>(text: &'a [u8], columns: &Columns, comments: bool) -> Row
     Rows::new(text, delimiter, comments)
 }
 
+/// Whether the lines of `text` are rows, and not patterns that happen to hold a delimiter.
+pub(super) fn has_rows(text: &[u8], comments: bool) -> bool {
+    // One row, empty columns or bars say little, so the first cell must not be prose or code.
+    let has_plain_rows = |delimiter| {
+        let head = Rows::new(text, delimiter, comments).head();
+        let is_plain = |row: &&Row<'_>| {
+            let mut cells = row.cells.iter().filter(|cell| !cell.trim_ascii().is_empty());
+            let is_word =
+                |cell: &Cow<'_, [u8]>| cell.trim_ascii().find_byteset(b" ()[]{}<>&").is_none();
+            row.cells.len() > 1
+                && cells.next().is_some_and(is_word)
+                && (delimiter == b'|' || !cells.any(|cell| cell.starts_with(b" ")))
+        };
+        let plain = head.iter().filter(is_plain).count();
+        plain > 0 && 10 * plain >= 9 * head.len()
+    };
+    steady_delimiter(text, comments).is_some_and(|delimiter| delimiter != b'|')
+        || DELIMITERS.into_iter().any(has_plain_rows)
+}
+
+/// Starts a row at each byte-order mark that `cat` left at the end of another.
+pub(super) fn part_joined(text: &[u8]) -> Cow<'_, [u8]> {
+    let is_edge = |byte: &u8| DELIMITERS.contains(byte) || matches!(byte, b'\n' | b'\r');
+    let (mut parted, mut copied) = (Vec::new(), 0);
+    for at in text.find_iter(UTF8_MARK) {
+        let before = text[..at].strip_suffix(b"\"").unwrap_or(&text[..at]);
+        let after = &text[at + UTF8_MARK.len()..];
+        let after = after.strip_prefix(b"\"").unwrap_or(after);
+        // At the edge of a cell, it was pasted along and is trimmed.
+        if !before.last().is_none_or(is_edge) && !after.first().is_none_or(is_edge) {
+            parted.extend_from_slice(&text[copied..at]);
+            parted.push(b'\n');
+            copied = at;
+        }
+    }
+    if copied == 0 { text.into() } else { [&parted, &text[copied..]].concat().into() }
+}
+
 /// The delimiter that splits most of the first rows into the same number of cells.
-pub(super) fn steady_delimiter(text: &[u8], comments: bool) -> Option<u8> {
+fn steady_delimiter(text: &[u8], comments: bool) -> Option<u8> {
     let steadiness = |delimiter| {
         let head = Rows::new(text, delimiter, comments).head();
         let mut widths: Vec<_> =

@@ -138,13 +138,20 @@ impl<'t> Reader<'t, '_, '_> {
         let wraps_records = |value: &RawValue| {
             is_object(value) || (is_array(value) && value.get()[1..].trim_start().starts_with('{'))
         };
-        let Some(found) = columns.pattern.find(&names).filter(|&at| !wraps_records(values[at]))
-        else {
+        let found = columns.pattern.find_all(&names);
+        if found.iter().all(|&at| wraps_records(values[at])) {
             if names.len() > self.headings.len() && self.lacks_label.is_none() {
                 self.headings = names;
             }
-            return self.descend(record, depth, |this, inner| this.records(inner, depth + 1));
-        };
+            let line = self.line(record);
+            let had_it =
+                self.descend(record, depth, |this, inner| this.records(inner, depth + 1))?;
+            // The caller notes those at the top.
+            if !had_it && depth > 0 && !found.is_empty() {
+                self.picker.note_lacking(line);
+            }
+            return Ok(had_it);
+        }
         let label = columns.label.as_ref().map(|label| label.find(&names));
         match label {
             Some(Some(_)) => self.lacks_label = Some(false),
@@ -157,14 +164,33 @@ impl<'t> Reader<'t, '_, '_> {
             Some(at) => self.text_of(values[at])?,
             None => Cow::default(),
         };
-        // A name may come twice in one object.
-        let is_wanted = |&at: &usize| {
-            at == found || (matches!(columns.pattern, Column::Name(_)) && names[at] == names[found])
-        };
-        for at in (found..names.len()).filter(is_wanted) {
-            self.cell(values[at], &label, depth)?;
+        for (at, value) in values.into_iter().enumerate() {
+            if found.binary_search(&at).is_ok() {
+                self.cell(value, &label, depth)?;
+            } else if matches!(columns.pattern, Column::Name(_)) {
+                // A record may hold others, as a tree does its branches.
+                self.branch(value, depth)?;
+            }
         }
         Ok(true)
+    }
+
+    fn branch(&mut self, value: &'t RawValue, depth: usize) -> Result<()> {
+        if is_array(value) || is_object(value) {
+            self.check_depth(value, depth)?;
+            self.record(value, depth + 1)?;
+        }
+        Ok(())
+    }
+
+    fn check_depth(&mut self, value: &RawValue, depth: usize) -> Result<()> {
+        if depth >= MOST_DEPTH {
+            let line = self.line(value);
+            return Err(Error::invalid(format!(
+                "the JSON on line {line} is nested too deep for a table; flatten it"
+            )));
+        }
+        Ok(())
     }
 
     fn cell(&mut self, value: &'t RawValue, label: &[u8], depth: usize) -> Result<()> {
@@ -184,12 +210,7 @@ impl<'t> Reader<'t, '_, '_> {
         depth: usize,
         visit: impl FnOnce(&mut Self, &[&'t RawValue]) -> Result<T>,
     ) -> Result<T> {
-        if depth == MOST_DEPTH {
-            let line = self.line(outer);
-            return Err(Error::invalid(format!(
-                "the JSON on line {line} is nested too deep for a table; flatten it"
-            )));
-        }
+        self.check_depth(outer, depth)?;
         let inner =
             if is_array(outer) { self.parse(outer)? } else { self.parse::<Fields<'t>>(outer)?.1 };
         visit(self, &inner)

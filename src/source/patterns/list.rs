@@ -2,6 +2,8 @@
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
+use bstr::ByteSlice;
+
 use super::looks;
 use super::table::{self, Columns};
 use crate::error::{Error, Result};
@@ -9,6 +11,7 @@ use crate::source::decode::{Charset, UTF8_MARK};
 use crate::source::{Decoder, Encoding, is_binary};
 
 const HEAD_BYTES: u64 = 8 << 10;
+pub(super) const DOS_END: u8 = 0x1A;
 
 /// What to do with white space at the ends of a line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,6 +65,9 @@ pub(super) fn read(
         Charset::Stored | Charset::Guessed => Box::new(stored),
         _ => Box::new(Decoder::new(stored, format.encoding)),
     };
+    let error_page = looks::like_an_error_page(&text_head).then(|| {
+        (1, "this looks like a web page, not a list; check that its download succeeded".into())
+    });
     if let Some(columns) = &format.columns {
         if is_binary(&text_head) {
             return Err(Error::invalid(
@@ -70,10 +76,13 @@ pub(super) fn read(
         }
         let mut text = Vec::new();
         reader.read_to_end(&mut text).map_err(unreadable)?;
-        return table::read(&text, columns, format, take);
+        let notes = table::read(&text, columns, format, take)?;
+        return Ok(error_page.into_iter().chain(notes).collect());
     }
     let mut notes = read_lines(reader, charset, format, take)?;
-    if looks::like_a_table(&text_head, format.comments) {
+    if let Some(note) = error_page {
+        notes.insert(0, note);
+    } else if looks::like_a_table(&text_head, format.comments) {
         let note = "this looks like a table, but each whole line was taken as a pattern; \
                     --list-column picks a column, and --list-label names its patterns";
         notes.push((1, note.into()));
@@ -89,9 +98,8 @@ fn read_lines(
 ) -> Result<Vec<Note>> {
     let (mut first_trimmed, mut first_garbled) = (None, None);
     let is_decoded = !matches!(charset, Charset::Stored | Charset::Guessed);
-    let first_nul = for_each_line(reader, format.max_pattern_bytes, |line, number, is_ascii| {
-        // On any line, since lists get joined with `cat`.
-        let line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
+    let (mut first_joined, mut first_invisible) = (None, None);
+    let mut take_line = |line: &[u8], number, is_ascii: bool| {
         let pattern = if format.spaces == Spaces::Keep { line } else { trim(line) };
         if pattern.is_empty() || (format.comments && line.trim_ascii_start().starts_with(b"#")) {
             return Ok(());
@@ -102,12 +110,37 @@ fn read_lines(
         if is_decoded && looks::garbled(pattern, charset) {
             first_garbled.get_or_insert(number);
         }
+        if !is_ascii && format.spaces != Spaces::Keep && hides_invisible(pattern) {
+            first_invisible.get_or_insert(number);
+        }
         take(Item { pattern, label: b"", line: number, is_ascii })
+    };
+    let first_nul = for_each_line(reader, format.max_pattern_bytes, |line, number, is_ascii| {
+        // A mark may be anywhere, since lists get joined with `cat`, and may lack a last line end.
+        let mut line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
+        while !is_ascii
+            && format.spaces != Spaces::Keep
+            && let Some(at) = memchr::memchr_iter(UTF8_MARK[0], line)
+                .find(|&at| line[at..].starts_with(UTF8_MARK))
+        {
+            take_line(&line[..at], number, false)?;
+            line = &line[at + UTF8_MARK.len()..];
+            first_joined = first_joined.or((!line.is_empty()).then_some(number));
+        }
+        take_line(line, number, is_ascii)
     })?;
     let notes = [
         (
             first_trimmed,
             "spaces at the ends of lines were trimmed; --trim drops this note, --verbatim keeps them",
+        ),
+        (
+            first_joined,
+            "a byte-order mark was taken as the start of another pattern; end each list with a newline before joining them",
+        ),
+        (
+            first_invisible,
+            "this pattern has an invisible character inside it; remove that, or give --verbatim if it is meant",
         ),
         (first_garbled, "this line is not in the list's encoding; save the whole list as UTF-8"),
         (
@@ -118,14 +151,30 @@ fn read_lines(
     Ok(notes.into_iter().filter_map(|(line, note)| Some((line?, note.into()))).collect())
 }
 
-/// Also drops the no-break and zero-width spaces that come along from web pages.
+/// Zero-width spaces and marks of direction, which come along from web pages and dialogs.
+fn is_invisible(character: char) -> bool {
+    matches!(
+        character,
+        '\u{AD}' | '\u{61C}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}'
+    )
+}
+
+/// Whether `pattern` only looks like ASCII. Other scripts have a use for such characters.
+fn hides_invisible(pattern: &[u8]) -> bool {
+    !pattern.is_ascii() && pattern.chars().all(|c| c.is_ascii() || is_invisible(c))
+}
+
+/// Also drops no-break spaces, invisible characters, and the byte that ends a file in DOS.
 #[inline]
 pub(super) fn trim(text: &[u8]) -> &[u8] {
-    let text = text.trim_ascii();
+    let mut text = text.trim_ascii();
+    while let [rest @ .., DOS_END] = text {
+        text = rest.trim_ascii_end();
+    }
     if text.first().is_none_or(u8::is_ascii) && text.last().is_none_or(u8::is_ascii) {
         return text;
     }
-    let is_blank = |c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}');
+    let is_blank = |c: char| c.is_whitespace() || is_invisible(c);
     str::from_utf8(text).map_or(text, |text| text.trim_matches(is_blank).as_bytes())
 }
 

@@ -35,8 +35,18 @@ pub(super) fn like_a_table(head: &[u8], comments: bool) -> bool {
     let is_quoted = |line: &[u8]| matches!(line.trim_ascii(), [b'"', .., b'"']);
     let mut first_lines = head.lines().filter(|line| !line.is_empty()).take(10).peekable();
     json::opens(head)
-        || csv::steady_delimiter(head, comments).is_some()
+        || csv::has_rows(head, comments)
         || (first_lines.peek().is_some() && first_lines.all(is_quoted))
+}
+
+/// Whether `head` is what a server sends in place of a list that it will not give.
+pub(super) fn like_an_error_page(head: &[u8]) -> bool {
+    let openings = ["<!doctype html", "<html", "<head>", "<?xml ", "404: not found"];
+    let head = head.trim_ascii_start();
+    openings.iter().any(|opening| {
+        head.get(..opening.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(opening.as_bytes()))
+    })
 }
 
 /// Whether a decoded line held bad bytes, or is narrow text that was appended to a wide list.

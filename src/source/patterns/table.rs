@@ -15,7 +15,7 @@ use crate::source::decode::UTF8_MARK;
 /// The header is looked for in this many rows.
 pub(super) const HEAD_ROWS: usize = 100;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Column {
     /// Counting from 0.
     Index(usize),
@@ -50,6 +50,14 @@ impl Column {
                     && legacy::readings(heading).iter().any(|reading| loosely(reading) == name)
             })
         })
+    }
+
+    /// The same, with each later heading that repeats the name.
+    pub(super) fn find_all<T: AsRef<[u8]>>(&self, headings: &[T]) -> Vec<usize> {
+        let Some(first) = self.find(headings) else { return Vec::new() };
+        let name = |at: usize| list::trim(headings[at].as_ref());
+        let end = if matches!(self, Self::Name(_)) { headings.len() } else { first + 1 };
+        (first..end).filter(|&at| name(at) == name(first)).collect()
     }
 }
 
@@ -163,23 +171,32 @@ impl Picker<'_> {
         let model = self.columns.header(&head);
         let model = model.ok_or_else(|| self.columns.not_found(&widest.cells, self.format))?;
         let headings = head[model].cells.clone();
-        let place = |column: &Column| column.find(&headings).unwrap_or(usize::MAX);
-        let (pattern, label) =
-            (place(&self.columns.pattern), self.columns.label.as_ref().map(place));
+        let columns = self.columns;
+        let places = |headings: &[Cow<'_, [u8]>]| {
+            let label = columns.label.as_ref().and_then(|label| label.find(headings));
+            (columns.pattern.find_all(headings), label)
+        };
+        let (mut patterns, mut label) = places(&headings);
         let has_header = self.columns.are_named();
         for row in head.into_iter().skip(if has_header { model } else { 0 }).map(Ok).chain(rows) {
             let Row { line, cells } = row?;
-            // It comes again where exports were joined.
-            if has_header && cells == headings {
+            // It comes again where exports were joined, perhaps in another order.
+            if has_header
+                && cells.len() == headings.len()
+                && headings.iter().all(|heading| cells.contains(heading))
+            {
+                (patterns, label) = places(&cells);
                 continue;
             }
             if has_header && cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
                 self.first_overlong.get_or_insert(line);
             }
             let label = label.and_then(|label| cells.get(label)).map_or(&b""[..], |cell| cell);
-            match cells.get(pattern) {
-                Some(cell) => self.cell(cell, label, line)?,
-                None => self.note_lacking(line),
+            if patterns.first().is_none_or(|&first| first >= cells.len()) {
+                self.note_lacking(line);
+            }
+            for cell in patterns.iter().filter_map(|&at| cells.get(at)) {
+                self.cell(cell, label, line)?;
             }
         }
         Ok(())
@@ -193,13 +210,14 @@ pub(super) fn read(
     take: &mut dyn FnMut(Item<'_>) -> Result<()>,
 ) -> Result<Vec<Note>> {
     let text = text.strip_prefix(UTF8_MARK).unwrap_or(text);
+    let text = text.strip_suffix(&[list::DOS_END]).unwrap_or(text);
     let mut picker = Picker { columns, format, take, lacking: None, first_overlong: None };
     let mut notes = Vec::new();
     if json::opens(text) {
         notes.extend(json::read(text, &mut picker)?);
     } else {
         json::check_no_preamble(text)?;
-        picker.rows(csv::rows(text, columns, format.comments))?;
+        picker.rows(csv::rows(&csv::part_joined(text), columns, format.comments))?;
     }
     notes.extend(picker.lacking.map(|(line, count)| {
         (line, format!("left out rows that do not have the column, {count} in all"))
