@@ -140,8 +140,10 @@ impl MatcherBuilder {
         let (patterns, positions, spellings) = draft.finish();
         let patterns = Arc::new(patterns);
         let quarries = self.forms.quarries(&patterns, &spellings);
-        let passes: Vec<Pass> =
-            quarries.into_iter().map(|quarry| Pass::new(quarry, self.engine, kernel)).collect();
+        let passes: Vec<Pass> = quarries
+            .into_iter()
+            .map(|quarry| Pass::new(quarry, self.boundary, self.engine, kernel))
+            .collect();
         Ok(Matcher {
             reach: passes.iter().map(Pass::reach).max().unwrap_or(0),
             engine: if self.engine == Engine::Plain { Engine::Plain } else { kernel.engine() },

@@ -44,7 +44,17 @@ impl Folded {
         if self.buffer.len() < text.len() {
             self.buffer.resize(text.len(), 0);
         }
-        let all_bits = kernel::copy_in_lower_case(text, &mut self.buffer);
+        let all_bits = kernel::vectorized(
+            #[inline(always)]
+            || {
+                let mut all_bits = 0;
+                for (folded, &byte) in self.buffer.iter_mut().zip(text) {
+                    *folded = byte.to_ascii_lowercase();
+                    all_bits |= byte;
+                }
+                all_bits
+            },
+        );
         match fold {
             Fold::IntoAscii if !all_bits.is_ascii() => self.fold_into_ascii(text),
             Fold::Unicode if !all_bits.is_ascii() => self.fold_unicode(text),

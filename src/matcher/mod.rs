@@ -14,6 +14,7 @@ mod rolls;
 mod sieve;
 mod strings;
 mod wide;
+mod words;
 
 use std::fmt;
 use std::ops::{ControlFlow, Range};
@@ -183,7 +184,10 @@ impl Matcher {
     ) -> ControlFlow<B> {
         let Scratch { passes: states, hits } = scratch;
         states.resize_with(self.passes.len(), PassState::default);
-        self.passes.iter().zip(&mut *states).for_each(|(pass, state)| pass.begin(text, state));
+        self.passes
+            .iter()
+            .zip(&mut *states)
+            .for_each(|(pass, state)| pass.begin(text, boundary.is_some(), state));
         let (mut start, mut chunk) = (starts.start, CHUNK);
         while start < starts.end {
             let end = starts.end.min(start + chunk);

@@ -7,7 +7,7 @@ use memchr::memmem::Finder;
 
 use super::Engine;
 use super::base64::{Base64, Unwrapped};
-use super::boundary::BoundaryTest;
+use super::boundary::{Boundary, BoundaryTest};
 use super::fold::{Fold, Folded, MOST_SHRINKAGE};
 use super::hits::{Hit, Hits};
 use super::kernel::Kernel;
@@ -15,6 +15,7 @@ use super::rolls::{RollState, Rolls};
 use super::sieve::{Sieve, SieveState};
 use super::strings::Strings;
 use super::wide::Wide;
+use super::words::{Words, WordsState};
 
 /// `memmem` starts over after each occurrence, which is linear only for a short pattern.
 const LONGEST_FOR_MEMMEM: usize = 128;
@@ -48,6 +49,7 @@ pub(super) struct Quarry {
 pub(super) struct Pass {
     quarry: Quarry,
     searcher: Searcher,
+    words: Option<Words>,
     reach: usize,
 }
 
@@ -57,10 +59,13 @@ pub(super) struct PassState {
     unwrapped: Unwrapped,
     sieve: SieveState,
     rolls: RollState,
+    words: WordsState,
+    /// The current text is searched by [`Words`].
+    by_words: bool,
 }
 
 impl Pass {
-    pub(super) fn new(quarry: Quarry, engine: Engine, kernel: Kernel) -> Self {
+    pub(super) fn new(quarry: Quarry, boundary: Boundary, engine: Engine, kernel: Kernel) -> Self {
         let (keys, longest) = (&quarry.keys, quarry.keys.longest());
         let searcher = match engine {
             Engine::Plain => Searcher::Rolls(Rolls::new(keys, keys.ids())),
@@ -74,7 +79,10 @@ impl Pass {
             Quarry { fold: Some(Fold::IntoAscii | Fold::Unicode), .. } => longest * MOST_SHRINKAGE,
             _ => longest,
         };
-        Self { quarry, searcher, reach }
+        let seeks_words = matches!((&quarry.form, &searcher), (Form::Narrow, Searcher::Sieve(_)))
+            && boundary != Boundary::None;
+        let words = seeks_words.then(|| Words::new(keys, quarry.fold.is_some(), kernel)).flatten();
+        Self { quarry, searcher, words, reach }
     }
 
     /// The most bytes of text that one occurrence can cover.
@@ -90,8 +98,13 @@ impl Pass {
         &self.quarry.keys
     }
 
-    /// Must come before `find` on each new text.
-    pub(super) fn begin(&self, text: &[u8], state: &mut PassState) {
+    /// Must come before `find` on each new text. `is_bounded` tells whether that will get a boundary.
+    pub(super) fn begin(&self, text: &[u8], is_bounded: bool, state: &mut PassState) {
+        state.by_words = is_bounded
+            && self.words.as_ref().is_some_and(|words| words.begin(text, &mut state.words));
+        if state.by_words {
+            return;
+        }
         state.sieve.forget_text();
         state.rolls.forget_text();
         match self.quarry {
@@ -112,7 +125,10 @@ impl Pass {
         hits: &mut Hits,
     ) -> Option<usize> {
         let first_new = hits.list.len();
-        self.find_keys(text, starts, state, hits);
+        match self.words.as_ref().filter(|_| state.by_words) {
+            Some(words) => words.find(starts, &mut state.words, hits),
+            None => self.find_keys(text, starts, state, hits),
+        }
         if hits.overflowed() {
             return None;
         }
@@ -140,7 +156,7 @@ impl Pass {
     }
 
     fn find_keys(&self, text: &[u8], starts: Range<usize>, state: &mut PassState, hits: &mut Hits) {
-        let PassState { folded, unwrapped, sieve: sieve_state, rolls: roll_state } = state;
+        let PassState { folded, unwrapped, sieve: sieve_state, rolls: roll_state, .. } = state;
         let Quarry { form, fold, keys, .. } = &self.quarry;
         let is_unwrapped = matches!(form, Form::Base64(_));
         let (text, starts) = if is_unwrapped {

@@ -150,6 +150,41 @@ fn long_periodic_patterns_in_periodic_text() {
 }
 
 #[test]
+fn short_whole_words() {
+    let mut findings = 0;
+    for seed in 0..200 {
+        let mut rng = Rng::with_seed(seed);
+        let mut string = |symbols: &[&str], most| {
+            (0..rng.usize(1..most)).map(|_| symbols[rng.usize(..symbols.len())]).collect::<String>()
+        };
+        let patterns = (0..20).map(|_| string(&["a", "k", "K", "_", "9"], 4).into()).collect();
+        let symbols =
+            ["a", "k", "K", "_", "9", " ", "\n", "@", "[", "`", "{", "/", ":", "é", "\u{212A}"];
+        let text = string(&symbols[..if seed % 4 == 0 { 15 } else { 13 }], 600).into();
+        let boundary = [Boundary::Word, Boundary::WordEnds, Boundary::Line][seed as usize % 3];
+        let case = Case { boundary, ignore_case: seed % 5 < 2, ..Case::exact(patterns, text) };
+        findings += check_in_memory(&case, &format!("seed {seed}"));
+    }
+    assert!(findings > 1000);
+}
+
+#[test]
+fn patterns_that_are_mostly_padding() {
+    for seed in 0..40 {
+        let mut rng = Rng::with_seed(seed);
+        let mut padded = |runs| {
+            (0..runs)
+                .map(|_| {
+                    ["*", "x", ""][rng.usize(..3)].to_string() + &" ".repeat(rng.usize(20..45))
+                })
+                .collect::<String>()
+        };
+        let (patterns, text) = ((0..60).map(|_| padded(2).into()).collect(), padded(400));
+        assert!(check_in_memory(&Case::exact(patterns, text.into()), &format!("seed {seed}")) > 0);
+    }
+}
+
+#[test]
 fn look_alike_lists() {
     let mut rng = Rng::with_seed(4);
     let mut bits =

@@ -124,13 +124,13 @@ impl Filter {
         hasher: WindowHasher,
         stride: usize,
         alphabet: &Alphabet,
-        hashes: &[u32],
+        hashes: [&[u32]; 2],
     ) -> Self {
         assert!(stride.is_power_of_two() && stride <= MAX_STRIDE);
-        let words = Self::bytes_for(hashes.len()) / 4;
+        let words = Self::bytes_for(hashes[0].len()) / 4;
         let shift = 32 - words.ilog2();
         let mut bitmap = vec![0; words];
-        for &hash in hashes {
+        for &hash in hashes.into_iter().flatten() {
             bitmap[(hash >> shift) as usize] |= bits(hash);
         }
         Self { hasher, stride, alphabet_rows: alphabet.rows(), bitmap, shift }

@@ -139,23 +139,26 @@ pub(super) fn prefetch<T>(items: &[T], index: usize) {
     let _ = (items, index);
 }
 
-/// Copies `from` with `A` to `Z` lowered, and returns all its bytes or-ed together.
-pub(super) fn copy_in_lower_case(from: &[u8], to: &mut [u8]) -> u8 {
-    #[inline(always)]
-    fn copy(from: &[u8], to: &mut [u8]) -> u8 {
-        to.iter_mut().zip(from).fold(0, |all_bits, (lowered, &byte)| {
-            *lowered = byte.to_ascii_lowercase();
-            all_bits | byte
-        })
-    }
+/// Runs a plain loop over bytes, compiled for the widest vectors to hand. `work` must be inlined.
+#[inline(always)]
+pub(super) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if avx2::is_available() {
-        #[target_feature(enable = "avx2")]
-        fn copy_wide(from: &[u8], to: &mut [u8]) -> u8 {
-            copy(from, to)
+    {
+        #[target_feature(enable = "avx512f,avx512bw")]
+        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
-        // SAFETY: AVX2 was just detected.
-        return unsafe { copy_wide(from, to) };
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        if avx512::is_available() {
+            // SAFETY: the instructions were just detected.
+            return unsafe { with_avx512(work) };
+        } else if avx2::is_available() {
+            // SAFETY: likewise.
+            return unsafe { with_avx2(work) };
+        }
     }
-    copy(from, to)
+    work()
 }

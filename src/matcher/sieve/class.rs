@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::index::{self, Entry, Index, Subject};
 use super::plan::ClassPlan;
+use super::runs;
 use crate::matcher::hits::{Hit, Hits};
 use crate::matcher::kernel::{Candidates, Filter, Kernel, PIECE, prefetch};
 use crate::matcher::rolls::{RollState, Rolls};
@@ -50,7 +51,6 @@ impl ClassState {
 #[derive(Debug, Default)]
 pub(super) struct Workspace {
     candidates: Candidates,
-    buckets: Vec<Range<u32>>,
     /// The start and key of each occurrence that has yet to be compared.
     suspects: Vec<(usize, u32)>,
 }
@@ -118,26 +118,20 @@ impl Class {
         workspace: &mut Workspace,
     ) -> ControlFlow<()> {
         const MOST_SUSPECTS: usize = 256;
-        let Workspace { candidates, buckets, suspects } = workspace;
+        let Workspace { candidates, suspects } = workspace;
         let (index, text) = (&self.index, search.text);
-        let (bounds, entries) = (index.bounds.as_slice(), index.entries.as_slice());
-        candidates.hashes().iter().for_each(|&hash| prefetch(bounds, index.bucket(hash)));
-        buckets.clear();
-        buckets.extend(candidates.hashes().iter().map(|&hash| {
-            let bucket = index.bucket(hash);
-            prefetch(entries, bounds[bucket] as usize);
-            prefetch(entries, (bounds[bucket + 1] as usize).wrapping_sub(1));
-            bounds[bucket]..bounds[bucket + 1]
-        }));
-        for ((&position, &hash), bucket) in
-            candidates.positions().iter().zip(candidates.hashes()).zip(&*buckets)
-        {
-            let (position, mut rest) =
-                (piece + position as usize, &entries[bucket.start as usize..bucket.end as usize]);
-            search.spend(ENTRY_COST * rest.len() as i64)?;
-            while let Some(at) = index.first_likely(rest, hash, text, position) {
-                search.suspect(index, &rest[at], hash, position, suspects)?;
-                rest = &rest[at + 1..];
+        candidates.hashes().iter().for_each(|&hash| prefetch(&index.bounds, index.bucket(hash)));
+        for entries in candidates.hashes().iter().map(|&hash| index.entries_of(hash)) {
+            prefetch(entries, 0);
+            prefetch(entries, entries.len().wrapping_sub(1));
+        }
+        for (&position, &hash) in candidates.positions().iter().zip(candidates.hashes()) {
+            let position = piece + position as usize;
+            search.visit(index, hash, position, suspects)?;
+            if index.has_runs
+                && let Some(salt) = runs::salt(text, position)
+            {
+                search.visit(index, hash ^ salt.get(), position, suspects)?;
             }
             if suspects.len() >= MOST_SUSPECTS {
                 search.confirm(suspects)?;
@@ -156,6 +150,24 @@ impl Search<'_> {
         } else {
             ControlFlow::Continue(())
         }
+    }
+
+    /// Tries the entries filed under `hash` against the text around `position`.
+    #[inline(always)]
+    fn visit(
+        &mut self,
+        index: &Index,
+        hash: u32,
+        position: usize,
+        suspects: &mut Vec<(usize, u32)>,
+    ) -> ControlFlow<()> {
+        let mut rest = index.entries_of(hash);
+        self.spend(ENTRY_COST * rest.len() as i64)?;
+        while let Some(at) = index.first_likely(rest, hash, self.text, position) {
+            self.suspect(index, &rest[at], hash, position, suspects)?;
+            rest = &rest[at + 1..];
+        }
+        ControlFlow::Continue(())
     }
 
     fn suspect(

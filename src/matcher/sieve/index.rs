@@ -6,6 +6,7 @@ use foldhash::fast::RandomState;
 use rayon::prelude::*;
 
 use super::plan::{ClassPlan, spread};
+use super::runs::{self, RUN_BYTES};
 use super::windows::WindowCounts;
 use crate::hash::ChainedTable;
 use crate::matcher::kernel::{Alphabet, Filter, WindowHasher, word_at};
@@ -53,6 +54,8 @@ pub(super) struct Index {
     pub(super) bounds: Vec<u32>,
     pub(super) entries: Vec<Entry>,
     pub(super) max_offset: usize,
+    /// Some windows are filed under a [salted](runs::salt) hash.
+    pub(super) has_runs: bool,
     shift: u32,
     /// The bytes of a word that even the shortest pattern has.
     word_mask: u64,
@@ -72,13 +75,22 @@ struct Anchors {
     hashes: Vec<u32>,
     offsets: Vec<u16>,
     alphabet: Alphabet,
+    /// The plain hashes of the windows whose `hashes` are [salted](runs::salt).
+    of_runs: Vec<u32>,
 }
 
 pub(super) fn build(keys: &Strings, plan: &ClassPlan) -> (Filter, Index) {
     let hasher = WindowHasher::new(plan.shape.width);
     let anchors = choose_anchors(keys, plan, &hasher);
     let (filter, mut index) = rayon::join(
-        || Filter::new(hasher.clone(), plan.shape.stride, &anchors.alphabet, &anchors.hashes),
+        || {
+            Filter::new(
+                hasher.clone(),
+                plan.shape.stride,
+                &anchors.alphabet,
+                [&anchors.hashes, &anchors.of_runs],
+            )
+        },
         || Index::new(keys, plan, &anchors),
     );
     index.gather_crowds(keys, &hasher);
@@ -93,7 +105,7 @@ fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> An
     let mut hashes = vec![0; plan.members.len() * stride];
     let mut offsets = vec![0; hashes.len()];
     let choose = |(members, hashes, offsets): (&[u32], &mut [u32], &mut [u16])| {
-        let (mut alphabet, mut sums) = (Alphabet::EMPTY, Vec::new());
+        let (mut alphabet, mut sums, mut of_runs) = (Alphabet::EMPTY, Vec::new(), Vec::new());
         for ((&key, hashes), offsets) in
             members.iter().zip(hashes.chunks_mut(stride)).zip(offsets.chunks_mut(stride))
         {
@@ -110,19 +122,29 @@ fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> An
             }
             for (hash, &offset) in hashes.iter_mut().zip(&*offsets) {
                 let window = &pattern[offset.into()..][..hasher.width()];
-                *hash = hasher.hash(window);
+                let (plain, salt) = hash_and_salt(hasher, pattern, offset);
+                *hash = plain ^ salt;
+                of_runs.extend((salt != 0).then_some(plain));
                 alphabet.extend(window);
             }
         }
-        alphabet
+        (alphabet, of_runs)
     };
     let tasks = (
         plan.members.par_chunks(TASK),
         hashes.par_chunks_mut(TASK * stride),
         offsets.par_chunks_mut(TASK * stride),
     );
-    let alphabet = tasks.into_par_iter().map(choose).reduce(|| Alphabet::EMPTY, Alphabet::union);
-    Anchors { hashes, offsets, alphabet }
+    let (alphabets, of_runs): (Vec<_>, Vec<_>) = tasks.into_par_iter().map(choose).unzip();
+    let alphabet = alphabets.into_iter().fold(Alphabet::EMPTY, Alphabet::union);
+    Anchors { hashes, offsets, alphabet, of_runs: of_runs.concat() }
+}
+
+/// The window at `offset` is filed under the exclusive or of these two.
+#[inline]
+fn hash_and_salt(hasher: &WindowHasher, pattern: &[u8], offset: u16) -> (u32, u32) {
+    let salt = if hasher.width() >= RUN_BYTES { runs::salt(pattern, offset.into()) } else { None };
+    (hasher.hash(&pattern[offset.into()..]), salt.map_or(0, u32::from))
 }
 
 impl Index {
@@ -135,6 +157,7 @@ impl Index {
             bounds: vec![0; buckets + 1],
             entries: vec![Entry::default(); count],
             max_offset: anchors.offsets.iter().max().map_or(0, |&offset| offset.into()),
+            has_runs: !anchors.of_runs.is_empty(),
             shift: 32 - buckets.ilog2(),
             word_mask: u64::MAX >> (64 - 8 * word_bytes),
             crowds: ChainedTable::new(),
@@ -168,6 +191,12 @@ impl Index {
     #[inline]
     pub(super) fn bucket(&self, hash: u32) -> usize {
         (hash >> self.shift) as usize
+    }
+
+    #[inline]
+    pub(super) fn entries_of(&self, hash: u32) -> &[Entry] {
+        let bucket = self.bucket(hash);
+        &self.entries[self.bounds[bucket] as usize..self.bounds[bucket + 1] as usize]
     }
 
     /// A hash of a pattern's window, first word and last word, to reject it without loading it.
@@ -235,7 +264,8 @@ impl Index {
             sorted.clear();
             sorted.extend(self.entries[range].iter().map(|&entry| {
                 let pattern = keys.get(entry.subject);
-                ((hasher.hash(&pattern[entry.offset.into()..]), entry.offset, pattern.len()), entry)
+                let (plain, salt) = hash_and_salt(hasher, pattern, entry.offset);
+                ((plain ^ salt, entry.offset, pattern.len()), entry)
             }));
             sorted.sort_unstable_by_key(|&(likeness, _)| likeness);
             for group in sorted.chunk_by(|a, b| a.0 == b.0) {

@@ -6,6 +6,7 @@ mod families;
 mod index;
 mod plan;
 mod prior;
+mod runs;
 mod windows;
 
 use std::ops::Range;
@@ -66,8 +67,9 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         let shapes = WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }));
         for shape in shapes {
-            let alphabet: &[u8] =
-                rng.choice([&b"ab"[..], b"0123456789\x80\xFF", b"\0\0\0\0\0\0\0k"]).unwrap();
+            let alphabet: &[u8] = rng
+                .choice([&b"ab"[..], b"0123456789\x80\xFF", b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0k"])
+                .unwrap();
             let mut text: Vec<u8> =
                 (0..rng.usize(4000..9000)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
             let mut keys = Strings::default();

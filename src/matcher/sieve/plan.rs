@@ -22,6 +22,8 @@ const LONG: usize = 47;
 const ALPHABET_TEST_PER_BYTE: f64 = 0.12;
 const HASH_PER_WORD: f64 = 0.05;
 const BUILD_PER_ENTRY: f64 = 100.0;
+/// The share of patterns with spaces that each step of a stride forces onto a window of spaces.
+const PADDED_SHARE: f64 = 2e-5;
 /// The size of text that the cost of building is spread over.
 const EXPECTED_TEXT_BYTES: f64 = 5e8;
 /// The share of the text that is expected to look like the list.
@@ -104,7 +106,14 @@ fn estimate(keys: &Strings, bands: &[Band], width: usize) -> Vec<(usize, Estimat
         for shape in shapes.filter(|shape| shape.shortest_pattern() <= band.length) {
             let rates: f64 =
                 rarest.iter().flat_map(|windows| windows.for_stride(shape.stride)).map(rate).sum();
-            let visits = each_stands_for * rates / shape.stride as f64;
+            // The few patterns that a long stride forces onto padding are seldom in a sample.
+            let padded = if band.alphabet.contains(b' ') {
+                (shape.stride - 1) as f64 * PADDED_SHARE
+            } else {
+                0.0
+            };
+            let padding = padded * band.size as f64 * prior::padding_rate(width);
+            let visits = (each_stands_for * rates + padding) / shape.stride as f64;
             estimates.push((
                 number,
                 Estimate { shape, visits, sharers: each_stands_for * sharers as f64 },

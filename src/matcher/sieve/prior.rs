@@ -63,3 +63,8 @@ pub(super) fn run_rate(share: f64, width: usize) -> f64 {
     // Like bytes cluster; and whoever lists digests may well be searching a file of digests.
     0.02 + 0.98 * share.powf(0.7 + 0.3 * width as f64)
 }
+
+/// The share of positions that start `width` spaces.
+pub(super) fn padding_rate(width: usize) -> f64 {
+    rate(surprise(0, b' ') + width as u32 - 1)
+}

@@ -1,13 +1,11 @@
 //! `Dupes` on random trees, against a comparison of everything with everything.
 
-mod common;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use common::Sandbox;
+use crate::common::Sandbox;
 use fastrand::Rng;
 use rollscan::{Dupes, DupesReport, Walk};
 

@@ -1,10 +1,8 @@
 //! What `dupes`, `passages` and `savings` all promise.
 
-mod common;
-
 use std::ops::ControlFlow;
 
-use common::Sandbox;
+use crate::common::Sandbox;
 use rollscan::{Dupes, Error, Passages, Savings, Summary, Walk};
 
 type Audit = fn(&Walk, &mut dyn FnMut(Error) -> ControlFlow<()>) -> Summary;

@@ -1,8 +1,6 @@
 //! `rollscan savings`, as a user runs it.
 
-mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 use serde_json::json;
 
 fn noise(seed: u64, size: usize) -> Vec<u8> {

@@ -1,11 +1,9 @@
 //! `Passages` on random text, against a comparison of every position with every other.
 
-mod common;
-
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use common::Sandbox;
+use crate::common::Sandbox;
 use fastrand::Rng;
 use rollscan::{Passages, PassagesReport, Place, Walk};
 

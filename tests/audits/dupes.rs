@@ -1,11 +1,9 @@
 //! `rollscan dupes`, as a user runs it.
 
-mod common;
-
 use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 
-use common::{Run, Sandbox};
+use crate::common::{Run, Sandbox};
 use rollscan::{Dupes, Walk};
 use serde_json::json;
 

@@ -1,8 +1,6 @@
 //! `rollscan passages`, as a user runs it.
 
-mod common;
-
-use common::{Run, Sandbox};
+use crate::common::{Run, Sandbox};
 
 /// Lines of twelve tokens, which no other `name` gives.
 fn text(name: &str, lines: usize) -> String {

@@ -1,0 +1,11 @@
+//! `dupes`, `passages` and `savings`.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod dupes;
+mod dupes_oracle;
+mod passages;
+mod passages_oracle;
+mod savings;
+mod shared;
