@@ -33,23 +33,27 @@ fn every_example_prints_what_it_shows() {
         .filter(|page| page.extension() == Some("md".as_ref()))
         .chain([checkout.join("README.md")])
     {
-        // The examples of a page build on each other. Those of the README run in a checkout.
+        // The examples of a page build on each other.
         let sandbox = Sandbox::new();
-        let directory =
-            if page.ends_with("README.md") { checkout.into() } else { sandbox.path("") };
         for (command, shown) in examples(&std::fs::read_to_string(&page).unwrap()) {
             let mut shell = sandbox.program("sh");
-            let run = Run::of(
-                shell
-                    .current_dir(&directory)
-                    .env("PATH", &path)
-                    .args(["-c", &format!("exec 2>&1; {command}")]),
-            );
+            let run =
+                Run::of(shell.env("PATH", &path).args(["-c", &format!("exec 2>&1; {command}")]));
             assert_eq!(run.stdout, shown, "{}: {command}", page.display());
             count += 1;
         }
     }
     assert!(count > 20, "only {count} examples were found");
+}
+
+#[test]
+fn the_first_command_of_the_readme_finds_something() {
+    let readme = include_str!("../README.md");
+    let command =
+        readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    let arguments = command.split('#').next().unwrap();
+    let run = Run::of(Sandbox::new().command(arguments).current_dir(env!("CARGO_MANIFEST_DIR")));
+    assert!(run.status == 0 && run.stdout.starts_with("src/"), "{}", run.stderr);
 }
 
 #[test]

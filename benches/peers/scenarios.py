@@ -9,6 +9,7 @@ Run setup.sh first. Each line is a ratio of two commands, run in turn, with the 
 import argparse
 import os
 import random
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -66,8 +67,8 @@ def huge_list(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("hashes-10m / one string", count(rollscan, "hashes-10m", KERNEL), floor(KERNEL), 15, cap_mb=2 * list_mb)
 
 
-def two_threads(name: str, command: Command) -> Ratio:
-    return Ratio(f"{name}: 2 threads / 1", [*command, "-j2"], [*command, "-j1"], 1 / 1.7, same_output=True)
+def two_threads(name: str, command: Command, gain: float = 1.7) -> Ratio:
+    return Ratio(f"{name}: 2 threads / 1", [*command, "-j2"], [*command, "-j1"], 1 / gain, same_output=True)
 
 
 def big_file(rollscan: str) -> Iterator[Ratio]:
@@ -94,7 +95,20 @@ def needle(rollscan: str) -> Iterator[Ratio]:
                 data.writelines(content if index == 900 else megabyte() for index in range(1024))
             os.sync()
             command = [rollscan, "search", "--needle", f"{folder}/needle", f"{folder}/data"]
-            yield two_threads(f"1 MB needle in 1 GB, {kind}", command)
+            # Random data goes by as fast as memory can deliver it, so a second thread need only help.
+            yield two_threads(f"1 MB needle in 1 GB, {kind}", command, gain=1)
+
+
+def state(rollscan: str) -> Iterator[Ratio]:
+    with tempfile.TemporaryDirectory(dir=HOME) as folder:
+        search = [rollscan, "search", "-f", "lists/symbols-100k.txt", "--exit-zero", KERNEL, "--state"]
+        yield Ratio("symbols-100k with --state: second run / first", [*search, f"{folder}/kept"],
+                    [*search, f"{folder}/new"], 1 / 3, prepare=lambda: shutil.rmtree(f"{folder}/new", True))
+
+
+def whole_tree_passages(rollscan: str) -> Iterator[Ratio]:
+    command = [rollscan, "passages", "--json", KERNEL]
+    yield Ratio("passages, whole tree / one string", command, floor(KERNEL), 60, cap_mb=2000)
 
 
 def cold(rollscan: str) -> Iterator[Ratio]:
@@ -110,12 +124,12 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (avx2, portable, flags, huge_list, big_file, needle, cold)}
+ALL = (avx2, portable, flags, huge_list, big_file, needle, state, whole_tree_passages, cold)
+SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 
 def holds(ratio: Ratio, runs: int) -> bool:
-    if not ratio.prepare:
-        run(ratio.ours)
+    run(ratio.ours)
     ours, other = race({"ours": ratio.ours, "other": ratio.other}, runs, ratio.prepare).values()
     faults = {
         "WRONG": ours.status != 0 or (ratio.same_output and ours.output != other.output),

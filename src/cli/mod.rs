@@ -13,10 +13,6 @@ mod passages;
 mod progress;
 mod savings;
 mod search;
-mod search_args;
-mod search_inputs;
-mod search_run;
-mod secrets;
 mod size;
 mod status;
 mod unattended_args;
@@ -49,7 +45,7 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     /// Find every occurrence of many strings, or of whole files
-    Search(Box<search_args::SearchArgs>),
+    Search(Box<search::SearchArgs>),
     /// Find identical files and directories
     #[command(mut_arg("format", output_args::with_fdupes))]
     Dupes(dupes::DupesArgs),
@@ -128,7 +124,7 @@ fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error>
 fn parse_exactly(arguments: &[OsString]) -> Result<(Cli, ArgMatches), clap::Error> {
     let matches = command()
         .try_get_matches_from(arguments)
-        .map_err(|error| secrets::usage_error(error, arguments))?;
+        .map_err(|error| search::usage_error(error, arguments))?;
     Ok((Cli::from_arg_matches(&matches)?, matches))
 }
 

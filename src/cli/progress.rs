@@ -117,11 +117,11 @@ fn style(template: &str) -> ProgressStyle {
 
 /// A second walk, so that only slow runs pay for knowing the time left. `None` if a size is unknown.
 fn total_bytes(walk: &Walk, is_over: &AtomicBool) -> Option<u64> {
-    let opener = walk.opener();
+    let mut opener = walk.opener();
     walk.entries().ok()?.try_fold(0, |total, entry| {
-        match entry.and_then(|entry| opener.stat(&entry)) {
+        match entry.and_then(|entry| opener.stamp(&entry)) {
             _ if is_over.load(Relaxed) => None,
-            Ok(metadata) => metadata.is_file().then(|| total + metadata.len()),
+            Ok(stamp) => stamp.is_regular.then(|| total + stamp.size),
             Err(_) => Some(total),
         }
     })

@@ -20,6 +20,7 @@ type Task<'job> = Box<dyn FnOnce() + Send + 'job>;
 
 #[derive(Debug)]
 struct Counts {
+    workers: usize,
     waiting_workers: AtomicUsize,
     free_places: AtomicUsize,
 }
@@ -51,12 +52,17 @@ impl<'job> Crew<'job> {
         // Bounded by the places.
         let (offers, tasks) = unbounded();
         let counts = Arc::new(Counts {
+            workers,
             waiting_workers: AtomicUsize::new(0),
             free_places: AtomicUsize::new(workers * TASKS_PER_WORKER),
         });
         let member =
             |_| Self { offers: offers.clone(), tasks: tasks.clone(), counts: counts.clone() };
         (0..workers).map(member).collect()
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.counts.workers
     }
 
     /// Whether offering tasks would pay. While all are busy, a file is best left on one core.

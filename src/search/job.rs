@@ -85,10 +85,10 @@ impl<'a, R: Report> SearchJob<'a, R> {
         entry: &Entry,
         outlet: &mut Outlet<'_, 'job, R::Parcel>,
     ) -> Result<(), Halt> {
-        let (file, metadata) = worker.opener.open(entry)?;
+        let (file, stamp) = worker.opener.open(entry)?;
         let (layout, control) = (self.shared.layout, outlet.control);
         // Standard input is read from where it stands, and files in /proc claim to be empty.
-        let is_regular = metadata.is_file() && metadata.len() > 0 && !entry.is_stdin();
+        let is_regular = stamp.is_regular && stamp.size > 0 && !entry.is_stdin();
         let is_stopped = || control.is_stopped();
         if self.settings.opens_archives {
             let reader: Box<dyn Read> =
@@ -97,12 +97,12 @@ impl<'a, R: Report> SearchJob<'a, R> {
             let (limits, members) =
                 (self.settings.archive_limits, &mut Members { job: self, worker, outlet });
             let outcome =
-                archive::unpack(&entry.path, reader, metadata.len(), limits, &is_stopped, members);
+                archive::unpack(&entry.path, reader, stamp.size, limits, &is_stopped, members);
             control.advance(1, 0);
             return outcome;
         }
         let feed = if is_regular {
-            Feed::of_file(file, metadata.len(), layout)
+            Feed::of_file(file, stamp.size, layout)
         } else {
             Feed::of_reader(Stream::new(file, is_stopped), layout)
         };

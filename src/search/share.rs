@@ -12,7 +12,8 @@ use crate::source::{Block, Charset, Encoding, Feed, Layout};
 
 /// A helper stops at about this many occurrences, and leaves the rest of its block to the owner.
 const MOST_STORED_HITS: usize = 1 << 17;
-/// With long needles blocks are big, and fewer may be in memory at once.
+/// With long needles blocks are big. More than one for each worker would only spill the caches.
+const BYTES_AHEAD_PER_WORKER: usize = 1 << 20;
 const MOST_BYTES_AHEAD: usize = 256 << 20;
 
 /// A block, with the memory to search it and what a helper has found in it.
@@ -202,9 +203,10 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
     }
 
     fn offer_blocks(&mut self) {
-        let (shared, layout) = (self.shared, self.shared.layout);
+        let (shared, block) = (self.shared, self.shared.layout.own + self.shared.layout.after);
+        let room = MOST_BYTES_AHEAD.min(self.crew.size() * block.max(BYTES_AHEAD_PER_WORKER));
         while self.is_sharing
-            && self.ahead.len() * (layout.own + layout.after) < MOST_BYTES_AHEAD
+            && self.ahead.len() * block < room
             && self.feed.seems_to_have_more()
             && let Some(place) = self.crew.reserve()
         {

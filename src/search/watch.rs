@@ -7,7 +7,7 @@ use super::census::Census;
 use super::job::Worker;
 use super::{Report, SearchJob};
 use crate::pipeline::Outlet;
-use crate::source::{Catalog, Entry, Halt};
+use crate::source::{Catalog, Entry, Halt, is_pseudo};
 use crate::state::{Caption, Changes, Key, Mark, Memory, Recalled, Record};
 use crate::summary::Summary;
 
@@ -79,7 +79,10 @@ impl<'a> Watch<'a> {
         if !is_whole {
             memory.doubt(Some(&entry.path));
         }
-        let payload = (is_whole && can_read_twice).then(|| encode(&totals));
+        // Files in /proc and /sys take no space, and change without their times showing it.
+        let is_made_up = stamp.allocated == 0
+            && ((stamp.size == 0 && totals.bytes > 0) || is_pseudo(&entry.path));
+        let payload = (is_whole && can_read_twice && !is_made_up).then(|| encode(&totals));
         let record = Record {
             places: if marks.is_empty() {
                 Vec::new()

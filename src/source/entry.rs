@@ -142,17 +142,8 @@ pub(super) struct Admission {
 }
 
 impl Admission {
-    fn check(&self, entry: &Entry, metadata: &Metadata) -> Result<(), Halt> {
-        self.check_file(entry, FileId::of(metadata), metadata.is_file(), metadata.len())
-    }
-
-    fn check_file(
-        &self,
-        entry: &Entry,
-        id: FileId,
-        is_regular: bool,
-        size: u64,
-    ) -> Result<(), Halt> {
+    fn check(&self, entry: &Entry, stamp: Stamp) -> Result<(), Halt> {
+        let Stamp { id, is_regular, size, .. } = stamp;
         let walked = matches!(entry.origin, Origin::Walked { .. });
         if !is_regular {
             if walked { Err(Skip::SpecialFile.into()) } else { Ok(()) }
@@ -182,26 +173,18 @@ impl<'walk> Opener<'walk> {
     }
 
     /// Opens `entry`, unless the walk's rules leave it out.
-    pub(crate) fn open(&mut self, entry: &Entry) -> Result<(File, Metadata), Halt> {
-        let file = self.open_admitted(entry).map_err(|cause| match self.stat(entry) {
+    pub(crate) fn open(&mut self, entry: &Entry) -> Result<(File, Stamp), Halt> {
+        let file = self.open_admitted(entry).map_err(|cause| match self.stamp(entry) {
             // What would have been left out need not be readable.
             Err(Halt::Skipped(reason)) => Halt::Skipped(reason),
             _ => entry.error("open", cause).into(),
         })?;
-        let metadata = file.metadata().map_err(|cause| entry.error("read", cause))?;
-        self.admission.check(entry, &metadata)?;
-        Ok((file, metadata))
+        let stamp = Stamp::of(&file).map_err(|cause| entry.error("read", cause))?;
+        self.admission.check(entry, stamp)?;
+        Ok((file, stamp))
     }
 
-    /// The metadata of `entry`, unless the walk's rules leave it out.
-    pub(crate) fn stat(&self, entry: &Entry) -> Result<Metadata, Halt> {
-        let path = if entry.is_stdin() { Path::new("/dev/stdin") } else { &entry.path };
-        let metadata = path.metadata().map_err(|cause| entry.error("open", cause))?;
-        self.admission.check(entry, &metadata)?;
-        Ok(metadata)
-    }
-
-    /// As [`Self::stat`], for many files in walk order.
+    /// The stamp of `entry`, unless the walk's rules leave it out.
     pub(crate) fn stamp(&mut self, entry: &Entry) -> Result<Stamp, Halt> {
         let stamp = if entry.is_stdin() {
             Stamp::of(io::stdin())
@@ -211,7 +194,7 @@ impl<'walk> Opener<'walk> {
             })
         };
         let stamp = stamp.map_err(|cause| entry.error("open", cause))?;
-        self.admission.check_file(entry, stamp.id, stamp.is_regular, stamp.size)?;
+        self.admission.check(entry, stamp)?;
         Ok(stamp)
     }
 

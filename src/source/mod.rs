@@ -23,4 +23,5 @@ pub(crate) use patterns::{Catalog, Column, Columns, ListFormat, Loader, Spaces, 
 pub(crate) use shard::Shard;
 pub(crate) use stream::Stream;
 pub use walk::Walk;
+pub(crate) use walk::is_pseudo;
 pub(crate) use walk::{Found, Visit};

@@ -191,10 +191,8 @@ impl Memory {
     /// `None` unless any later change to the file is sure to show in its stamp. The stamp must be
     /// from before the file was read.
     pub(crate) fn cache(&self, stamp: &Stamp, settings: Key, payload: Vec<u8>) -> Option<Cached> {
-        // Files in /proc change all the time, behind a size of 0.
-        let is_safe = stamp.is_regular
-            && stamp.size > 0
-            && stamp.times.iter().all(|&time| time < self.settled_before);
+        let is_safe =
+            stamp.is_regular && stamp.times.iter().all(|&time| time < self.settled_before);
         (is_safe && self.has_cache()).then(|| Cached { seal: seal(stamp, settings), payload })
     }
 

@@ -83,7 +83,7 @@ fn after_random_edits_renames_and_deletions() {
 
 #[test]
 fn only_settled_files_are_cached_and_only_for_one_list() {
-    let sandbox = Sandbox::with(&[("tree/a", "key"), ("tree/b", "token")]);
+    let sandbox = Sandbox::with(&[("tree/a", "key"), ("tree/b", "token"), ("tree/empty", "")]);
     let run = |pattern| {
         totals(
             &sandbox.run(&format!("search {pattern} --json --state state tree")),
@@ -96,6 +96,6 @@ fn only_settled_files_are_cached_and_only_for_one_list() {
         .unwrap()
         .set_modified(std::time::SystemTime::now() + Duration::from_secs(3600))
         .unwrap();
-    assert_eq!([run("key"), run("key")], [[2, 0, 1, 0], [2, 1, 0, 1]]);
-    assert_eq!(run("-e key -e ey"), [2, 0, 1, 1]);
+    assert_eq!([run("key"), run("key")], [[3, 0, 1, 0], [3, 2, 0, 1]]);
+    assert_eq!(run("-e key -e ey"), [3, 0, 1, 1]);
 }

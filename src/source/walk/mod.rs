@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use super::entry::{Admission, FileId, Opener};
 use crate::error::Result;
 use globs::NameRule;
+pub(crate) use mounts::is_pseudo;
 pub(crate) use walker::{Found, Visit, Walker};
 
 #[derive(Clone, Debug)]

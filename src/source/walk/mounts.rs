@@ -4,7 +4,7 @@ use std::path::Path;
 
 /// Whether `path` is on a file system such as `/proc`, where a read may block or never end.
 #[cfg(target_os = "linux")]
-pub(super) fn is_pseudo(path: &Path) -> bool {
+pub(crate) fn is_pseudo(path: &Path) -> bool {
     // From linux/magic.h.
     const PSEUDO: [u32; 14] = [
         0x9fa0,      // proc
@@ -26,6 +26,6 @@ pub(super) fn is_pseudo(path: &Path) -> bool {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn is_pseudo(_path: &Path) -> bool {
+pub(crate) fn is_pseudo(_path: &Path) -> bool {
     false
 }

@@ -1,5 +1,10 @@
 //! The `search` command, up to the point where it is ready to run.
 
+mod args;
+mod inputs;
+mod run;
+mod secrets;
+
 use std::cell::OnceCell;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
@@ -9,15 +14,16 @@ use clap::ArgMatches;
 
 use super::console::Console;
 use super::lifecycle;
-use super::search_args::SearchArgs;
-use super::search_inputs::PatternArgs;
-use super::search_run::Prepared;
 use super::status::Status;
 use crate::error::{Error, Result};
 use crate::matcher::Matcher;
 use crate::pipeline::Control;
 use crate::search::Redactor;
 use crate::source::{Loader, Walk};
+pub(super) use args::SearchArgs;
+use inputs::PatternArgs;
+use run::Prepared;
+pub(super) use secrets::usage_error;
 
 pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
     // Filled once the patterns have been read, as far as they could be.

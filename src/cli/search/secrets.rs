@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 /// A usage error quotes what was typed, at a time when nobody knows which of that is a pattern.
-pub(super) fn usage_error(error: clap::Error, arguments: &[OsString]) -> clap::Error {
+pub(in crate::cli) fn usage_error(error: clap::Error, arguments: &[OsString]) -> clap::Error {
     let redacts =
         arguments.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--redact"));
     let quotes_nothing =

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use super::console::Console;
-use super::lifecycle::Outcome;
-use super::output_args::Format;
-use super::search_args::SearchArgs;
+use super::args::SearchArgs;
+use crate::cli::console::Console;
+use crate::cli::lifecycle::Outcome;
+use crate::cli::output_args::Format;
 use crate::error::{Error, Result};
 use crate::matcher::Matcher;
 use crate::pipeline::{self, Control, Event};

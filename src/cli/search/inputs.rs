@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
-use super::size;
+use crate::cli::size;
 use crate::matcher::{MAX_PATTERN_BYTES, MAX_PATTERNS};
 use crate::source::archive::{Limits, MOST_ARCHIVE_DEPTH};
 use crate::source::{Column, Columns, Encoding, ListFormat, Spaces};

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 
 use clap::{ArgAction, Args, ValueEnum};
 
-use super::output_args::OutputArgs;
-use super::search_inputs::{LimitArgs, PatternArgs};
-use super::size;
-use super::walk_args::WalkArgs;
+use super::inputs::{LimitArgs, PatternArgs};
+use crate::cli::output_args::OutputArgs;
+use crate::cli::size;
+use crate::cli::walk_args::WalkArgs;
 use crate::error::{Error, Result};
 use crate::matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 use crate::report::TextLayout;
@@ -28,7 +28,7 @@ Examples:
 
 #[derive(Debug, Args)]
 #[command(disable_help_flag = true, args_override_self = true, override_usage = USAGE, after_help = EXAMPLES)]
-pub(super) struct SearchArgs {
+pub(in crate::cli) struct SearchArgs {
     /// Files and directories to search [default: .]; - is standard input
     #[arg(value_name = "PATH")]
     pub(super) arguments: Vec<OsString>,
