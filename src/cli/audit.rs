@@ -46,9 +46,9 @@ impl AuditArgs {
         notes.iter().for_each(|note| console.note(note));
         Ok(console.keep_out_of(walk))
     }
+}
 
-    /// The findings to list.
-    pub(super) fn top<'a, T>(&self, findings: &'a [T]) -> &'a [T] {
-        &findings[..self.top.unwrap_or(usize::MAX).min(findings.len())]
-    }
+/// The findings to list, given `--top`.
+pub(super) fn top<T>(findings: &[T], most: Option<usize>) -> &[T] {
+    &findings[..most.unwrap_or(usize::MAX).min(findings.len())]
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
 
-use super::audit::AuditArgs;
+use super::audit::{self, AuditArgs};
 use super::console::Console;
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
@@ -71,8 +71,7 @@ pub(super) fn print(
     top: Option<usize>,
     console: &mut Console<'_>,
 ) -> Outcome {
-    let (groups, style) =
-        (&report.groups[..top.unwrap_or(usize::MAX).min(report.groups.len())], console.style());
+    let (groups, style) = (audit::top(&report.groups, top), console.style());
     match console.format() {
         _ if report.summary.stopped || (changes.is_some() && groups.is_empty()) => {}
         Format::Records => console.write_each(groups, format::record),

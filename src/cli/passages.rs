@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
 
-use super::audit::AuditArgs;
+use super::audit::{self, AuditArgs};
 use super::console::Console;
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
@@ -86,7 +86,7 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
         })?;
         let changes = memory.as_ref().map(|memory| keep_new(&mut report, memory));
 
-        let (shown, style) = (args.audit.top(&report.passages), console.style());
+        let (shown, style) = (audit::top(&report.passages, args.audit.top), console.style());
         match console.format() {
             _ if report.summary.stopped || (changes.is_some() && shown.is_empty()) => {}
             Format::Records if args.audit.output.is_html() => {

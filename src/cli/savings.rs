@@ -2,7 +2,7 @@
 
 use clap::{ArgMatches, Args};
 
-use super::audit::AuditArgs;
+use super::audit::{self, AuditArgs};
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::size;
@@ -41,13 +41,13 @@ pub(super) fn run(args: &SavingsArgs, matches: &ArgMatches) -> Status {
             savings.run_with(&walk, control, &mut |error| console.error(&error))
         })?;
 
-        let (directories, style) = (args.audit.top(&report.directories), console.style());
+        let (directories, style) =
+            (audit::top(&report.directories, args.audit.top), console.style());
         match console.format() {
             _ if report.summary.stopped => {}
             Format::Records => console.write_each(directories, format::record),
             Format::Text => {
-                let shown =
-                    &directories[..args.audit.top.unwrap_or(USUAL_TOP).min(directories.len())];
+                let shown = audit::top(directories, args.audit.top.or(Some(USUAL_TOP)));
                 console
                     .write_each([&report], |out, report| format::page(out, style, report, shown));
             }

@@ -7,7 +7,7 @@ use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
 
 use rollscan::Engine;
 use serde_json::Value;
@@ -79,14 +79,14 @@ impl Sandbox {
         Run::of(&mut self.command(arguments))
     }
 
-    pub fn run_with_stdin(&self, arguments: &str, input: &[u8]) -> Run {
+    /// Starts a run with pipes on all three streams.
+    pub fn spawn(&self, arguments: &str) -> Child {
         let mut command = self.command(arguments);
-        let mut child = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
+    pub fn run_with_stdin(&self, arguments: &str, input: &[u8]) -> Run {
+        let mut child = self.spawn(arguments);
         let mut stdin = child.stdin.take().unwrap();
         std::thread::scope(|scope| {
             // The command may rightly end before it has read everything.

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Stdio};
+use std::process::Child;
 
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -10,13 +10,7 @@ use crate::common::{Run, Sandbox};
 
 /// A run that has read some of its standard input, and waits for more.
 fn waiting(sandbox: &Sandbox, arguments: &str) -> Child {
-    let mut command = sandbox.command(arguments);
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = sandbox.spawn(arguments);
     // More than a pipe holds, so this returns only once the run is under way, or over.
     let _ = child.stdin.as_mut().unwrap().write_all(&b"key\n".repeat(50_000));
     child

@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
 
 use crate::error::Error;
+use crate::source::UTF8_MARK;
 
 /// The rules that one directory adds.
 struct Level {
@@ -74,7 +75,7 @@ impl IgnoreStack {
                 self.errors.push(Error::io("read the ignore rules", cause).at(file));
                 Vec::new()
             });
-            for line in text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&text).lines() {
+            for line in text.strip_prefix(UTF8_MARK).unwrap_or(&text).lines() {
                 // To git, a malformed rule is one that matches nothing.
                 let _ = builder.add_line(None, &escape_braces(&line.to_str_lossy()));
             }
