@@ -1,6 +1,7 @@
 //! The hashes that an earlier run took of files that have not changed since.
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use super::digest::Digest;
 use crate::audit::{FileIndex, Inventory};
@@ -9,8 +10,13 @@ use crate::state::{Caption, Key, Memory, Record};
 /// Changes whenever either hash is taken differently.
 const METHOD: Key = 1;
 
-/// That of the first block, and that of the whole.
-type Hashes = (Option<u64>, Option<Digest>);
+/// Stored as is.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Hashes {
+    /// Of the size and the first block.
+    pub(super) head: Option<u64>,
+    pub(super) whole: Option<Digest>,
+}
 
 #[derive(Default)]
 pub(super) struct Cache<'a> {
@@ -25,11 +31,8 @@ impl<'a> Cache<'a> {
             return Self::default();
         };
         let recall = |file| {
-            let payload = memory.cached(
-                memory.identities.key(&inventory.path(file)),
-                &inventory[file].stamp,
-                METHOD,
-            )?;
+            let subject = memory.identities.key(&inventory.path(file));
+            let payload = memory.cached(subject, &inventory[file].stamp, METHOD)?;
             Some((file, (postcard::from_bytes(payload).ok()?, false)))
         };
         Self {
@@ -46,10 +49,12 @@ impl<'a> Cache<'a> {
         self.files.get(&file).map(|entry| entry.0).unwrap_or_default()
     }
 
-    pub(super) fn put(&mut self, file: FileIndex, head: Option<u64>, whole: Option<Digest>) {
+    /// Adds to what is known of `file`.
+    pub(super) fn put(&mut self, file: FileIndex, new: Hashes) {
         if self.is_on() {
-            let before = self.get(file);
-            self.files.insert(file, ((head.or(before.0), whole.or(before.1)), true));
+            let old = self.get(file);
+            let hashes = Hashes { head: new.head.or(old.head), whole: new.whole.or(old.whole) };
+            self.files.insert(file, (hashes, true));
         }
     }
 

@@ -1,11 +1,10 @@
 //! Which files are equal: by size, then by their first block, then by all their bytes.
 
 use std::hash::BuildHasher;
-use std::io;
 
 use foldhash::quality::RandomState;
 
-use super::cache::Cache;
+use super::cache::{Cache, Hashes};
 use super::digest::{self, Buffer, Digest};
 use crate::audit::{Audit, FileIndex, Inventory, Reader};
 use crate::error::{Error, Result};
@@ -15,6 +14,7 @@ use crate::state::key;
 
 /// Up to this size, hashing a file whole costs less than opening it a second time.
 const SMALL_BYTES: u64 = 8 << 10;
+/// The first block, which tells most larger files of one size apart.
 const HEAD_BYTES: u64 = 4 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub(super) enum Content {
     LeftOut,
 }
 
+/// What one short read tells of a file.
 enum Glance {
     Whole(Digest),
     Head(u64),
@@ -139,52 +140,31 @@ impl<'a> Contents<'a> {
         audit: &mut Audit<'_>,
         files: &[FileIndex],
     ) -> Result<Vec<(u64, FileIndex)>> {
-        let (inventory, hasher, mut heads) = (self.inventory, RandomState::default(), Vec::new());
-        let mut unknown = Vec::new();
+        let (inventory, mut heads, mut unknown) = (self.inventory, Vec::new(), Vec::new());
         for &file in files {
             match self.cache.get(file) {
-                (Some(head), _) => heads.push((head, file)),
-                (_, Some(digest)) if inventory.size(file) <= SMALL_BYTES => {
+                Hashes { head: Some(head), .. } => heads.push((head, file)),
+                Hashes { whole: Some(digest), .. } if inventory.size(file) <= SMALL_BYTES => {
                     self.known[file as usize] = Content::Hashed(digest)
                 }
                 _ => unknown.push(file),
             }
         }
-        let (files, must_last) = (unknown, self.cache.is_on());
-        let wanted = |file| {
-            Some(inventory.size(file)).filter(|&size| size <= SMALL_BYTES).unwrap_or(HEAD_BYTES)
+        let wanted = |&file: &FileIndex| match inventory.size(file) {
+            size @ ..=SMALL_BYTES => size,
+            _ => HEAD_BYTES,
         };
-        let glance = |reader: &mut Reader<'_>, buffer: &mut Buffer, file| {
-            if inventory[file].is_stream() {
-                let advice = "only regular files can be compared; save this to a file first";
-                return Err(Error::invalid(advice).at(inventory.path(file)).into());
-            }
-            reader.control.advance(1, 0);
-            let size = inventory.size(file);
-            if size <= SMALL_BYTES {
-                return digest::hash_part(reader, buffer, inventory, file, 0..size)
-                    .map(Glance::Whole);
-            }
-            let mut reading = reader.open_part(inventory, file, 0..HEAD_BYTES)?;
-            let count = reading.fill(&mut buffer.0)?;
-            reading.close()?;
-            let head = &buffer.0[..count];
-            // The quicker hash differs from run to run.
-            Ok(Glance::Head(if must_last {
-                key(&[&size.to_le_bytes(), head])
-            } else {
-                hasher.hash_one((size, head))
-            }))
-        };
+        // The quicker hash differs from run to run, so it cannot be cached.
+        let quick = (!self.cache.is_on()).then(RandomState::default);
         audit.phase(
-            Phase { name: "Sampling", bytes: Some(files.iter().map(|&file| wanted(file)).sum()) },
-            files.iter().map(|&file| (file, 0)),
-            |reader, buffer, file| (file, glance(reader, buffer, file)),
+            Phase { name: "Sampling", bytes: Some(unknown.iter().map(wanted).sum()) },
+            unknown.iter().map(|&file| (file, 0)),
+            |reader, buffer, file| (file, glance(reader, buffer, inventory, file, quick.as_ref())),
             |(file, glance)| {
                 match glance {
                     Ok(Glance::Whole(digest)) => self.set_digest(file, digest),
                     Ok(Glance::Head(head)) => {
-                        self.cache.put(file, Some(head), None);
+                        self.cache.put(file, Hashes { head: Some(head), whole: None });
                         heads.push((head, file));
                     }
                     Err(halt) => return self.leave_out(file, halt),
@@ -195,18 +175,17 @@ impl<'a> Contents<'a> {
         Ok(heads)
     }
 
-    /// `files` are first names, and not empty.
+    /// Gives each of `files` its digest. They are first names, and none is of size 0.
     pub(super) fn hash_whole(&mut self, audit: &mut Audit<'_>, files: &[FileIndex]) -> Result<()> {
-        let (inventory, mut hashes, mut files) = (self.inventory, Vec::new(), files.to_vec());
-        files.retain(|&file| {
-            self.cache
-                .get(file)
-                .1
-                .map(|digest| self.known[file as usize] = Content::Hashed(digest))
-                .is_none()
-        });
-        let bytes = files.iter().map(|&file| inventory.size(file)).fold(0, u64::saturating_add);
-        let parts = files.iter().flat_map(|&file| {
+        let (inventory, mut hashes, mut unknown) = (self.inventory, Vec::new(), Vec::new());
+        for &file in files {
+            match self.cache.get(file).whole {
+                Some(digest) => self.known[file as usize] = Content::Hashed(digest),
+                None => unknown.push(file),
+            }
+        }
+        let bytes = unknown.iter().map(|&file| inventory.size(file)).fold(0, u64::saturating_add);
+        let parts = unknown.iter().flat_map(|&file| {
             digest::parts(inventory.size(file))
                 .map(move |part| ((file, part.clone()), part.end - part.start))
         });
@@ -233,58 +212,44 @@ impl<'a> Contents<'a> {
         )
     }
 
-    /// Compares each copy with its original, byte for byte, and leaves out what differs.
-    pub(super) fn verify(&mut self, audit: &mut Audit<'_>) -> Result<()> {
-        let inventory = self.inventory;
-        let mut is_proven = vec![false; inventory.len()];
-        // If an original is left out, its copies are compared again, with the next in line.
-        while !audit.control.is_stopped() {
-            let mut pairs = Vec::new();
-            self.for_each_set(|_, set| {
-                let unproven = set[1..].iter().filter(|&&copy| !is_proven[copy as usize]);
-                pairs.extend(
-                    unproven.map(|&copy| ([set[0], copy], inventory.size(copy).saturating_mul(2))),
-                );
-            });
-            if pairs.is_empty() {
-                break;
-            }
-            pairs.sort_unstable();
-            let bytes = pairs.iter().map(|pair| pair.1).fold(0, u64::saturating_add);
-            audit.phase(
-                Phase { name: "Verifying", bytes: Some(bytes) },
-                pairs.into_iter(),
-                |reader, buffer, pair| {
-                    reader.control.advance(1, 0);
-                    (pair[1], digest::are_equal(reader, buffer, inventory, pair))
-                },
-                |(copy, are_equal)| match are_equal {
-                    Ok(true) => {
-                        is_proven[copy as usize] = true;
-                        Ok(())
-                    }
-                    Ok(false) => {
-                        let cause = io::Error::other("it differs from a file with the same hash; check the disk, and run again");
-                        self.leave_out(copy, Error::io("verify", cause).at(inventory.path(copy)).into())
-                    }
-                    Err((file, halt)) => self.leave_out(file, halt),
-                },
-            )?;
-        }
-        Ok(())
-    }
-
     fn set_digest(&mut self, file: FileIndex, digest: Digest) {
         self.known[file as usize] = Content::Hashed(digest);
-        self.cache.put(file, None, Some(digest));
+        self.cache.put(file, Hashes { head: None, whole: Some(digest) });
     }
 
     /// Passes `halt` on the first time only, so that a file is named once.
-    fn leave_out(&mut self, file: FileIndex, halt: Halt) -> Result<(), Halt> {
+    pub(super) fn leave_out(&mut self, file: FileIndex, halt: Halt) -> Result<(), Halt> {
         self.cache.forget(file);
         match std::mem::replace(&mut self.known[file as usize], Content::LeftOut) {
             Content::LeftOut => Ok(()),
             _ => Err(halt),
         }
     }
+}
+
+/// Hashes a small file whole, and of any other its size and first block: with `quick`, if given.
+fn glance(
+    reader: &mut Reader<'_>,
+    buffer: &mut Buffer,
+    inventory: &Inventory,
+    file: FileIndex,
+    quick: Option<&RandomState>,
+) -> Result<Glance, Halt> {
+    if inventory[file].is_stream() {
+        let advice = "only regular files can be compared; save this to a file first";
+        return Err(Error::invalid(advice).at(inventory.path(file)).into());
+    }
+    reader.control.advance(1, 0);
+    let size = inventory.size(file);
+    if size <= SMALL_BYTES {
+        return digest::hash_part(reader, buffer, inventory, file, 0..size).map(Glance::Whole);
+    }
+    let mut reading = reader.open_part(inventory, file, 0..HEAD_BYTES)?;
+    let count = reading.fill(&mut buffer.0)?;
+    reading.close()?;
+    let head = &buffer.0[..count];
+    Ok(Glance::Head(match quick {
+        Some(hasher) => hasher.hash_one((size, head)),
+        None => key(&[&size.to_le_bytes(), head]),
+    }))
 }

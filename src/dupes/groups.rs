@@ -14,6 +14,29 @@ use crate::audit::{FileIndex, Inventory};
 /// The report, less its summary.
 pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
     let inventory = contents.inventory;
+    let mut report = DupesReport::default();
+    let is_redundant = add_files(&mut report, contents, trees);
+    add_directories(&mut report, inventory, trees, &is_redundant);
+    let is_empty = |&file: &FileIndex| inventory.size(file) == 0 && !contents.is_left_out(file);
+    report.empty_files = inventory.indices().filter(is_empty).count() as u64;
+    report.sort();
+    report
+}
+
+impl DupesReport {
+    /// The largest saving first.
+    pub(crate) fn sort(&mut self) {
+        fn order(group: &DuplicateGroup) -> impl Ord {
+            (Reverse((group.reclaimable, group.size)), group.copies[0].path.as_os_str())
+        }
+        self.groups.sort_unstable_by(|left, right| order(left).cmp(&order(right)));
+    }
+}
+
+/// Adds the totals, and the groups of files outside copied directories. Tells which files are
+/// redundant.
+fn add_files(report: &mut DupesReport, contents: &Contents<'_>, trees: &Trees) -> Vec<bool> {
+    let inventory = contents.inventory;
     let is_shown = |file: FileIndex| !trees.is_in_copy(inventory[file].directory);
     let mut links: HashMap<FileIndex, Vec<FileIndex>> = HashMap::new();
     for file in inventory.indices().filter(|&file| !inventory.is_first_name(file)) {
@@ -24,7 +47,6 @@ pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
         links: links.get(&file).into_iter().flatten().map(|&link| inventory.path(link)).collect(),
     };
 
-    let mut report = DupesReport::default();
     let mut is_redundant = vec![false; inventory.len()];
     contents.for_each_set(|digest, set| {
         let (size, copies) = (inventory.size(set[0]), &set[1..]);
@@ -47,7 +69,16 @@ pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
             });
         }
     });
+    is_redundant
+}
 
+/// Adds a group for each set of directories that holds two copies or more.
+fn add_directories(
+    report: &mut DupesReport,
+    inventory: &Inventory,
+    trees: &Trees,
+    is_redundant: &[bool],
+) {
     for (digest, set) in &trees.sets {
         let files = |index: &u32| inventory.directories[*index as usize].files.clone();
         let copies = directory_copies(inventory, set);
@@ -63,15 +94,6 @@ pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
             });
         }
     }
-
-    let is_empty = |&file: &FileIndex| inventory.size(file) == 0 && !contents.is_left_out(file);
-    report.empty_files = inventory.indices().filter(is_empty).count() as u64;
-    report.sort();
-    report
-}
-
-pub(super) fn order(group: &DuplicateGroup) -> impl Ord {
-    (Reverse((group.reclaimable, group.size)), group.copies[0].path.as_os_str())
 }
 
 fn allocated(inventory: &Inventory, files: impl Iterator<Item = FileIndex>) -> u64 {

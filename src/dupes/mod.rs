@@ -3,75 +3,24 @@
 //! [`contents`] finds which files are equal, reading as little as it can. [`trees`] does the same
 //! for directories, from their files. [`groups`] turns both into findings that count no byte twice.
 
+mod api;
 mod cache;
 mod contents;
 mod digest;
 mod groups;
 mod news;
 mod trees;
+mod verify;
 
-use std::ops::ControlFlow;
-use std::path::PathBuf;
-
-use crate::audit::{Audit, OnError, Scope};
-use crate::error::{Error, Result};
+use crate::audit::{Audit, OnError};
+use crate::error::Result;
 use crate::pipeline::Control;
 use crate::source::{Shard, Walk};
 use crate::state::{Changes, Memory};
-use crate::summary::Summary;
+pub use api::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 use cache::Cache;
 use contents::Contents;
 use trees::Trees;
-
-/// One of the copies in a [`DuplicateGroup`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Duplicate {
-    /// The file or directory, starting with its root.
-    pub path: PathBuf,
-    /// Other paths to the same stored bytes, such as hard links.
-    pub links: Vec<PathBuf>,
-}
-
-/// Files with the same content, or directories with the same names and contents throughout.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DuplicateGroup {
-    /// Whether the copies are directories.
-    pub is_directory: bool,
-    /// The BLAKE3 hash of a file's content, or of the names and contents in a directory.
-    pub digest: [u8; 32],
-    /// The bytes in one copy.
-    pub size: u64,
-    /// Two or more. The first counts as the original.
-    pub copies: Vec<Duplicate>,
-    /// The disk space that the other copies take. No other group counts the same space.
-    pub reclaimable: u64,
-}
-
-/// What [`Dupes`] found.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct DupesReport {
-    /// The largest saving first.
-    pub groups: Vec<DuplicateGroup>,
-    /// Files that repeat another: all copies of each content but one.
-    pub redundant_files: u64,
-    /// The bytes in those files.
-    pub redundant_bytes: u64,
-    /// The disk space of those files, in allocated blocks. Holes take none.
-    pub reclaimable_bytes: u64,
-    /// Files of no bytes. They are in no group.
-    pub empty_files: u64,
-    /// What was looked at, passed over and unreadable.
-    pub summary: Summary,
-}
-
-impl DupesReport {
-    pub(crate) fn sort(&mut self) {
-        self.groups.sort_unstable_by(|left, right| groups::order(left).cmp(&groups::order(right)));
-    }
-}
 
 /// A report, with what only the command line needs.
 pub(crate) struct Audited {
@@ -81,86 +30,7 @@ pub(crate) struct Audited {
     pub(crate) walk_hash: u64,
 }
 
-/// Finds identical files and directories. It only reads.
-///
-/// ```
-/// use std::ops::ControlFlow;
-/// use rollscan::{Dupes, Walk};
-///
-/// let folder = tempfile::tempdir()?;
-/// std::fs::write(folder.path().join("a"), "same")?;
-/// std::fs::write(folder.path().join("b"), "same")?;
-///
-/// let report = Dupes::new().run(&Walk::new([folder.path()]), |error| {
-///     eprintln!("{error}");
-///     ControlFlow::Continue(())
-/// })?;
-/// assert_eq!((report.groups[0].copies.len(), report.redundant_bytes), (2, 4));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Dupes {
-    scope: Scope,
-    files_only: bool,
-    verify: bool,
-}
-
 impl Dupes {
-    /// An audit of files and directories, with a thread for each core.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Uses this many workers; 0 means one for each core. The results do not depend on it.
-    pub fn threads(mut self, threads: usize) -> Self {
-        self.scope.threads = threads;
-        self
-    }
-
-    /// Leaves out binary files.
-    pub fn skip_binary(mut self, yes: bool) -> Self {
-        self.scope.skip_binary = yes;
-        self
-    }
-
-    /// Reports each file of a copied directory, instead of the directory.
-    pub fn files_only(mut self, yes: bool) -> Self {
-        self.files_only = yes;
-        self
-    }
-
-    /// Also compares the bytes of files whose hashes are equal.
-    pub fn verify(mut self, yes: bool) -> Self {
-        self.verify = yes;
-        self
-    }
-
-    /// Keeps only what also exists under `path`, and counts that copy as the original.
-    /// Each call adds a path.
-    pub fn against(mut self, path: impl Into<PathBuf>) -> Self {
-        self.scope.against.push(path.into());
-        self
-    }
-
-    /// Audits the files of `walk`. On the calling thread, `on_error` gets an error for each file
-    /// that could not be read or that changed meanwhile; the audit goes on without that file,
-    /// unless `on_error` breaks.
-    ///
-    /// # Errors
-    ///
-    /// The audit could not start: a glob is malformed, a path to compare against is missing, or no
-    /// thread could be made.
-    pub fn run(
-        &self,
-        walk: &Walk,
-        mut on_error: impl FnMut(Error) -> ControlFlow<()>,
-    ) -> Result<DupesReport> {
-        Ok(self
-            .run_with(walk, &Control::new(self.scope.threads)?, None, None, &mut on_error)?
-            .report)
-    }
-
     pub(crate) fn run_with(
         &self,
         walk: &Walk,
@@ -172,28 +42,19 @@ impl Dupes {
         let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
         let inventory = audit.take_inventory()?;
         let has_reference = !self.scope.against.is_empty();
-        let mut contents = Contents::find(
-            &mut audit,
-            &inventory,
-            has_reference,
-            shard,
-            Cache::load(memory, &inventory),
-        )?;
+        let cache = Cache::load(memory, &inventory);
+        let mut contents = Contents::find(&mut audit, &inventory, has_reference, shard, cache)?;
         if self.verify {
             contents.verify(&mut audit)?;
         }
-        let mut trees = Trees::none(&inventory);
-        if !self.files_only {
-            trees = Trees::find(&contents);
-            // Files that two copies share by hard links are unread, and the digest must cover them.
-            let unread = trees.unread_files(&contents);
-            if !unread.is_empty() {
-                contents.hash_whole(&mut audit, &unread)?;
-                trees = Trees::find(&contents);
-            }
-        }
-        let mut report = groups::report(&contents, &trees);
+        let trees = if self.files_only {
+            Trees::none(&inventory)
+        } else {
+            Trees::find(&mut audit, &mut contents)?
+        };
         contents.cache.save(&inventory);
+
+        let mut report = groups::report(&contents, &trees);
         let changes = memory.map(|memory| {
             let verdicts = news::judge(memory, &report.groups, &contents, &trees);
             memory.keep_shown(&mut report.groups, &verdicts)

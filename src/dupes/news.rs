@@ -20,10 +20,8 @@ pub(super) fn judge(
     let mut of_files: HashMap<Digest, Verdict> = HashMap::default();
     contents.for_each_set(|digest, set| {
         let paths: Vec<_> = set.iter().map(|&file| inventory.path(file)).collect();
-        of_files.insert(
-            digest,
-            memory.judge_group(&digest, "identical files", &paths, listed.contains(&digest)),
-        );
+        let is_listed = listed.contains(&digest);
+        of_files.insert(digest, memory.judge_group(&digest, "identical files", &paths, is_listed));
     });
     let directories: HashMap<&Digest, &Vec<u32>> =
         trees.sets.iter().map(|(digest, set)| (digest, set)).collect();
@@ -36,6 +34,7 @@ pub(super) fn judge(
         files.fold(Verdict::default(), |verdict, file| {
             let Content::Hashed(digest) = contents.of(file) else { return verdict };
             let inner = of_files.get(&digest).copied().unwrap_or_default();
+            // A file with no group of its own in the report can be news only through this one.
             let speaks_for_it = !listed.contains(&digest);
             Verdict {
                 is_new: verdict.is_new || (inner.is_new && (own.is_new || speaks_for_it)),
@@ -43,12 +42,8 @@ pub(super) fn judge(
             }
         })
     };
-    groups
-        .iter()
-        .map(
-            |group| {
-                if group.is_directory { of_directories(group) } else { of_files[&group.digest] }
-            },
-        )
-        .collect()
+    let verdict = |group: &DuplicateGroup| {
+        if group.is_directory { of_directories(group) } else { of_files[&group.digest] }
+    };
+    groups.iter().map(verdict).collect()
 }

@@ -5,7 +5,8 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::contents::{Content, Contents};
 use super::digest::Digest;
-use crate::audit::{FileIndex, Inventory};
+use crate::audit::{Audit, FileIndex, Inventory};
+use crate::error::Result;
 
 /// What follows a name in the listing that is hashed for a directory.
 #[derive(Clone, Copy)]
@@ -16,6 +17,9 @@ enum Tag {
     /// Equal only to its own hard links.
     UnreadFile,
 }
+
+/// The names in a directory, each with its content. `None` if the directory can have no equal.
+type Listing = Option<Vec<u8>>;
 
 pub(super) struct Trees {
     /// Equal directories, the original first. None lies inside a copy.
@@ -29,7 +33,18 @@ impl Trees {
         Self { sets: Vec::new(), is_in_copy: vec![false; inventory.directories.len()] }
     }
 
-    pub(super) fn find(contents: &Contents<'_>) -> Self {
+    pub(super) fn find(audit: &mut Audit<'_>, contents: &mut Contents<'_>) -> Result<Self> {
+        let trees = Self::of(contents);
+        // Files that two copies share by hard links are unread, and the digest must cover them.
+        let unread = trees.unread_files(contents);
+        if unread.is_empty() {
+            return Ok(trees);
+        }
+        contents.hash_whole(audit, &unread)?;
+        Ok(Self::of(contents))
+    }
+
+    fn of(contents: &Contents<'_>) -> Self {
         let directories = &contents.inventory.directories;
         let mut trees = Self::none(contents.inventory);
         let mut hashed = hash_directories(contents);
@@ -61,7 +76,7 @@ impl Trees {
     }
 
     /// The files without a digest in the sets that hold more than links to the same files.
-    pub(super) fn unread_files(&self, contents: &Contents<'_>) -> Vec<FileIndex> {
+    fn unread_files(&self, contents: &Contents<'_>) -> Vec<FileIndex> {
         let inventory = contents.inventory;
         let mut unread = Vec::new();
         for (_, set) in &self.sets {
@@ -86,11 +101,33 @@ pub(super) fn stored(inventory: &Inventory, directory: u32) -> impl Iterator<Ite
 /// The digest of each directory that was seen whole and holds some bytes.
 fn hash_directories(contents: &Contents<'_>) -> Vec<(Digest, u32)> {
     let inventory = contents.inventory;
+    let mut listings = list_files(contents);
+    let mut hashed = Vec::new();
+    // Backwards, so that each directory is in its parent's listing before that is hashed.
+    for (index, directory) in inventory.directories.iter().enumerate().rev() {
+        let digest = listings[index]
+            .take()
+            .map(|listing| blake3::derive_key("rollscan directory 1", &listing));
+        if let Some(parent) = directory.parent {
+            let (listing, name) = (&mut listings[parent as usize], directory.path().file_name());
+            match digest.zip(name) {
+                Some((digest, name)) => list(listing, name, Tag::Directory, &digest),
+                None => *listing = None,
+            }
+        }
+        let holds_bytes = |_: &Digest| stored(inventory, index as u32).next().is_some();
+        hashed.extend(digest.filter(holds_bytes).map(|digest| (digest, index as u32)));
+    }
+    hashed
+}
+
+/// The listing of each directory, less its subdirectories.
+fn list_files(contents: &Contents<'_>) -> Vec<Listing> {
+    let inventory = contents.inventory;
     let mut has_links = vec![false; inventory.len()];
     for file in inventory.indices().filter(|&file| !inventory.is_first_name(file)) {
         has_links[inventory[file].first_name as usize] = true;
     }
-    // `None` for a directory that can have no equal.
     let mut listings: Vec<_> = inventory
         .directories
         .iter()
@@ -111,25 +148,10 @@ fn hash_directories(contents: &Contents<'_>) -> Vec<(Digest, u32)> {
             Content::Unread | Content::LeftOut => *listing = None,
         }
     }
-    let mut hashed = Vec::new();
-    for (index, directory) in inventory.directories.iter().enumerate().rev() {
-        let digest = listings[index]
-            .take()
-            .map(|listing| blake3::derive_key("rollscan directory 1", &listing));
-        if let Some(parent) = directory.parent {
-            let (listing, name) = (&mut listings[parent as usize], directory.path().file_name());
-            match digest.zip(name) {
-                Some((digest, name)) => list(listing, name, Tag::Directory, &digest),
-                None => *listing = None,
-            }
-        }
-        let holds_bytes = |_: &Digest| stored(inventory, index as u32).next().is_some();
-        hashed.extend(digest.filter(holds_bytes).map(|digest| (digest, index as u32)));
-    }
-    hashed
+    listings
 }
 
-fn list(listing: &mut Option<Vec<u8>>, name: &OsStr, tag: Tag, content: &[u8]) {
+fn list(listing: &mut Listing, name: &OsStr, tag: Tag, content: &[u8]) {
     if let Some(listing) = listing {
         // No name holds a NUL, and the tag fixes the length of what follows.
         for bytes in [name.as_bytes(), &[0, tag as u8], content] {

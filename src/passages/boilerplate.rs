@@ -7,10 +7,38 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::vocabulary::{Token, WALL, is_word};
+use super::Passages;
+use super::document::Document;
+use super::vocabulary::{Recent, Token, Vocabulary, WALL, is_word};
+use crate::error::{Error, Result};
+use crate::source::Walk;
 
 /// So many words in a row are not shared by chance.
 const WORDS_IN_A_ROW: usize = 8;
+
+impl Passages {
+    /// The boilerplate, and `walk` without its files.
+    pub(super) fn load_boilerplate(
+        &self,
+        walk: &Walk,
+        vocabulary: &Vocabulary,
+    ) -> Result<(Vec<Boilerplate>, Walk)> {
+        let (mut all, mut walk) = (Vec::new(), walk.clone());
+        for path in &self.boilerplate {
+            let failure = |cause| Error::io("read the boilerplate", cause).at(path);
+            walk = walk.own_input(&path.metadata().map_err(failure)?);
+            let stored = std::fs::read(path).map_err(failure)?;
+            let document =
+                Document::new(&self.encoding.decode(&stored), vocabulary, &mut Recent::default());
+            let no_words = || {
+                Error::invalid("the boilerplate has no words; put the text to set aside in it")
+                    .at(path)
+            };
+            all.push(Boilerplate::new(document.tokens).ok_or_else(no_words)?);
+        }
+        Ok((all, walk))
+    }
+}
 
 /// One file of boilerplate.
 pub(super) struct Boilerplate {
@@ -23,7 +51,7 @@ pub(super) struct Boilerplate {
 
 impl Boilerplate {
     /// `None` if there are no words.
-    pub(super) fn new(tokens: Vec<Token>) -> Option<Self> {
+    fn new(tokens: Vec<Token>) -> Option<Self> {
         let (places, words): (Vec<usize>, Vec<Token>) =
             tokens.iter().enumerate().filter(|&(_, &token)| is_word(token)).unzip();
         let phrase_len = Some(words.len().min(WORDS_IN_A_ROW)).filter(|&len| len > 0)?;
@@ -62,6 +90,7 @@ impl Boilerplate {
     }
 }
 
+/// Puts walls in place of the boilerplate in `tokens`.
 pub(super) fn set_aside(all: &[Boilerplate], tokens: &mut [Token]) {
     let mut found = Vec::new();
     all.iter().for_each(|boilerplate| boilerplate.find(tokens, &mut found));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::corpus::Corpus;
 use super::runs::{Run, agreement};
 
+/// One place of a passage, by its tokens and lines in the corpus.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Span {
     pub(super) tokens: Range<u32>,
@@ -18,6 +19,7 @@ pub(super) struct Candidate {
     pub(super) places: Box<[Span]>,
 }
 
+/// The options that decide which places of a run count.
 pub(super) struct Rules<'a> {
     pub(super) corpus: &'a Corpus,
     pub(super) min_tokens: u32,
@@ -26,6 +28,7 @@ pub(super) struct Rules<'a> {
 }
 
 impl Rules<'_> {
+    /// Adds the candidates in `run`, and in longer runs where its places have too few lines.
     pub(super) fn add(&self, run: Run, out: &mut Vec<Candidate>) {
         if !self.has_both_sides(run.starts[0], run.starts[run.starts.len() - 1]) {
             return;
@@ -35,12 +38,13 @@ impl Rules<'_> {
         }
     }
 
+    /// With a reference, places from `first` to `last` must lie both in it and outside it.
     fn has_both_sides(&self, first: u32, last: u32) -> bool {
         !self.has_reference
             || (first < self.corpus.reference_end && self.corpus.reference_end <= last)
     }
 
-    /// Returns whether some place had too few lines.
+    /// Adds the candidates in `run` alone. Returns whether some place had too few lines.
     pub(super) fn offer(&self, run: &Run, out: &mut Vec<Candidate>) -> bool {
         let gap = run.gap();
         if gap < self.min_tokens {
@@ -88,7 +92,8 @@ impl Rules<'_> {
         self.keep(run.len.min(spread), regions.into_iter(), out)
     }
 
-    /// Returns whether some place had too few lines.
+    /// Adds a candidate if the places with enough lines still hold two copies. Returns whether some
+    /// place had too few lines.
     fn keep(
         &self,
         len: u32,

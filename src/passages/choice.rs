@@ -11,7 +11,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Span};
-use super::corpus::Corpus;
+use super::corpus::{Corpus, Member};
 use crate::audit::FileIndex;
 
 #[derive(Default)]
@@ -59,11 +59,16 @@ pub(super) fn choose(corpus: &Corpus, mut candidates: Vec<Candidate>, min_tokens
             choice.passages.push((Candidate { len: candidate.len, places }, worth.lines.into()));
         }
     }
-    for member in &corpus.members {
-        let lines = member.lines.len() as u32 - unmarked(&redundant.lines, member.lines.clone());
-        choice.redundant_by_file.extend((lines > 0).then_some((member.file, lines.into())));
-    }
-    choice
+    Choice { redundant_by_file: marked_by_file(corpus, &redundant), ..choice }
+}
+
+/// Each file that has marked lines, and how many.
+fn marked_by_file(corpus: &Corpus, marks: &Marks) -> Vec<(FileIndex, u64)> {
+    let marked = |Member { file, lines, .. }: &Member| {
+        let count = lines.len() as u32 - unmarked(&marks.lines, lines.clone());
+        (count > 0).then_some((*file, count.into()))
+    };
+    corpus.members.iter().filter_map(marked).collect()
 }
 
 fn bounds(candidate: &Candidate) -> impl Iterator<Item = (u32, u32)> {
@@ -81,6 +86,7 @@ fn later_copies(corpus: &Corpus, candidate: &Candidate) -> impl Iterator<Item = 
     })
 }
 
+/// Ordered by lines, then by tokens.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Amount {
     lines: u32,

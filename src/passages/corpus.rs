@@ -8,7 +8,7 @@ use crate::audit::FileIndex;
 
 /// Positions are 32 bits wide, and so are the numbers of words.
 const MAX_TOKENS: usize = 4_000_000_000;
-/// The line of every so-manieth token is noted, to narrow the search for the others.
+/// The line of one token in this many is noted, to narrow the search for the lines of the others.
 const TOKENS_PER_SIGNPOST: usize = 128;
 
 /// A file in the corpus.
@@ -62,7 +62,15 @@ impl Corpus {
             first_token,
             lines: first_line..self.line_starts.len() as u32,
         });
-        let mut line = first_line as usize - 1;
+        self.add_signposts(first_line as usize - 1);
+        if is_reference {
+            self.reference_end = self.tokens.len() as u32;
+        }
+        Some(first_token)
+    }
+
+    /// Catches up with the tokens, of which the new ones lie on `line` or after it.
+    fn add_signposts(&mut self, mut line: usize) {
         for position in (self.signposts.len() * TOKENS_PER_SIGNPOST..self.tokens.len())
             .step_by(TOKENS_PER_SIGNPOST)
         {
@@ -72,10 +80,6 @@ impl Corpus {
                 .count();
             self.signposts.push(line as u32);
         }
-        if is_reference {
-            self.reference_end = self.tokens.len() as u32;
-        }
-        Some(first_token)
     }
 
     pub(super) fn at(&self, start: u32, len: u32) -> &[Token] {

@@ -11,6 +11,9 @@ use crate::summary::Skip;
 
 /// Keeps the count of a file's tokens and lines within 32 bits.
 const MAX_BYTES: usize = 1 << 30;
+/// Low guesses, so that a document's lists seldom have to grow.
+const BYTES_PER_TOKEN: usize = 3;
+const BYTES_PER_LINE: usize = 20;
 
 /// The whole of a text file as UTF-8, and the count of its bytes as stored.
 pub(super) fn read_text<'a>(
@@ -47,8 +50,8 @@ pub(super) struct Document {
 
 impl Document {
     pub(super) fn new(text: &[u8], vocabulary: &Vocabulary, recent: &mut Recent) -> Self {
-        let mut tokens = Vec::with_capacity(text.len() / 3);
-        let mut line_starts = Vec::with_capacity(text.len() / 20);
+        let mut tokens = Vec::with_capacity(text.len() / BYTES_PER_TOKEN);
+        let mut line_starts = Vec::with_capacity(text.len() / BYTES_PER_LINE);
         line_starts.push(0);
         lexer::scan(text, |_, lexeme| match lexeme {
             Lexeme::LineEnd => line_starts.push(tokens.len() as u32),

@@ -20,6 +20,7 @@ mod seeds;
 mod vocabulary;
 mod winnow;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -74,12 +75,8 @@ impl Passages {
         let Choice { passages, covered_lines, redundant_by_file } =
             control.pool().install(|| self.compare(&corpus, anchors, hash));
 
-        let original = |(passage, _): &(Candidate, u64)| {
-            let member = corpus.member_at(passage.places[0].tokens.start);
-            let start = passage.places[0].tokens.start - member.first_token;
-            (member.file, start..start + passage.len)
-        };
-        let originals = passages.iter().take(self.excerpts).map(original).collect();
+        let quoted = passages.iter().take(self.excerpts);
+        let originals = quoted.map(|(passage, _)| original(&corpus, passage)).collect();
         let mut passages =
             control.pool().install(|| describe(passages, &corpus, &spellings, &inventory));
         drop((corpus, spellings));
@@ -106,6 +103,14 @@ impl Passages {
         let candidates = runs::grow_all(corpus, seeds, min_tokens, |run, out| rules.add(run, out));
         choice::choose(corpus, candidates, min_tokens)
     }
+}
+
+/// The file of a passage's first copy, and its tokens in that file.
+fn original(corpus: &Corpus, passage: &Candidate) -> (FileIndex, Range<u32>) {
+    let position = passage.places[0].tokens.start;
+    let member = corpus.member_at(position);
+    let start = position - member.first_token;
+    (member.file, start..start + passage.len)
 }
 
 /// The chosen passages in terms of files and their lines.

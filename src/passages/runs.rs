@@ -9,6 +9,9 @@ use super::corpus::Corpus;
 use super::seeds::Seed;
 use super::vocabulary::{Token, WALL};
 
+/// The tokens that places are first compared by, on each side.
+const FIRST_STEP: u32 = 8;
+
 /// The same `len` tokens at each of `starts`, which are in order. They may overlap.
 #[derive(Debug)]
 pub(super) struct Run {
@@ -37,11 +40,12 @@ pub(super) fn grow_all<T: Send>(
     seeds
         .par_chunk_by(|left, right| left.0 == right.0)
         .fold(Vec::new, |mut taken, alike| {
+            // The last seed that was grown, and where its run ends.
             let mut grown: Option<(&Seed, u32)> = None;
             for (_, first, seed) in alike {
-                if !grown.is_some_and(|(other, end)| {
-                    first + window <= end && shape(other).eq(shape(seed))
-                }) {
+                let is_inside =
+                    |(other, end)| first + window <= end && shape(other).eq(shape(seed));
+                if !grown.is_some_and(is_inside) {
                     let run = Run { starts: seed.to_vec(), len: window }.grown(corpus);
                     grown = Some((seed, run.starts[0] + run.len));
                     take(run, &mut taken);
@@ -58,6 +62,7 @@ fn shape(seed: &Seed) -> impl Iterator<Item = u32> {
 }
 
 impl Run {
+    /// Extended at both ends, as far as all its places agree.
     pub(super) fn grown(mut self, corpus: &Corpus) -> Self {
         let tokens = &corpus.tokens[..];
         let before = self.shared(|start, skip| tokens[..(start - skip) as usize].iter().rev());
@@ -70,7 +75,7 @@ impl Run {
     /// How many tokens all places share on one side. It looks in doubling steps, so that two
     /// places that agree for long cost nothing when a third does not.
     fn shared<'a, Side: Iterator<Item = &'a Token>>(&self, side: impl Fn(u32, u32) -> Side) -> u32 {
-        let (mut shared, mut step) = (0, 8u32);
+        let (mut shared, mut step) = (0, FIRST_STEP);
         loop {
             let agreed = self.starts[1..].iter().fold(step, |most, &start| {
                 agreement(side(self.starts[0], shared).take(most as usize), side(start, shared))

@@ -46,9 +46,11 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
+    /// Keeps the seeds among `anchors`, which share a key and are in order.
     fn add(&mut self, anchors: &[Anchor]) {
         let (corpus, window) = (self.corpus, self.window);
         let (first, last) = (anchors[0], anchors[anchors.len() - 1]);
+        // Windows this close all overlap.
         if last.windows().end - first.first_window <= window {
             return;
         }
@@ -74,7 +76,7 @@ impl Finder<'_> {
         self.hashed = hashed;
     }
 
-    fn hash_windows(&mut self, anchors: &[Anchor], hashed: &mut Vec<Hashed>) {
+    fn hash_windows(&self, anchors: &[Anchor], hashed: &mut Vec<Hashed>) {
         let (tokens, window) = (&self.corpus.tokens, self.window);
         let mut hash = self.hash.clone();
         let mut held = None;

@@ -20,12 +20,18 @@ pub(super) const WALL: Token = Token::MAX;
 
 /// Enough that workers seldom wait for each other.
 const SHARDS: usize = 64;
+/// A worker's cache has two to this power slots.
 const RECENT_BITS: u32 = 14;
+/// 2^64 over the golden ratio, which spreads a key's bits into the top ones.
+const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
+/// The text of a long passage is never held whole.
+const TOKENS_PER_UPDATE: usize = 4096;
 
 pub(super) fn is_word(token: Token) -> bool {
     (SYMBOLS..WALL).contains(&token)
 }
 
+/// Spellings, end to end.
 #[derive(Default)]
 struct Words {
     bytes: Vec<u8>,
@@ -39,6 +45,7 @@ impl Words {
     }
 }
 
+/// Shared by all workers. A word's number tells its shard, and its index there.
 pub(super) struct Vocabulary {
     ignore_case: bool,
     hasher: RandomState,
@@ -73,12 +80,13 @@ impl Vocabulary {
         bytes: Range<usize>,
         is_ascii: bool,
     ) -> Token {
+        // The key is 16 bytes of the text, less those after the word.
         let (Some(&padded), 1..=16) = (text[bytes.start..].first_chunk(), bytes.len()) else {
             return self.look_up(&mut recent.spelling, &text[bytes], is_ascii);
         };
         let word = u128::from_le_bytes(padded) & (u128::MAX >> (128 - 8 * bytes.len()));
         let key = [word as u64, (word >> 64) as u64];
-        let mixed = (key[0] ^ key[1].rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mixed = (key[0] ^ key[1].rotate_left(29)).wrapping_mul(SPREAD);
         let slot = &mut recent.slots[(mixed >> (64 - RECENT_BITS)) as usize];
         if slot.0 != key {
             *slot = (key, self.look_up(&mut recent.spelling, &text[bytes], is_ascii));
@@ -147,7 +155,7 @@ impl Spellings {
     /// A hash of the tokens' text, and so the same in every run.
     pub(super) fn identify(&self, tokens: &[Token]) -> [u8; 16] {
         let (mut hasher, mut text) = (blake3::Hasher::new(), Vec::new());
-        for stretch in tokens.chunks(4096) {
+        for stretch in tokens.chunks(TOKENS_PER_UPDATE) {
             text.clear();
             for &token in stretch {
                 match token.checked_sub(SYMBOLS).map(|number| number as usize) {

@@ -58,6 +58,7 @@ pub(super) fn anchors(
     anchors
 }
 
+/// Adds an anchor for each stretch of windows, of `span` grams each, that have the same least gram.
 fn add_minima(grams: &[u64], span: usize, offset: usize, anchors: &mut Vec<Anchor>) {
     // The last of equals stays in view longest, which keeps repetitive text linear.
     let least_in = |first: usize| {
@@ -71,7 +72,8 @@ fn add_minima(grams: &[u64], span: usize, offset: usize, anchors: &mut Vec<Ancho
         let (first_window, window_count) = ((offset + windows.start) as u32, windows.len() as u16);
         anchors.push(Anchor { key: hash as u32, first_window, window_count, is_repetitive });
     };
-    let ((mut least, mut least_at), mut since, mut is_repetitive) = (least_in(0), 0, false);
+    let (mut least, mut least_at) = least_in(0);
+    let (mut since, mut is_repetitive) = (0, false);
     for (window, &newest) in (1..).zip(&grams[span..]) {
         if newest > least && least_at >= window {
             continue;

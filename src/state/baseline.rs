@@ -63,6 +63,7 @@ fn check_header(header: Option<&str>, command: &str) -> Result<()> {
     }))
 }
 
+/// The identity is the key and the mark's id, in 16 hex digits each.
 fn parse_line(line: &str) -> Option<(Key, Mark)> {
     let mut fields = line.split('\t').skip(2).map(str::trim);
     let count = fields.next()?.parse().ok()?;
@@ -100,6 +101,7 @@ fn cell(text: &[u8]) -> String {
     cell
 }
 
+/// The whole file.
 pub(super) fn text(command: &str, mut lines: Vec<String>) -> String {
     lines.sort_unstable();
     lines

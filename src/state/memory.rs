@@ -6,8 +6,8 @@ use std::time::{Duration, SystemTime};
 
 use foldhash::HashSet;
 
-use super::store::{Change, Lock};
-use super::{Cached, Identities, Key, Mark, Record, Records, baseline, key};
+use super::database::Change;
+use super::{Cached, Identities, Key, Lock, Mark, Recalled, Record, Records, baseline, key};
 use crate::error::{Error, Result};
 use crate::source::Stamp;
 
@@ -39,60 +39,13 @@ impl Changes {
     }
 }
 
-/// What is known of one subject from before this run.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Recalled<'a> {
-    state: Option<&'a Record>,
-    baseline: Option<&'a Record>,
-    state_hides: bool,
-    baseline_hides: bool,
-}
-
-impl<'a> Recalled<'a> {
-    /// The record of the last run.
-    pub(crate) fn state(&self) -> Option<&'a Record> {
-        self.state
-    }
-
-    /// Occurrences beyond this many are new.
-    pub(crate) fn known(&self, id: Key) -> u64 {
-        self.state
-            .into_iter()
-            .chain(self.baseline)
-            .map(|record| record.count(id))
-            .max()
-            .unwrap_or(0)
-    }
-
-    /// The occurrences that are not to be reported.
-    pub(crate) fn hidden(&self, id: Key) -> Option<&'a Mark> {
-        self.hiders().filter_map(|record| record.mark(id)).max_by_key(|mark| mark.count)
-    }
-
-    pub(crate) fn hides_any(&self) -> bool {
-        self.hiders().any(|record| !record.marks.is_empty())
-    }
-
-    /// Whether none of `marks` would be reported.
-    pub(crate) fn hides_all(&self, marks: &[Mark]) -> bool {
-        marks
-            .iter()
-            .all(|mark| self.hidden(mark.id).is_some_and(|hidden| hidden.count >= mark.count))
-    }
-
-    fn hiders(&self) -> impl Iterator<Item = &'a Record> + use<'a> {
-        self.state
-            .filter(|_| self.state_hides)
-            .into_iter()
-            .chain(self.baseline.filter(|_| self.baseline_hides))
-    }
-}
-
+/// What this run has found out so far.
 #[derive(Debug, Default)]
 struct Learned {
     records: Records,
     /// Records of the state that hold as they are.
     unchanged: HashSet<Key>,
+    /// The places that could not be read.
     in_doubt: HashSet<Key>,
     baseline_lines: Vec<String>,
     cached_files: u64,
@@ -122,6 +75,7 @@ impl Memory {
         shows_all: bool,
         is_shard: bool,
     ) -> Self {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         Self {
             identities,
             command,
@@ -130,11 +84,7 @@ impl Memory {
             shows_all,
             is_shard,
             writes_baseline: false,
-            settled_before: SystemTime::UNIX_EPOCH
-                .elapsed()
-                .unwrap_or_default()
-                .saturating_sub(SETTLING_TIME)
-                .as_nanos() as i64,
+            settled_before: now.saturating_sub(SETTLING_TIME).as_nanos() as i64,
             learned: Mutex::default(),
         }
     }
@@ -271,6 +221,7 @@ impl Memory {
         let change = |&key| Change { key, old: state.get(&key), new: learned.records.get(&key) };
         let mut changes: Vec<_> =
             gone.chain(learned.records.keys()).map(change).filter(|c| c.old != c.new).collect();
+        // A first run makes the database even if it has nothing to put in it.
         if changes.is_empty() && !state.is_empty() {
             return Ok(());
         }

@@ -1,18 +1,22 @@
 //! What a run remembers for the next: the state directory and the baseline.
 //!
 //! Both hold [`Record`]s under hashed keys. The state never holds a path, a pattern or scanned text.
+//! A run reads and adds to them through its [`Memory`].
 
 mod baseline;
+mod database;
 mod groups;
 mod identity;
 mod memory;
+mod recalled;
 mod store;
 
 use serde::{Deserialize, Serialize};
 
 pub(crate) use groups::Verdict;
 pub(crate) use identity::{Identities, Key, key};
-pub(crate) use memory::{Caption, Changes, Memory, Recalled};
+pub(crate) use memory::{Caption, Changes, Memory};
+pub(crate) use recalled::Recalled;
 pub(crate) use store::Lock;
 
 /// What is remembered of one subject: a file, or a group of copies. Stored as is, so a change to

@@ -1,0 +1,137 @@
+//! The state's SQLite database, with a table of records for each command.
+//!
+//! SQLite, because its file format is promised to stay readable, and damage gives an error.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
+
+use super::{Key, Record, Records, key};
+use crate::error::{Error, Result};
+
+/// SQLite's `user_version`.
+const VERSION: u32 = 1;
+/// SQLite's header, up to the end of that version.
+const HEADER_BYTES: usize = 64;
+
+pub(super) struct Change<'a> {
+    pub(super) key: Key,
+    pub(super) old: Option<&'a Record>,
+    pub(super) new: Option<&'a Record>,
+}
+
+/// Why the database could not be read. Only a damaged one may be set aside.
+pub(super) enum Fault {
+    Damage(String),
+    Other(Error),
+}
+
+impl From<rusqlite::Error> for Fault {
+    fn from(cause: rusqlite::Error) -> Self {
+        use ErrorCode::{DatabaseCorrupt, NotADatabase, Unknown};
+        match cause.sqlite_error_code() {
+            None | Some(DatabaseCorrupt | NotADatabase | Unknown) => {
+                Self::Damage(cause.to_string())
+            }
+            Some(_) => Self::Other(Error::io("read the state", io::Error::other(cause))),
+        }
+    }
+}
+
+pub(super) fn read(path: &Path, command: &str) -> Result<Records, Fault> {
+    match read_version(path)? {
+        None => return Ok(Records::default()),
+        Some(VERSION) => {}
+        Some(0) => return Err(Fault::Damage("it has no version".into())),
+        Some(newer) => {
+            return Err(Fault::Other(Error::invalid(format!(
+                "the state has format {newer}, from a newer rollscan; upgrade, or use another directory"
+            ))));
+        }
+    }
+    let database = open(path)?;
+    let Some(expected) = stored_checksum(&database, command)? else {
+        return Ok(Records::default());
+    };
+    let (mut records, mut sum) = (Records::default(), 0u64);
+    let mut query = database.prepare(&format!("SELECT key, record FROM {command}"))?;
+    let mut rows = query.query([])?;
+    let garbled = || Fault::Damage("its records do not match their checksum".into());
+    while let Some(row) = rows.next()? {
+        let (key, value) =
+            (row.get::<_, i64>(0)? as Key, row.get_ref(1)?.as_blob().map_err(|_| garbled())?);
+        sum = sum.wrapping_add(checksum(key, value));
+        records.insert(key, postcard::from_bytes(value).map_err(|_| garbled())?);
+    }
+    if sum == expected { Ok(records) } else { Err(garbled()) }
+}
+
+pub(super) fn write(path: &Path, command: &str, changes: &[Change<'_>]) -> rusqlite::Result<()> {
+    let mut database = open(path)?;
+    let transaction = database.transaction()?;
+    transaction.execute_batch(&format!(
+        "PRAGMA user_version = {VERSION};
+         CREATE TABLE IF NOT EXISTS checksums (command TEXT PRIMARY KEY, sum INTEGER NOT NULL);
+         CREATE TABLE IF NOT EXISTS {command} (key INTEGER PRIMARY KEY, record BLOB NOT NULL);"
+    ))?;
+    let mut sum = match stored_checksum(&transaction, command)? {
+        Some(sum) => sum,
+        None => transaction.execute(&format!("DELETE FROM {command}"), []).map(|_| 0)?,
+    };
+    let mut put =
+        transaction.prepare(&format!("INSERT OR REPLACE INTO {command} VALUES (?, ?)"))?;
+    let mut delete = transaction.prepare(&format!("DELETE FROM {command} WHERE key = ?"))?;
+    for &Change { key, old, new } in changes {
+        sum = sum.wrapping_sub(old.map_or(0, |old| checksum(key, &encode(old))));
+        match new.map(encode) {
+            Some(value) => {
+                sum = sum.wrapping_add(checksum(key, &value));
+                put.execute((key as i64, value))?
+            }
+            None => delete.execute([key as i64])?,
+        };
+    }
+    drop((put, delete));
+    transaction.execute("INSERT OR REPLACE INTO checksums VALUES (?, ?)", (command, sum as i64))?;
+    transaction.commit()
+}
+
+fn open(path: &Path) -> rusqlite::Result<Connection> {
+    // An absolute path is never taken for a URI.
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    Connection::open_with_flags(
+        path,
+        OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+    )
+}
+
+/// SQLite notices a broken page, but not a changed or missing row. The sum of these over a table does.
+fn checksum(row: Key, value: &[u8]) -> u64 {
+    key(&[&row.to_le_bytes(), value])
+}
+
+fn encode(record: &Record) -> Vec<u8> {
+    postcard::to_allocvec(record).expect("a record is only numbers and lists")
+}
+
+/// Reads the version from the header, since opening a newer database might change it.
+fn read_version(path: &Path) -> Result<Option<u32>, Fault> {
+    let mut header = Vec::new();
+    match File::open(path).and_then(|file| file.take(HEADER_BYTES as u64).read_to_end(&mut header))
+    {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+        Err(cause) => Err(Fault::Other(Error::io("read the state", cause))),
+        Ok(HEADER_BYTES) if header.starts_with(b"SQLite format 3\0") => {
+            Ok(header.last_chunk().copied().map(u32::from_be_bytes))
+        }
+        Ok(_) => Err(Fault::Damage("it is not a database".into())),
+    }
+}
+
+fn stored_checksum(database: &Connection, command: &str) -> rusqlite::Result<Option<u64>> {
+    let sum = database
+        .query_row("SELECT sum FROM checksums WHERE command = ?", [command], |row| row.get(0));
+    Ok(sum.optional()?.map(|sum: i64| sum as u64))
+}
