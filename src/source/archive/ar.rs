@@ -1,5 +1,6 @@
 //! The members of an ar archive, such as a Debian package or a static library.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::lookahead::{Exactly, Lookahead};
@@ -8,6 +9,10 @@ use crate::source::Halt;
 
 const MARK: &[u8] = b"!<arch>\n";
 const HEADER_BYTES: usize = 60;
+const NAME: Range<usize> = 0..16;
+const SIZE: Range<usize> = 48..58;
+/// The name of the member that holds the long names.
+const TABLE: &[u8] = b"//";
 /// A larger table of names is searched as a member.
 const MOST_TABLE_BYTES: u64 = 1 << 20;
 const MOST_NAME_BYTES: u64 = 4 << 10;
@@ -20,7 +25,7 @@ pub(super) fn opens(head: &[u8]) -> bool {
 /// The name field and the size of the member that `bytes` start with.
 fn header(bytes: &[u8]) -> Option<(Vec<u8>, u64)> {
     let header = bytes.first_chunk::<HEADER_BYTES>().filter(|header| header.ends_with(b"`\n"))?;
-    Some((header[..16].trim_ascii_end().into(), number(&header[48..58])?))
+    Some((header[NAME].trim_ascii_end().into(), number(&header[SIZE])?))
 }
 
 fn number(field: &[u8]) -> Option<u64> {
@@ -60,7 +65,7 @@ impl Unpacker<'_> {
                 };
             };
             input.consume(HEADER_BYTES);
-            if field == b"//" && size <= MOST_TABLE_BYTES {
+            if field == TABLE && size <= MOST_TABLE_BYTES {
                 let Some(names) = input.take_bytes(size as usize) else {
                     return self.ended_early(path, input, "ar archive");
                 };
@@ -85,6 +90,7 @@ impl Unpacker<'_> {
                     return Ok(());
                 }
             }
+            // Headers start at even offsets.
             input.skip(size % 2);
         }
     }

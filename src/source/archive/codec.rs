@@ -14,7 +14,10 @@ use crate::error::{Error, Result};
 
 /// A stream may ask for a window of up to 256 MiB, four times that of `xz -9`.
 const MOST_WINDOW_LOG: u32 = 28;
+/// That window, and the decoder's own tables.
 const MOST_XZ_MEMORY: u64 = (1 << MOST_WINDOW_LOG) + (1 << 20);
+/// The largest window that deflate has.
+const GZIP_WINDOW_LOG: u8 = 15;
 
 pub(super) enum Codec {
     Deflate(flate2::Decompress),
@@ -27,10 +30,10 @@ pub(super) enum Codec {
 type Step = (usize, usize, Result<bool>);
 
 impl Codec {
-    /// For [`Format::Zip`], its bare deflate.
+    /// For [`Format::Zip`], its bare deflate. Tar and ar compress nothing, and never get here.
     pub(super) fn new(format: Format) -> Result<Self> {
         Ok(match format {
-            Format::Gzip => Self::Deflate(flate2::Decompress::new_gzip(15)),
+            Format::Gzip => Self::Deflate(flate2::Decompress::new_gzip(GZIP_WINDOW_LOG)),
             Format::Zip | Format::Tar | Format::Ar => Self::Deflate(flate2::Decompress::new(false)),
             Format::Bzip2 => Self::Bzip2(bzip2::Decompress::new(false)),
             Format::Xz => Self::Xz(

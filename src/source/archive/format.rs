@@ -2,6 +2,9 @@
 
 use super::{ar, tar, zip};
 
+/// The longest comment that a zip at the end of a text file is noticed with.
+const SHORT_COMMENT_BYTES: usize = 256;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Gzip,
@@ -24,8 +27,10 @@ impl Format {
             // First, since a tar starts with a name, which may look like anything.
             _ if tar::is_header(head) => Some(Self::Tar),
             [0x1F, 0x8B, 8, ..] => Some(Self::Gzip),
+            // A frame of data, or one to skip.
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
             [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
+            // Followed by the mark of a block, or that of the end.
             [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
                 if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
             {
@@ -56,7 +61,7 @@ impl Format {
             b"hsqs",
             b"MSWIM\0\0\0",
         ];
-        // Text may start with the mark of SquashFS, which is all letters.
+        // Text may start with the mark of SquashFS, which is all letters, so its version must follow.
         marks.iter().any(|mark| head.starts_with(mark))
             && (!head.starts_with(b"hsqs") || head.get(28..30) == Some(&[4, 0]))
     }
@@ -66,7 +71,8 @@ impl Format {
     pub(crate) fn ends_a_zip(block: &[u8], is_last: bool, is_binary: bool) -> bool {
         // The record holds NULs and a comment does not, so in binary data the look back is short.
         // In text it would be a second pass, and only a short comment is allowed for.
-        let reach = zip::END_BYTES + if is_binary { usize::from(u16::MAX) } else { 256 };
+        let reach =
+            zip::END_BYTES + if is_binary { usize::from(u16::MAX) } else { SHORT_COMMENT_BYTES };
         let tail = &block[block.len().saturating_sub(reach)..];
         let Some(nul) = memchr::memrchr(0, &tail[..tail.len().saturating_sub(1)]) else {
             return false;
@@ -95,17 +101,20 @@ impl Format {
     }
 }
 
-/// The format has no mark, so the header must be one that its writers make.
+/// The format has no mark, so the header must be one that its writers make: valid properties, a
+/// window of 2^n or 3 × 2^n bytes, and a size that is unknown or under 256 GiB. The data starts with 0.
 #[inline]
 fn is_lzma(head: &[u8]) -> bool {
     const USUAL_PROPERTIES: u8 = 0x5D;
-    let &[properties @ ..=224, 0, a, b, c, ref size @ .., 0] =
+    const MOST_PROPERTIES: u8 = 224;
+    const LEAST_WINDOW: u32 = 4 << 10;
+    let &[properties @ ..=MOST_PROPERTIES, 0, a, b, c, ref size @ .., 0] =
         head.first_chunk().unwrap_or(&[0xFF; 14])
     else {
         return false;
     };
     let (window, size) = (u32::from_le_bytes([0, a, b, c]), u64::from_le_bytes(*size));
-    window >= 4096
+    window >= LEAST_WINDOW
         && matches!(window >> window.trailing_zeros(), 1 | 3)
         && (size == u64::MAX || (properties == USUAL_PROPERTIES && (1..1 << 38).contains(&size)))
 }

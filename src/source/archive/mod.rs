@@ -82,18 +82,21 @@ impl Unpacker<'_> {
         self.close(path, input)
     }
 
+    /// Reports the failure of `input`, if it had one, and tells whether it had none.
     fn close(&mut self, path: &Path, input: Lookahead<'_>) -> Result<bool, Halt> {
         let Some(cause) = input.failure else { return Ok(true) };
         let error = cause.downcast().unwrap_or_else(|cause| Error::io("read", cause));
         self.report(error.at(path)).map(|()| false)
     }
 
+    /// Takes each archive in `input` apart, and passes on what lies around them.
     fn contents(
         &mut self,
         path: &Path,
         input: &mut Lookahead<'_>,
         depth: usize,
     ) -> Result<(), Halt> {
+        // Only a zip is looked for behind other data. The first byte is passed over, to get on.
         let next_zip = |bytes: &[u8], passed| {
             let from = usize::from(passed == 0);
             zip::find_member(bytes.get(from..)?).map(|at| from + at)

@@ -28,6 +28,7 @@ pub(super) fn is_header(bytes: &[u8]) -> bool {
         return false;
     }
     let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
+    // The field itself counts as spaces.
     let expected = sum(block) - sum(field) + sum(b"        ");
     Header::from_byte_slice(block).cksum().is_ok_and(|stated| stated == expected)
 }
@@ -40,6 +41,14 @@ struct Overrides {
 }
 
 impl Overrides {
+    fn add(&mut self, kind: EntryType, data: &[u8]) {
+        if kind.is_gnu_longname() {
+            self.name = data.split(|&byte| byte == 0).next().map(<[u8]>::to_vec);
+        } else if kind.is_pax_local_extensions() {
+            self.add_pax(data);
+        }
+    }
+
     fn add_pax(&mut self, records: &[u8]) {
         for record in PaxExtensions::new(records).flatten() {
             match record.key_bytes() {
@@ -80,12 +89,7 @@ impl Unpacker<'_> {
             input.consume(BLOCK);
             let kind = header.entry_type();
             if is_metadata(kind) && size <= MOST_METADATA_BYTES {
-                let data = input.take_bytes(size as usize).unwrap_or_default();
-                if kind.is_gnu_longname() {
-                    overrides.name = data.split(|&byte| byte == 0).next().map(<[u8]>::to_vec);
-                } else if kind.is_pax_local_extensions() {
-                    overrides.add_pax(&data);
-                }
+                overrides.add(kind, &input.take_bytes(size as usize).unwrap_or_default());
                 input.skip(padding(size));
                 continue;
             }
@@ -119,6 +123,7 @@ fn is_metadata(kind: EntryType) -> bool {
     matches!(kind, GNULongName | GNULongLink | XHeader | XGlobalHeader)
 }
 
+/// The bytes from `size` up to the next block.
 fn padding(size: u64) -> u64 {
     size.wrapping_neg() % BLOCK as u64
 }

@@ -56,6 +56,7 @@ impl Transcript {
     pub(super) fn utf16(&mut self, stored: &[u8], big_endian: bool, is_last: bool) -> usize {
         let mut whole = stored.len() & !1;
         let high_byte = whole.checked_sub(1 + usize::from(big_endian)).map(|at| stored[at]);
+        // The first half of a surrogate pair waits for the second.
         if !is_last && matches!(high_byte, Some(0xD8..=0xDB)) {
             whole -= 2;
         }
@@ -86,6 +87,7 @@ impl Transcript {
         }));
     }
 
+    /// Returns the bytes used. At the end of the input, what follows the `whole` ones is a bad character.
     fn close(&mut self, stored: &[u8], whole: usize, is_last: bool) -> usize {
         if is_last && whole < stored.len() {
             self.push_even("\u{FFFD}", (stored.len() - whole) as u8, 0);

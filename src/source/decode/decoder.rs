@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::charset::{MultiByte, Transcript};
-use super::guess::Guesser;
+use super::guesser::Guesser;
 use super::trace::Ledger;
 use super::{Charset, Encoding, Judge, Trace, UTF8_MARK, mixed};
 use crate::source::is_binary;

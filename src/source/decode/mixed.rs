@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use super::charset::Transcript;
-use super::guess::Guesser;
+use super::guesser::Guesser;
 
 const WIDE_LINE_END: &[u8] = b"\n\0";
 const WIDE_MARK: &[u8] = b"\xFF\xFE";
+/// More printable ASCII than this before the first NUL is narrow text, and not ideographs.
+const CHANCE_ASCII_BYTES: usize = 8;
 
 /// The first wide line, which shows by a NUL.
 pub(super) fn wide_line(stored: &[u8]) -> Option<Range<usize>> {
@@ -17,9 +19,14 @@ pub(super) fn wide_line(stored: &[u8]) -> Option<Range<usize>> {
     let lead = &stored[line_start..unit];
     let start = match memchr::memmem::find(lead, WIDE_MARK) {
         Some(mark) => line_start + mark,
-        None if lead.len() > 8 && lead.iter().all(|byte| matches!(byte, b' '..=b'~')) => unit,
+        None if lead.len() > CHANCE_ASCII_BYTES
+            && lead.iter().all(|byte| matches!(byte, b' '..=b'~')) =>
+        {
+            unit
+        }
         None => line_start,
     };
+    // The line is made of whole units.
     let start = start + (line_end.unwrap_or(unit) - start) % 2;
     Some(start..line_end.map_or(stored.len(), |at| at + WIDE_LINE_END.len()))
 }
@@ -35,7 +42,7 @@ pub(super) fn decode(
     let last_end = memchr::memrchr(b'\n', &stored[..stored.len().saturating_sub(1)]);
     // A cut must leave room for a whole character, or nothing might be used.
     let cut = last_end
-        .filter(|&at| !is_last && at >= 4)
+        .filter(|&at| !is_last && at >= char::MAX_LEN_UTF8)
         .map(|at| at + 1 + usize::from(stored[at + 1] == 0));
     let (stored, mut used) = (&stored[..cut.unwrap_or(stored.len())], 0);
     while let Some(line) = wide_line(&stored[used..]) {

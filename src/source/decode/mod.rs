@@ -5,6 +5,7 @@
 mod charset;
 mod decoder;
 mod guess;
+mod guesser;
 mod mixed;
 mod sniff;
 mod trace;
@@ -16,7 +17,8 @@ use std::str::FromStr;
 use crate::error::Error;
 pub(crate) use charset::Charset;
 pub(crate) use decoder::Decoder;
-pub(crate) use guess::{Guess, Judge, utf8_lead};
+pub(crate) use guess::{Guess, utf8_lead};
+pub(crate) use guesser::Judge;
 pub(crate) use trace::Trace;
 
 pub(crate) const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
@@ -100,32 +102,31 @@ impl FromStr for Encoding {
             "bytes" | "none" => Some(Choice::Bytes),
             "utf32" | "utf32le" => Some(Choice::Named(Charset::Utf32 { big_endian: false })),
             "utf32be" => Some(Choice::Named(Charset::Utf32 { big_endian: true })),
-            squeezed => {
-                // The standard lacks some names that `iconv` and Python have taught people.
-                let usual = match squeezed {
-                    "utf16" | "utf16le" => "utf-16le",
-                    "utf16be" => "utf-16be",
-                    "utf8sig" => "utf-8",
-                    "cp932" => "shift_jis",
-                    "cp936" => "gbk",
-                    "cp949" => "euc-kr",
-                    "cp950" => "big5",
-                    "macroman" => "macintosh",
-                    other => other,
-                };
-                [&label, &label.replace('_', "-"), usual]
-                    .into_iter()
-                    .find_map(|label| {
-                        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())
-                    })
-                    .map(|encoding| Choice::Named(Charset::of(encoding)))
-            }
+            squeezed => [&label, &label.replace('_', "-"), standard_label(squeezed)]
+                .into_iter()
+                .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
+                .map(|encoding| Choice::Named(Charset::of(encoding))),
         };
         choice.map(Self).ok_or_else(|| {
             Error::invalid(
                 "unknown encoding; use auto, bytes, or a label such as utf-16le, windows-1252 or shift_jis",
             )
         })
+    }
+}
+
+/// The standard lacks some names that `iconv` and Python have taught people.
+fn standard_label(squeezed: &str) -> &str {
+    match squeezed {
+        "utf16" | "utf16le" => "utf-16le",
+        "utf16be" => "utf-16be",
+        "utf8sig" => "utf-8",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "macroman" => "macintosh",
+        other => other,
     }
 }
 

@@ -4,6 +4,10 @@ use super::{Charset, is_utf8, mixed};
 
 /// How much of an input without a mark is looked at.
 const SAMPLE_BYTES: usize = 8 << 10;
+/// A few wide characters may look like ASCII by chance, but not this many bytes of them.
+const ENOUGH_NARROW_BYTES: usize = 32;
+/// Short strings with NULs between them would pass for fewer wide characters than fill this.
+const ENOUGH_WIDE_BYTES: usize = 10;
 
 /// What a byte-order mark announces, unless it is UTF-8.
 #[inline]
@@ -18,10 +22,10 @@ pub(super) fn marked(head: &[u8]) -> Option<Charset> {
     }
 }
 
-/// Whether a mark has been put in front of ASCII. A few wide characters may look so by chance.
+/// Whether a mark has been put in front of ASCII.
 fn is_plainly_narrow(head: &[u8]) -> bool {
     let sample = &head[..head.len().min(SAMPLE_BYTES)];
-    sample.len() >= 32
+    sample.len() >= ENOUGH_NARROW_BYTES
         && sample.iter().all(|&byte| is_narrow(byte))
         && sample.iter().any(|byte| b" \n".contains(byte))
 }
@@ -30,8 +34,13 @@ fn is_narrow(byte: u8) -> bool {
     matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
 }
 
-/// UTF-16 that is plainly so, alone or after narrow lines. Other text is refused by its first two bytes, and most binary data
-/// by its first few.
+/// One that no text holds. Logs hold bells, backspaces, form feeds and escapes.
+fn is_odd_control(byte: u8) -> bool {
+    matches!(byte, 0..=6 | 0x0E..=0x19)
+}
+
+/// UTF-16 that is plainly so, alone or after narrow lines. Other text is refused by its first two
+/// bytes, and most binary data by its first few.
 #[inline]
 pub(super) fn unmarked(head: &[u8], has_nul: bool) -> Option<Charset> {
     if !has_nul && !head.iter().take(2).any(|&byte| is_alphabet_page(byte)) {
@@ -52,15 +61,14 @@ pub(super) fn unmarked(head: &[u8], has_nul: bool) -> Option<Charset> {
 
 /// The narrow text that `sample` starts with, if a line that is plainly UTF-16 follows it.
 fn narrow_lead(sample: &[u8]) -> Option<&[u8]> {
-    let is_binary = |byte: &u8| matches!(byte, 0..=6 | 0x0E..=0x19 | 0x7F);
-    let text = &sample[..sample.iter().position(is_binary)?];
+    let text = &sample[..sample.iter().position(|&byte| is_odd_control(byte) || byte == 0x7F)?];
     if !text.contains(&b'\n') {
         return None;
     }
     let line = mixed::wide_line(sample)?;
     let lead = text.get(..line.start).filter(|lead| !lead.is_empty())?;
-    // Short strings with NULs between them would pass for a few wide characters.
-    let line = Some(&sample[line]).filter(|line| line.len() >= 10 || line.ends_with(b"\n\0"))?;
+    let line = Some(&sample[line])
+        .filter(|line| line.len() >= ENOUGH_WIDE_BYTES || line.ends_with(b"\n\0"))?;
     evidence(line, false).map(|_| lead)
 }
 
@@ -84,6 +92,7 @@ fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
             break;
         }
         let (high, low) = if big_endian { (first, second) } else { (second, first) };
+        // Surrogates come in pairs.
         if std::mem::replace(&mut awaits_low, matches!(high, 0xD8..=0xDB))
             != matches!(high, 0xDC..=0xDF)
         {
@@ -91,8 +100,8 @@ fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
         }
         match (high, low) {
             (0, b'\t' | b'\n' | b'\r' | b' ') => blanks += 1,
-            // Logs hold bells, backspaces, form feeds and escapes.
-            (0, 0..=6 | 0x0E..=0x19) | (0xFF, 0xFE..) => return None,
+            (0, _) if is_odd_control(low) => return None,
+            (0xFF, 0xFE..) => return None,
             (0, _) => telling += 1,
             _ if is_alphabet_page(high) => telling += 1,
             _ => narrow_pairs += usize::from(is_narrow(high) && is_narrow(low)),

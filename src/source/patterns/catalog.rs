@@ -19,6 +19,7 @@ pub(super) enum Source {
 #[derive(Debug, Default)]
 pub(super) struct Cells {
     lines: Vec<usize>,
+    /// Only up to the last pattern that has one.
     labels: Vec<Box<str>>,
 }
 

@@ -8,7 +8,8 @@ use std::cmp::Reverse;
 
 use bstr::ByteSlice;
 
-use super::table::{Columns, HEAD_ROWS, Row, count_line_ends};
+use super::Columns;
+use super::table::{HEAD_ROWS, Row, count_line_ends};
 use crate::error::{Error, Result};
 use crate::source::decode::UTF8_MARK;
 
@@ -33,26 +34,10 @@ pub(super) fn rows<'a>(text: &'a [u8], columns: &Columns, comments: bool) -> Row
     {
         return Rows::new(rest, *delimiter, comments);
     }
-    let by_header =
-        DELIMITERS.into_iter().filter(|_| columns.are_named()).filter_map(|delimiter| {
-            let head = Rows::new(text, delimiter, comments).head();
-            let header = &head[columns.header(&head)?];
-            let width = header.cells.len();
-            Some((
-                Reverse((header.filled(), width)),
-                if width > 1 { delimiter } else { NO_DELIMITER },
-            ))
-        });
-    let delimiter = by_header.min_by_key(|&(fit, _)| fit).map(|(_, delimiter)| delimiter);
-    let delimiter = delimiter.or_else(|| steady_delimiter(text, comments)).unwrap_or_else(|| {
-        // Rows may be ragged, or there may be just one.
-        let splits_most = |&delimiter: &u8| {
-            let head = Rows::new(text, delimiter, comments).head();
-            2 * head.iter().filter(|row| row.cells.len() > 1).count() >= head.len().max(1)
-        };
-        DELIMITERS.into_iter().find(splits_most).unwrap_or(NO_DELIMITER)
-    });
-    Rows::new(text, delimiter, comments)
+    let delimiter = header_delimiter(text, columns, comments)
+        .or_else(|| steady_delimiter(text, comments))
+        .or_else(|| common_delimiter(text, comments));
+    Rows::new(text, delimiter.unwrap_or(NO_DELIMITER), comments)
 }
 
 /// Whether the lines of `text` are rows, and not patterns that happen to hold a delimiter.
@@ -91,6 +76,26 @@ pub(super) fn part_joined(text: &[u8]) -> Cow<'_, [u8]> {
         }
     }
     if copied == 0 { text.into() } else { [&parted, &text[copied..]].concat().into() }
+}
+
+/// The delimiter that gives the fullest header with the named columns in it.
+fn header_delimiter(text: &[u8], columns: &Columns, comments: bool) -> Option<u8> {
+    let fit = |delimiter| {
+        let head = Rows::new(text, delimiter, comments).head();
+        let header = &head[columns.header(&head)?];
+        let width = header.cells.len();
+        Some((Reverse((header.filled(), width)), if width > 1 { delimiter } else { NO_DELIMITER }))
+    };
+    let fits = DELIMITERS.into_iter().filter(|_| columns.are_named()).filter_map(fit);
+    fits.min_by_key(|&(fit, _)| fit).map(|(_, delimiter)| delimiter)
+}
+
+/// A delimiter that splits half of the first rows at all. They may be ragged, or just one.
+fn common_delimiter(text: &[u8], comments: bool) -> Option<u8> {
+    DELIMITERS.into_iter().find(|&delimiter| {
+        let head = Rows::new(text, delimiter, comments).head();
+        2 * head.iter().filter(|row| row.cells.len() > 1).count() >= head.len().max(1)
+    })
 }
 
 /// The delimiter that splits most of the first rows into the same number of cells.

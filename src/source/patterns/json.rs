@@ -8,8 +8,9 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::Column;
 use super::list::Note;
-use super::table::{Column, Picker, Row, count_line_ends};
+use super::table::{Picker, Row, count_line_ends};
 use crate::error::{Error, Result};
 use crate::source::Encoding;
 use crate::source::decode::{Guess, is_utf8, utf8_lead};
@@ -45,26 +46,8 @@ pub(super) fn check_no_preamble(text: &[u8]) -> Result<()> {
 }
 
 pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note>> {
-    // The second byte of a character may be a backslash, so the text is decoded to be parsed.
-    let code_page =
-        (!is_utf8(stored) && utf8_lead(stored) <= 0).then(|| Guess::of([stored]).encoding);
-    let text = match code_page {
-        Some(code_page) => {
-            code_page.decode_without_bom_handling(stored).0.into_owned().into_bytes().into()
-        }
-        None => Encoding::AUTO.decode(stored),
-    };
-    // Joined files have a byte-order mark each.
-    let text = String::from_utf8_lossy(&text).replace("\n\u{FEFF}", "\n");
-    let values = serde_json::Deserializer::from_str(&text).into_iter::<&RawValue>();
-    // The parser's own words may quote the list.
-    let values = values.collect::<Result<Vec<_>, _>>().map_err(|cause| {
-        let fault = if cause.is_eof() { "is cut off" } else { "is malformed" };
-        let (line, column) = (cause.line(), cause.column());
-        Error::invalid(format!(
-            "the JSON {fault} at line {line}, column {column}; fetch or export it again"
-        ))
-    })?;
+    let (text, code_page) = decode(stored);
+    let values = top_values(&text)?;
     let mut reader = Reader {
         text: &text,
         code_page,
@@ -82,6 +65,38 @@ pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note
     }
     let note = "this is not UTF-8, so its encoding was guessed; --list-encoding sets it";
     Ok((code_page.is_none() && !is_utf8(stored)).then(|| (1, note.into())))
+}
+
+/// The text, and the code page that it was in, if any. The second byte of a character may be a
+/// backslash, so it must be decoded to be parsed.
+fn decode(stored: &[u8]) -> (String, Option<&'static encoding_rs::Encoding>) {
+    let code_page =
+        (!is_utf8(stored) && utf8_lead(stored) <= 0).then(|| Guess::of([stored]).encoding);
+    let text = match code_page {
+        Some(code_page) => {
+            code_page.decode_without_bom_handling(stored).0.into_owned().into_bytes().into()
+        }
+        None => Encoding::AUTO.decode(stored),
+    };
+    // Joined files have a byte-order mark each.
+    (String::from_utf8_lossy(&text).replace("\n\u{FEFF}", "\n"), code_page)
+}
+
+/// One value for JSON, and one a line for JSON Lines.
+fn top_values(text: &str) -> Result<Vec<&RawValue>> {
+    let values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
+    // The parser's own words may quote the list.
+    values.collect::<Result<_, _>>().map_err(|cause| {
+        let fault = if cause.is_eof() { "is cut off" } else { "is malformed" };
+        let (line, column) = (cause.line(), cause.column());
+        Error::invalid(format!(
+            "the JSON {fault} at line {line}, column {column}; fetch or export it again"
+        ))
+    })
+}
+
+fn is_nested(value: &RawValue) -> bool {
+    is_array(value) || is_object(value)
 }
 
 fn is_array(value: &RawValue) -> bool {
@@ -152,18 +167,7 @@ impl<'t> Reader<'t, '_, '_> {
             }
             return Ok(had_it);
         }
-        let label = columns.label.as_ref().map(|label| label.find(&names));
-        match label {
-            Some(Some(_)) => self.lacks_label = Some(false),
-            Some(None) if self.lacks_label.is_none() => {
-                (self.lacks_label, self.headings) = (Some(true), names.clone())
-            }
-            _ => {}
-        }
-        let label = match label.flatten() {
-            Some(at) => self.text_of(values[at])?,
-            None => Cow::default(),
-        };
+        let label = self.label(&names, &values)?;
         for (at, value) in values.into_iter().enumerate() {
             if found.binary_search(&at).is_ok() {
                 self.cell(value, &label, depth)?;
@@ -175,8 +179,21 @@ impl<'t> Reader<'t, '_, '_> {
         Ok(true)
     }
 
+    /// The label among a record's fields. It is empty if there is none.
+    fn label(&mut self, names: &[String], values: &[&'t RawValue]) -> Result<Cow<'t, [u8]>> {
+        let Some(column) = &self.picker.columns.label else { return Ok(Cow::default()) };
+        if let Some(at) = column.find(names) {
+            self.lacks_label = Some(false);
+            return self.text_of(values[at]);
+        }
+        if self.lacks_label.is_none() {
+            (self.lacks_label, self.headings) = (Some(true), names.to_vec());
+        }
+        Ok(Cow::default())
+    }
+
     fn branch(&mut self, value: &'t RawValue, depth: usize) -> Result<()> {
-        if is_array(value) || is_object(value) {
+        if is_nested(value) {
             self.check_depth(value, depth)?;
             self.record(value, depth + 1)?;
         }
@@ -194,7 +211,7 @@ impl<'t> Reader<'t, '_, '_> {
     }
 
     fn cell(&mut self, value: &'t RawValue, label: &[u8], depth: usize) -> Result<()> {
-        if is_array(value) || is_object(value) {
+        if is_nested(value) {
             return self.descend(value, depth, |this, inner| {
                 inner.iter().try_for_each(|value| this.cell(value, label, depth + 1))
             });

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::list::{self, Item, ListFormat, Note, Spaces};
+use super::list::{Item, ListFormat, Note};
 use crate::error::Result;
 use crate::source::Encoding;
 use crate::source::decode::{Guess, is_utf8, utf8_lead};
@@ -10,7 +10,14 @@ use crate::source::decode::{Guess, is_utf8, utf8_lead};
 /// Items from the first that is not UTF-8 on. They wait, so that the guess can rest on them all.
 #[derive(Debug, Default)]
 pub(super) struct Backlog {
-    items: Vec<(Vec<u8>, Vec<u8>, usize)>,
+    items: Vec<Waiting>,
+}
+
+#[derive(Debug)]
+struct Waiting {
+    pattern: Vec<u8>,
+    label: Vec<u8>,
+    line: usize,
 }
 
 impl Backlog {
@@ -27,7 +34,11 @@ impl Backlog {
 
     #[cold]
     fn push(&mut self, item: Item<'_>) {
-        self.items.push((item.pattern.into(), item.label.into(), item.line));
+        self.items.push(Waiting {
+            pattern: item.pattern.into(),
+            label: item.label.into(),
+            line: item.line,
+        });
     }
 
     /// Passes on each item as UTF-8, with the other spellings that its pattern may have been meant
@@ -37,15 +48,10 @@ impl Backlog {
         format: &ListFormat,
         mut take: impl FnMut(Item<'_>, &[Vec<u8>]) -> Result<()>,
     ) -> Result<Option<Note>> {
-        let Some(&(_, _, first_line)) = self.items.first() else { return Ok(None) };
-        let guess =
-            Guess::of(self.items.iter().flat_map(|(pattern, label, _)| [&pattern[..], &label[..]]));
-        for (stored, label, line) in &self.items {
-            let read_as = |encoding| {
-                let text = decode(stored, encoding)?;
-                let text = if format.spaces == Spaces::Keep { &text } else { list::trim(&text) };
-                Some(text.to_vec())
-            };
+        let Some(first) = self.items.first() else { return Ok(None) };
+        let guess = Guess::of(self.items.iter().flat_map(|item| [&item.pattern[..], &item.label]));
+        for Waiting { pattern: stored, label, line } in &self.items {
+            let read_as = |encoding| Some(format.spaces.apply(&decode(stored, encoding)?).to_vec());
             let pattern = read_as(guess.encoding).unwrap_or_else(|| stored.clone());
             let mut aliases = Vec::new();
             if !is_utf8(stored) {
@@ -68,7 +74,7 @@ impl Backlog {
         let name = guess.encoding.name();
         let note =
             format!("this is not UTF-8, and was read as {name}; --list-encoding sets the encoding");
-        Ok(Some((first_line, note)))
+        Ok(Some((first.line, note)))
     }
 }
 

@@ -7,6 +7,8 @@ use crate::error::{Error, Result};
 use crate::source::archive::Format;
 use crate::source::decode::Charset;
 
+/// A list is a table of one column if its first lines, up to this many, are all in quotes.
+const QUOTED_LINES: usize = 10;
 const OLD_OFFICE_MARK: &[u8] = b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1";
 /// Names near the start of the zip files that office suites write.
 const OFFICE_MEMBERS: [&str; 6] =
@@ -33,7 +35,8 @@ pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
 /// `head` is the decoded start of a list.
 pub(super) fn like_a_table(head: &[u8], comments: bool) -> bool {
     let is_quoted = |line: &[u8]| matches!(line.trim_ascii(), [b'"', .., b'"']);
-    let mut first_lines = head.lines().filter(|line| !line.is_empty()).take(10).peekable();
+    let mut first_lines =
+        head.lines().filter(|line| !line.is_empty()).take(QUOTED_LINES).peekable();
     json::opens(head)
         || csv::has_rows(head, comments)
         || (first_lines.peek().is_some() && first_lines.all(is_quoted))

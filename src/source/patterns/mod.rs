@@ -1,11 +1,17 @@
 //! Gathering patterns from arguments, lists and needle files.
+//!
+//! A [`list`] is read as [`lines`] or as a [`table`]. Its items pass through [`legacy`], which
+//! decodes those that are not UTF-8, into the matcher's draft. The [`catalog`] notes their sources.
 
 mod catalog;
+mod columns;
 mod csv;
 mod json;
 mod legacy;
+mod lines;
 mod list;
 mod looks;
+mod spaces;
 mod table;
 
 use std::fs::{File, Metadata};
@@ -18,10 +24,11 @@ use crate::error::{Error, Result};
 use crate::matcher::Draft;
 pub(crate) use catalog::Catalog;
 use catalog::{Cells, Source};
+pub(crate) use columns::{Column, Columns};
 use legacy::Backlog;
+pub(crate) use list::ListFormat;
 use list::{Item, Note, too_long, unreadable};
-pub(crate) use list::{ListFormat, Spaces};
-pub(crate) use table::{Column, Columns};
+pub(crate) use spaces::Spaces;
 
 /// Patterns as they are gathered, with where each came from.
 pub(crate) struct Loader {

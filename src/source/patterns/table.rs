@@ -1,126 +1,35 @@
 //! Reading one column of a table. [`csv`] and [`json`] find the rows.
 
 use std::borrow::Cow;
-use std::num::NonZeroUsize;
-use std::str::FromStr;
 
-use bstr::ByteSlice;
-use unicode_normalization::UnicodeNormalization;
-
-use super::list::{self, Item, ListFormat, Note, Spaces};
-use super::{csv, json, legacy};
-use crate::error::{Error, Result};
+use super::list::{Item, ListFormat, Note};
+use super::spaces::{DOS_END, trim};
+use super::{Columns, csv, json};
+use crate::error::Result;
 use crate::source::decode::UTF8_MARK;
 
 /// The header is looked for in this many rows.
 pub(super) const HEAD_ROWS: usize = 100;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Column {
-    /// Counting from 0.
-    Index(usize),
-    Name(String),
-}
-
-impl FromStr for Column {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.trim() {
-            "" | "0" => Err("give a column's name, or its number counting from 1"),
-            text => Ok(text
-                .parse::<NonZeroUsize>()
-                .map_or_else(|_| Self::Name(text.into()), |number| Self::Index(number.get() - 1))),
-        }
+/// Passes on each item in order.
+pub(super) fn read(
+    text: &[u8],
+    columns: &Columns,
+    format: &ListFormat,
+    take: &mut dyn FnMut(Item<'_>) -> Result<()>,
+) -> Result<Vec<Note>> {
+    let text = text.strip_prefix(UTF8_MARK).unwrap_or(text);
+    let text = text.strip_suffix(&[DOS_END]).unwrap_or(text);
+    let mut picker = Picker { columns, format, take, lacking: None, first_overlong: None };
+    let mut notes = Vec::new();
+    if json::opens(text) {
+        notes.extend(json::read(text, &mut picker)?);
+    } else {
+        json::check_no_preamble(text)?;
+        picker.rows(csv::rows(&csv::part_joined(text), columns, format.comments))?;
     }
-}
-
-impl Column {
-    /// Where this column is among `headings`. An exact name wins over a like one.
-    pub(super) fn find<T: AsRef<[u8]>>(&self, headings: &[T]) -> Option<usize> {
-        let name = match self {
-            Self::Index(index) => return (*index < headings.len()).then_some(*index),
-            Self::Name(name) => name,
-        };
-        let mut headings = headings.iter().map(T::as_ref);
-        headings.clone().position(|heading| heading == name.as_bytes()).or_else(|| {
-            let name = loosely(name.as_bytes());
-            headings.position(|heading| {
-                heading.len() <= 8 * name.len() + 64
-                    && legacy::readings(heading).iter().any(|reading| loosely(reading) == name)
-            })
-        })
-    }
-
-    /// The same, with each later heading that repeats the name.
-    pub(super) fn find_all<T: AsRef<[u8]>>(&self, headings: &[T]) -> Vec<usize> {
-        let Some(first) = self.find(headings) else { return Vec::new() };
-        let name = |at: usize| list::trim(headings[at].as_ref());
-        let end = if matches!(self, Self::Name(_)) { headings.len() } else { first + 1 };
-        (first..end).filter(|&at| name(at) == name(first)).collect()
-    }
-}
-
-/// A heading without its letter case, its spacing, or the `#` that makes a header a comment.
-fn loosely(heading: &[u8]) -> String {
-    let heading = list::trim(heading).to_str_lossy().to_uppercase();
-    let words = heading.trim_start_matches('#').split(|c: char| c.is_whitespace() || c == '_');
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").nfc().collect()
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Columns {
-    pub(crate) pattern: Column,
-    pub(crate) label: Option<Column>,
-}
-
-impl Columns {
-    /// Whether the table must have a header.
-    pub(super) fn are_named(&self) -> bool {
-        self.all().any(|column| matches!(column, Column::Name(_)))
-    }
-
-    fn all(&self) -> impl Iterator<Item = &Column> {
-        std::iter::once(&self.pattern).chain(&self.label)
-    }
-
-    /// Which of `rows` is the header. A title above it may hold a column's name too.
-    pub(super) fn header(&self, rows: &[Row<'_>]) -> Option<usize> {
-        let mut fitting = rows
-            .iter()
-            .enumerate()
-            .filter(|(_, row)| self.all().all(|column| column.find(&row.cells).is_some()));
-        let (first, row) = fitting.next()?;
-        let is_title = |above: &[Row<'_>]| above.iter().all(|row| row.filled() < 2);
-        match fitting.find(|(_, row)| row.filled() > 1) {
-            Some((later, _))
-                if row.filled() < 2 && later - first <= 5 && is_title(&rows[..later]) =>
-            {
-                Some(later)
-            }
-            _ => Some(first),
-        }
-    }
-
-    /// `headings` are the likeliest that the table has.
-    pub(super) fn not_found<T: AsRef<[u8]>>(&self, headings: &[T], format: &ListFormat) -> Error {
-        let (flag, column) = match &self.label {
-            Some(label) if self.pattern.find(headings).is_some() => ("--list-label", label),
-            _ => ("--list-column", &self.pattern),
-        };
-        let column = match column {
-            Column::Index(index) => (index + 1).to_string(),
-            Column::Name(name) => format!("{name:?}"),
-        };
-        let quoted = |heading: &T| format!("\"{:.40}\"", heading.as_ref().to_str_lossy());
-        let known: Vec<String> = headings.iter().take(20).map(quoted).collect();
-        let known = if format.is_secret || known.is_empty() {
-            String::new()
-        } else {
-            format!(", which has {}", known.join(", "))
-        };
-        Error::invalid(format!("there is no column {column} in the table{known}; check {flag}"))
-    }
+    notes.extend(picker.notes());
+    Ok(notes)
 }
 
 #[derive(Clone, Debug)]
@@ -130,6 +39,7 @@ pub(super) struct Row<'a> {
 }
 
 impl Row<'_> {
+    /// How many cells hold more than white space.
     pub(super) fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.trim_ascii().is_empty()).count()
     }
@@ -149,9 +59,9 @@ impl Picker<'_> {
     /// Each line of a cell is a pattern, since people keep several in one.
     pub(super) fn cell(&mut self, cell: &[u8], label: &[u8], line: usize) -> Result<()> {
         for part in cell.split(|byte| matches!(byte, b'\n' | b'\r')) {
-            let pattern = if self.format.spaces == Spaces::Keep { part } else { list::trim(part) };
+            let pattern = self.format.spaces.apply(part);
             if !pattern.is_empty() {
-                (self.take)(Item { pattern, label: list::trim(label), line, is_ascii: false })?;
+                (self.take)(Item { pattern, label: trim(label), line, is_ascii: false })?;
             }
         }
         Ok(())
@@ -161,6 +71,14 @@ impl Picker<'_> {
         self.lacking.get_or_insert((line, 0)).1 += 1;
     }
 
+    fn notes(&self) -> impl Iterator<Item = Note> {
+        let lacking = self.lacking.map(|(line, count)| {
+            (line, format!("left out rows that do not have the column, {count} in all"))
+        });
+        let advice = "this row has more cells than the header; quote cells that hold the delimiter";
+        lacking.into_iter().chain(self.first_overlong.map(|line| (line, advice.into())))
+    }
+
     /// Takes the column from rows that have their cells by position. None may be empty.
     pub(super) fn rows<'t>(
         &mut self,
@@ -168,6 +86,7 @@ impl Picker<'_> {
     ) -> Result<()> {
         let head = rows.by_ref().take(HEAD_ROWS).collect::<Result<Vec<_>>>()?;
         let Some(widest) = head.iter().rev().max_by_key(|row| row.filled()) else { return Ok(()) };
+        // The header, or for numbered columns the first row that has them.
         let model = self.columns.header(&head);
         let model = model.ok_or_else(|| self.columns.not_found(&widest.cells, self.format))?;
         let headings = head[model].cells.clone();
@@ -201,34 +120,6 @@ impl Picker<'_> {
         }
         Ok(())
     }
-}
-
-pub(super) fn read(
-    text: &[u8],
-    columns: &Columns,
-    format: &ListFormat,
-    take: &mut dyn FnMut(Item<'_>) -> Result<()>,
-) -> Result<Vec<Note>> {
-    let text = text.strip_prefix(UTF8_MARK).unwrap_or(text);
-    let text = text.strip_suffix(&[list::DOS_END]).unwrap_or(text);
-    let mut picker = Picker { columns, format, take, lacking: None, first_overlong: None };
-    let mut notes = Vec::new();
-    if json::opens(text) {
-        notes.extend(json::read(text, &mut picker)?);
-    } else {
-        json::check_no_preamble(text)?;
-        picker.rows(csv::rows(&csv::part_joined(text), columns, format.comments))?;
-    }
-    notes.extend(picker.lacking.map(|(line, count)| {
-        (line, format!("left out rows that do not have the column, {count} in all"))
-    }));
-    notes.extend(picker.first_overlong.map(|line| {
-        (
-            line,
-            "this row has more cells than the header; quote cells that hold the delimiter".into(),
-        )
-    }));
-    Ok(notes)
 }
 
 /// The line ends in `text`, where LF, CRLF and CR are one each.
