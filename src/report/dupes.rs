@@ -44,6 +44,7 @@ pub(crate) fn fdupes(out: &mut Vec<u8>, style: Style, group: &DuplicateGroup) {
     out.push(b'\n');
 }
 
+/// One group as text.
 pub(crate) fn group(out: &mut Vec<u8>, style: Style, group: &DuplicateGroup) {
     style.painted(out, Paint::Number, HumanBytes(group.reclaimable).to_string().as_bytes());
     let (count, size) = (HumanCount(group.copies.len() as u64), HumanBytes(group.size));
@@ -60,6 +61,7 @@ pub(crate) fn group(out: &mut Vec<u8>, style: Style, group: &DuplicateGroup) {
     out.push(b'\n');
 }
 
+/// The totals under the `shown` groups.
 pub(crate) fn closing(out: &mut Vec<u8>, report: &DupesReport, shown: usize) {
     let summary = &report.summary;
     let scanned = format!("{} ({})", counted(summary.files, "file"), HumanBytes(summary.bytes));
@@ -70,19 +72,10 @@ pub(crate) fn closing(out: &mut Vec<u8>, report: &DupesReport, shown: usize) {
         let (files, bytes) =
             (counted(report.redundant_files, "file"), HumanBytes(report.redundant_bytes));
         let share = percent(report.redundant_bytes, summary.bytes);
-        line(
-            out,
-            format!(
-                "Redundant: {files}, {bytes}, {share} of all bytes (every copy but the first)."
-            ),
-        );
-        line(
-            out,
-            format!(
-                "Reclaimable: {} (the disk blocks of those copies).",
-                HumanBytes(report.reclaimable_bytes)
-            ),
-        );
+        let redundant = format!("{files}, {bytes}, {share} of all bytes");
+        line(out, format!("Redundant: {redundant} (every copy but the first)."));
+        let reclaimable = HumanBytes(report.reclaimable_bytes);
+        line(out, format!("Reclaimable: {reclaimable} (the disk blocks of those copies)."));
     }
     if report.empty_files > 0 {
         line(out, format!("Empty: {}, not compared.", counted(report.empty_files, "file")));

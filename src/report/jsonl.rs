@@ -77,6 +77,7 @@ impl<'out> Record<'out> {
         let out = self.0;
         out.extend_from_slice(format!(",\"{name}\":[").as_bytes());
         for item in items {
+            // Each field opens with a comma, so the first one's becomes the brace.
             let first_comma = out.len();
             fill(Record(out), item).0.extend_from_slice(b"},");
             out[first_comma] = b'{';
@@ -94,6 +95,7 @@ impl<'out> Record<'out> {
 pub(super) fn value(out: &mut Vec<u8>, value: &impl Serialize) {
     let start = out.len();
     serde_json::to_writer(&mut *out, value).expect("reports hold only what JSON can express");
+    // DEL, or the first byte of a C1 control. Without an early exit, the loop is vectorized.
     if out[start..].iter().fold(false, |found, &byte| found | matches!(byte, 0x7F | 0xC2)) {
         escape_remaining_controls(out, start);
     }

@@ -5,6 +5,9 @@ use std::time::{Duration, SystemTime};
 
 use crate::summary::Summary;
 
+/// The least exit status of a run that went wrong.
+const TROUBLE: u8 = 2;
+
 /// The gauges of one run.
 pub(crate) struct Metrics<'a> {
     pub(crate) command: &'a str,
@@ -18,34 +21,26 @@ pub(crate) struct Metrics<'a> {
 
 impl Metrics<'_> {
     pub(crate) fn text(&self) -> String {
-        let Self { summary, .. } = self;
-        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let Self { summary, status, .. } = *self;
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs();
+        let duration = format!("{:.3}", self.duration.as_secs_f64());
+        let is_complete = u8::from(summary.is_complete() && status < TROUBLE);
+        let skipped: u64 = summary.skipped().map(|(_, count)| count).sum();
         let mut out = String::new();
-        self.gauge(&mut out, "last_run_timestamp_seconds", "When the run ended", now.as_secs());
-        self.gauge(
-            &mut out,
-            "duration_seconds",
-            "How long the run took",
-            format!("{:.3}", self.duration.as_secs_f64()),
-        );
-        self.gauge(&mut out, "exit_status", "The run's exit status", self.status);
-        let is_complete = summary.is_complete() && self.status < 2;
+        self.gauge(&mut out, "last_run_timestamp_seconds", "When the run ended", now);
+        self.gauge(&mut out, "duration_seconds", "How long the run took", duration);
+        self.gauge(&mut out, "exit_status", "The run's exit status", status);
         self.gauge(
             &mut out,
             "complete",
             "1 if the run reached its end without trouble",
-            u8::from(is_complete),
+            is_complete,
         );
         self.gauge(&mut out, "files", "Files scanned", summary.files);
         self.gauge(&mut out, "scanned_bytes", "Bytes in those files", summary.bytes);
         self.gauge(&mut out, "findings", "Findings reported", summary.findings);
         self.gauge(&mut out, "errors", "Inputs that could not be read", summary.errors);
-        self.gauge(
-            &mut out,
-            "skipped",
-            "Files and directories passed over",
-            summary.skipped().map(|skip| skip.1).sum::<u64>(),
-        );
+        self.gauge(&mut out, "skipped", "Files and directories passed over", skipped);
         for (name, total) in self.totals {
             let gauge = match *name {
                 "new" | "known" | "resolved" => format!("{name}_findings"),

@@ -9,6 +9,7 @@ use crate::passages::{Passage, PassagesReport, Place};
 /// How many places of a passage, and how many other passages in the same files, are listed.
 const MOST_PLACES: usize = 10;
 const MOST_OTHERS: usize = 5;
+/// A place that starts within this many lines is near the top of its file.
 const HEADER_LINES: u64 = 20;
 
 pub(crate) fn totals(report: &PassagesReport) -> Vec<(&'static str, u64)> {
@@ -54,7 +55,13 @@ pub(crate) fn families(passages: &[Passage]) -> Vec<Vec<&Passage>> {
 
 /// The first passage of `family`, then a line for each other. Unless `is_full`, long lists are cut.
 pub(crate) fn family(out: &mut Vec<u8>, style: Style, family: &[&Passage], is_full: bool) {
-    let [passage, others @ ..] = family else { return };
+    let [first, others @ ..] = family else { return };
+    in_detail(out, style, first, is_full);
+    in_brief(out, others);
+    out.push(b'\n');
+}
+
+fn in_detail(out: &mut Vec<u8>, style: Style, passage: &Passage, is_full: bool) {
     style.painted(out, Paint::Number, credit(passage).as_bytes());
     let (tokens, places) = (counted(passage.tokens, "token"), &passage.places);
     let advice = if is_header(passage) { " (a header? --boilerplate sets it aside)" } else { "" };
@@ -67,17 +74,17 @@ pub(crate) fn family(out: &mut Vec<u8>, style: Style, family: &[&Passage], is_fu
         line(out, format!(":{}", lines_of(place)));
     }
     if !hidden.is_empty() {
-        line(
-            out,
-            format!("  and {} (--full lists them)", counted(hidden.len() as u64, "more place")),
-        );
+        let more = counted(hidden.len() as u64, "more place");
+        line(out, format!("  and {more} (--full lists them)"));
     }
     for shown in &passage.excerpt {
         style.painted(out, Paint::Separator, b"    | ");
         // An excerpt is for reading, wherever it goes.
         line(out, text::escaped(shown.as_bytes()));
     }
+}
 
+fn in_brief(out: &mut Vec<u8>, others: &[&Passage]) {
     let (listed, hidden) = others.split_at(others.len().min(MOST_OTHERS));
     for other in listed {
         let places: Vec<_> = other.places.iter().map(lines_of).collect();
@@ -86,15 +93,9 @@ pub(crate) fn family(out: &mut Vec<u8>, style: Style, family: &[&Passage], is_fu
     if !hidden.is_empty() {
         let lines =
             counted(hidden.iter().map(|other| other.redundant_lines).sum(), "redundant line");
-        line(
-            out,
-            format!(
-                "  also {}: {lines} (--full lists them)",
-                counted(hidden.len() as u64, "more passage")
-            ),
-        );
+        let more = counted(hidden.len() as u64, "more passage");
+        line(out, format!("  also {more}: {lines} (--full lists them)"));
     }
-    out.push(b'\n');
 }
 
 /// Says "more" where passages above it have been credited with much of it.
@@ -128,11 +129,8 @@ pub(crate) fn closing(out: &mut Vec<u8>, style: Style, report: &PassagesReport, 
             ("Covered", report.covered_lines, "in any copy, the first included"),
             ("Redundant", report.redundant_lines, "in every copy but the first"),
         ] {
-            let share = percent(lines, report.lines);
-            line(
-                out,
-                format!("{label}: {}, {share} of all lines ({meaning}).", counted(lines, "line")),
-            );
+            let (count, share) = (counted(lines, "line"), percent(lines, report.lines));
+            line(out, format!("{label}: {count}, {share} of all lines ({meaning})."));
         }
     }
     if let Some((directory, lines)) = &report.hotspot {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
 use serde::Deserialize;
 
 #[derive(Debug, Deserialize)]
@@ -75,6 +77,13 @@ pub(crate) struct Pattern {
     pub(crate) files: u64,
 }
 
+impl Pattern {
+    /// What people call it.
+    pub(crate) fn name(&self) -> &str {
+        self.label.as_ref().unwrap_or(&self.pattern)
+    }
+}
+
 #[derive(Debug, Deserialize)]
 pub(crate) struct Copies {
     pub(crate) size: u64,
@@ -120,6 +129,12 @@ pub(crate) struct Directory {
     pub(crate) saved_by_chunks: u64,
 }
 
+impl Directory {
+    pub(crate) fn saved(&self) -> u64 {
+        self.saved_by_files + self.saved_by_chunks
+    }
+}
+
 #[derive(Debug, Deserialize)]
 pub(crate) struct Failure {
     pub(crate) path: Option<String>,
@@ -150,8 +165,5 @@ impl Totals {
 
 /// The bytes of a path, from its two fields.
 pub(crate) fn exact_bytes(lossy: &str, base64: Option<&String>) -> Vec<u8> {
-    use base64::Engine;
-    base64
-        .and_then(|exact| base64::prelude::BASE64_STANDARD.decode(exact).ok())
-        .unwrap_or_else(|| lossy.into())
+    base64.and_then(|exact| BASE64_STANDARD.decode(exact).ok()).unwrap_or_else(|| lossy.into())
 }

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{Document, Topic};
-use crate::report::records::{Copies, Parsed};
-use crate::report::text::escaped;
+use crate::report::records::{Copies, Directory, Found, Parsed, Passage, Totals};
+use crate::report::text::{self, escaped};
 
 pub(crate) struct Csv {
     topic: Topic,
@@ -53,9 +53,7 @@ impl Csv {
         for (index, cell) in cells.iter().enumerate() {
             out.extend((index > 0).then_some(b','));
             match cell {
-                Cell::Number(number) => {
-                    number.iter().for_each(|&number| crate::report::text::number(out, number))
-                }
+                Cell::Number(number) => number.iter().for_each(|&number| text::number(out, number)),
                 Cell::Text(text) => self.text(out, text),
             }
         }
@@ -79,103 +77,85 @@ impl Csv {
         );
     }
 
+    fn found(&self, out: &mut Vec<u8>, found: &Found) {
+        let cells = [
+            text(&found.path),
+            number(found.line),
+            number(found.column),
+            number(found.offset),
+            number(found.length),
+            text(&found.pattern),
+            optional(&found.label),
+            text(&found.source),
+            optional(&found.matched),
+            text(&found.text),
+        ];
+        self.row(out, &cells);
+    }
+
+    /// With `-v`, a binary file stands among lines, and its row must be as wide as theirs.
+    fn file(&self, out: &mut Vec<u8>, path: &str, lines: Option<u64>) {
+        let mut cells = vec![text(path), number(lines)];
+        cells.resize_with(self.header().split(',').count().max(cells.len()), || text(""));
+        self.row(out, &cells);
+    }
+
     /// The first copy is the original. What the group would free stands once, in the second row.
     fn copies(&mut self, out: &mut Vec<u8>, kind: &str, group: &Copies) {
         self.groups += 1;
         for (index, path) in group.paths.iter().enumerate() {
+            let (id, size) = (number(self.groups), number(group.size));
             let reclaimable = number((index == 1).then_some(group.reclaimable));
-            self.row(
-                out,
-                &[number(self.groups), text(kind), number(group.size), reclaimable, text(path)],
-            );
+            self.row(out, &[id, text(kind), size, reclaimable, text(path)]);
         }
+    }
+
+    fn passage(&self, out: &mut Vec<u8>, Passage { id, tokens, places, .. }: &Passage) {
+        for place in places {
+            let (first, last) = (number(place.first_line), number(place.last_line));
+            self.row(out, &[text(id), number(*tokens), text(&place.path), first, last]);
+        }
+    }
+
+    fn directory(&self, out: &mut Vec<u8>, it: &Directory) {
+        let (by_files, by_chunks) = (number(it.saved_by_files), number(it.saved_by_chunks));
+        self.row(out, &[text(&it.path), number(it.bytes), by_files, by_chunks]);
+    }
+
+    fn total_savings(&self, out: &mut Vec<u8>, totals: &Totals) {
+        let [all, in_files, in_chunks] = ["bytes", "unique_file_bytes", "unique_chunk_bytes"]
+            .map(|name| totals.get(name).unwrap_or(0));
+        let (by_files, by_chunks) = (all.checked_sub(in_files), in_files.checked_sub(in_chunks));
+        self.row(out, &[text("(total)"), number(all), number(by_files), number(by_chunks)]);
     }
 }
 
 impl Document for Csv {
     fn add(&mut self, record: Parsed, out: &mut Vec<u8>) {
         if !std::mem::replace(&mut self.has_header, true) {
-            out.extend_from_slice(format!("{}\n", self.header()).as_bytes());
+            text::line(out, self.header());
         }
         match &record {
-            Parsed::Match(found) | Parsed::Line(found) => {
-                let place = [
-                    text(&found.path),
-                    number(found.line),
-                    number(found.column),
-                    number(found.offset),
-                    number(found.length),
-                ];
-                let what = [
-                    text(&found.pattern),
-                    optional(&found.label),
-                    text(&found.source),
-                    optional(&found.matched),
-                    text(&found.text),
-                ];
-                self.row(out, &place.into_iter().chain(what).collect::<Vec<_>>());
-            }
-            Parsed::File { path, lines, .. } => {
-                let empty = (2..self.header().split(',').count()).map(|_| text(""));
-                self.row(
-                    out,
-                    &[text(path), number(*lines)].into_iter().chain(empty).collect::<Vec<_>>(),
-                );
-            }
+            Parsed::Match(found) | Parsed::Line(found) => self.found(out, found),
+            Parsed::File { path, lines, .. } => self.file(out, path, *lines),
             Parsed::Tally(it) => {
-                self.row(
-                    out,
-                    &[
-                        number(it.findings),
-                        number(it.files),
-                        text(&it.pattern),
-                        optional(&it.label),
-                        text(&it.source),
-                    ],
-                );
+                let (findings, files) = (number(it.findings), number(it.files));
+                let (label, source) = (optional(&it.label), text(&it.source));
+                self.row(out, &[findings, files, text(&it.pattern), label, source]);
             }
             Parsed::Missing(it) => {
                 self.row(out, &[text(&it.pattern), optional(&it.label), text(&it.source)])
             }
             Parsed::Files(group) => self.copies(out, "files", group),
             Parsed::Dirs(group) => self.copies(out, "dirs", group),
-            Parsed::Passage(it) => {
-                for place in &it.places {
-                    let (first, last) = (number(place.first_line), number(place.last_line));
-                    self.row(
-                        out,
-                        &[text(&it.id), number(it.tokens), text(&place.path), first, last],
-                    );
-                }
-            }
-            Parsed::Directory(it) => {
-                self.row(
-                    out,
-                    &[
-                        text(&it.path),
-                        number(it.bytes),
-                        number(it.saved_by_files),
-                        number(it.saved_by_chunks),
-                    ],
-                );
-            }
-            Parsed::Summary(totals) if self.topic == Topic::Total => {
-                self.row(out, &[number(totals.get("findings"))])
-            }
-            Parsed::Summary(totals) if self.topic == Topic::Savings => {
-                let [all, by_file, by_chunk] = ["bytes", "unique_file_bytes", "unique_chunk_bytes"]
-                    .map(|name| totals.get(name).unwrap_or(0));
-                self.row(
-                    out,
-                    &[
-                        text("(total)"),
-                        number(all),
-                        number(all.checked_sub(by_file)),
-                        number(by_file.checked_sub(by_chunk)),
-                    ],
-                );
-            }
-            Parsed::Summary(_) | Parsed::Error(_) | Parsed::Other => {}
+            Parsed::Passage(passage) => self.passage(out, passage),
+            Parsed::Directory(directory) => self.directory(out, directory),
+            Parsed::Summary(totals) => match self.topic {
+                Topic::Total => self.row(out, &[number(totals.get("findings"))]),
+                Topic::Savings => self.total_savings(out, totals),
+                _ => {}
+            },
+            Parsed::Error(_) | Parsed::Other => {}
         }
     }
 }

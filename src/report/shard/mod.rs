@@ -4,6 +4,7 @@
 //! in parts, each after a marker that gives its place in the whole run, and each record is followed
 //! by its text form. `docs/clusters.md` describes the format.
 
+mod job;
 mod reader;
 mod writer;
 
@@ -11,13 +12,17 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Topic;
 use super::jsonl::Record;
+pub(crate) use job::ShardJob;
 pub(crate) use reader::{Entry, ShardReport};
-pub(crate) use writer::{MarkerFilter, ShardFormat, ShardJob};
+pub(crate) use writer::{MarkerFilter, ShardFormat};
 
 const VERSION: u32 = 1;
+// How the records of each type start.
 const MARKER: &[u8] = br#"{"type":"shard_part","#;
 const TEXT: &[u8] = br#"{"type":"shard_text","#;
 const TRAILER: &[u8] = br#"{"type":"shard_end","#;
+const ERROR: &[u8] = br#"{"type":"error","#;
+const SUMMARY: &[u8] = br#"{"type":"summary","#;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -32,11 +37,10 @@ pub(crate) struct Header {
 
 impl Header {
     pub(crate) fn write(&self, out: &mut Vec<u8>) {
-        let record = Record::new(out, "shard")
+        Record::new(out, "shard")
             .field("version", VERSION)
             .field("index", self.index)
-            .field("count", self.count);
-        record
+            .field("count", self.count)
             .field("topic", self.topic)
             .field("settings", &self.settings)
             .field("context", self.context)

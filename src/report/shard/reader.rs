@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
-use super::{Header, MARKER, Part, TEXT, TRAILER, Trailer, VERSION};
+use super::{ERROR, Header, MARKER, Part, SUMMARY, TEXT, TRAILER, Trailer, VERSION};
 use crate::error::{Error, Result};
 use crate::report::records::{Failure, Parsed, Totals, exact_bytes};
 use crate::source::{UTF8_MARK, open_input};
@@ -97,7 +97,7 @@ impl ShardReport {
         let header = lines.header()?;
         while !lines.advance()?.starts_with(TRAILER) {
             lines.parse::<IgnoredAny>()?;
-            if lines.line.starts_with(br#"{"type":"summary","#) {
+            if lines.line.starts_with(SUMMARY) {
                 return Err(Error::invalid(
                     "the shard was cut off before its end, by a timeout or a signal; run it again",
                 ));
@@ -107,10 +107,9 @@ impl ShardReport {
         lines.advance()?;
         let summary = lines.parse()?;
         while lines.advance()? == b"\n" {}
-        let (Parsed::Summary(totals), true) = (
-            summary,
-            trailer.lines == before && lines.line.is_empty() && header.index < header.count,
-        ) else {
+        let adds_up =
+            trailer.lines == before && lines.line.is_empty() && header.index < header.count;
+        let (Parsed::Summary(totals), true) = (summary, adds_up) else {
             return Err(Error::invalid(
                 "the shard has lost or gained lines; run it again, into a file of its own",
             ));
@@ -147,7 +146,7 @@ impl ShardReport {
         } else if line.starts_with(TEXT) {
             let Text { text, text_base64 } = self.lines.parse()?;
             Some(Entry::Text(exact_bytes(&text, text_base64.as_ref())))
-        } else if line.starts_with(br#"{"type":"error","#) {
+        } else if line.starts_with(ERROR) {
             let Failure { path, path_base64, message } = self.lines.parse()?;
             let path = path
                 .map(|path| OsString::from_vec(exact_bytes(&path, path_base64.as_ref())).into());

@@ -88,6 +88,7 @@ impl Shares {
             .filter(|share| share.1 > 0)
             .collect();
         all.sort_by_key(|&(_, amount)| Reverse(amount));
+        // A single one is shown as itself, since "1 other" would take the same room.
         let rest = all.split_off(if all.len() > most + 1 { most } else { all.len() });
         let others = (
             format!("({} others)", HumanCount(rest.len() as u64)),
@@ -141,7 +142,8 @@ pub(super) fn treemap(title: &str, shares: &Shares, unit: Unit) -> Markup {
     }
 }
 
-/// Splits the tiles into halves of about equal weight, and the box across its longer side.
+/// Splits the tiles into halves of about equal weight, and the box across its longer side. A box is
+/// its left, top, width and height, in percent.
 fn lay_out(tiles: &[(String, u64)], area: [f64; 4], boxes: &mut Vec<[f64; 4]>) {
     if tiles.len() < 2 {
         return boxes.extend(tiles.iter().map(|_| area));

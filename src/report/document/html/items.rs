@@ -4,7 +4,7 @@ use indicatif::{HumanBytes, HumanCount};
 use maud::{Markup, html};
 
 use super::Html;
-use crate::report::records::{Copies, Found, Parsed, Passage};
+use crate::report::records::{Copies, Found, Parsed, Passage, Place};
 use crate::report::text::{counted, escaped, percent};
 
 const MOST_PATHS: usize = 20;
@@ -27,7 +27,7 @@ pub(super) fn item(record: &Parsed) -> Markup {
                 @if let Some(lines) = lines { span.tag { (counted(*lines, "line")) } }
             }
             Parsed::Tally(it) | Parsed::Missing(it) => {
-                code { (shown(it.label.as_ref().unwrap_or(&it.pattern))) } " "
+                code { (shown(it.name())) } " "
                 @if it.findings > 0 { span.tag { (counted(it.findings, "finding")) " in " (counted(it.files, "file")) } " " }
                 span.quiet { (shown(&it.source)) }
             }
@@ -35,7 +35,7 @@ pub(super) fn item(record: &Parsed) -> Markup {
             Parsed::Dirs(group) => (copies(group, "directories")),
             Parsed::Passage(it) => (passage(it)),
             Parsed::Directory(it) => {
-                @let saved = it.saved_by_files + it.saved_by_chunks;
+                @let saved = it.saved();
                 b { (HumanBytes(saved)) } " " span.path { (shown(&it.path)) } " "
                 span.quiet {
                     (percent(saved, it.bytes)) " of its size: " (HumanBytes(it.saved_by_files)) " by files, "
@@ -73,9 +73,7 @@ fn copies(group: &Copies, kind: &str) -> Markup {
 
 fn passage(passage: &Passage) -> Markup {
     let (beside, rest) = passage.places.split_at(passage.places.len().min(Html::PLACES_SHOWN));
-    let name = |place: &crate::report::records::Place| {
-        format!("{}:{}-{}", place.path, place.first_line, place.last_line)
-    };
+    let name = |place: &Place| format!("{}:{}-{}", place.path, place.first_line, place.last_line);
     html! {
         b { (counted(passage.redundant_lines, "redundant line")) } ": "
         (counted(passage.tokens, "token")) " in " (counted(passage.places.len() as u64, "place"))

@@ -9,10 +9,11 @@ use indicatif::{HumanBytes, HumanCount};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{Document, Topic, omission};
-use crate::report::records::{Directory, Failure, Parsed, Totals};
+use crate::report::records::{Failure, Parsed, Totals};
 use crate::report::text::{counted, percent};
 use charts::{Shares, Unit};
 
+const MOST_ITEMS: usize = 2000;
 const MOST_ERRORS: usize = 100;
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
@@ -30,6 +31,11 @@ pub(crate) struct Html {
 }
 
 impl Html {
+    /// How many passages are listed, and how much of each: its first places, and their first lines.
+    pub(crate) const MOST_PASSAGES: usize = 200;
+    pub(crate) const PLACES_SHOWN: usize = 3;
+    pub(crate) const LINES_SHOWN: usize = 30;
+
     pub(crate) fn new(topic: Topic) -> Self {
         let (by_pattern, by_directory) = Default::default();
         Self {
@@ -44,14 +50,10 @@ impl Html {
     }
 
     fn most_items(&self) -> usize {
-        if self.topic == Topic::Passages { Self::MOST_PASSAGES } else { 2000 }
+        if self.topic == Topic::Passages { Self::MOST_PASSAGES } else { MOST_ITEMS }
     }
 
-    /// How many passages are listed, and how much of each: its first places, and their first lines.
-    pub(crate) const MOST_PASSAGES: usize = 200;
-    pub(crate) const PLACES_SHOWN: usize = 3;
-    pub(crate) const LINES_SHOWN: usize = 30;
-
+    /// Adds `record` to the charts.
     fn count(&mut self, record: &Parsed) {
         match record {
             Parsed::Match(found) => {
@@ -62,9 +64,7 @@ impl Html {
             Parsed::File { path, lines, .. } => {
                 self.by_directory.add_in_parent(path, lines.unwrap_or(1))
             }
-            Parsed::Tally(it) => {
-                self.by_pattern.add(it.label.as_ref().unwrap_or(&it.pattern), it.findings)
-            }
+            Parsed::Tally(it) => self.by_pattern.add(it.name(), it.findings),
             Parsed::Files(group) => group
                 .paths
                 .iter()
@@ -78,9 +78,7 @@ impl Html {
                 let share = passage.redundant_lines.div_ceil(copies.len().max(1) as u64);
                 copies.for_each(|place| self.by_directory.add_in_parent(&place.path, share));
             }
-            Parsed::Directory(Directory { path, saved_by_files, saved_by_chunks, .. }) => {
-                self.nested.push((path.clone(), saved_by_files + saved_by_chunks));
-            }
+            Parsed::Directory(it) => self.nested.push((it.path.clone(), it.saved())),
             _ => {}
         }
     }
