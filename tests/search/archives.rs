@@ -167,6 +167,23 @@ fn data_around_an_archive_is_searched() {
 }
 
 #[test]
+fn data_behind_a_members_compressed_stream_is_searched() {
+    const PACKED_SIZE: std::ops::Range<usize> = 18..22;
+    for style in ZipStyle::all().filter(|style| !style.is_streamed && !style.is_zip64).skip(1) {
+        for hidden in [b"a key".to_vec(), gzip(b"a key"), zip(&[("i", b"a key")])] {
+            let mut archive = style.zip(&[("a", b"nothing"), ("b", b"key")]);
+            let end = memchr::memmem::rfind(&archive, b"PK\x03\x04").unwrap();
+            let size = u32::from_le_bytes(archive[PACKED_SIZE].try_into().unwrap());
+            archive[PACKED_SIZE].copy_from_slice(&(size + hidden.len() as u32).to_le_bytes());
+            let inner = if hidden.starts_with(b"PK") { "!i" } else { "" };
+            archive.splice(end..end, hidden);
+            search(&archive, "-z").is(0, &format!("f!@{end}{inner}:1:a key\nf!b:1:key\n"));
+            search(&archive[..end + 3], "-z").fails(&["cut off"]);
+        }
+    }
+}
+
+#[test]
 fn what_came_before_a_cut_is_searched() {
     let member = long_member();
     let compressed = COMPRESSORS.map(|(_, compress)| (compress(&member), "f"));

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use super::codec::Unpacked;
 use super::lookahead::{Exactly, Lookahead, Until};
-use super::{Format, Unpacker, corrupt, inside};
+use super::{Format, Unpacker, corrupt, inside, place};
 use crate::error::Error;
 use crate::source::Halt;
 use member::Member;
@@ -76,7 +76,14 @@ impl Unpacker<'_> {
         let path = inside(archive, &member.name);
         let checksum = self.zip_content(&path, &member, input, depth)?;
         match (member.end().map(|end| end.saturating_sub(input.offset())), checksum) {
-            (Some(unread), _) => drop(input.skip(unread)),
+            // A compressed stream may end before its stated size, and anything may follow it.
+            (Some(remaining @ 1..), Some(_)) => {
+                let here = place(archive, input.offset());
+                if !self.member(&here, &mut Exactly { input, remaining }, depth)? {
+                    return Ok(false);
+                }
+            }
+            (Some(remaining), _) => drop(input.skip(remaining)),
             (None, None) => skip_damage(input, member.start),
             (None, Some(_)) => {}
         }
