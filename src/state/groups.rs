@@ -26,7 +26,7 @@ impl Memory {
         paths: &[impl AsRef<Path>],
         is_finding: bool,
     ) -> Verdict {
-        let (subject, count) = (key(&[b"group", content]), paths.len() as u64);
+        let (subject, count) = (self.subject_of(content), paths.len() as u64);
         let recalled = self.recall(subject);
         let mut places: Vec<Key> =
             paths.iter().flat_map(|path| self.identities.places(path.as_ref())).collect();
@@ -49,6 +49,14 @@ impl Memory {
             is_new: ids.iter().all(|&id| recalled.known(id) < count),
             is_shown: !is_hidden && !self.writes_baseline(),
         }
+    }
+
+    /// Repetitive text can give several passages the same tokens. They are numbered in the order of
+    /// the report, so that none takes the record of another.
+    fn subject_of(&self, content: &[u8]) -> Key {
+        let later = (2u64..).map(|number| key(&[b"group", content, &number.to_le_bytes()]));
+        let mut subjects = std::iter::once(key(&[b"group", content])).chain(later);
+        subjects.find(|&subject| !self.has_recorded(subject)).expect("the numbers never end")
     }
 
     /// Keeps the `findings` that are to be shown, given a verdict on each, and settles the run.

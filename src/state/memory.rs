@@ -171,6 +171,10 @@ impl Memory {
         learned.records.insert(subject, record);
     }
 
+    pub(super) fn has_recorded(&self, subject: Key) -> bool {
+        self.learned().records.contains_key(&subject)
+    }
+
     /// Nothing at or below `path` is resolved in this run. `None` is an error that could be anywhere.
     pub(crate) fn doubt(&self, path: Option<&Path>) {
         self.learned().in_doubt.insert(self.identities.place_of_error(path));

@@ -33,6 +33,21 @@ fn a_third_copy_of_a_passage_is_new() {
 }
 
 #[test]
+fn passages_with_the_same_tokens_are_each_remembered() {
+    let sandbox = Sandbox::with(&[("a", "y x x y x y x\nx y x y y\nx\n\nx\nx\nx\nx\nx\n")]);
+    let passages = "passages --min-tokens 3 --check --json a";
+    let found = sandbox.run(passages).records("passage");
+    assert_eq!((found.len(), &found[0]["id"]), (3, &found[2]["id"]));
+    for (first, again) in
+        [("--baseline base --update-baseline", "--baseline base"), ("--state s", "--state s")]
+    {
+        sandbox.run(&format!("{passages} {first}"));
+        let run = sandbox.run(&format!("{passages} {again}"));
+        assert_eq!((run.status, totals(&run, ["new", "known", "resolved"])), (0, [0, 3, 0]));
+    }
+}
+
+#[test]
 fn the_file_is_sorted_stable_and_can_be_edited() {
     let sandbox = Sandbox::with(&[("b", "key key\n"), ("a\tz", "key\n"), ("#c", "key\n")]);
     sandbox.run("search key --baseline base --update-baseline --exit-zero").is(0, "");
