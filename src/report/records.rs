@@ -124,6 +124,7 @@ pub(crate) struct Place {
 #[derive(Debug, Deserialize)]
 pub(crate) struct Directory {
     pub(crate) path: String,
+    pub(crate) path_base64: Option<String>,
     pub(crate) bytes: u64,
     pub(crate) saved_by_files: u64,
     pub(crate) saved_by_chunks: u64,

@@ -59,6 +59,28 @@ fn sarif_counts_columns_in_characters_and_escapes_paths() {
 }
 
 #[test]
+fn sarif_points_at_the_line_of_each_pattern_in_a_cell() {
+    let sandbox = Sandbox::with(&[("list", "key\none\n\"two\nthree\"\n"), ("a", "one")]);
+    let run = sarif(&sandbox, "search -f list --list-column key --missing a");
+    let line = |index: usize| {
+        &run["results"][index]["locations"][0]["physicalLocation"]["region"]["startLine"]
+    };
+    assert_eq!([line(0), line(1)], [3, 3]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn sarif_points_at_a_directory_whose_name_is_not_utf8() {
+    use std::os::unix::ffi::OsStrExt;
+    let sandbox = Sandbox::new();
+    for name in [b"d\xFF/a", b"d\xFF/b"] {
+        sandbox.write(std::ffi::OsStr::from_bytes(name), "same");
+    }
+    let results = sarif(&sandbox, "savings")["results"].to_string();
+    assert!(results.contains(r#""uri":"d%FF""#), "{results}");
+}
+
+#[test]
 fn sarif_tells_of_errors_and_of_its_cap() {
     let sandbox = Sandbox::with(&[("a", &"key\n".repeat(25_007))]);
     let run = sarif(&sandbox, "search key a absent");

@@ -94,7 +94,9 @@ impl<'a> Alert<'a> {
 
     /// A pattern is reported where its list has it.
     fn listed(pattern: &'a Pattern, rule: Rule, verdict: &str) -> Self {
-        let (list, line) = pattern.source.rsplit_once(':').unwrap_or((&pattern.source, "1"));
+        let (list, place) = pattern.source.rsplit_once(':').unwrap_or((&pattern.source, "1"));
+        // The second pattern on line 7 is at `7#2`.
+        let line = place.split_once('#').map_or(place, |(line, _)| line);
         let region = json!({"startLine": line.parse().unwrap_or(1u64).max(1)});
         Self {
             rule,
@@ -145,7 +147,7 @@ impl<'a> Alert<'a> {
             rule: Rule { level: "note", ..warning("savings", title, help) },
             message: format!("{saved} of {size} would be saved."),
             identity: &directory.path,
-            locations: vec![whole_file(&directory.path, None)],
+            locations: vec![whole_file(&directory.path, directory.path_base64.as_ref())],
         }
     }
 }
