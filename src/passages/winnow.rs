@@ -38,7 +38,7 @@ pub(super) fn anchors(
 ) -> Vec<Anchor> {
     // Shorter grams make a smaller index, but bring more unequal windows together.
     let grams_per_window = window.div_ceil(2).min(MAX_SPAN);
-    let gram = window + 1 - grams_per_window;
+    let gram = window - grams_per_window + 1;
     let (mut anchors, mut offset) = (Vec::new(), 0);
     for stretch in tokens.split(|&token| token == WALL) {
         if stretch.len() >= window {

@@ -207,6 +207,7 @@ fn a_check_fails_only_above_the_percentage() {
     sandbox.run("passages --max-percent 5").fails(&["--check"]);
     sandbox.run("passages --check --max-percent nan").fails(&["from 0 to 100"]);
     sandbox.run("passages --min-tokens 0").fails(&["1 or more"]);
+    assert_eq!(sandbox.run(&format!("passages --check --min-tokens {}", usize::MAX)).status, 0);
     sandbox.run("passages a gone").fails(&["gone", "check that the path exists"]);
 }
 
