@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use fastcdc::v2020::{self, Normalization};
 
+use super::gear::Gear;
 use super::key::{self, Key};
 use crate::audit::Reading;
 use crate::error::{Error, Result};
@@ -19,8 +20,9 @@ pub(super) struct Chunk {
 }
 
 /// FastCDC (2020), with its fixed Gear table, so that every run cuts at the same points.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Chunker {
+    gear: Gear,
     min: usize,
     /// Where the strict mask gives way to the loose one.
     switch: usize,
@@ -45,6 +47,7 @@ impl Chunker {
         let reaching = (strict - (mean - min) as f64) / (strict - loose);
         let switch = min + (-strict * reaching.ln()) as usize / 2 * 2;
         Ok(Self {
+            gear: Gear::new(),
             min,
             switch,
             max: 4 * mean,
@@ -60,7 +63,13 @@ impl Chunker {
     /// The size of the first chunk of `bytes`, which hold the largest chunk or reach the file's end.
     fn cut(&self, bytes: &[u8]) -> usize {
         let (strict, loose) = self.masks;
-        v2020::cut(bytes, self.min, self.switch, self.max, strict, loose, strict << 1, loose << 1).1
+        let longest = bytes.len().min(self.max);
+        // FastCDC tests whole pairs of bytes only.
+        let Some(tested) = bytes.get(self.min..longest / 2 * 2) else { return longest };
+        let switch = tested.len().min(self.switch - self.min);
+        let cut = self.gear.first_cut(tested, 0..switch, strict);
+        let cut = cut.or_else(|| self.gear.first_cut(tested, switch..tested.len(), loose));
+        cut.map_or(longest, |cut| self.min + cut)
     }
 
     pub(super) fn chunks(
@@ -96,6 +105,26 @@ pub(super) fn file_key(chunks: &[Chunk]) -> Key {
 mod tests {
     use super::*;
     use crate::{Savings, Walk};
+
+    #[test]
+    fn the_cuts_are_those_of_the_fastcdc_crate() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut bytes = vec![0; 24 << 20];
+        random.fill(&mut bytes);
+        bytes[..1 << 20].iter_mut().for_each(|byte| *byte &= 1);
+        bytes[..100_000].fill(0);
+        for mean in [256, 258, 999, 4096, 16 << 10, 100_001, 4 << 20] {
+            let chunker = Chunker::new(mean).unwrap();
+            let Chunker { min, switch, max, masks: (strict, loose), .. } = chunker;
+            for _ in 0..((64 << 20) / mean).min(5000) {
+                let rest = &bytes[random.usize(..(300 * max).min(bytes.len() - max - 1))..];
+                let rest = &rest[..if random.bool() { max + 1 } else { random.usize(..max) }];
+                let (_, expected) =
+                    v2020::cut(rest, min, switch, max, strict, loose, strict << 1, loose << 1);
+                assert_eq!(chunker.cut(rest), expected, "mean {mean}");
+            }
+        }
+    }
 
     #[test]
     fn reading_in_blocks_cuts_where_the_whole_file_would_be_cut() {

@@ -1,23 +1,20 @@
 //! Telling chunks apart without keeping them.
 
-use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
-use foldhash::SharedSeed;
-use foldhash::quality::SeedableRandomState;
+use twox_hash::XxHash3_128;
+use twox_hash::xxhash3_128::DEFAULT_SECRET_LENGTH;
 
 use crate::hash::random_word;
 
 pub(super) type Key = [u8; 16];
 
-static SEEDS: LazyLock<[(u64, SharedSeed); 2]> =
-    LazyLock::new(|| [(); 2].map(|()| (random_word(), SharedSeed::from_u64(random_word()))));
+static SECRET: LazyLock<[u8; DEFAULT_SECRET_LENGTH]> =
+    LazyLock::new(|| std::array::from_fn(|_| random_word() as u8));
 
-/// Two 64-bit hashes with unrelated seeds, drawn for each run so that no input can be made to
-/// collide. Nobody deletes a file on the strength of these, and BLAKE3 would take a quarter of the run.
+/// XXH3 with a secret that is drawn for each run, so that no input can be made to collide. Nobody
+/// deletes a file on the strength of this, and BLAKE3 would take a quarter of the run.
 pub(super) fn of(bytes: &[u8]) -> Key {
-    let [low, high] = SEEDS
-        .each_ref()
-        .map(|(own, shared)| SeedableRandomState::with_seed(*own, shared).hash_one(bytes));
-    (u128::from(high) << 64 | u128::from(low)).to_le_bytes()
+    let hash = XxHash3_128::oneshot_with_secret(&*SECRET, bytes);
+    hash.expect("the secret has the usual length").to_le_bytes()
 }

@@ -2,6 +2,7 @@
 
 mod chunker;
 mod directories;
+mod gear;
 mod key;
 
 use std::ops::{ControlFlow, RangeInclusive};
