@@ -72,6 +72,15 @@ pub(crate) struct Scratch {
     hits: Hits,
 }
 
+/// How the occurrences of one chunk must be arranged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Order {
+    /// That of reports.
+    Sorted,
+    /// They will only be counted.
+    Any,
+}
+
 impl Matcher {
     /// A matcher with the default settings. Fails as [`MatcherBuilder::build`] does.
     pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
@@ -139,8 +148,8 @@ impl Matcher {
         self.longest.then(Longest::default)
     }
 
-    /// Passes on the occurrences that begin in `starts`, in order, a chunk at a time, each with the
-    /// start of the next chunk.
+    /// Passes on the occurrences that begin in `starts`, a chunk at a time, each with the start of
+    /// the next chunk.
     ///
     /// Unless the input ends there, `text` must hold [`BOUNDARY_BYTES`] before `starts`, and that
     /// many plus [`Self::reach`] after.
@@ -148,10 +157,11 @@ impl Matcher {
         &self,
         text: &[u8],
         starts: Range<usize>,
+        order: Order,
         scratch: &mut Scratch,
         take: impl FnMut(&mut Vec<Hit>, usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        self.find_bounded(text, starts, Some(&self.boundary), scratch, take)
+        self.find_bounded(text, starts, Some(&self.boundary), order, scratch, take)
     }
 
     /// Passes on all of `text` that spells a pattern, whatever stands beside it, in ranges that do
@@ -163,15 +173,22 @@ impl Matcher {
         mut take: impl FnMut(Range<usize>),
     ) {
         let mut covered = 0;
-        let _ = self.find_bounded::<()>(text, 0..text.len(), None, scratch, |hits, _| {
-            for hit in hits {
-                if hit.end() > covered {
-                    take(hit.start.max(covered)..hit.end());
-                    covered = hit.end();
+        let _ = self.find_bounded::<()>(
+            text,
+            0..text.len(),
+            None,
+            Order::Sorted,
+            scratch,
+            |hits, _| {
+                for hit in hits {
+                    if hit.end() > covered {
+                        take(hit.start.max(covered)..hit.end());
+                        covered = hit.end();
+                    }
                 }
-            }
-            ControlFlow::Continue(())
-        });
+                ControlFlow::Continue(())
+            },
+        );
     }
 
     fn find_bounded<B>(
@@ -179,6 +196,7 @@ impl Matcher {
         text: &[u8],
         starts: Range<usize>,
         boundary: Option<&BoundaryTest>,
+        order: Order,
         scratch: &mut Scratch,
         mut take: impl FnMut(&mut Vec<Hit>, usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
@@ -207,8 +225,10 @@ impl Matcher {
             if self.has_spellings {
                 hits.drop_twins();
             }
-            if !hits.list.is_empty() {
+            if order == Order::Sorted {
                 hits.list.sort_unstable_by_key(Hit::rank);
+            }
+            if !hits.list.is_empty() {
                 take(&mut hits.list, end)?;
             }
             start = end;

@@ -100,8 +100,7 @@ impl Pass {
 
     /// Must come before `find` on each new text. `is_bounded` tells whether that will get a boundary.
     pub(super) fn begin(&self, text: &[u8], is_bounded: bool, state: &mut PassState) {
-        state.by_words = is_bounded
-            && self.words.as_ref().is_some_and(|words| words.begin(text, &mut state.words));
+        state.by_words = is_bounded && self.words.is_some() && Words::suit(text);
         if state.by_words {
             return;
         }
@@ -126,7 +125,7 @@ impl Pass {
     ) -> Option<usize> {
         let first_new = hits.list.len();
         match self.words.as_ref().filter(|_| state.by_words) {
-            Some(words) => words.find(starts, &mut state.words, hits),
+            Some(words) => words.find(&self.quarry.keys, text, starts, &mut state.words, hits),
             None => self.find_keys(text, starts, state, hits),
         }
         if hits.overflowed() {

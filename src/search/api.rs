@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::{Input, Mode, Occurrence, Report, SearchJob, Settings};
 use crate::error::{Error, Result};
-use crate::matcher::{Matcher, Scratch};
+use crate::matcher::{Matcher, Order, Scratch};
 use crate::pipeline::{self, Control, Event};
 use crate::source::{Block, Encoding, Feed, Walk};
 use crate::summary::Summary;
@@ -80,8 +80,12 @@ impl Matcher {
             (Block::default(), Scratch::default(), self.longest());
         while !block.is_last {
             feed.read(&mut block);
-            let flow =
-                self.find_chunks(block.bytes(), block.own.clone(), &mut scratch, |hits, _| {
+            let flow = self.find_chunks(
+                block.bytes(),
+                block.own.clone(),
+                Order::Sorted,
+                &mut scratch,
+                |hits, _| {
                     if let Some(longest) = &mut longest {
                         longest.thin(hits, block.base);
                     }
@@ -92,7 +96,8 @@ impl Matcher {
                             length: hit.len.into(),
                         })
                     })
-                });
+                },
+            );
             if flow.is_break() {
                 return Ok(());
             }

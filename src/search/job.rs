@@ -7,7 +7,7 @@ use std::path::Path;
 use super::census::Census;
 use super::file::FileSearch;
 use super::members::{self, Members, Watched};
-use super::share::{Piece, Pieces, Shared};
+use super::share::{Pieces, Shared};
 use super::tally::Tally;
 use super::{Input, Mode, Redactor, Report, Settings, Watch};
 use crate::error::Error;
@@ -29,7 +29,6 @@ pub(crate) struct SearchJob<'a, R> {
 
 pub(crate) struct Worker<'a> {
     pub(super) opener: Opener<'a>,
-    piece: Option<Piece>,
     pub(super) redactor: Option<Redactor<'a>>,
     /// Of the file being searched, if the search remembers.
     pub(super) census: Option<Census<'a>>,
@@ -116,7 +115,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
         worker: &mut Worker<'job>,
         outlet: &mut Outlet<'_, 'job, R::Parcel>,
     ) -> Result<(), Halt> {
-        let mut pieces = Pieces::new(feed, &self.shared, outlet.crew, &mut worker.piece);
+        let mut pieces = Pieces::new(feed, &self.shared, outlet.crew);
         let mut piece = pieces.next();
         let mut is_archive = Format::of(piece.block.bytes()).is_some();
         let is_unsupported = Format::is_unsupported(piece.block.bytes());
@@ -223,7 +222,7 @@ impl<R: Report> Job for SearchJob<'_, R> {
 
     fn worker(&self) -> Worker<'_> {
         let redactor = self.settings.redact.then(|| Redactor::new(self.matcher()));
-        Worker { opener: self.walk.opener(), piece: None, redactor, census: None }
+        Worker { opener: self.walk.opener(), redactor, census: None }
     }
 
     fn run<'job>(

@@ -14,6 +14,7 @@ mod members;
 mod redact;
 mod settings;
 mod share;
+mod spares;
 mod stored;
 mod tally;
 mod watch;

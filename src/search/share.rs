@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
-use std::sync::{Mutex, PoisonError};
 
 use super::Settings;
+use super::spares::{Home, Spares};
 use super::stored::{self, StoredHit};
-use crate::matcher::{Hit, Matcher, Scratch};
+use crate::matcher::{Hit, Matcher, Order, Scratch};
 use crate::pipeline::{Crew, Pending};
 use crate::source::{Block, Charset, Encoding, Feed, Layout};
 
@@ -20,6 +20,7 @@ const MOST_BYTES_AHEAD: usize = 256 << 20;
 #[derive(Debug, Default)]
 pub(super) struct Piece {
     pub(super) block: Block,
+    home: Home,
     scratch: Scratch,
     hits: Vec<Hit>,
     /// Occurrences that a helper counted and did not store.
@@ -48,6 +49,7 @@ impl Piece {
         if self.unsearched.is_none() {
             self.find_stored(shared);
         }
+        let order = self.order(shared);
         let Self { block, scratch, hits, unsearched, stored_hits, is_undecoded_text, .. } = self;
         let mut take = |hits: &mut Vec<Hit>, next| {
             if *is_undecoded_text {
@@ -61,8 +63,13 @@ impl Piece {
         if rest.is_empty() {
             return ControlFlow::Continue(());
         }
-        shared.matcher.find_chunks(block.bytes(), rest, scratch, &mut take)?;
+        shared.matcher.find_chunks(block.bytes(), rest, order, scratch, &mut take)?;
         take(&mut Vec::new(), block.own.end)
+    }
+
+    /// Stored hits are merged with the others by their place, so then even a count needs the order.
+    fn order(&self, shared: &Shared<'_>) -> Order {
+        if shared.count_only && self.stored_hits.is_empty() { Order::Any } else { Order::Sorted }
     }
 
     fn find_stored(&mut self, shared: &Shared<'_>) {
@@ -70,29 +77,29 @@ impl Piece {
         self.stored_hits = stored::find(shared.matcher, &self.block, is_named, &mut self.scratch);
     }
 
-    fn search_ahead(mut self, shared: &Shared<'_>) -> Self {
+    fn search_ahead(mut self: Box<Self>, shared: &Shared<'_>) -> Box<Self> {
         self.block.load();
         self.find_stored(shared);
         let is_in_doubt = shared.matcher.has_foreign_text() && self.block.trace().is_none();
         self.is_utf8 = is_in_doubt.then(|| self.block.is_utf8());
-        let (matcher, count_only) =
-            (shared.matcher, shared.count_only && self.stored_hits.is_empty());
-        let Self { block, scratch, hits: stored, counted, is_undecoded_text, .. } = &mut self;
-        let stop = matcher.find_chunks(block.bytes(), block.own.clone(), scratch, |hits, next| {
-            if count_only {
-                if *is_undecoded_text {
-                    matcher.drop_parts_of_legacy_words(block.bytes(), hits);
+        let (matcher, order) = (shared.matcher, self.order(shared));
+        let Self { block, scratch, hits: stored, counted, is_undecoded_text, .. } = &mut *self;
+        let stop =
+            matcher.find_chunks(block.bytes(), block.own.clone(), order, scratch, |hits, next| {
+                if order == Order::Any {
+                    if *is_undecoded_text {
+                        matcher.drop_parts_of_legacy_words(block.bytes(), hits);
+                    }
+                    *counted += hits.len() as u64;
+                } else {
+                    stored.append(hits);
                 }
-                *counted += hits.len() as u64;
-            } else {
-                stored.append(hits);
-            }
-            if stored.len() < MOST_STORED_HITS {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(next)
-            }
-        });
+                if stored.len() < MOST_STORED_HITS {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(next)
+                }
+            });
         self.unsearched = Some(stop.break_value().unwrap_or(self.block.own.end));
         self
     }
@@ -105,18 +112,29 @@ pub(super) struct Shared<'a> {
     pub(super) layout: Layout,
     encoding: Encoding,
     count_only: bool,
-    spare: Mutex<Vec<Piece>>,
+    spares: Spares<Box<Piece>>,
 }
 
 impl<'a> Shared<'a> {
     /// With `count_only`, helpers fill [`Piece::counted`] and store nothing.
     pub(super) fn new(matcher: &'a Matcher, settings: &Settings, count_only: bool) -> Self {
         let (layout, encoding) = (settings.layout(matcher), settings.encoding);
-        Self { matcher, layout, encoding, count_only, spare: Mutex::default() }
+        Self {
+            matcher,
+            layout,
+            encoding,
+            count_only,
+            spares: Spares::new(layout.own <= BYTES_AHEAD_PER_WORKER),
+        }
     }
 
-    fn spare(&self) -> std::sync::MutexGuard<'_, Vec<Piece>> {
-        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
+    /// One that is warm in this worker's cache, if it has any to spare.
+    fn piece(&self, is_undecoded_text: bool) -> Box<Piece> {
+        let (mut piece, home) = self.spares.take();
+        piece.hits.clear();
+        (piece.counted, piece.unsearched, piece.is_utf8) = (0, None, None);
+        (piece.home, piece.is_undecoded_text) = (home, is_undecoded_text);
+        piece
     }
 }
 
@@ -125,25 +143,17 @@ pub(super) struct Pieces<'a, 'job> {
     feed: Feed<'a>,
     shared: &'job Shared<'job>,
     crew: &'a Crew<'job>,
-    /// The worker's own piece, which is warm in its cache.
-    own: &'a mut Option<Piece>,
-    ahead: VecDeque<Pending<Piece>>,
+    ahead: VecDeque<Pending<Box<Piece>>>,
     is_sharing: bool,
     is_undecoded_text: bool,
 }
 
 impl<'a, 'job: 'a> Pieces<'a, 'job> {
-    pub(super) fn new(
-        feed: Feed<'a>,
-        shared: &'job Shared<'job>,
-        crew: &'a Crew<'job>,
-        own: &'a mut Option<Piece>,
-    ) -> Self {
+    pub(super) fn new(feed: Feed<'a>, shared: &'job Shared<'job>, crew: &'a Crew<'job>) -> Self {
         Self {
             feed,
             shared,
             crew,
-            own,
             ahead: VecDeque::new(),
             is_sharing: false,
             is_undecoded_text: false,
@@ -151,7 +161,7 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
     }
 
     /// Must not be called after the last block.
-    pub(super) fn next(&mut self) -> Piece {
+    pub(super) fn next(&mut self) -> Box<Piece> {
         match self.ahead.pop_front() {
             Some(pending) => self.crew.finish(pending),
             None => {
@@ -179,25 +189,19 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
     }
 
     /// Gives `current` again, and all pieces after it, decoded.
-    pub(super) fn decode_from(&mut self, mut current: Piece, charset: Charset) -> Piece {
+    pub(super) fn decode_from(&mut self, mut current: Box<Piece>, charset: Charset) -> Box<Piece> {
         self.ahead.clear();
         self.feed.decode_from(&mut current.block, charset, stored::judge(self.shared.matcher));
         self.recycle(current);
         self.next()
     }
 
-    pub(super) fn recycle(&mut self, piece: Piece) {
-        match self.own {
-            None => *self.own = Some(piece),
-            Some(_) => self.shared.spare().push(piece),
-        }
+    pub(super) fn recycle(&self, piece: Box<Piece>) {
+        self.shared.spares.put_back(piece.home, piece);
     }
 
-    fn assign(&mut self) -> Piece {
-        let mut piece = self.own.take().or_else(|| self.shared.spare().pop()).unwrap_or_default();
-        piece.hits.clear();
-        (piece.counted, piece.unsearched, piece.is_utf8) = (0, None, None);
-        piece.is_undecoded_text = self.is_undecoded_text;
+    fn assign(&mut self) -> Box<Piece> {
+        let mut piece = self.shared.piece(self.is_undecoded_text);
         self.feed.assign(&mut piece.block);
         piece
     }
@@ -210,8 +214,20 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
             && self.feed.seems_to_have_more()
             && let Some(place) = self.crew.reserve()
         {
-            let piece = self.assign();
-            self.ahead.push_back(self.crew.start(place, move || piece.search_ahead(shared)));
+            let pending = if self.feed.can_go_back() {
+                // Whoever takes the task reads the block, so into memory of its own.
+                let (mut unread, is_undecoded_text) = (Block::default(), self.is_undecoded_text);
+                self.feed.assign(&mut unread);
+                self.crew.start(place, move || {
+                    let mut piece = shared.piece(is_undecoded_text);
+                    piece.block.take_over(unread);
+                    piece.search_ahead(shared)
+                })
+            } else {
+                let piece = self.assign();
+                self.crew.start(place, move || piece.search_ahead(shared))
+            };
+            self.ahead.push_back(pending);
         }
     }
 }

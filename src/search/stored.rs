@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::matcher::{Hit, Matcher, Scratch};
+use crate::matcher::{Hit, Matcher, Order, Scratch};
 use crate::source::{Block, Judge, is_utf8};
 
 /// Shorter text turns up by chance in the halves of wide characters.
@@ -29,7 +29,7 @@ pub(super) fn find(
         return found;
     };
     let own = trace.stored_index(block.own.start)..trace.stored_index(block.own.end);
-    let _ = matcher.find_chunks::<()>(&trace.stored, own, scratch, |hits, _| {
+    let _ = matcher.find_chunks::<()>(&trace.stored, own, Order::Sorted, scratch, |hits, _| {
         for hit in hits {
             let (range, pattern) = (hit.start..hit.end(), hit.pattern);
             let stored = &trace.stored[range.clone()];

@@ -7,7 +7,6 @@ use std::cell::OnceCell;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use super::{Trace, is_utf8};
@@ -104,6 +103,11 @@ impl Block {
         offset.checked_sub(self.base).map(|index| index as usize)
     }
 
+    /// Becomes `unread`, which has yet to be loaded, and keeps its own memory.
+    pub(crate) fn take_over(&mut self, unread: Self) {
+        *self = Self { buffer: std::mem::take(&mut self.buffer), ..unread };
+    }
+
     /// Reads the bytes that [`Feed::assign`](super::Feed::assign) left unread. Any thread may do it.
     pub(crate) fn load(&mut self) {
         let Some((file, size, layout)) = self.unread.take() else { return };
@@ -112,7 +116,7 @@ impl Block {
             if size_reached {
                 return Ok(0);
             }
-            let read = file.read_at(buffer, base + held as u64)?;
+            let read = rustix::io::pread(&*file, &mut *buffer, base + held as u64)?;
             // Saves the read that would only return 0: a quarter of a small file's system calls.
             size_reached = read < buffer.len() && base + (held + read) as u64 == size;
             Ok(read)

@@ -21,6 +21,12 @@ pub(crate) const STDIN_NAME: &str = "(standard input)";
 const READ: OFlags =
     OFlags::RDONLY.union(OFlags::CLOEXEC).union(OFlags::NONBLOCK).union(OFlags::NOCTTY);
 
+/// For a directory that is only opened from, which is quicker where the system can be told so.
+#[cfg(target_os = "linux")]
+const PASS_THROUGH: OFlags = OFlags::PATH;
+#[cfg(not(target_os = "linux"))]
+const PASS_THROUGH: OFlags = OFlags::RDONLY;
+
 /// Why the work on one file ended early.
 #[derive(Debug)]
 pub(crate) enum Halt {
@@ -218,7 +224,7 @@ impl<'walk> Opener<'walk> {
         let open = match self.directory.take() {
             Some(open) if open.0 == parent => open,
             _ => {
-                let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::DIRECTORY;
+                let flags = PASS_THROUGH | OFlags::CLOEXEC | OFlags::DIRECTORY;
                 (
                     parent.to_vec(),
                     rustix::fs::open(OsStr::from_bytes(parent), flags, Mode::empty())?,

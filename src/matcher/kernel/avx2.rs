@@ -2,8 +2,11 @@
 
 use std::arch::x86_64::*;
 
+use super::slots::Row;
 use super::vector::{self, Steps, Vector, intrinsics};
-use super::{Filter, Found};
+use super::{Filter, Found, Runs};
+
+pub(super) const SLOTS: usize = 8;
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -27,6 +30,21 @@ pub(super) unsafe fn sift(
     unsafe { vector::sift::<__m256i>(filter, text, count, steps, found) }
 }
 
+/// # Safety
+///
+/// As for [`vector::edges`].
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) unsafe fn edges(
+    runs: &Runs,
+    text: &[u8],
+    count: usize,
+    is_inside: bool,
+    found: &mut Found,
+) {
+    // SAFETY: the conditions are the caller's, passed on.
+    unsafe { vector::edges::<__m256i>(runs, text, count, is_inside, found) }
+}
+
 /// For each set of lanes, their numbers in order, one in each byte.
 static PICKS: [u64; 256] = {
     let mut picks = [0; 256];
@@ -44,6 +62,7 @@ impl Vector for __m256i {
     intrinsics! {
         fn splat(value: u32) -> Self { _mm256_set1_epi32(value as i32) }
         fn splat_row(row: &[u8; 16]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast())) }
+        fn splat_words(words: [u32; 4]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(words.as_ptr().cast())) }
         fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
         fn store_picked(self, lanes: u32, to: *mut u32) {
             let picks = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(PICKS[lanes as u8 as usize] as i64));
@@ -51,12 +70,16 @@ impl Vector for __m256i {
         }
         fn add(self, other: Self) -> Self { _mm256_add_epi32(self, other) }
         fn mul(self, other: Self) -> Self { _mm256_mullo_epi32(self, other) }
+        fn min(self, other: Self) -> Self { _mm256_min_epu32(self, other) }
         fn and(self, other: Self) -> Self { _mm256_and_si256(self, other) }
         fn or(self, other: Self) -> Self { _mm256_or_si256(self, other) }
         fn xor(self, other: Self) -> Self { _mm256_xor_si256(self, other) }
         fn shift_right(self, counts: Self) -> Self { _mm256_srlv_epi32(self, counts) }
         fn bit_to_bottom(self, counts: Self) -> Self { self.shift_right(counts.and(Self::splat(31))) }
         fn look_up(self, indices: Self) -> Self { _mm256_shuffle_epi8(self, indices) }
+        fn pick(self, row: &Row) -> Self { _mm256_permutevar8x32_epi32(Self::load(row.0.as_ptr().cast()), self) }
+        fn shift_lanes<const BYTES: i32>(self) -> Self { _mm256_bsrli_epi128::<BYTES>(self) }
+        fn zero_lanes(self) -> u32 { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(self, _mm256_setzero_si256()))) as u32 }
         fn odd_lanes(self) -> u32 { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_slli_epi32::<31>(self))) as u32 }
         fn bytes_sharing_bits(self, other: Self) -> u64 {
             let none_shared = _mm256_cmpeq_epi8(self.and(other), _mm256_setzero_si256());

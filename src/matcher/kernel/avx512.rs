@@ -2,8 +2,11 @@
 
 use std::arch::x86_64::*;
 
+use super::slots::Row;
 use super::vector::{self, Steps, Vector, intrinsics};
-use super::{Filter, Found};
+use super::{Filter, Found, Runs};
+
+pub(super) const SLOTS: usize = 32;
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx512f")
@@ -26,12 +29,28 @@ pub(super) unsafe fn sift(
     unsafe { vector::sift::<__m512i>(filter, text, count, steps, found) }
 }
 
+/// # Safety
+///
+/// As for [`vector::edges`].
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) unsafe fn edges(
+    runs: &Runs,
+    text: &[u8],
+    count: usize,
+    is_inside: bool,
+    found: &mut Found,
+) {
+    // SAFETY: the conditions are the caller's, passed on.
+    unsafe { vector::edges::<__m512i>(runs, text, count, is_inside, found) }
+}
+
 impl Vector for __m512i {
     const LANES: usize = 16;
 
     intrinsics! {
         fn splat(value: u32) -> Self { _mm512_set1_epi32(value as i32) }
         fn splat_row(row: &[u8; 16]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(row.as_ptr().cast())) }
+        fn splat_words(words: [u32; 4]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(words.as_ptr().cast())) }
         fn load(from: *const u8) -> Self { _mm512_loadu_si512(from.cast()) }
         fn store_picked(self, lanes: u32, to: *mut u32) {
             // Compressing straight to memory is very slow on Zen 4.
@@ -39,12 +58,18 @@ impl Vector for __m512i {
         }
         fn add(self, other: Self) -> Self { _mm512_add_epi32(self, other) }
         fn mul(self, other: Self) -> Self { _mm512_mullo_epi32(self, other) }
+        fn min(self, other: Self) -> Self { _mm512_min_epu32(self, other) }
         fn and(self, other: Self) -> Self { _mm512_and_si512(self, other) }
         fn or(self, other: Self) -> Self { _mm512_or_si512(self, other) }
         fn xor(self, other: Self) -> Self { _mm512_xor_si512(self, other) }
         fn shift_right(self, counts: Self) -> Self { _mm512_srlv_epi32(self, counts) }
         fn bit_to_bottom(self, counts: Self) -> Self { _mm512_rorv_epi32(self, counts) }
         fn look_up(self, indices: Self) -> Self { _mm512_shuffle_epi8(self, indices) }
+        fn pick(self, row: &Row) -> Self {
+            _mm512_permutex2var_epi32(Self::load(row.0.as_ptr().cast()), self, Self::load(row.0[16..].as_ptr().cast()))
+        }
+        fn shift_lanes<const BYTES: i32>(self) -> Self { _mm512_bsrli_epi128::<BYTES>(self) }
+        fn zero_lanes(self) -> u32 { _mm512_testn_epi32_mask(self, self).into() }
         fn odd_lanes(self) -> u32 { _mm512_test_epi32_mask(self, Self::splat(1)).into() }
         fn bytes_sharing_bits(self, other: Self) -> u64 { _mm512_test_epi8_mask(self, other) }
         fn every_fourth(bits: u64) -> u32 { _pext_u64(bits, 0x1111_1111_1111_1111) as u32 }

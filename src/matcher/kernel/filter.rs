@@ -1,107 +1,13 @@
 //! What the kernels test each position against, defined here once in scalar form.
 
-use crate::hash::random_word;
+use super::slots::Slots;
+use super::{Alphabet, PackedAlphabet, WindowHasher};
 
-/// The widest window, in bytes.
-const MAX_WIDTH: usize = 32;
 pub(in crate::matcher) const MAX_STRIDE: usize = 16;
-const MAX_WORDS: usize = MAX_WIDTH / 4;
 /// Spreads a hash before its filter bits are picked: the low bits of a product are weak.
 pub(super) const SPREADER: u32 = 0x9E37_79B1;
 /// Where the three bit numbers are in the spread hash.
 pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
-
-/// The eight bytes at `at`, with zeros for any that are past the end.
-#[inline]
-pub(in crate::matcher) fn word_at(bytes: &[u8], at: usize) -> u64 {
-    if at < bytes.len().saturating_sub(7) {
-        // SAFETY: the test above leaves eight bytes from `at`. A safe slice costs two tests, in the
-        // loop that large lists spend most of their time in.
-        u64::from_le(unsafe { bytes.as_ptr().add(at).cast::<u64>().read_unaligned() })
-    } else {
-        last_word(bytes, at)
-    }
-}
-
-#[cold]
-fn last_word(bytes: &[u8], at: usize) -> u64 {
-    bytes.get(at..).unwrap_or(&[]).iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
-}
-
-/// Hashes windows of one width: the sum of their 32-bit words, each times a random odd number.
-#[derive(Clone, Debug)]
-pub(in crate::matcher) struct WindowHasher {
-    pub(super) width: usize,
-    pub(super) multipliers: [u32; MAX_WORDS],
-}
-
-impl WindowHasher {
-    pub(in crate::matcher) fn new(width: usize) -> Self {
-        assert!((1..=MAX_WIDTH).contains(&width));
-        Self { width, multipliers: std::array::from_fn(|_| random_word() as u32 | 1) }
-    }
-
-    pub(in crate::matcher) fn width(&self) -> usize {
-        self.width
-    }
-
-    pub(super) fn words(&self) -> usize {
-        self.width.div_ceil(4)
-    }
-
-    /// The bytes of the last word that belong to the window.
-    pub(super) fn last_mask(&self) -> u32 {
-        u32::MAX >> (8 * (4 * self.words() - self.width))
-    }
-
-    /// The hash of the window at the start of `bytes`.
-    #[inline]
-    pub(in crate::matcher) fn hash(&self, bytes: &[u8]) -> u32 {
-        let (words, rest) = bytes[..self.width].as_chunks::<4>();
-        let product = |(&word, &multiplier)| u32::from_le_bytes(word).wrapping_mul(multiplier);
-        let sum = words.iter().zip(&self.multipliers).map(product).fold(0, u32::wrapping_add);
-        if rest.is_empty() {
-            return sum;
-        }
-        let last = rest.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
-        sum.wrapping_add(last.wrapping_mul(self.multipliers[words.len()]))
-    }
-}
-
-/// A set of byte values.
-#[derive(Clone, Debug)]
-pub(in crate::matcher) struct Alphabet([bool; 256]);
-
-impl Alphabet {
-    pub(in crate::matcher) const EMPTY: Self = Self([false; 256]);
-
-    #[inline]
-    pub(in crate::matcher) fn extend(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.0[usize::from(byte)] = true);
-    }
-
-    #[inline]
-    pub(in crate::matcher) fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte)]
-    }
-
-    pub(in crate::matcher) fn members(&self) -> impl Iterator<Item = u8> {
-        (0..=u8::MAX).filter(|&byte| self.contains(byte))
-    }
-
-    pub(in crate::matcher) fn union(self, other: Self) -> Self {
-        Self(std::array::from_fn(|byte| self.0[byte] | other.0[byte]))
-    }
-
-    /// For byte shuffles: bit `b >> 4 & 7` of `rows[b >> 7][b & 15]` is set for each member `b`.
-    fn rows(&self) -> [[u8; 16]; 2] {
-        let mut rows = [[0; 16]; 2];
-        for byte in self.members().map(usize::from) {
-            rows[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
-        }
-        rows
-    }
-}
 
 /// A set of windows that never misses a member, and seldom admits a stranger.
 ///
@@ -113,18 +19,23 @@ pub(in crate::matcher) struct Filter {
     /// A power of two, up to [`MAX_STRIDE`].
     pub(super) stride: usize,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    pub(super) alphabet_rows: [[u8; 16]; 2],
+    pub(super) alphabet: PackedAlphabet,
     /// Exactly `1 << (32 - shift)` words, which `fetch_words` relies on.
     bitmap: Vec<u32>,
     shift: u32,
+    /// The hashes themselves, if they are few. A vector kernel then tests these alone.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub(super) slots: Option<Slots>,
 }
 
 impl Filter {
+    /// With `slots`, which must be those of the kernel to be used, the hashes are also kept whole.
     pub(in crate::matcher) fn new(
         hasher: WindowHasher,
         stride: usize,
         alphabet: &Alphabet,
         hashes: [&[u32]; 2],
+        slots: Option<usize>,
     ) -> Self {
         assert!(stride.is_power_of_two() && stride <= MAX_STRIDE);
         let words = Self::bytes_for(hashes[0].len()) / 4;
@@ -133,7 +44,8 @@ impl Filter {
         for &hash in hashes.into_iter().flatten() {
             bitmap[(hash >> shift) as usize] |= bits(hash);
         }
-        Self { hasher, stride, alphabet_rows: alphabet.rows(), bitmap, shift }
+        let slots = slots.map(|slots| Slots::new(hashes.concat(), slots));
+        Self { hasher, stride, alphabet: alphabet.packed(), bitmap, shift, slots }
     }
 
     /// The size of the bitmap: roomy while that keeps it in a near cache, and tighter beyond.
@@ -167,7 +79,7 @@ impl Filter {
     }
 
     #[inline]
-    pub(super) fn admits(&self, hash: u32) -> bool {
+    pub(in crate::matcher) fn admits(&self, hash: u32) -> bool {
         bits(hash) & !self.bitmap[(hash >> self.shift) as usize] == 0
     }
 }

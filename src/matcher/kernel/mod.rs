@@ -3,24 +3,30 @@
 //! This folder holds all of the crate's `unsafe` code.
 #![allow(unsafe_code)]
 
+mod alphabet;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod filter;
+mod hasher;
 mod portable;
+mod slots;
 #[cfg(target_arch = "x86_64")]
 mod vector;
 
 use super::Engine;
-pub(super) use filter::{Alphabet, Filter, MAX_STRIDE, WindowHasher, word_at};
+pub(super) use alphabet::{Alphabet, PackedAlphabet, Runs};
+pub(super) use filter::{Filter, MAX_STRIDE};
+pub(super) use hasher::{WindowHasher, word_at};
+pub(super) use slots::rows_for;
 
 /// The most positions that one call looks at. Text and candidates then stay in the first cache.
 pub(super) const PIECE: usize = 4096;
 /// Vector kernels take the text in blocks of this size.
 const BLOCK: usize = 64;
-/// Kernels read up to the end of the last block, and one more block for the windows that start in it.
-const SLACK: usize = 2 * BLOCK;
+/// Kernels read up to the end of the last two blocks, and on for the windows that start in them.
+const SLACK: usize = 3 * BLOCK;
 /// A vector is stored whole even if only some of its lanes count.
 const CAPACITY: usize = PIECE + 16;
 
@@ -100,17 +106,22 @@ impl Kernel {
         }
     }
 
+    /// How many hashes one shuffle can pick from. `None` without vectors.
+    pub(super) fn slots(self) -> Option<usize> {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => Some(avx512::SLOTS),
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => Some(avx2::SLOTS),
+            Instructions::Portable => None,
+        }
+    }
+
     /// Finds the candidates among the first `count` positions of `text` that are multiples of the
     /// filter's stride. Every window that was put in the filter is among them.
     pub(super) fn sift(self, filter: &Filter, text: &[u8], count: usize, out: &mut Candidates) {
-        assert!(count <= PIECE);
         let Candidates { found, padded, .. } = out;
-        let text = text.get(..count + SLACK).unwrap_or_else(|| {
-            padded.clear();
-            padded.extend_from_slice(text);
-            padded.resize(count + SLACK, 0);
-            padded
-        });
+        let text = with_slack(text, count, padded);
         match self.0 {
             // SAFETY: the variant exists only once its instructions were detected. `count` and the
             // length of `text` are checked above.
@@ -124,6 +135,41 @@ impl Kernel {
             Instructions::Portable => portable::sift(filter, text, count, found),
         }
     }
+
+    /// The edges, in order, of the stretches of positions that start one of `runs`, among the first
+    /// `count` of `text`. `is_inside` counts the position before `text` as in a stretch.
+    pub(super) fn edges<'out>(
+        self,
+        runs: &Runs,
+        text: &[u8],
+        count: usize,
+        is_inside: bool,
+        out: &'out mut Candidates,
+    ) -> &'out [u32] {
+        let Candidates { found, padded, .. } = out;
+        let text = with_slack(text, count, padded);
+        match self.0 {
+            // SAFETY: as in `sift`.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => unsafe { avx512::edges(runs, text, count, is_inside, found) },
+            // SAFETY: as in `sift`.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => unsafe { avx2::edges(runs, text, count, is_inside, found) },
+            Instructions::Portable => portable::edges(runs, text, count, is_inside, found),
+        }
+        out.positions()
+    }
+}
+
+/// `text`, or a copy of it, with at least `count + SLACK` bytes.
+fn with_slack<'a>(text: &'a [u8], count: usize, padded: &'a mut Vec<u8>) -> &'a [u8] {
+    assert!(count <= PIECE);
+    text.get(..count + SLACK).unwrap_or_else(|| {
+        padded.clear();
+        padded.extend_from_slice(text);
+        padded.resize(count + SLACK, 0);
+        padded
+    })
 }
 
 /// Starts loading `items[index]` into the cache.
@@ -139,16 +185,16 @@ pub(super) fn prefetch<T>(items: &[T], index: usize) {
     let _ = (items, index);
 }
 
-/// Runs a plain loop over bytes, compiled for the widest vectors to hand. `work` must be inlined.
+/// Runs a plain loop, compiled for the best instructions to hand. `work` must be inlined.
 #[inline(always)]
 pub(super) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     {
-        #[target_feature(enable = "avx512f,avx512bw")]
+        #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2")]
         fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        #[target_feature(enable = "avx2")]
+        #[target_feature(enable = "avx2,bmi1,bmi2")]
         fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
             work()
         }

@@ -1,6 +1,6 @@
 //! The kernel for any processor.
 
-use super::{Filter, Found};
+use super::{Filter, Found, Runs};
 
 pub(super) fn sift(filter: &Filter, text: &[u8], count: usize, found: &mut Found) {
     let sift_words = match filter.hasher.words() {
@@ -34,4 +34,23 @@ fn sift_words<const WORDS: usize>(filter: &Filter, text: &[u8], count: usize, fo
             found.len += 1;
         }
     }
+}
+
+pub(super) fn edges(
+    runs: &Runs,
+    text: &[u8],
+    count: usize,
+    mut is_inside: bool,
+    found: &mut Found,
+) {
+    let (opening, rest) = text[..count + runs.width - 1].split_at(runs.width - 1);
+    let lengthen = |run: usize, &byte: &u8| (run + 1) * usize::from(runs.alphabet.contains(byte));
+    let (mut run, mut len) = (opening.iter().fold(0, lengthen), 0);
+    for (position, last) in rest.iter().enumerate() {
+        run = lengthen(run, last);
+        let was_inside = std::mem::replace(&mut is_inside, run >= runs.width);
+        found.positions[len] = position as u32;
+        len += usize::from(was_inside != is_inside);
+    }
+    found.len = len;
 }

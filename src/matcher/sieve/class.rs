@@ -21,6 +21,9 @@ const ALLOWANCE_PER_LENGTH: i64 = 4;
 /// Lets a short text have a few dear spots.
 const OPENING_CREDIT: i64 = 1 << 14;
 
+const VISITS_AT_ONCE: usize = 32;
+const SUSPECTS_AT_ONCE: usize = 256;
+
 #[derive(Debug)]
 pub(super) struct Class {
     kernel: Kernel,
@@ -51,6 +54,8 @@ impl ClassState {
 #[derive(Debug, Default)]
 pub(super) struct Workspace {
     candidates: Candidates,
+    /// The position and hash of each window that has yet to be looked up.
+    visits: Vec<(usize, u32)>,
     /// The start and key of each occurrence that has yet to be compared.
     suspects: Vec<(usize, u32)>,
 }
@@ -97,47 +102,51 @@ impl Class {
 
     fn sift(&self, search: &mut Search<'_>, workspace: &mut Workspace) -> ControlFlow<()> {
         search.spend(0)?;
-        workspace.suspects.clear();
+        let Workspace { candidates, visits, suspects } = workspace;
+        visits.clear();
+        suspects.clear();
         let end = search.text.len().min(search.starts.end + self.index.max_offset);
         for piece in (search.starts.start..end).step_by(PIECE) {
             self.kernel.sift(
                 &self.filter,
                 &search.text[piece..],
                 PIECE.min(end - piece),
-                &mut workspace.candidates,
+                candidates,
             );
-            self.look_up(piece, search, workspace)?;
+            self.plan_visits(search.text, piece, candidates, visits);
+            if visits.len() >= VISITS_AT_ONCE {
+                search.look_up(&self.index, visits, suspects)?;
+            }
         }
-        search.confirm(&mut workspace.suspects)
+        search.look_up(&self.index, visits, suspects)?;
+        search.confirm(suspects)
     }
 
-    fn look_up(
+    fn plan_visits(
         &self,
+        text: &[u8],
         piece: usize,
-        search: &mut Search<'_>,
-        workspace: &mut Workspace,
-    ) -> ControlFlow<()> {
-        const MOST_SUSPECTS: usize = 256;
-        let Workspace { candidates, suspects } = workspace;
-        let (index, text) = (&self.index, search.text);
-        candidates.hashes().iter().for_each(|&hash| prefetch(&index.bounds, index.bucket(hash)));
-        for entries in candidates.hashes().iter().map(|&hash| index.entries_of(hash)) {
-            prefetch(entries, 0);
-            prefetch(entries, entries.len().wrapping_sub(1));
-        }
+        candidates: &Candidates,
+        visits: &mut Vec<(usize, u32)>,
+    ) {
+        let mut plan = |position: usize, hash: u32| {
+            prefetch(&self.index.bounds, self.index.bucket(hash));
+            visits.push((position, hash));
+        };
         for (&position, &hash) in candidates.positions().iter().zip(candidates.hashes()) {
             let position = piece + position as usize;
-            search.visit(index, hash, position, suspects)?;
-            if index.has_runs
-                && let Some(salt) = runs::salt(text, position)
-            {
-                search.visit(index, hash ^ salt.get(), position, suspects)?;
+            let Some(salt) = self.index.has_runs.then(|| runs::salt(text, position)).flatten()
+            else {
+                plan(position, hash);
+                continue;
+            };
+            if self.filter.admits(hash ^ runs::ANY_START) {
+                plan(position, hash ^ runs::ANY_START);
             }
-            if suspects.len() >= MOST_SUSPECTS {
-                search.confirm(suspects)?;
+            if self.filter.admits(hash ^ salt) & (salt != runs::ANY_START) {
+                plan(position, hash ^ salt);
             }
         }
-        ControlFlow::Continue(())
     }
 }
 
@@ -150,6 +159,25 @@ impl Search<'_> {
         } else {
             ControlFlow::Continue(())
         }
+    }
+
+    fn look_up(
+        &mut self,
+        index: &Index,
+        visits: &mut Vec<(usize, u32)>,
+        suspects: &mut Vec<(usize, u32)>,
+    ) -> ControlFlow<()> {
+        for entries in visits.iter().map(|&(_, hash)| index.entries_of(hash)) {
+            prefetch(entries, 0);
+            prefetch(entries, entries.len().wrapping_sub(1));
+        }
+        for (position, hash) in visits.drain(..) {
+            self.visit(index, hash, position, suspects)?;
+            if suspects.len() >= SUSPECTS_AT_ONCE {
+                self.confirm(suspects)?;
+            }
+        }
+        ControlFlow::Continue(())
     }
 
     /// Tries the entries filed under `hash` against the text around `position`.

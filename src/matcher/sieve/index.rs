@@ -89,6 +89,7 @@ pub(super) fn build(keys: &Strings, plan: &ClassPlan) -> (Filter, Index) {
                 plan.shape.stride,
                 &anchors.alphabet,
                 [&anchors.hashes, &anchors.of_runs],
+                plan.slots,
             )
         },
         || Index::new(keys, plan, &anchors),
@@ -144,14 +145,20 @@ fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> An
 #[inline]
 fn hash_and_salt(hasher: &WindowHasher, pattern: &[u8], offset: u16) -> (u32, u32) {
     let salt = if hasher.width() >= RUN_BYTES { runs::salt(pattern, offset.into()) } else { None };
-    (hasher.hash(&pattern[offset.into()..]), salt.map_or(0, u32::from))
+    (hasher.hash(&pattern[offset.into()..]), salt.unwrap_or(0))
+}
+
+/// Spare buckets keep strangers apart. That pays while the table is small, or often visited.
+fn bucket_count(plan: &ClassPlan, entries: usize) -> usize {
+    let while_small = (4 * entries).min(1 << 16);
+    let if_visited = if plan.any_window { 0 } else { (2 * plan.members.len()).min(1 << 21) };
+    (entries / 2).max(while_small).max(if_visited).next_power_of_two()
 }
 
 impl Index {
     fn new(keys: &Strings, plan: &ClassPlan, anchors: &Anchors) -> Self {
         let count = anchors.hashes.len();
-        // Small tables can afford to keep strangers out of each other's buckets.
-        let buckets = (count / 2).max((count * 4).min(1 << 16)).next_power_of_two();
+        let buckets = bucket_count(plan, count);
         let word_bytes = (plan.shape.width + plan.shape.stride - 1).min(8);
         let mut index = Self {
             bounds: vec![0; buckets + 1],

@@ -93,11 +93,15 @@ mod tests {
             let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
             expected.sort_unstable();
 
-            for kernel in
-                [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)].into_iter().flatten()
-            {
-                let plan =
-                    ClassPlan { shape, members: keys.ids().collect(), any_window: rng.bool() };
+            let kernels = [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)];
+            let both_ways = |kernel: Kernel| [(kernel, None), (kernel, kernel.slots())];
+            for (kernel, slots) in kernels.into_iter().flatten().flat_map(both_ways) {
+                let plan = ClassPlan {
+                    shape,
+                    members: keys.ids().collect(),
+                    any_window: rng.bool(),
+                    slots,
+                };
                 let sieve = Sieve { classes: vec![Class::new(&keys, plan, kernel)] };
                 let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
                 sieve.find(&keys, &text, starts.clone(), &mut SieveState::default(), &mut hits);

@@ -9,8 +9,7 @@ use rayon::prelude::*;
 use super::families::families;
 use super::prior;
 use super::windows::{Score, WindowCounts, head};
-use crate::matcher::Engine;
-use crate::matcher::kernel::{Alphabet, Filter, Kernel};
+use crate::matcher::kernel::{self, Alphabet, Filter, Kernel};
 use crate::matcher::strings::Strings;
 
 pub(super) const WIDTHS: [usize; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32];
@@ -21,6 +20,7 @@ const LONG: usize = 47;
 // Costs in processor cycles, measured roughly. Only their ratios matter.
 const ALPHABET_TEST_PER_BYTE: f64 = 0.12;
 const HASH_PER_WORD: f64 = 0.05;
+const SHUFFLE_PER_ROW: f64 = 0.07;
 const BUILD_PER_ENTRY: f64 = 100.0;
 /// The share of patterns with spaces that each step of a stride forces onto a window of spaces.
 const PADDED_SHARE: f64 = 2e-5;
@@ -47,13 +47,15 @@ pub(super) struct ClassPlan {
     pub(super) members: Vec<u32>,
     /// The patterns are many and look random, so one window is as good as another.
     pub(super) any_window: bool,
+    /// The kernel's slots, if the windows are few enough to be looked up in those.
+    pub(super) slots: Option<usize>,
 }
 
 pub(super) fn plan(keys: &Strings, kernel: Kernel) -> Vec<ClassPlan> {
-    let is_vector = kernel.engine() != Engine::Portable;
-    let families = if is_vector { families(keys) } else { vec![keys.ids().collect()] };
+    let slots = kernel.slots();
+    let families = if slots.is_some() { families(keys) } else { vec![keys.ids().collect()] };
     let plan_family =
-        |members: Vec<u32>| Planner::new(keys, &members, is_vector).cheapest_plan(keys, members);
+        |members: Vec<u32>| Planner::new(keys, &members, slots).cheapest_plan(keys, members);
     families.into_iter().filter(|members| !members.is_empty()).flat_map(plan_family).collect()
 }
 
@@ -101,7 +103,7 @@ fn estimate(keys: &Strings, bands: &[Band], width: usize) -> Vec<(usize, Estimat
         let rarest: Vec<_> =
             band.sample.iter().map(|key| counts.rarest(pattern(key), &mut sums)).collect();
         let sharers =
-            band.sample.iter().filter(|key| counts.of_first_window(pattern(key)) > 3).count();
+            band.sample.iter().filter(|key| counts.shares_first_window(pattern(key))).count();
         let shapes = STRIDES.into_iter().map(|stride| Shape { width, stride });
         for shape in shapes.filter(|shape| shape.shortest_pattern() <= band.length) {
             let rates: f64 =
@@ -125,11 +127,12 @@ fn estimate(keys: &Strings, bands: &[Band], width: usize) -> Vec<(usize, Estimat
 
 struct Planner {
     bands: Vec<Band>,
-    is_vector: bool,
+    /// `None` for the portable kernel.
+    slots: Option<usize>,
 }
 
 impl Planner {
-    fn new(keys: &Strings, members: &[u32], is_vector: bool) -> Self {
+    fn new(keys: &Strings, members: &[u32], slots: Option<usize>) -> Self {
         let band = |length| Band {
             length,
             size: 0,
@@ -158,7 +161,7 @@ impl Planner {
             .into_iter()
             .flatten()
             .for_each(|(band, estimate)| bands[band].estimates.push(estimate));
-        Self { bands, is_vector }
+        Self { bands, slots }
     }
 
     fn cheapest_plan(mut self, keys: &Strings, mut rest: Vec<u32>) -> Vec<ClassPlan> {
@@ -192,7 +195,13 @@ impl Planner {
                 }
             };
             let any_window = members.len() > 20_000 && sharers < members.len() as f64 / 200.0;
-            classes.push(ClassPlan { shape, members, any_window });
+            let alphabet = bands
+                .iter()
+                .map(|band| band.alphabet.clone())
+                .fold(Alphabet::EMPTY, Alphabet::union);
+            let (_, slots) =
+                self.sifting(shape.stride * members.len(), shape, prior::share(&alphabet));
+            classes.push(ClassPlan { shape, members, any_window, slots });
         }
         classes
     }
@@ -200,26 +209,35 @@ impl Planner {
     /// The cycles for each byte of text that one class of `bands` would take.
     fn cost(&self, bands: &[Band], shape: Shape, alphabet_share: f64) -> f64 {
         let entries = shape.stride * bands.iter().map(|band| band.size).sum::<usize>();
-        // Both grow as the tables leave the caches.
-        let (lookup, visit) = match Filter::bytes_for(entries) >> 10 {
-            0..=32 => (1.0, 20.0),
-            33..=512 => (1.3, 25.0),
-            513..=8192 => (2.5, 45.0),
-            _ => (10.0, 60.0),
-        };
-        let (words, stride) = (shape.width.div_ceil(4) as f64, shape.stride as f64);
-        let sifting = if self.is_vector {
-            let passing = prior::run_rate(alphabet_share, shape.width);
-            // Windows are hashed at a stride of four at most, in every block that has one to look up.
-            let hashing =
-                (4.0 * passing).min(1.0) * HASH_PER_WORD * (words + 4.0) / stride.min(4.0);
-            ALPHABET_TEST_PER_BYTE + hashing + passing * lookup / stride
-        } else {
-            (words + 3.0 + lookup) / stride
-        };
-        sifting
-            + visit * sum(bands, shape, |estimate| estimate.visits)
+        self.sifting(entries, shape, alphabet_share).0
+            + table_costs(entries).1 * sum(bands, shape, |estimate| estimate.visits)
             + BUILD_PER_ENTRY * entries as f64 / EXPECTED_TEXT_BYTES
+    }
+
+    /// The cycles for each byte that the kernel takes, and its slots if it does best to use them.
+    fn sifting(&self, entries: usize, shape: Shape, alphabet_share: f64) -> (f64, Option<usize>) {
+        let (words, stride) = (shape.width.div_ceil(4) as f64, shape.stride as f64);
+        let lookup = table_costs(entries).0;
+        let Some(slots) = self.slots else { return ((words + 3.0 + lookup) / stride, None) };
+        // Windows are hashed at a stride of four at most, but lanes share the words of a longer one.
+        let (loads, spacing) = ((words / (stride / 4.0).max(1.0)).ceil(), stride.min(4.0));
+        let passing = prior::run_rate(alphabet_share, shape.width);
+        let hashing = (4.0 * passing).min(1.0) * HASH_PER_WORD * (loads + 4.0) / spacing;
+        let by_bitmap = ALPHABET_TEST_PER_BYTE + hashing + passing * lookup / stride;
+        let by_slots = (HASH_PER_WORD * (words.max(2.0) + 3.0)
+            + SHUFFLE_PER_ROW * kernel::rows_for(entries, slots))
+            / spacing;
+        if by_slots < by_bitmap { (by_slots, Some(slots)) } else { (by_bitmap, None) }
+    }
+}
+
+/// The costs of a look at the bitmap, and of a visit to an entry. Both grow as the tables leave the caches.
+fn table_costs(entries: usize) -> (f64, f64) {
+    match Filter::bytes_for(entries) >> 10 {
+        0..=32 => (1.0, 20.0),
+        33..=512 => (1.3, 25.0),
+        513..=8192 => (2.5, 45.0),
+        _ => (10.0, 60.0),
     }
 }
 

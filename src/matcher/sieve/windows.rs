@@ -111,8 +111,11 @@ impl WindowCounts {
         })
     }
 
-    pub(super) fn of_first_window(&self, pattern: &[u8]) -> u16 {
-        self.hashes(pattern).next().map_or(0, |hash| self.counts[hash & (self.counts.len() - 1)])
+    /// Whether its count is more than chance collisions would give.
+    pub(super) fn shares_first_window(&self, pattern: &[u8]) -> bool {
+        let by_chance = 3 + 6 * self.total / self.counts.len();
+        let count = |hash| usize::from(self.counts[hash & (self.counts.len() - 1)]);
+        self.hashes(pattern).next().is_some_and(|hash| count(hash) > by_chance)
     }
 
     /// `pattern` must be as long as a window. `sums` is only memory to work in.

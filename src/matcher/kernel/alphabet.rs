@@ -1,0 +1,68 @@
+//! The bytes that a kernel need not pass over.
+
+use super::hasher::MAX_WIDTH;
+
+/// A set of byte values.
+#[derive(Clone, Debug)]
+pub(in crate::matcher) struct Alphabet([bool; 256]);
+
+impl Alphabet {
+    pub(in crate::matcher) const EMPTY: Self = Self([false; 256]);
+
+    #[inline]
+    pub(in crate::matcher) fn extend(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.0[usize::from(byte)] = true);
+    }
+
+    #[inline]
+    pub(in crate::matcher) fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)]
+    }
+
+    pub(in crate::matcher) fn members(&self) -> impl Iterator<Item = u8> {
+        (0..=u8::MAX).filter(|&byte| self.contains(byte))
+    }
+
+    pub(in crate::matcher) fn union(self, other: Self) -> Self {
+        Self(std::array::from_fn(|byte| self.0[byte] | other.0[byte]))
+    }
+
+    pub(in crate::matcher) fn packed(&self) -> PackedAlphabet {
+        let mut rows = [[0; 16]; 2];
+        for byte in self.members().map(usize::from) {
+            rows[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);
+        }
+        PackedAlphabet { rows }
+    }
+}
+
+/// The same for byte shuffles: bit `b >> 4 & 7` of `rows[b >> 7][b & 15]` is set for each member `b`.
+#[derive(Debug)]
+pub(in crate::matcher) struct PackedAlphabet {
+    pub(super) rows: [[u8; 16]; 2],
+}
+
+impl PackedAlphabet {
+    #[inline]
+    pub(in crate::matcher) fn contains(&self, byte: u8) -> bool {
+        self.rows[usize::from(byte >> 7)][usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 != 0
+    }
+}
+
+/// Runs of `width` bytes of an alphabet.
+#[derive(Debug)]
+pub(in crate::matcher) struct Runs {
+    pub(in crate::matcher) alphabet: PackedAlphabet,
+    pub(super) width: usize,
+}
+
+impl Runs {
+    /// The width is `shortest`, or the most that a kernel can test.
+    pub(in crate::matcher) fn new(alphabet: &Alphabet, shortest: usize) -> Self {
+        Self { alphabet: alphabet.packed(), width: shortest.clamp(1, MAX_WIDTH) }
+    }
+
+    pub(in crate::matcher) fn width(&self) -> usize {
+        self.width
+    }
+}

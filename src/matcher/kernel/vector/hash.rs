@@ -1,0 +1,62 @@
+//! Hashing the windows that start in one vector of text.
+
+use super::Vector;
+use crate::matcher::kernel::WindowHasher;
+
+/// A [`WindowHasher`] for windows that start every `4 * group` bytes. The `group` lanes from a
+/// window's start share its words between them, so a long stride takes fewer loads.
+pub(super) struct LaneHasher<V, const LOADS: usize> {
+    multipliers: [V; LOADS],
+    last_mask: V,
+    group: usize,
+}
+
+/// How many lanes can share a window.
+pub(super) fn group(hasher: &WindowHasher, stride: usize) -> usize {
+    stride.div_ceil(4).min(hasher.words().next_power_of_two())
+}
+
+impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
+    /// # Safety
+    ///
+    /// The processor has `V`'s instructions.
+    #[inline(always)]
+    pub(super) unsafe fn new(hasher: &WindowHasher, group: usize) -> Self {
+        let words_of = |load: usize| [0, 1, 2, 3].map(|lane| load * group + (lane & (group - 1)));
+        let multiplier = |word: usize| hasher.multipliers.get(word).copied().unwrap_or(0);
+        let mask = |word| if word + 1 == hasher.words() { hasher.last_mask() } else { u32::MAX };
+        // SAFETY: the condition is the caller's, passed on.
+        unsafe {
+            let mut multipliers = [V::splat(0); LOADS];
+            for (load, multipliers) in multipliers.iter_mut().enumerate() {
+                *multipliers = V::splat_words(words_of(load).map(multiplier));
+            }
+            Self { multipliers, last_mask: V::splat_words(words_of(LOADS - 1).map(mask)), group }
+        }
+    }
+
+    /// Only the first lane of each group means anything.
+    ///
+    /// # Safety
+    ///
+    /// The processor has `V`'s instructions, and `text` has a vector's bytes and 28 more.
+    #[inline(always)]
+    pub(super) unsafe fn hash(&self, text: *const u8) -> V {
+        let (step, last) = (4 * self.group, LOADS - 1);
+        // SAFETY: the last load starts within the window, at a multiple of four below 32.
+        unsafe {
+            let mut sum =
+                V::load(text.add(step * last)).and(self.last_mask).mul(self.multipliers[last]);
+            for load in 0..last {
+                sum = sum.add(V::load(text.add(step * load)).mul(self.multipliers[load]));
+            }
+            if self.group > 1 {
+                sum = sum.add(sum.shift_lanes::<4>());
+            }
+            if self.group > 2 {
+                sum = sum.add(sum.shift_lanes::<8>());
+            }
+            sum
+        }
+    }
+}

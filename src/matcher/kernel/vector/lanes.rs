@@ -1,0 +1,57 @@
+//! What a kernel needs of a vector of 32-bit lanes.
+
+use crate::matcher::kernel::slots::Row;
+
+/// # Safety
+///
+/// Every method needs the instructions of its implementation, and pointers that are valid for as
+/// many bytes as it says.
+pub(in crate::matcher::kernel) trait Vector: Copy {
+    const LANES: usize;
+
+    unsafe fn splat(value: u32) -> Self;
+    /// The same 16 bytes throughout.
+    unsafe fn splat_row(row: &[u8; 16]) -> Self;
+    /// The same four words throughout.
+    unsafe fn splat_words(words: [u32; 4]) -> Self;
+    /// Reads `4 * LANES` bytes.
+    unsafe fn load(from: *const u8) -> Self;
+    /// Writes `LANES` words, the first of which are the `lanes` picked.
+    unsafe fn store_picked(self, lanes: u32, to: *mut u32);
+    unsafe fn add(self, other: Self) -> Self;
+    unsafe fn mul(self, other: Self) -> Self;
+    unsafe fn min(self, other: Self) -> Self;
+    unsafe fn and(self, other: Self) -> Self;
+    unsafe fn or(self, other: Self) -> Self;
+    unsafe fn xor(self, other: Self) -> Self;
+    unsafe fn shift_right(self, counts: Self) -> Self;
+    /// Brings bit `counts % 32` of each lane to the bottom.
+    unsafe fn bit_to_bottom(self, counts: Self) -> Self;
+    /// Replaces each byte of `indices` with that byte of the row, or 0 if its top bit is set.
+    unsafe fn look_up(self, indices: Self) -> Self;
+    /// Replaces each lane with the word of `row` that its lowest bits number, of as many
+    /// words as the kernel has slots.
+    unsafe fn pick(self, row: &Row) -> Self;
+    /// Moves each lane down by `BYTES / 4` places, within its group of four.
+    unsafe fn shift_lanes<const BYTES: i32>(self) -> Self;
+    /// A bit for each lane that is 0.
+    unsafe fn zero_lanes(self) -> u32;
+    /// A bit for each lane whose bottom bit is set.
+    unsafe fn odd_lanes(self) -> u32;
+    /// A bit for each byte that shares a set bit with that byte of `other`.
+    unsafe fn bytes_sharing_bits(self, other: Self) -> u64;
+    /// Bits 0, 4, 8… of `bits`, one for each lane.
+    unsafe fn every_fourth(bits: u64) -> u32;
+}
+
+/// Writes the methods of a [`Vector`], each of which is one expression of intrinsics.
+macro_rules! intrinsics {
+    ($(fn $name:ident $(<const $constant:ident: i32>)? ($($arguments:tt)*) $(-> $result:ty)? $body:block)*) => {$(
+        #[inline(always)]
+        unsafe fn $name $(<const $constant: i32>)? ($($arguments)*) $(-> $result)? {
+            // SAFETY: the caller vouches for the instructions and the pointers, as `Vector` requires.
+            unsafe { $body }
+        }
+    )*};
+}
+pub(in crate::matcher::kernel) use intrinsics;
