@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use rayon::slice::ParallelSliceMut;
 
 use super::inventory::{Directory, Listed};
-use super::{Audit, FileIndex, Inventory, Reader};
+use super::{Audit, FileIndex, Inventory, Reader, Reading};
 use crate::error::{Error, Result};
 use crate::pipeline::Phase;
 use crate::source::{Entry, Found, Halt, Stamp, Visit};
@@ -26,15 +26,62 @@ struct Listing {
 
 impl Audit<'_> {
     pub(crate) fn take_inventory(&mut self) -> Result<Inventory> {
-        let (walk, skip_binary) = (self.walk.clone(), self.skip_binary);
-        let mut listing = Listing::default();
+        let skip_binary = self.skip_binary;
+        self.list(|reader, (), entry| Ok((reader.stamp(entry, skip_binary)?, None)), |_, (): ()| {})
+    }
+
+    /// The same, for an audit that reads everything. A small file costs little more to read than to
+    /// look up, so `read` gets some at once, and `keep` its results in walk order. A file that
+    /// fails here is left to a later phase, like those that are not tried.
+    pub(crate) fn take_inventory_reading<State: Default, Output: Send>(
+        &mut self,
+        read: impl Fn(Reading<'_>, &mut State) -> Result<Output, Halt> + Sync,
+        keep: impl FnMut(FileIndex, Output),
+    ) -> Result<Inventory> {
+        let skip_binary = self.skip_binary;
+        self.list(
+            |reader, state, entry| match (!skip_binary)
+                .then(|| reader.open_unlisted(entry))
+                .flatten()
+            {
+                Some((stamp, small)) => {
+                    Ok((stamp, small.and_then(|small| read(small, state).ok())))
+                }
+                None => Ok((reader.stamp(entry, skip_binary)?, None)),
+            },
+            keep,
+        )
+    }
+
+    fn list<State: Default, Output: Send>(
+        &mut self,
+        look_at: impl Fn(&mut Reader<'_>, &mut State, &Entry) -> Result<(Stamp, Option<Output>), Halt>
+        + Sync,
+        mut keep: impl FnMut(FileIndex, Output),
+    ) -> Result<Inventory> {
+        let (walk, mut listing) = (self.walk.clone(), Listing::default());
         self.phase(
             Phase { name: "Listing", bytes: None },
             walk.entries()?.visits().map(|visit| (visit, 0)),
-            |reader, (): &mut (), Visit { found, depth, is_reference }| {
-                (found.and_then(|found| look_at(found, reader, skip_binary)), depth, is_reference)
+            |reader, state, Visit { found, depth, is_reference }| {
+                let seen = found.and_then(|found| match found {
+                    Found::File(entry) => {
+                        let (stamp, output) = look_at(reader, state, &entry)?;
+                        Ok((Seen::File(entry, stamp), output))
+                    }
+                    Found::Directory(path) => Ok((Seen::Directory(path), None)),
+                    Found::Nothing => Ok((Seen::Nothing, None)),
+                });
+                (seen, depth, is_reference)
             },
-            |(seen, depth, is_reference)| listing.add(seen, depth, is_reference),
+            |(seen, depth, is_reference)| {
+                let (seen, output) =
+                    seen.inspect_err(|halt| listing.mark_partial(depth, Some(halt)))?;
+                let file = listing.inventory.len() as FileIndex;
+                listing.add(seen, depth, is_reference)?;
+                output.into_iter().for_each(|output| keep(file, output));
+                Ok(())
+            },
         )?;
         let mut inventory = listing.inventory;
         if self.control.is_stopped() {
@@ -47,25 +94,8 @@ impl Audit<'_> {
     }
 }
 
-fn look_at(found: Found, reader: &mut Reader<'_>, skip_binary: bool) -> Result<Seen, Halt> {
-    Ok(match found {
-        Found::File(entry) => {
-            let stamp = reader.stamp(&entry, skip_binary)?;
-            Seen::File(entry, stamp)
-        }
-        Found::Directory(path) => Seen::Directory(path),
-        Found::Nothing => Seen::Nothing,
-    })
-}
-
 impl Listing {
-    fn add(
-        &mut self,
-        seen: Result<Seen, Halt>,
-        depth: usize,
-        is_reference: bool,
-    ) -> Result<(), Halt> {
-        let seen = seen.inspect_err(|halt| self.mark_partial(depth, Some(halt)))?;
+    fn add(&mut self, seen: Seen, depth: usize, is_reference: bool) -> Result<(), Halt> {
         self.open.truncate(depth);
         let Inventory { files, directories, names } = &mut self.inventory;
         if files.len().max(directories.len()) >= FileIndex::MAX as usize {

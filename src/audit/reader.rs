@@ -1,5 +1,6 @@
 //! Reading a file of the inventory, and noticing if it is no longer what was listed.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
@@ -9,11 +10,14 @@ use std::path::Path;
 use super::{FileIndex, Inventory};
 use crate::error::Error;
 use crate::pipeline::Control;
-use crate::source::{Encoding, Entry, Halt, Opener, Stamp, Stream, Walk, is_binary};
+use crate::source::{Encoding, Entry, Halt, Opener, Origin, Stamp, Stream, Walk, is_binary};
 use crate::summary::Skip;
 
 /// Enough to tell a binary file, at four bytes a character.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;
+
+/// A larger file is left until its size can spread the work evenly.
+const SMALL_BYTES: u64 = 256 << 10;
 
 /// `head` is the first [`HEAD_BYTES`] of an input, or all.
 pub(crate) fn is_binary_once_decoded(head: &[u8], encoding: Encoding) -> bool {
@@ -28,7 +32,7 @@ pub(crate) struct Reader<'a> {
 
 /// An open file. What was read from it counts only once it has [closed](Self::close) well.
 pub(crate) struct Reading<'a> {
-    entry: Entry,
+    entry: Cow<'a, Entry>,
     input: Input<'a>,
     control: &'a Control,
 }
@@ -60,6 +64,25 @@ impl<'a> Reader<'a> {
         Ok(stamp)
     }
 
+    /// Stamps `entry` by opening it, and leaves it open if it is small and has one name. `None` if
+    /// it must be stamped the usual way, which also tells what is wrong with it.
+    pub(super) fn open_unlisted<'entry>(
+        &mut self,
+        entry: &'entry Entry,
+    ) -> Option<(Stamp, Option<Reading<'entry>>)>
+    where
+        'a: 'entry,
+    {
+        // A root may be a FIFO, whose writer would notice an open.
+        let Origin::Walked { .. } = entry.origin else { return None };
+        let (file, listed) = self.opener.open(entry).ok()?;
+        self.control.advance(1, 0);
+        let is_small = (1..=SMALL_BYTES).contains(&listed.size) && !listed.has_hard_links;
+        let input = Input::File { file, listed, unread: 0..listed.size };
+        let reading = Reading { entry: Cow::Borrowed(entry), input, control: self.control };
+        Some((listed, is_small.then_some(reading)))
+    }
+
     pub(crate) fn open(
         &mut self,
         inventory: &Inventory,
@@ -83,7 +106,7 @@ impl<'a> Reader<'a> {
         } else {
             Input::File { file, listed: listed.stamp, unread: part }
         };
-        Ok(Reading { entry, input, control })
+        Ok(Reading { entry: Cow::Owned(entry), input, control })
     }
 }
 

@@ -96,11 +96,6 @@ impl Chunker {
     }
 }
 
-/// Equal files are cut alike, so their chunks identify them, with no second pass over the bytes.
-pub(super) fn file_key(chunks: &[Chunk]) -> Key {
-    key::of(chunks.iter().map(|chunk| chunk.key).collect::<Vec<_>>().as_flattened())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,20 +4,19 @@ mod chunker;
 mod directories;
 mod gear;
 mod key;
+mod store;
 
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::PathBuf;
-
-use foldhash::HashSet;
 
 use crate::audit::{Audit, OnError, Scope};
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
 use crate::source::Walk;
 use crate::summary::Summary;
-use chunker::{Chunk, Chunker};
+use chunker::Chunker;
 use directories::Share;
-use key::Key;
+use store::{Store, Waiting};
 
 const DEFAULT_CHUNK_SIZE: u64 = 64 << 10;
 
@@ -125,30 +124,34 @@ impl Savings {
         let chunk_size = self.chunk_size.unwrap_or(DEFAULT_CHUNK_SIZE);
         let chunker = Chunker::new(chunk_size)?;
         let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
-        let inventory = audit.take_inventory()?;
+        let mut waiting = Waiting::default();
+        let inventory = audit.take_inventory_reading(
+            |reading, buffer| chunker.chunks(reading, buffer),
+            |file, chunks| waiting.push(file, &chunks),
+        )?;
 
-        let mut store = Store::default();
-        let mut shares = vec![Share::default(); inventory.directories.len()];
-        let mut sizes = vec![None; inventory.len()];
+        let mut store = Store::new(&inventory);
+        let mut unread = inventory.distinct();
+        unread.retain(|&file| !waiting.has(file));
+        // A run that was stopped has an empty inventory.
+        let counts = |file| inventory.indices().contains(&file) && inventory.is_first_name(file);
+        let mut waiting = waiting.iter().filter(|&(file, _)| counts(file)).peekable();
         audit.read_each(
             "Chunking",
             &inventory,
-            &inventory.distinct(),
-            |reader, buffer, file| {
-                let chunks = chunker.chunks(reader.open(&inventory, file)?, buffer)?;
-                Ok((chunker::file_key(&chunks), chunks))
-            },
-            |file, (key, chunks)| {
-                let share = store.add(key, &chunks);
-                sizes[file as usize] = Some(share.bytes);
-                if let Some(directory) = inventory[file].directory {
-                    shares[directory as usize].add(share);
+            &unread,
+            |reader, buffer, file| chunker.chunks(reader.open(&inventory, file)?, buffer),
+            |file, chunks| {
+                while let Some((earlier, chunks)) = waiting.next_if(|&(other, _)| other < file) {
+                    store.add(earlier, chunks);
                 }
+                store.add(file, &chunks);
                 Ok(())
             },
         )?;
+        waiting.for_each(|(file, chunks)| store.add(file, chunks));
 
-        let directories = directories::rank(&inventory, shares);
+        let directories = directories::rank(&inventory, store.shares);
         let Share { bytes, by_files, by_chunks } = store.total;
         Ok(SavingsReport {
             unique_file_bytes: bytes - by_files,
@@ -157,33 +160,8 @@ impl Savings {
             unique_chunks: store.chunks.len() as u64,
             chunk_size,
             chunk_size_limits: chunker.sizes(),
-            summary: audit.finish(&inventory, directories.len(), |file| sizes[file as usize]),
+            summary: audit.finish(&inventory, directories.len(), |file| store.sizes[file as usize]),
             directories,
         })
-    }
-}
-
-/// What a deduplicating store would hold.
-#[derive(Default)]
-struct Store {
-    files: HashSet<Key>,
-    chunks: HashSet<Key>,
-    chunk_count: u64,
-    total: Share,
-}
-
-impl Store {
-    fn add(&mut self, file: Key, chunks: &[Chunk]) -> Share {
-        let size = |chunk: &Chunk| u64::from(chunk.size);
-        let mut share = Share { bytes: chunks.iter().map(size).sum(), ..Share::default() };
-        if self.files.insert(file) {
-            share.by_chunks =
-                chunks.iter().filter(|chunk| !self.chunks.insert(chunk.key)).map(size).sum();
-        } else {
-            share.by_files = share.bytes;
-        }
-        self.chunk_count += chunks.len() as u64;
-        self.total.add(share);
-        share
     }
 }

@@ -71,6 +71,7 @@ pub(crate) struct Stamp {
     /// mtime and ctime, in nanoseconds.
     pub(crate) times: [i64; 2],
     pub(crate) is_regular: bool,
+    pub(crate) has_hard_links: bool,
 }
 
 impl Stamp {
@@ -97,6 +98,7 @@ impl From<Stat> for Stamp {
                 time(stat.st_ctime as i64, stat.st_ctime_nsec as i64),
             ],
             is_regular: FileType::from_raw_mode(stat.st_mode).is_file(),
+            has_hard_links: stat.st_nlink > 1,
         }
     }
 }

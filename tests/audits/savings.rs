@@ -49,6 +49,23 @@ fn hard_links_count_once() {
     assert_eq!(sandbox.run("savings --check a c").status, 1);
 }
 
+/// Small files are read before large ones and linked ones.
+#[test]
+fn a_repeat_counts_where_it_is_met_later_whenever_it_is_read() {
+    let (sandbox, large) = (Sandbox::new(), noise(5, 1 << 20));
+    let small = &large[..100_000];
+    for (first, second) in [(small, &large[..]), (&large, small)] {
+        sandbox.write("t/a/file", first);
+        sandbox.write("t/b/file", second);
+        let listed = sandbox.run("savings --json --chunk-size 1k t").records("directory");
+        assert_eq!(listed.len(), 1);
+        assert_eq!(listed[0]["path"], "t/b");
+        assert!((95_000..100_000).contains(&listed[0]["saved_by_chunks"].as_u64().unwrap()));
+    }
+    sandbox.shell("ln -s ../b/file t/a/link").is(0, "");
+    assert_eq!(totals(&sandbox, "--follow t", ["bytes"]), [(1 << 20) + 100_000]);
+}
+
 #[test]
 fn a_stream_is_cut_like_a_file() {
     let (sandbox, bytes) = (Sandbox::new(), noise(3, 1 << 20));
