@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
 
+/// As many symbolic links in a row as Linux follows.
+pub(super) const MOST_LINKS: usize = 40;
+
 #[derive(Debug)]
 pub(super) struct Draft {
     pub(super) target: PathBuf,
@@ -16,8 +19,7 @@ pub(super) struct Draft {
 
 impl Draft {
     pub(super) fn begin(path: &Path, existing: Option<Metadata>) -> io::Result<(File, Self)> {
-        // Write through a symbolic link, as a shell would.
-        let target = path.canonicalize().unwrap_or_else(|_| path.into());
+        let target = end_of_links(path)?;
         let (file, name) = match nameless::create(directory_of(&target)) {
             Some(file) => (file, None),
             None => {
@@ -43,6 +45,16 @@ impl Draft {
         let _ = File::open(directory_of(&self.target)).and_then(|directory| directory.sync_all());
         Ok(())
     }
+}
+
+/// A symbolic link is written through, as a shell would, even if its target has yet to be made.
+fn end_of_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_path_buf();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = path.read_link() else { return Ok(path) };
+        path = directory_of(&path).join(target);
+    }
+    Err(rustix::io::Errno::LOOP.into())
 }
 
 fn directory_of(path: &Path) -> &Path {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::draft::Draft;
+use super::draft::{Draft, MOST_LINKS};
 use crate::error::{Error, Result};
 
 const STDOUT_NAME: &str = "(standard output)";
@@ -100,7 +100,6 @@ impl Output {
 /// `None` unless `path` leads to a descriptor, as `/dev/stdout` and `/dev/fd/3` do. The file behind
 /// one belongs to whoever opened it, and keeps what it holds.
 fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
-    const MOST_LINKS: usize = 40;
     let mut link = std::path::absolute(path).ok()?;
     for _ in 0..MOST_LINKS {
         let directory = link.parent()?.canonicalize().ok()?;

@@ -169,6 +169,20 @@ fn a_descriptor_is_written_to_and_never_replaced() {
 }
 
 #[test]
+fn a_link_is_written_through_even_to_a_file_that_is_not_there_yet() {
+    let sandbox = Sandbox::with(&[("k", "key\n")]);
+    sandbox
+        .shell("mkdir out; ln -s out/latest link; ln -s today out/latest; ln -s loop loop")
+        .is(0, "");
+    for _ in ["made", "replaced"] {
+        sandbox.run("search key k --output link").is(0, "");
+        assert_eq!(sandbox.read("out/today"), "k:1:key\n");
+        assert!(sandbox.path("link").is_symlink() && sandbox.path("out/latest").is_symlink());
+    }
+    sandbox.run("search key k --output loop").fails(&["loop", "symbolic links"]);
+}
+
+#[test]
 fn the_runs_own_files_are_left_out() {
     let sandbox = Sandbox::with(&[("list", "used\nunused\n"), ("code", "used\n")]);
     sandbox.run("search -f list -w --missing").is(0, "unused\n");
