@@ -9,11 +9,10 @@ use super::console::Console;
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::status::Status;
-use crate::passages::{self, Passage, Passages, PassagesReport};
+use crate::passages::{self, Passage, Passages};
 use crate::report::document::{Html, Topic};
 use crate::report::passages as format;
 use crate::source::Encoding;
-use crate::state::{Changes, Memory};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,7 +83,7 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
             passages
                 .run_with(&walk, control, &mut |error| console.error_in(memory.as_ref(), &error))
         })?;
-        let changes = memory.as_ref().map(|memory| keep_new(&mut report, memory));
+        let changes = memory.as_ref().map(|memory| passages::keep_new(&mut report, memory));
 
         let (shown, style) = (audit::top(&report.passages, args.audit.top), console.style());
         match console.format() {
@@ -119,17 +118,6 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
             ..Outcome::new(report.summary.clone(), format::totals(&report), reported)
         })
     })
-}
-
-fn keep_new(report: &mut PassagesReport, memory: &Memory) -> Changes {
-    let judge = |passage: &Passage| {
-        let paths: Vec<_> = passage.places.iter().map(|place| &*place.path).collect();
-        memory.judge_group(&passage.id, &format!("{} tokens", passage.tokens), &paths, true)
-    };
-    let verdicts: Vec<_> = report.passages.iter().map(judge).collect();
-    let changes = memory.keep_shown(&mut report.passages, &verdicts);
-    report.summary.findings = report.passages.len() as u64;
-    changes
 }
 
 /// Records with the text that the page shows side by side.

@@ -36,7 +36,7 @@ pub struct DuplicateGroup {
 }
 
 /// What [`Dupes`] found.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct DupesReport {
     /// The largest saving first.

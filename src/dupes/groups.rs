@@ -10,11 +10,12 @@ use super::contents::Contents;
 use super::trees::{Trees, stored};
 use super::{DupesReport, Duplicate, DuplicateGroup};
 use crate::audit::{FileIndex, Inventory};
+use crate::summary::Summary;
 
 /// The report, less its summary.
 pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
     let inventory = contents.inventory;
-    let mut report = DupesReport::default();
+    let mut report = DupesReport::empty();
     let is_redundant = add_files(&mut report, contents, trees);
     add_directories(&mut report, inventory, trees, &is_redundant);
     let is_empty = |&file: &FileIndex| inventory.size(file) == 0 && !contents.is_left_out(file);
@@ -24,6 +25,17 @@ pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
 }
 
 impl DupesReport {
+    pub(crate) fn empty() -> Self {
+        Self {
+            groups: Vec::new(),
+            redundant_files: 0,
+            redundant_bytes: 0,
+            reclaimable_bytes: 0,
+            empty_files: 0,
+            summary: Summary::default(),
+        }
+    }
+
     /// The largest saving first.
     pub(crate) fn sort(&mut self) {
         fn order(group: &DuplicateGroup) -> impl Ord {
