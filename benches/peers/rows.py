@@ -8,6 +8,8 @@ from typing import Any
 
 from timing import JAVA, KERNEL, Command, Run, ripgrep
 
+HYPERSCAN_GAVE_UP = 3  # the status of hsscan when its count is only a lower bound
+
 
 @dataclass
 class Row:
@@ -32,6 +34,8 @@ def count_row(name: str, first: float, tuned: float, cap_mb: int, tree: str = KE
     def agrees(output: str, runs: dict[str, Run]) -> bool:
         if runs["hsscan"].status == 0:
             return int(output) == int(runs["hsscan"].output)
+        if runs["hsscan"].status == HYPERSCAN_GAVE_UP and int(output) < int(runs["hsscan"].output):
+            return False
         # ripgrep leaves overlapping hits out, so it gives only a lower bound.
         return int(output) >= sum(int(line.rsplit(":", 1)[1]) for line in runs["rg"].output.splitlines())
 
