@@ -15,6 +15,7 @@ mod sieve;
 mod strings;
 mod wide;
 mod words;
+mod zeroed;
 
 use std::fmt;
 use std::ops::{ControlFlow, Range};

@@ -12,6 +12,7 @@ use regex_syntax::is_word_byte;
 use super::hits::{Hit, Hits};
 use super::kernel::{self, Alphabet, Candidates, Kernel, PIECE, Runs, word_at};
 use super::strings::Strings;
+use super::zeroed::zeroed;
 use crate::hash::{ChainedTable, random_word};
 
 /// The keys are indexed twice, since text beyond ASCII goes the usual way.
@@ -75,7 +76,7 @@ impl OutlineHasher {
 
 impl Outlines {
     fn new(keys: &Strings, ignore_case: bool) -> Self {
-        let mut bitmap = vec![0; (keys.len() / 4).next_power_of_two().max(512)];
+        let mut bitmap = zeroed((keys.len() / 4).next_power_of_two().max(512));
         let hasher = OutlineHasher {
             multipliers: [(); 2].map(|()| random_word() | 1),
             case_bits: if ignore_case { LOWER_CASE } else { 0 },

@@ -64,6 +64,7 @@ impl Vector for __m256i {
         fn splat_row(row: &[u8; 16]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast())) }
         fn splat_words(words: [u32; 4]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(words.as_ptr().cast())) }
         fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
+        fn store(self, to: *mut u32) { _mm256_storeu_si256(to.cast(), self) }
         fn store_picked(self, lanes: u32, to: *mut u32) {
             let picks = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(PICKS[lanes as u8 as usize] as i64));
             _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, picks))
@@ -78,7 +79,12 @@ impl Vector for __m256i {
         fn bit_to_bottom(self, counts: Self) -> Self { self.shift_right(counts.and(Self::splat(31))) }
         fn look_up(self, indices: Self) -> Self { _mm256_shuffle_epi8(self, indices) }
         fn pick(self, row: &Row) -> Self { _mm256_permutevar8x32_epi32(Self::load(row.0.as_ptr().cast()), self) }
-        fn shift_lanes<const BYTES: i32>(self) -> Self { _mm256_bsrli_epi128::<BYTES>(self) }
+        fn evens(self, other: Self) -> Self {
+            _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(_mm256_castsi256_ps(self), _mm256_castsi256_ps(other)))
+        }
+        fn odds(self, other: Self) -> Self {
+            _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(_mm256_castsi256_ps(self), _mm256_castsi256_ps(other)))
+        }
         fn zero_lanes(self) -> u32 { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(self, _mm256_setzero_si256()))) as u32 }
         fn odd_lanes(self) -> u32 { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_slli_epi32::<31>(self))) as u32 }
         fn bytes_sharing_bits(self, other: Self) -> u64 {

@@ -52,6 +52,7 @@ impl Vector for __m512i {
         fn splat_row(row: &[u8; 16]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(row.as_ptr().cast())) }
         fn splat_words(words: [u32; 4]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(words.as_ptr().cast())) }
         fn load(from: *const u8) -> Self { _mm512_loadu_si512(from.cast()) }
+        fn store(self, to: *mut u32) { _mm512_storeu_si512(to.cast(), self) }
         fn store_picked(self, lanes: u32, to: *mut u32) {
             // Compressing straight to memory is very slow on Zen 4.
             _mm512_storeu_si512(to.cast(), _mm512_mask_compress_epi32(self, lanes as u16, self))
@@ -68,7 +69,12 @@ impl Vector for __m512i {
         fn pick(self, row: &Row) -> Self {
             _mm512_permutex2var_epi32(Self::load(row.0.as_ptr().cast()), self, Self::load(row.0[16..].as_ptr().cast()))
         }
-        fn shift_lanes<const BYTES: i32>(self) -> Self { _mm512_bsrli_epi128::<BYTES>(self) }
+        fn evens(self, other: Self) -> Self {
+            _mm512_castps_si512(_mm512_shuffle_ps::<0b10_00_10_00>(_mm512_castsi512_ps(self), _mm512_castsi512_ps(other)))
+        }
+        fn odds(self, other: Self) -> Self {
+            _mm512_castps_si512(_mm512_shuffle_ps::<0b11_01_11_01>(_mm512_castsi512_ps(self), _mm512_castsi512_ps(other)))
+        }
         fn zero_lanes(self) -> u32 { _mm512_testn_epi32_mask(self, self).into() }
         fn odd_lanes(self) -> u32 { _mm512_test_epi32_mask(self, Self::splat(1)).into() }
         fn bytes_sharing_bits(self, other: Self) -> u64 { _mm512_test_epi8_mask(self, other) }

@@ -2,12 +2,28 @@
 
 use super::slots::Slots;
 use super::{Alphabet, PackedAlphabet, WindowHasher};
+use crate::matcher::zeroed::zeroed;
 
 pub(in crate::matcher) const MAX_STRIDE: usize = 16;
 /// Spreads a hash before its filter bits are picked: the low bits of a product are weak.
 pub(super) const SPREADER: u32 = 0x9E37_79B1;
 /// Where the three bit numbers are in the spread hash.
 pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
+
+/// How a vector kernel finds the windows that pass. The portable one has a way of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::matcher) enum Method {
+    /// Tests the alphabet, packs the hashes of what is left, and tests those in the bitmap.
+    Packed,
+    /// Tests every window in the bitmap. Only for a stride of at least [`Self::LEAST_DENSE_STRIDE`].
+    Dense,
+    /// Looks every window up among the hashes themselves, with the kernel's number of `slots`.
+    Shuffled { slots: usize },
+}
+
+impl Method {
+    pub(in crate::matcher) const LEAST_DENSE_STRIDE: usize = 8;
+}
 
 /// A set of windows that never misses a member, and seldom admits a stranger.
 ///
@@ -23,29 +39,34 @@ pub(in crate::matcher) struct Filter {
     /// Exactly `1 << (32 - shift)` words, which `fetch_words` relies on.
     bitmap: Vec<u32>,
     shift: u32,
-    /// The hashes themselves, if they are few. A vector kernel then tests these alone.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    pub(super) slots: Option<Slots>,
+    pub(super) method: Method,
+    /// Empty unless the method is to shuffle.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    pub(super) slots: Slots,
 }
 
 impl Filter {
-    /// With `slots`, which must be those of the kernel to be used, the hashes are also kept whole.
     pub(in crate::matcher) fn new(
         hasher: WindowHasher,
         stride: usize,
         alphabet: &Alphabet,
         hashes: [&[u32]; 2],
-        slots: Option<usize>,
+        method: Method,
     ) -> Self {
         assert!(stride.is_power_of_two() && stride <= MAX_STRIDE);
+        assert!(method != Method::Dense || stride >= Method::LEAST_DENSE_STRIDE);
         let words = Self::bytes_for(hashes[0].len()) / 4;
         let shift = 32 - words.ilog2();
-        let mut bitmap = vec![0; words];
+        let mut bitmap = zeroed(words);
         for &hash in hashes.into_iter().flatten() {
             bitmap[(hash >> shift) as usize] |= bits(hash);
         }
-        let slots = slots.map(|slots| Slots::new(hashes.concat(), slots));
-        Self { hasher, stride, alphabet: alphabet.packed(), bitmap, shift, slots }
+        let slots = match method {
+            Method::Shuffled { slots } => Slots::new(hashes.concat(), slots),
+            _ => Slots::default(),
+        };
+        Self { hasher, stride, alphabet: alphabet.packed(), bitmap, shift, method, slots }
     }
 
     /// The size of the bitmap: roomy while that keeps it in a near cache, and tighter beyond.

@@ -17,7 +17,7 @@ mod vector;
 
 use super::Engine;
 pub(super) use alphabet::{Alphabet, PackedAlphabet, Runs};
-pub(super) use filter::{Filter, MAX_STRIDE};
+pub(super) use filter::{Filter, MAX_STRIDE, Method};
 pub(super) use hasher::{WindowHasher, word_at};
 pub(super) use slots::rows_for;
 
@@ -25,8 +25,8 @@ pub(super) use slots::rows_for;
 pub(super) const PIECE: usize = 4096;
 /// Vector kernels take the text in blocks of this size.
 const BLOCK: usize = 64;
-/// Kernels read up to the end of the last two blocks, and on for the windows that start in them.
-const SLACK: usize = 3 * BLOCK;
+/// Kernels read up to the end of the last four blocks, and on for the windows that start in them.
+const SLACK: usize = 5 * BLOCK;
 /// A vector is stored whole even if only some of its lanes count.
 const CAPACITY: usize = PIECE + 16;
 
@@ -41,6 +41,18 @@ struct Found {
 impl Default for Found {
     fn default() -> Self {
         Self { positions: [0; CAPACITY], hashes: [0; CAPACITY], len: 0 }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Found {
+    fn drop_from(&mut self, end: usize) {
+        let mut kept = 0;
+        for at in 0..self.len {
+            (self.positions[kept], self.hashes[kept]) = (self.positions[at], self.hashes[at]);
+            kept += usize::from((self.positions[at] as usize) < end);
+        }
+        self.len = kept;
     }
 }
 

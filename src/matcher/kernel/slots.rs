@@ -4,10 +4,11 @@
 pub(super) const MOST_SLOTS: usize = 32;
 
 /// A hash table whose chains are stored across: row `r` has member `r` of each slot's chain.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Slots {
     pub(super) rows: Vec<Row>,
     /// A hash's slot is in its lowest bits once it is shifted right by this.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) shift: u32,
 }
 
@@ -16,7 +17,7 @@ pub(super) struct Slots {
 pub(super) struct Row(pub(super) [u32; MOST_SLOTS]);
 
 impl Slots {
-    /// `hashes` must not be empty, and `slots` is a power of two.
+    /// `slots` is a power of two.
     pub(super) fn new(mut hashes: Vec<u32>, slots: usize) -> Self {
         hashes.sort_unstable();
         hashes.dedup();

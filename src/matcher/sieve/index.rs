@@ -11,6 +11,7 @@ use super::windows::WindowCounts;
 use crate::hash::ChainedTable;
 use crate::matcher::kernel::{Alphabet, Filter, WindowHasher, word_at};
 use crate::matcher::strings::Strings;
+use crate::matcher::zeroed::zeroed;
 
 /// Counting more patterns than this hardly improves the choice of windows.
 const MOST_COUNTED: usize = 1 << 17;
@@ -89,7 +90,7 @@ pub(super) fn build(keys: &Strings, plan: &ClassPlan) -> (Filter, Index) {
                 plan.shape.stride,
                 &anchors.alphabet,
                 [&anchors.hashes, &anchors.of_runs],
-                plan.slots,
+                plan.method,
             )
         },
         || Index::new(keys, plan, &anchors),
@@ -161,7 +162,7 @@ impl Index {
         let buckets = bucket_count(plan, count);
         let word_bytes = (plan.shape.width + plan.shape.stride - 1).min(8);
         let mut index = Self {
-            bounds: vec![0; buckets + 1],
+            bounds: zeroed(buckets + 1),
             entries: vec![Entry::default(); count],
             max_offset: anchors.offsets.iter().max().map_or(0, |&offset| offset.into()),
             has_runs: !anchors.of_runs.is_empty(),

@@ -2,6 +2,7 @@
 //! for each length.
 
 mod class;
+mod costs;
 mod families;
 mod index;
 mod plan;
@@ -60,6 +61,7 @@ mod tests {
     use super::plan::{ClassPlan, STRIDES, Shape, WIDTHS};
     use super::*;
     use crate::matcher::hits::Hit;
+    use crate::matcher::kernel::Method;
 
     /// The planner picks few of the shapes for the small lists of other tests.
     #[test]
@@ -94,19 +96,29 @@ mod tests {
             expected.sort_unstable();
 
             let kernels = [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)];
-            let both_ways = |kernel: Kernel| [(kernel, None), (kernel, kernel.slots())];
-            for (kernel, slots) in kernels.into_iter().flatten().flat_map(both_ways) {
+            let methods = |kernel: Kernel| {
+                let dense = (shape.stride >= Method::LEAST_DENSE_STRIDE).then_some(Method::Dense);
+                let shuffled = kernel.slots().map(|slots| Method::Shuffled { slots });
+                [Some(Method::Packed), dense, shuffled]
+                    .into_iter()
+                    .flatten()
+                    .map(move |method| (kernel, method))
+            };
+            for (kernel, method) in kernels.into_iter().flatten().flat_map(methods) {
                 let plan = ClassPlan {
                     shape,
                     members: keys.ids().collect(),
                     any_window: rng.bool(),
-                    slots,
+                    method,
                 };
                 let sieve = Sieve { classes: vec![Class::new(&keys, plan, kernel)] };
                 let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
                 sieve.find(&keys, &text, starts.clone(), &mut SieveState::default(), &mut hits);
                 hits.list.sort_unstable();
-                assert!(!expected.is_empty() && hits.list == expected, "{shape:?} on {kernel:?}");
+                assert!(
+                    !expected.is_empty() && hits.list == expected,
+                    "{shape:?}, {method:?} on {kernel:?}"
+                );
             }
         }
     }

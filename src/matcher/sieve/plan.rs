@@ -7,9 +7,9 @@
 use rayon::prelude::*;
 
 use super::families::families;
-use super::prior;
 use super::windows::{Score, WindowCounts, head};
-use crate::matcher::kernel::{self, Alphabet, Filter, Kernel};
+use super::{costs, prior};
+use crate::matcher::kernel::{Alphabet, Kernel, Method};
 use crate::matcher::strings::Strings;
 
 pub(super) const WIDTHS: [usize; 12] = [1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32];
@@ -17,15 +17,8 @@ pub(super) const STRIDES: [usize; 5] = [1, 2, 4, 8, 16];
 /// Patterns of this length and more can take any shape, so they are planned as one length.
 const LONG: usize = 47;
 
-// Costs in processor cycles, measured roughly. Only their ratios matter.
-const ALPHABET_TEST_PER_BYTE: f64 = 0.12;
-const HASH_PER_WORD: f64 = 0.05;
-const SHUFFLE_PER_ROW: f64 = 0.07;
-const BUILD_PER_ENTRY: f64 = 100.0;
 /// The share of patterns with spaces that each step of a stride forces onto a window of spaces.
 const PADDED_SHARE: f64 = 2e-5;
-/// The size of text that the cost of building is spread over.
-const EXPECTED_TEXT_BYTES: f64 = 5e8;
 /// The share of the text that is expected to look like the list.
 const LIKENESS: f64 = 0.15;
 
@@ -47,15 +40,14 @@ pub(super) struct ClassPlan {
     pub(super) members: Vec<u32>,
     /// The patterns are many and look random, so one window is as good as another.
     pub(super) any_window: bool,
-    /// The kernel's slots, if the windows are few enough to be looked up in those.
-    pub(super) slots: Option<usize>,
+    pub(super) method: Method,
 }
 
 pub(super) fn plan(keys: &Strings, kernel: Kernel) -> Vec<ClassPlan> {
-    let slots = kernel.slots();
-    let families = if slots.is_some() { families(keys) } else { vec![keys.ids().collect()] };
+    let tests_alphabets = kernel.slots().is_some();
+    let families = if tests_alphabets { families(keys) } else { vec![keys.ids().collect()] };
     let plan_family =
-        |members: Vec<u32>| Planner::new(keys, &members, slots).cheapest_plan(keys, members);
+        |members: Vec<u32>| Planner::new(keys, &members, kernel).cheapest_plan(keys, members);
     families.into_iter().filter(|members| !members.is_empty()).flat_map(plan_family).collect()
 }
 
@@ -85,6 +77,12 @@ struct Estimate {
     visits: f64,
     /// The patterns whose first window others have too.
     sharers: f64,
+}
+
+impl Estimate {
+    fn plus(self, other: &Self) -> Self {
+        Self { visits: self.visits + other.visits, sharers: self.sharers + other.sharers, ..self }
+    }
 }
 
 /// The estimates for windows of one width, each with the number of its band.
@@ -125,14 +123,22 @@ fn estimate(keys: &Strings, bands: &[Band], width: usize) -> Vec<(usize, Estimat
     estimates
 }
 
+/// A class that starts at band `first`.
+struct Choice {
+    first: usize,
+    estimate: Estimate,
+    method: Method,
+    /// In cycles for each byte of text, with the cheapest classes for the bands before it.
+    total_cost: f64,
+}
+
 struct Planner {
     bands: Vec<Band>,
-    /// `None` for the portable kernel.
-    slots: Option<usize>,
+    kernel: Kernel,
 }
 
 impl Planner {
-    fn new(keys: &Strings, members: &[u32], slots: Option<usize>) -> Self {
+    fn new(keys: &Strings, members: &[u32], kernel: Kernel) -> Self {
         let band = |length| Band {
             length,
             size: 0,
@@ -161,90 +167,52 @@ impl Planner {
             .into_iter()
             .flatten()
             .for_each(|(band, estimate)| bands[band].estimates.push(estimate));
-        Self { bands, slots }
+        Self { bands, kernel }
     }
 
-    fn cheapest_plan(mut self, keys: &Strings, mut rest: Vec<u32>) -> Vec<ClassPlan> {
-        // For the first `end` bands: the least cost, and the first band and shape of the last class.
-        let mut best: Vec<(f64, usize, Shape)> = vec![(0.0, 0, Shape { width: 1, stride: 1 })];
-        for end in 1..=self.bands.len() {
-            let mut alphabet = Alphabet::EMPTY;
-            let mut cheapest = (f64::INFINITY, 0, best[0].2);
-            for first in (0..end).rev() {
-                alphabet = alphabet.union(self.bands[first].alphabet.clone());
-                let share = prior::share(&alphabet);
-                for &Estimate { shape, .. } in &self.bands[first].estimates {
-                    let cost = best[first].0 + self.cost(&self.bands[first..end], shape, share);
-                    if cost < cheapest.0 {
-                        cheapest = (cost, first, shape);
-                    }
-                }
-            }
-            best.push(cheapest);
+    fn cheapest_plan(&self, keys: &Strings, mut rest: Vec<u32>) -> Vec<ClassPlan> {
+        // `best[last]` ends the cheapest division of the bands up to `last`.
+        let mut best: Vec<Choice> = Vec::new();
+        for _ in &self.bands {
+            best.push(self.cheapest_last_class(&best));
         }
         let mut classes = Vec::new();
-        while !self.bands.is_empty() {
-            let (_, first, shape) = best[self.bands.len()];
-            let bands = self.bands.split_off(first);
-            let sharers = sum(&bands, shape, |estimate| estimate.sharers);
+        while let Some(Choice { first, estimate, method, .. }) = best.pop() {
+            best.truncate(first);
             // In the list's order, so that the build reads the patterns from front to back.
+            let is_member = |key: &mut u32| band_of(keys, *key) >= self.bands[first].length;
             let members: Vec<u32> = match first {
                 0 => std::mem::take(&mut rest),
-                _ => {
-                    rest.extract_if(.., |&mut key| band_of(keys, key) >= bands[0].length).collect()
-                }
+                _ => rest.extract_if(.., is_member).collect(),
             };
-            let any_window = members.len() > 20_000 && sharers < members.len() as f64 / 200.0;
-            let alphabet = bands
-                .iter()
-                .map(|band| band.alphabet.clone())
-                .fold(Alphabet::EMPTY, Alphabet::union);
-            let (_, slots) =
-                self.sifting(shape.stride * members.len(), shape, prior::share(&alphabet));
-            classes.push(ClassPlan { shape, members, any_window, slots });
+            let any_window =
+                members.len() > 20_000 && estimate.sharers < members.len() as f64 / 200.0;
+            classes.push(ClassPlan { shape: estimate.shape, members, any_window, method });
         }
         classes
     }
 
-    /// The cycles for each byte of text that one class of `bands` would take.
-    fn cost(&self, bands: &[Band], shape: Shape, alphabet_share: f64) -> f64 {
-        let entries = shape.stride * bands.iter().map(|band| band.size).sum::<usize>();
-        self.sifting(entries, shape, alphabet_share).0
-            + table_costs(entries).1 * sum(bands, shape, |estimate| estimate.visits)
-            + BUILD_PER_ENTRY * entries as f64 / EXPECTED_TEXT_BYTES
+    /// The best class to end with the band after those that `best` has a choice for.
+    fn cheapest_last_class(&self, best: &[Choice]) -> Choice {
+        let (mut alphabet, mut size, mut sums) = (Alphabet::EMPTY, 0, Vec::<Estimate>::new());
+        let mut choices = Vec::new();
+        for (first, band) in self.bands[..=best.len()].iter().enumerate().rev() {
+            (alphabet, size) = (alphabet.union(band.alphabet.clone()), size + band.size);
+            // The shapes that fit a band also fit the longer ones, which list them in the same order.
+            sums.retain(|sum| sum.shape.shortest_pattern() <= band.length);
+            let added =
+                |(at, own): (usize, &Estimate)| sums.get(at).map_or(*own, |sum| own.plus(sum));
+            sums = band.estimates.iter().enumerate().map(added).collect();
+            let before = best[..first].last().map_or(0.0, |choice| choice.total_cost);
+            let share = prior::share(&alphabet);
+            choices.extend(sums.iter().map(|&estimate| {
+                let entries = estimate.shape.stride * size;
+                let (sifting, method) = costs::sifting(self.kernel, estimate.shape, entries, share);
+                let total_cost = before + sifting + costs::table(entries, estimate.visits);
+                Choice { first, estimate, method, total_cost }
+            }));
+        }
+        let cheapest = choices.into_iter().min_by(|a, b| a.total_cost.total_cmp(&b.total_cost));
+        cheapest.expect("a window of one byte fits every band")
     }
-
-    /// The cycles for each byte that the kernel takes, and its slots if it does best to use them.
-    fn sifting(&self, entries: usize, shape: Shape, alphabet_share: f64) -> (f64, Option<usize>) {
-        let (words, stride) = (shape.width.div_ceil(4) as f64, shape.stride as f64);
-        let lookup = table_costs(entries).0;
-        let Some(slots) = self.slots else { return ((words + 3.0 + lookup) / stride, None) };
-        // Windows are hashed at a stride of four at most, but lanes share the words of a longer one.
-        let (loads, spacing) = ((words / (stride / 4.0).max(1.0)).ceil(), stride.min(4.0));
-        let passing = prior::run_rate(alphabet_share, shape.width);
-        let hashing = (4.0 * passing).min(1.0) * HASH_PER_WORD * (loads + 4.0) / spacing;
-        let by_bitmap = ALPHABET_TEST_PER_BYTE + hashing + passing * lookup / stride;
-        let by_slots = (HASH_PER_WORD * (words.max(2.0) + 3.0)
-            + SHUFFLE_PER_ROW * kernel::rows_for(entries, slots))
-            / spacing;
-        if by_slots < by_bitmap { (by_slots, Some(slots)) } else { (by_bitmap, None) }
-    }
-}
-
-/// The costs of a look at the bitmap, and of a visit to an entry. Both grow as the tables leave the caches.
-fn table_costs(entries: usize) -> (f64, f64) {
-    match Filter::bytes_for(entries) >> 10 {
-        0..=32 => (1.0, 20.0),
-        33..=512 => (1.3, 25.0),
-        513..=8192 => (2.5, 45.0),
-        _ => (10.0, 60.0),
-    }
-}
-
-fn sum(bands: &[Band], shape: Shape, term: impl Fn(&Estimate) -> f64) -> f64 {
-    bands
-        .iter()
-        .filter_map(|band| band.estimates.iter().find(|estimate| estimate.shape == shape))
-        .map(term)
-        .sum()
 }

@@ -28,7 +28,7 @@ pub(super) fn salt(bytes: &[u8], at: usize) -> Option<u32> {
     // Without a branch, since the distance cannot be predicted.
     let changes = u128::from_le_bytes(before) ^ (u128::from(word) << 64 | u128::from(word));
     let distance = changes.leading_zeros() / 8;
-    let other_byte = before[(REACH - 1).wrapping_sub(distance as usize) % REACH];
+    let other_byte = (u128::from_le_bytes(before).wrapping_shl(8 * distance) >> 120) as u8;
     let salt = ((distance + 1) << 8 | u32::from(other_byte)).wrapping_mul(0x9E37_79B1);
     Some(std::hint::select_unpredictable(changes == 0, ANY_START, salt))
 }

@@ -6,6 +6,7 @@
 use super::prior;
 use crate::hash::random_word;
 use crate::matcher::kernel::MAX_STRIDE;
+use crate::matcher::zeroed::zeroed;
 
 /// Windows are chosen from this far into a pattern. Each chunk of text is sifted that much further.
 const MAX_OFFSET: usize = 2048;
@@ -84,7 +85,7 @@ impl WindowCounts {
         let mut rng = fastrand::Rng::with_seed(random_word());
         let entering = std::array::from_fn(|_| rng.u64(..));
         let leaving = entering.map(|word| word.rotate_left(width as u32 - 1));
-        let mut counts = vec![0u16; (total * room).next_power_of_two().clamp(256, MAX_SLOTS)];
+        let mut counts = zeroed::<u16>((total * room).next_power_of_two().clamp(256, MAX_SLOTS));
         let this = Self { width, entering, leaving, counts: Vec::new(), total };
         let mask = counts.len() - 1;
         for pattern in patterns.filter(|pattern| pattern.len() >= width) {

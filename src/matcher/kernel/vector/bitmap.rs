@@ -10,8 +10,8 @@ use crate::matcher::kernel::{CAPACITY, Filter, Found};
 #[derive(Debug)]
 #[repr(align(64))]
 pub(in crate::matcher::kernel) struct Steps {
-    positions: [u32; CAPACITY],
-    hashes: [u32; CAPACITY],
+    pub(super) positions: [u32; CAPACITY],
+    pub(super) hashes: [u32; CAPACITY],
     /// The bitmap's word for each hash.
     words: [u32; CAPACITY],
     /// The start and the admitted lanes of each vector that has any.
@@ -35,7 +35,6 @@ impl Default for Steps {
 #[inline(always)]
 pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
     filter: &Filter,
-    group: usize,
     text: &[u8],
     count: usize,
     steps: &mut Steps,
@@ -48,10 +47,9 @@ pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
         members::keep_first(&mut starts, count);
         let on_stride = u64::MAX / ((1 << filter.stride) - 1);
         starts.iter_mut().for_each(|starts| *starts &= on_stride);
-        let hasher = LaneHasher::<V, LOADS>::new(&filter.hasher, group);
+        let hasher = LaneHasher::<V, LOADS>::new(&filter.hasher, 1);
         let len = hash_windows(&hasher, filter.stride, text, &starts, steps);
-        filter.fetch_words(&steps.hashes[..len.next_multiple_of(8)], &mut steps.words);
-        keep_admitted::<V>(len, steps, found);
+        keep_admitted::<V>(filter, len, steps, found);
     }
 }
 
@@ -86,7 +84,7 @@ unsafe fn hash_windows<V: Vector, const LOADS: usize>(
                     let first = block * BLOCK + offset;
                     let lanes = V::every_fourth(starts[block] >> offset);
                     hasher
-                        .hash(text.as_ptr().add(first))
+                        .parts(text.as_ptr().add(first))
                         .store_picked(lanes, steps.hashes.as_mut_ptr().add(len));
                     lane_positions
                         .add(V::splat(first as u32))
@@ -105,7 +103,14 @@ unsafe fn hash_windows<V: Vector, const LOADS: usize>(
 ///
 /// The processor has `V`'s instructions, and `len` is at most `PIECE`.
 #[inline(always)]
-unsafe fn keep_admitted<V: Vector>(len: usize, steps: &mut Steps, found: &mut Found) {
+pub(super) unsafe fn keep_admitted<V: Vector>(
+    filter: &Filter,
+    len: usize,
+    steps: &mut Steps,
+    found: &mut Found,
+) {
+    // SAFETY: every vector kernel has BMI2.
+    unsafe { filter.fetch_words(&steps.hashes[..len.next_multiple_of(8)], &mut steps.words) };
     // An empty word admits nothing, which disposes of the lanes past the end.
     steps.words[len..len + V::LANES].fill(0);
     let (mut vectors, mut kept) = (0, 0);

@@ -2,7 +2,6 @@
 
 use super::hash::LaneHasher;
 use super::{LANE_POSITIONS, Vector};
-use crate::matcher::kernel::slots::Slots;
 use crate::matcher::kernel::{Filter, Found};
 
 /// Each row is fetched once for this many vectors.
@@ -14,12 +13,12 @@ const VECTORS: usize = 2;
 #[inline(always)]
 pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
     filter: &Filter,
-    slots: &Slots,
     text: &[u8],
     count: usize,
     found: &mut Found,
 ) {
     let (vector_bytes, stride, mut len) = (4 * V::LANES, filter.stride, 0);
+    let slots = &filter.slots;
     // SAFETY: the loads start before `count` and end within `VECTORS` vectors and a window of that,
     // less than `SLACK`. `len` counts distinct positions below `count`, and the arrays have a
     // vector's room beyond that.
@@ -33,7 +32,7 @@ pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
                 // A lane's difference ends as 0 if some row has its hash.
                 let [mut hashes, mut differences] = [[V::splat(u32::MAX); VECTORS]; 2];
                 for (vector, hash) in hashes.iter_mut().enumerate() {
-                    *hash = hasher.hash(text.as_ptr().add(start + vector * vector_bytes));
+                    *hash = hasher.parts(text.as_ptr().add(start + vector * vector_bytes));
                 }
                 for row in &slots.rows {
                     for (least, hash) in differences.iter_mut().zip(hashes) {

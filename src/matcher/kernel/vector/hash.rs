@@ -11,11 +11,6 @@ pub(super) struct LaneHasher<V, const LOADS: usize> {
     group: usize,
 }
 
-/// How many lanes can share a window.
-pub(super) fn group(hasher: &WindowHasher, stride: usize) -> usize {
-    stride.div_ceil(4).min(hasher.words().next_power_of_two())
-}
-
 impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
     /// # Safety
     ///
@@ -35,13 +30,13 @@ impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
         }
     }
 
-    /// Only the first lane of each group means anything.
+    /// A window's hash is the sum of the lanes of its group.
     ///
     /// # Safety
     ///
     /// The processor has `V`'s instructions, and `text` has a vector's bytes and 28 more.
     #[inline(always)]
-    pub(super) unsafe fn hash(&self, text: *const u8) -> V {
+    pub(super) unsafe fn parts(&self, text: *const u8) -> V {
         let (step, last) = (4 * self.group, LOADS - 1);
         // SAFETY: the last load starts within the window, at a multiple of four below 32.
         unsafe {
@@ -49,12 +44,6 @@ impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
                 V::load(text.add(step * last)).and(self.last_mask).mul(self.multipliers[last]);
             for load in 0..last {
                 sum = sum.add(V::load(text.add(step * load)).mul(self.multipliers[load]));
-            }
-            if self.group > 1 {
-                sum = sum.add(sum.shift_lanes::<4>());
-            }
-            if self.group > 2 {
-                sum = sum.add(sum.shift_lanes::<8>());
             }
             sum
         }

@@ -16,6 +16,8 @@ pub(in crate::matcher::kernel) trait Vector: Copy {
     unsafe fn splat_words(words: [u32; 4]) -> Self;
     /// Reads `4 * LANES` bytes.
     unsafe fn load(from: *const u8) -> Self;
+    /// Writes `LANES` words.
+    unsafe fn store(self, to: *mut u32);
     /// Writes `LANES` words, the first of which are the `lanes` picked.
     unsafe fn store_picked(self, lanes: u32, to: *mut u32);
     unsafe fn add(self, other: Self) -> Self;
@@ -32,8 +34,10 @@ pub(in crate::matcher::kernel) trait Vector: Copy {
     /// Replaces each lane with the word of `row` that its lowest bits number, of as many
     /// words as the kernel has slots.
     unsafe fn pick(self, row: &Row) -> Self;
-    /// Moves each lane down by `BYTES / 4` places, within its group of four.
-    unsafe fn shift_lanes<const BYTES: i32>(self) -> Self;
+    /// In each group of four lanes: lanes 0 and 2 of this vector, then those of `other`.
+    unsafe fn evens(self, other: Self) -> Self;
+    /// The same for lanes 1 and 3.
+    unsafe fn odds(self, other: Self) -> Self;
     /// A bit for each lane that is 0.
     unsafe fn zero_lanes(self) -> u32;
     /// A bit for each lane whose bottom bit is set.
@@ -46,9 +50,9 @@ pub(in crate::matcher::kernel) trait Vector: Copy {
 
 /// Writes the methods of a [`Vector`], each of which is one expression of intrinsics.
 macro_rules! intrinsics {
-    ($(fn $name:ident $(<const $constant:ident: i32>)? ($($arguments:tt)*) $(-> $result:ty)? $body:block)*) => {$(
+    ($(fn $name:ident($($arguments:tt)*) $(-> $result:ty)? $body:block)*) => {$(
         #[inline(always)]
-        unsafe fn $name $(<const $constant: i32>)? ($($arguments)*) $(-> $result)? {
+        unsafe fn $name($($arguments)*) $(-> $result)? {
             // SAFETY: the caller vouches for the instructions and the pointers, as `Vector` requires.
             unsafe { $body }
         }

@@ -1,12 +1,13 @@
 //! The kernel for any vector of 32-bit lanes.
 
 mod bitmap;
+mod dense;
 mod few;
 mod hash;
 mod lanes;
 mod members;
 
-use super::{BLOCK, Filter, Found, PIECE, Runs};
+use super::{BLOCK, Filter, Found, Method, PIECE, Runs};
 pub(super) use bitmap::Steps;
 pub(super) use lanes::{Vector, intrinsics};
 
@@ -25,7 +26,7 @@ pub(super) unsafe fn sift<V: Vector>(
     steps: &mut Steps,
     found: &mut Found,
 ) {
-    let group = if filter.slots.is_some() { 1 } else { hash::group(&filter.hasher, filter.stride) };
+    let group = if filter.method == Method::Dense { filter.stride / 4 } else { 1 };
     let loads = filter.hasher.words().div_ceil(group);
     // SAFETY: the conditions are the caller's, passed on.
     unsafe {
@@ -55,9 +56,10 @@ unsafe fn sift_with<V: Vector, const LOADS: usize>(
 ) {
     // SAFETY: the conditions are the caller's, passed on.
     unsafe {
-        match &filter.slots {
-            Some(slots) => few::sift::<V, LOADS>(filter, slots, text, count, found),
-            None => bitmap::sift::<V, LOADS>(filter, group, text, count, steps, found),
+        match filter.method {
+            Method::Packed => bitmap::sift::<V, LOADS>(filter, text, count, steps, found),
+            Method::Dense => dense::sift::<V, LOADS>(filter, group, text, count, steps, found),
+            Method::Shuffled { .. } => few::sift::<V, LOADS>(filter, text, count, found),
         }
     }
 }
