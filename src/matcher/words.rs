@@ -112,8 +112,10 @@ impl Words {
     /// `None` unless all `keys` are plain words, and it pays. They must be folded already.
     pub(super) fn new(keys: &Strings, ignore_case: bool, kernel: Kernel) -> Option<Self> {
         let all = || keys.ids().map(|key| keys.get(key));
-        let pays = keys.len() <= MOST_KEYS
-            && (keys.len() >= MANY_KEYS || all().any(|key| key.len() < LONG_ENOUGH));
+        // Without vectors, finding the edges of words costs as much as sifting.
+        let are_many = keys.len() >= MANY_KEYS && kernel.slots().is_some();
+        let pays =
+            keys.len() <= MOST_KEYS && (are_many || all().any(|key| key.len() < LONG_ENOUGH));
         (pays && all().flatten().all(|&byte| is_word_byte(byte)))
             .then(|| Self::of(keys, ignore_case, kernel))
     }
