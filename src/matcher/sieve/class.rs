@@ -216,7 +216,7 @@ impl Search<'_> {
                 {
                     self.spend(COMPARE_COST + len as i64 / 4)?;
                     suspects.extend(
-                        index.crowd_members(self.keys, found, entry.offset).map(|key| (start, key)),
+                        index.crowd_members(self.keys, entry, found).map(|key| (start, key)),
                     );
                 }
             }

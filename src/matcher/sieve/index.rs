@@ -69,6 +69,8 @@ struct Crowded {
     key: u32,
     /// With a stride, a pattern may be in a crowd by one of its windows and not by another.
     offset: u16,
+    /// Crowds may differ only in their [salt](runs::salt), and one place in a text visits two.
+    window_hash: u32,
 }
 
 /// The chosen windows: `stride` for each member, in the order of the members.
@@ -240,17 +242,18 @@ impl Index {
         })
     }
 
-    /// The members of crowds with their window at `offset` that may be equal to `text`.
+    /// The members of `crowd` that may be equal to `text`, which has its length.
     pub(super) fn crowd_members(
         &self,
         keys: &Strings,
+        crowd: &Entry,
         text: &[u8],
-        offset: u16,
     ) -> impl Iterator<Item = u32> {
         let same_hash = self.crowds.get(self.crowd_hasher.hash_one(text));
         same_hash
             .filter(move |member| {
-                member.offset == offset && keys.get(member.key).len() == text.len()
+                (member.offset, member.window_hash) == (crowd.offset, crowd.check)
+                    && keys.get(member.key).len() == text.len()
             })
             .map(|member| member.key)
     }
@@ -287,8 +290,8 @@ impl Index {
                     continue;
                 }
                 for &(_, Entry { subject: key, .. }) in group {
-                    self.crowds
-                        .insert(self.crowd_hasher.hash_one(keys.get(key)), Crowded { key, offset });
+                    let member = Crowded { key, offset, window_hash: check };
+                    self.crowds.insert(self.crowd_hasher.hash_one(keys.get(key)), member);
                 }
                 self.entries[kept] =
                     Entry { subject: CROWD_FLAG | len as u32, check, offset, tail: 0 };

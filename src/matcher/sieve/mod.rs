@@ -63,12 +63,48 @@ mod tests {
     use crate::matcher::hits::Hit;
     use crate::matcher::kernel::Method;
 
+    fn shapes() -> impl Iterator<Item = Shape> {
+        WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }))
+    }
+
+    /// Runs every method of every kernel, with the rarest windows and with the first.
+    fn agrees_with_a_naive_search(shape: Shape, keys: &Strings, text: &[u8], starts: Range<usize>) {
+        let at = |start: usize| {
+            let found = keys.ids().filter(move |&key| text[start..].starts_with(keys.get(key)));
+            found.map(move |key| Hit::new(start, keys.get(key).len(), key))
+        };
+        let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
+        expected.sort_unstable();
+
+        let kernels = [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)];
+        let methods = |kernel: Kernel| {
+            let dense = (shape.stride >= Method::LEAST_DENSE_STRIDE).then_some(Method::Dense);
+            let shuffled = kernel.slots().map(|slots| Method::Shuffled { slots });
+            [Some(Method::Packed), dense, shuffled]
+                .into_iter()
+                .flatten()
+                .map(move |method| (kernel, method))
+        };
+        for (kernel, method) in kernels.into_iter().flatten().flat_map(methods) {
+            for any_window in [false, true] {
+                let plan = ClassPlan { shape, members: keys.ids().collect(), any_window, method };
+                let sieve = Sieve { classes: vec![Class::new(keys, plan, kernel)] };
+                let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
+                sieve.find(keys, text, starts.clone(), &mut SieveState::default(), &mut hits);
+                hits.list.sort_unstable();
+                assert!(
+                    !expected.is_empty() && hits.list == expected,
+                    "{shape:?}, {method:?} on {kernel:?}"
+                );
+            }
+        }
+    }
+
     /// The planner picks few of the shapes for the small lists of other tests.
     #[test]
     fn every_shape_on_every_kernel_agrees_with_a_naive_search() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let shapes = WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }));
-        for shape in shapes {
+        for shape in shapes() {
             let alphabet: &[u8] = rng
                 .choice([&b"ab"[..], b"0123456789\x80\xFF", b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0k"])
                 .unwrap();
@@ -87,39 +123,29 @@ mod tests {
             text[2000..2200].fill(b' ');
             let starts =
                 rng.usize(..2) * rng.usize(..70)..text.len() - rng.usize(..2) * rng.usize(..70);
-            let at = |start: usize| {
-                let (keys, rest) = (&keys, &text[start..]);
-                let found = keys.ids().filter(move |&key| rest.starts_with(keys.get(key)));
-                found.map(move |key| Hit::new(start, keys.get(key).len(), key))
-            };
-            let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
-            expected.sort_unstable();
+            agrees_with_a_naive_search(shape, &keys, &text, starts);
+        }
+    }
 
-            let kernels = [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)];
-            let methods = |kernel: Kernel| {
-                let dense = (shape.stride >= Method::LEAST_DENSE_STRIDE).then_some(Method::Dense);
-                let shuffled = kernel.slots().map(|slots| Method::Shuffled { slots });
-                [Some(Method::Packed), dense, shuffled]
-                    .into_iter()
-                    .flatten()
-                    .map(move |method| (kernel, method))
-            };
-            for (kernel, method) in kernels.into_iter().flatten().flat_map(methods) {
-                let plan = ClassPlan {
-                    shape,
-                    members: keys.ids().collect(),
-                    any_window: rng.bool(),
-                    method,
-                };
-                let sieve = Sieve { classes: vec![Class::new(&keys, plan, kernel)] };
-                let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
-                sieve.find(&keys, &text, starts.clone(), &mut SieveState::default(), &mut hits);
-                hits.list.sort_unstable();
-                assert!(
-                    !expected.is_empty() && hits.list == expected,
-                    "{shape:?}, {method:?} on {kernel:?}"
-                );
+    /// The numbers make crowds on windows of zeros, which differ only in where their run begins.
+    #[test]
+    fn padded_numbers_with_and_without_a_prefix_are_each_found_once() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for shape in shapes() {
+            let (len, mut keys, mut text) =
+                (shape.shortest_pattern() + 6, Strings::default(), Vec::new());
+            for (prefix, number) in ["", "f", "id-"]
+                .into_iter()
+                .flat_map(|prefix| (10..30).map(move |number| (prefix, number)))
+            {
+                let key = format!("{prefix}{number:0digits$}", digits = len - prefix.len());
+                keys.push(key.as_bytes());
+                text.extend(b"0".repeat(rng.usize(..2) * rng.usize(..20)));
+                text.extend(key.bytes());
+                // Enough text to earn the sieve its budget, so that the rolls do not take over.
+                text.extend(b"-".repeat(rng.usize(100..132)));
             }
+            agrees_with_a_naive_search(shape, &keys, &text, 0..text.len());
         }
     }
 }
