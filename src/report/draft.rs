@@ -50,7 +50,7 @@ impl Draft {
 /// A symbolic link is written through, as a shell would, even if its target has yet to be made.
 fn end_of_links(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_path_buf();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..=MOST_LINKS {
         let Ok(target) = path.read_link() else { return Ok(path) };
         path = directory_of(&path).join(target);
     }

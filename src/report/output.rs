@@ -30,14 +30,17 @@ impl Output {
     }
 
     pub(crate) fn create(path: &Path) -> Result<Self> {
-        let existing = path.metadata().ok();
-        let opened = match (open_descriptor(path), existing) {
+        let opened = match (open_descriptor(path), path.metadata()) {
             (Some(file), _) => file.map(|file| (file, None)),
             // A device or a FIFO must be written to, never replaced.
-            (_, Some(metadata)) if !metadata.is_file() => {
+            (_, Ok(metadata)) if !metadata.is_file() => {
                 File::options().write(true).open(path).map(|file| (file, None))
             }
-            (_, existing) => Draft::begin(path, existing).map(|(file, draft)| (file, Some(draft))),
+            // A draft follows links itself, even one that the system refuses, as another user's in /tmp.
+            (_, Err(cause)) if cause.kind() != ErrorKind::NotFound => Err(cause),
+            (_, existing) => {
+                Draft::begin(path, existing.ok()).map(|(file, draft)| (file, Some(draft)))
+            }
         };
         let (file, draft) = opened.map_err(|cause| failure(path, cause))?;
         Ok(Self { file, name: path.into(), draft })

@@ -182,6 +182,16 @@ fn a_link_is_written_through_even_to_a_file_that_is_not_there_yet() {
     sandbox.run("search key k --output loop").fails(&["loop", "symbolic links"]);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_chain_of_links_is_written_through_as_far_as_the_system_follows_it() {
+    let sandbox = Sandbox::with(&[("k", "key\n")]);
+    sandbox.shell("for n in $(seq 41); do ln -s link$((n - 1)) link$n; done").is(0, "");
+    sandbox.run("search key k --output link41").fails(&["link41", "symbolic links"]);
+    sandbox.run("search key k --output link40").is(0, "");
+    assert_eq!(sandbox.read("link0"), "k:1:key\n");
+}
+
 #[test]
 fn the_runs_own_files_are_left_out() {
     let sandbox = Sandbox::with(&[("list", "used\nunused\n"), ("code", "used\n")]);
