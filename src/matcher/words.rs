@@ -245,9 +245,7 @@ mod tests {
                 .flat_map(hits_of)
                 .collect();
 
-            for kernel in
-                [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)].into_iter().flatten()
-            {
+            for kernel in Kernel::available() {
                 let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
                 let state = &mut WordsState::default();
                 Words::of(&keys, ignore_case, kernel).find(

@@ -62,8 +62,9 @@ fn a_repeat_counts_where_it_is_met_later_whenever_it_is_read() {
         assert_eq!(listed[0]["path"], "t/b");
         assert!((95_000..100_000).contains(&listed[0]["saved_by_chunks"].as_u64().unwrap()));
     }
+    let [chunks] = totals(&sandbox, "t", ["chunks"]);
     sandbox.shell("ln -s ../b/file t/a/link").is(0, "");
-    assert_eq!(totals(&sandbox, "--follow t", ["bytes"]), [(1 << 20) + 100_000]);
+    assert_eq!(totals(&sandbox, "--follow t", ["bytes", "chunks"]), [(1 << 20) + 100_000, chunks]);
 }
 
 #[test]

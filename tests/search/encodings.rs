@@ -266,6 +266,16 @@ fn a_letter_of_a_code_page_goes_on_with_a_word() {
     search(b"\0 a binary file with many words, \xFCber", "-w --total ber").is(0, "1\n");
 }
 
+/// After a sign of the code page, both the text and the stored bytes have the word.
+#[test]
+fn what_is_found_both_decoded_and_as_stored_counts_once() {
+    let text = encode(&"日本語のテキストです、secret、key、password。\n".repeat(3000), "shift_jis");
+    for flags in ["-j1", "-w", "-j3 --buffer-size 1k", "--engine plain"] {
+        let patterns = "-e 日本語のテキストです -e secret -e key -e password";
+        search(&text, &format!("--total {flags} {patterns}")).is(0, "12000\n");
+    }
+}
+
 #[test]
 fn wide_lines_among_narrow_ones_are_decoded() {
     let wide = |text: &str| encode(text, "utf-16le");

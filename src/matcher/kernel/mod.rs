@@ -12,6 +12,8 @@ mod filter;
 mod hasher;
 mod portable;
 mod slots;
+#[cfg(test)]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 mod vector;
 

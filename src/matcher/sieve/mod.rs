@@ -61,7 +61,6 @@ mod tests {
     use super::plan::{ClassPlan, STRIDES, Shape, WIDTHS};
     use super::*;
     use crate::matcher::hits::Hit;
-    use crate::matcher::kernel::Method;
 
     fn shapes() -> impl Iterator<Item = Shape> {
         WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }))
@@ -76,16 +75,7 @@ mod tests {
         let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
         expected.sort_unstable();
 
-        let kernels = [Kernel::avx512(), Kernel::avx2(), Some(Kernel::PORTABLE)];
-        let methods = |kernel: Kernel| {
-            let dense = (shape.stride >= Method::LEAST_DENSE_STRIDE).then_some(Method::Dense);
-            let shuffled = kernel.slots().map(|slots| Method::Shuffled { slots });
-            [Some(Method::Packed), dense, shuffled]
-                .into_iter()
-                .flatten()
-                .map(move |method| (kernel, method))
-        };
-        for (kernel, method) in kernels.into_iter().flatten().flat_map(methods) {
+        for (kernel, method) in Kernel::with_methods(shape.stride) {
             for any_window in [false, true] {
                 let plan = ClassPlan { shape, members: keys.ids().collect(), any_window, method };
                 let sieve = Sieve { classes: vec![Class::new(keys, plan, kernel)] };
