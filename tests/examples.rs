@@ -91,3 +91,10 @@ fn the_man_page_and_the_completions_know_every_command() {
         );
     }
 }
+
+#[test]
+fn the_man_page_has_the_commands_in_the_order_of_the_help() {
+    let page = Sandbox::new().run("generate man").stdout;
+    let sections: Vec<_> = page.lines().filter_map(|line| line.strip_prefix(".SH ")).collect();
+    assert_eq!(sections[2..8], ["SEARCH", "DUPES", "PASSAGES", "SAVINGS", "MERGE", "GENERATE"]);
+}

@@ -50,7 +50,7 @@ pub(super) fn run(args: &GenerateArgs, mut cli: Command) -> Status {
     }
 }
 
-/// One page, with a section for each command.
+/// One page, with a section for each command, in the order of `--help`.
 fn man_page(cli: Command, out: &mut Vec<u8>) -> io::Result<()> {
     let mut cli = cli.disable_help_subcommand(true);
     cli.build();
@@ -58,7 +58,9 @@ fn man_page(cli: Command, out: &mut Vec<u8>) -> io::Result<()> {
     main.render_title(out)?;
     main.render_name_section(out)?;
     main.render_synopsis_section(out)?;
-    for command in cli.get_subcommands() {
+    let mut commands: Vec<_> = cli.get_subcommands().collect();
+    commands.sort_by_key(|command| command.get_display_order());
+    for command in commands {
         let (man, mut parts) = (Man::new(command.clone()), Vec::new());
         man.render_synopsis_section(&mut parts)?;
         man.render_description_section(&mut parts)?;
