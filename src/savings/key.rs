@@ -12,8 +12,8 @@ pub(super) type Key = [u8; 16];
 static SECRET: LazyLock<[u8; DEFAULT_SECRET_LENGTH]> =
     LazyLock::new(|| std::array::from_fn(|_| random_word() as u8));
 
-/// XXH3 with a secret that is drawn for each run, so that no input can be made to collide. Nobody
-/// deletes a file on the strength of this, and BLAKE3 would take a quarter of the run.
+/// XXH3 with a secret that is drawn for each run, so that a collision would not repeat. It is not
+/// cryptographic: nobody deletes a file on the strength of this, and BLAKE3 would take far longer.
 pub(super) fn of(bytes: &[u8]) -> Key {
     let hash = XxHash3_128::oneshot_with_secret(&*SECRET, bytes);
     hash.expect("the secret has the usual length").to_le_bytes()
