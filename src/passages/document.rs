@@ -53,13 +53,17 @@ impl Document {
         let mut tokens = Vec::with_capacity(text.len() / BYTES_PER_TOKEN);
         let mut line_starts = Vec::with_capacity(text.len() / BYTES_PER_LINE);
         line_starts.push(0);
-        lexer::scan(text, |_, lexeme| match lexeme {
-            Lexeme::LineEnd => line_starts.push(tokens.len() as u32),
-            Lexeme::Symbol(symbol) => tokens.push(symbol),
-            Lexeme::Word { bytes, is_ascii } => {
-                tokens.push(vocabulary.token(recent, text, bytes, is_ascii))
-            }
-        });
+        lexer::scan(
+            text,
+            #[inline(always)]
+            |_, lexeme| match lexeme {
+                Lexeme::LineEnd => line_starts.push(tokens.len() as u32),
+                Lexeme::Symbol(symbol) => tokens.push(symbol),
+                Lexeme::Word { bytes, is_ascii } => {
+                    tokens.push(vocabulary.token(recent, text, bytes, is_ascii))
+                }
+            },
+        );
         line_starts.truncate(line_starts.partition_point(|&start| (start as usize) < tokens.len()));
         Self { tokens, line_starts }
     }

@@ -52,15 +52,39 @@ pub(super) struct Vocabulary {
     shards: Vec<Mutex<(ChainedTable<u32>, Words)>>,
 }
 
-/// One worker's cache of short words, each padded with zeros.
+/// One worker's cache of words.
+#[derive(Default)]
 pub(super) struct Recent {
-    slots: Vec<([u64; 2], Token)>,
+    short: Cache<1>,
+    long: Cache<2>,
     spelling: Vec<u8>,
 }
 
-impl Default for Recent {
+/// Words that end in part `PARTS` of 16 bytes, each padded with zeros.
+struct Cache<const PARTS: usize>(Vec<([[u64; 2]; PARTS], Token)>);
+
+impl<const PARTS: usize> Default for Cache<PARTS> {
     fn default() -> Self {
-        Self { slots: vec![([0; 2], WALL); 1 << RECENT_BITS], spelling: Vec::new() }
+        Self(vec![([[0; 2]; PARTS], WALL); 1 << RECENT_BITS])
+    }
+}
+
+impl<const PARTS: usize> Cache<PARTS> {
+    /// The token of the word of `len` bytes that `text` starts with. `text` must fill all parts.
+    #[inline]
+    fn token(&mut self, text: &[u8], len: usize, look_up: impl FnOnce() -> Token) -> Token {
+        let parts = text[..16 * PARTS].as_chunks().0;
+        let mut parts: [u128; PARTS] = std::array::from_fn(|at| u128::from_le_bytes(parts[at]));
+        parts[PARTS - 1] &= u128::MAX >> (8 * (16 * PARTS - len));
+        let key = parts.map(|part| [part as u64, (part >> 64) as u64]);
+        let mix = |mixed: u64, part: &[u64; 2]| {
+            (mixed ^ part[0] ^ part[1].rotate_left(29)).wrapping_mul(SPREAD)
+        };
+        let slot = &mut self.0[(key.iter().fold(0, mix) >> (64 - RECENT_BITS)) as usize];
+        if slot.0 != key {
+            *slot = (key, look_up());
+        }
+        slot.1
     }
 }
 
@@ -72,7 +96,7 @@ impl Vocabulary {
     }
 
     /// The token of the word at `bytes` in `text`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn token(
         &self,
         recent: &mut Recent,
@@ -80,18 +104,14 @@ impl Vocabulary {
         bytes: Range<usize>,
         is_ascii: bool,
     ) -> Token {
-        // The key is 16 bytes of the text, less those after the word.
-        let (Some(&padded), 1..=16) = (text[bytes.start..].first_chunk(), bytes.len()) else {
-            return self.look_up(&mut recent.spelling, &text[bytes], is_ascii);
-        };
-        let word = u128::from_le_bytes(padded) & (u128::MAX >> (128 - 8 * bytes.len()));
-        let key = [word as u64, (word >> 64) as u64];
-        let mixed = (key[0] ^ key[1].rotate_left(29)).wrapping_mul(SPREAD);
-        let slot = &mut recent.slots[(mixed >> (64 - RECENT_BITS)) as usize];
-        if slot.0 != key {
-            *slot = (key, self.look_up(&mut recent.spelling, &text[bytes], is_ascii));
+        let (Recent { short, long, spelling }, rest, len) =
+            (recent, &text[bytes.start..], bytes.len());
+        let mut look_up = || self.look_up(spelling, &rest[..len], is_ascii);
+        match (len, rest.len()) {
+            (1..=16, 16..) => short.token(rest, len, look_up),
+            (17..=32, 32..) => long.token(rest, len, look_up),
+            _ => look_up(),
         }
-        slot.1
     }
 
     #[inline(never)]
@@ -170,5 +190,24 @@ impl Spellings {
         }
         let hash = hasher.finalize();
         std::array::from_fn(|index| hash.as_bytes()[index])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_caches_give_what_the_table_gives() {
+        let (vocabulary, mut recent) = (Vocabulary::new(false), Recent::default());
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..50_000 {
+            // Words that differ in one letter, with any text or none after them.
+            let mut text = vec![b'a'; rng.usize(1..50)];
+            let (len, changed) = (rng.usize(1..=text.len()), rng.usize(..text.len()));
+            text[changed] = rng.lowercase() as u8;
+            let expected = vocabulary.look_up(&mut Vec::new(), &text[..len], true);
+            assert_eq!(vocabulary.token(&mut recent, &text, 0..len, true), expected);
+        }
     }
 }

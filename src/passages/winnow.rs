@@ -63,10 +63,9 @@ fn add_minima(grams: &[u64], span: usize, offset: usize, anchors: &mut Vec<Ancho
     // The last of equals stays in view longest, which keeps repetitive text linear.
     let least_in = |first: usize| {
         let hashes = grams[first..first + span].iter().zip(first..);
-        hashes.fold(
-            (u64::MAX, first),
-            |least, (&hash, at)| if hash <= least.0 { (hash, at) } else { least },
-        )
+        hashes.fold((u64::MAX, first), |least, (&hash, at)| {
+            std::hint::select_unpredictable(hash <= least.0, (hash, at), least)
+        })
     };
     let mut add = |hash: u64, windows: Range<usize>, is_repetitive| {
         let (first_window, window_count) = ((offset + windows.start) as u32, windows.len() as u16);
