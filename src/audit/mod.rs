@@ -153,15 +153,20 @@ where
         = (Reader<'job>, State)
     where
         Self: 'job;
+    type Opened = Item;
 
     fn worker(&self) -> Self::Worker<'_> {
         (Reader::new(self.walk, self.control), State::default())
     }
 
+    fn open<'job>(&'job self, _: &mut Self::Worker<'job>, (item, _): Self::Item) -> Item {
+        item
+    }
+
     fn run<'job>(
         &'job self,
         (reader, state): &mut Self::Worker<'job>,
-        (item, _): Self::Item,
+        item: Item,
         outlet: &mut Outlet<'_, 'job, Self::Parcel>,
     ) -> Result<(), Halt> {
         outlet.parcel.push((self.work)(reader, state, item));

@@ -10,7 +10,7 @@ use std::path::Path;
 use super::{FileIndex, Inventory};
 use crate::error::Error;
 use crate::pipeline::Control;
-use crate::source::{Encoding, Entry, Halt, Opener, Origin, Stamp, Stream, Walk, is_binary};
+use crate::source::{Encoding, Entry, Halt, Opener, Stamp, Stream, Walk, is_binary};
 use crate::summary::Skip;
 
 /// Enough to tell a binary file, at four bytes a character.
@@ -73,9 +73,7 @@ impl<'a> Reader<'a> {
     where
         'a: 'entry,
     {
-        // A root may be a FIFO, whose writer would notice an open.
-        let Origin::Walked { .. } = entry.origin else { return None };
-        let (file, listed) = self.opener.open(entry).ok()?;
+        let (file, listed) = self.opener.open_early(entry)?.ok()?;
         self.control.advance(1, 0);
         let is_small = (1..=SMALL_BYTES).contains(&listed.size) && !listed.has_hard_links;
         let input = Input::File { file, listed, unread: 0..listed.size };

@@ -13,6 +13,7 @@ mod outlet;
 use std::ops::ControlFlow;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
+use rustix::process::{Resource, getrlimit};
 
 use crate::error::{Error, Result};
 use crate::source::Halt;
@@ -28,6 +29,8 @@ const FULL_BATCH: usize = 64;
 const BATCHES_AHEAD: usize = 16;
 /// How many parcels of one batch may wait for the collector.
 const PARCELS_AHEAD: usize = 2;
+/// See [`Job::open`]. More gain nothing.
+const MOST_OPENED_AT_ONCE: u64 = 16;
 
 /// What a command does with each item, usually a file.
 pub(crate) trait Job: Sync {
@@ -38,14 +41,20 @@ pub(crate) trait Job: Sync {
     type Worker<'job>
     where
         Self: 'job;
+    /// What [`Self::open`] leaves for [`Self::run`]. It may hold one descriptor.
+    type Opened;
 
     fn worker(&self) -> Self::Worker<'_>;
+
+    /// The first step, which is taken for several items before any of them is run. Like system
+    /// calls are quicker in a row.
+    fn open<'job>(&'job self, worker: &mut Self::Worker<'job>, item: Self::Item) -> Self::Opened;
 
     /// Skips and errors are counted by the pipeline; the job counts the rest in `outlet.totals`.
     fn run<'job>(
         &'job self,
         worker: &mut Self::Worker<'job>,
-        item: Self::Item,
+        item: Self::Opened,
         outlet: &mut Outlet<'_, 'job, Self::Parcel>,
     ) -> Result<(), Halt>;
 
@@ -128,21 +137,41 @@ fn work<'job, J: Job>(
     crew: Crew<'job>,
     control: &'job Control,
 ) {
-    let mut worker = job.worker();
+    let (mut worker, at_once) = (job.worker(), opened_at_once(crew.size()));
     while let Some(Batch { items, results }) = crew.receive(batches) {
         let mut outlet = Outlet::new(Some(results), &crew, control);
         // A failure means that the run is ending, and nobody wants the rest of the batch.
-        let _ = items
-            .into_iter()
-            .try_for_each(|item| {
-                outlet.check_stop()?;
-                let outcome = item.and_then(|item| job.run(&mut worker, item, &mut outlet));
-                outlet.settle(outcome)
-            })
-            .and_then(|()| outlet.ship());
+        let _ = run_batch(job, &mut worker, items, at_once, &mut outlet);
     }
     drop(worker);
     crew.help_until_all_are_done();
+}
+
+/// All workers together stay within an eighth of the descriptors that the process may have.
+fn opened_at_once(workers: usize) -> usize {
+    let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+    (descriptors / 8 / workers as u64).clamp(1, MOST_OPENED_AT_ONCE) as usize
+}
+
+fn run_batch<'job, J: Job>(
+    job: &'job J,
+    worker: &mut J::Worker<'job>,
+    items: Vec<Result<J::Item, Halt>>,
+    at_once: usize,
+    outlet: &mut Outlet<'_, 'job, J::Parcel>,
+) -> Result<(), Halt> {
+    let (mut items, mut opened) = (items.into_iter(), Vec::with_capacity(at_once));
+    while items.len() > 0 {
+        outlet.check_stop()?;
+        let next = items.by_ref().take(at_once);
+        opened.extend(next.map(|item| item.map(|item| job.open(worker, item))));
+        for item in opened.drain(..) {
+            outlet.check_stop()?;
+            let outcome = item.and_then(|item| job.run(worker, item, outlet));
+            outlet.settle(outcome)?;
+        }
+    }
+    outlet.ship()
 }
 
 fn gather<P>(

@@ -1,5 +1,6 @@
 //! The search as a job on the pipeline.
 
+use std::fs::File;
 use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
@@ -14,7 +15,9 @@ use crate::error::Error;
 use crate::matcher::{Hit, Matcher};
 use crate::pipeline::{Job, Outlet};
 use crate::source::archive::{self, Format};
-use crate::source::{Block, Charset, Entry, Feed, Halt, Layout, Opener, Stream, Walk, is_binary};
+use crate::source::{
+    Block, Charset, Entry, Feed, Halt, Layout, Opener, Stamp, Stream, Walk, is_binary,
+};
 use crate::summary::Skip;
 
 pub(crate) struct SearchJob<'a, R> {
@@ -84,7 +87,17 @@ impl<'a, R: Report> SearchJob<'a, R> {
         entry: &Entry,
         outlet: &mut Outlet<'_, 'job, R::Parcel>,
     ) -> Result<(), Halt> {
-        let (file, stamp) = worker.opener.open(entry)?;
+        let opened = worker.opener.open(entry)?;
+        self.search_file(worker, entry, opened, outlet)
+    }
+
+    fn search_file<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        entry: &Entry,
+        (file, stamp): (File, Stamp),
+        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+    ) -> Result<(), Halt> {
         let (layout, control) = (self.shared.layout, outlet.control);
         // Standard input is read from where it stands, and files in /proc claim to be empty.
         let is_regular = stamp.is_regular && stamp.size > 0 && !entry.is_stdin();
@@ -219,21 +232,29 @@ impl<R: Report> Job for SearchJob<'_, R> {
         = Worker<'job>
     where
         Self: 'job;
+    type Opened = (Entry, Option<Result<(File, Stamp), Skip>>);
 
     fn worker(&self) -> Worker<'_> {
         let redactor = self.settings.redact.then(|| Redactor::new(self.matcher()));
         Worker { opener: self.walk.opener(), redactor, census: None }
     }
 
+    fn open<'job>(&'job self, worker: &mut Worker<'job>, entry: Entry) -> Self::Opened {
+        // A search that remembers leaves most files unopened.
+        let opened = if self.watch.is_none() { worker.opener.open_early(&entry) } else { None };
+        (entry, opened)
+    }
+
     fn run<'job>(
         &'job self,
         worker: &mut Worker<'job>,
-        entry: Entry,
+        (entry, opened): Self::Opened,
         outlet: &mut Outlet<'_, 'job, R::Parcel>,
     ) -> Result<(), Halt> {
-        match self.watch {
-            Some(watch) => watch.run(self, worker, &entry, outlet),
-            None => self.search_entry(worker, &entry, outlet),
+        match (opened, self.watch) {
+            (Some(opened), _) => self.search_file(worker, &entry, opened?, outlet),
+            (None, Some(watch)) => watch.run(self, worker, &entry, outlet),
+            (None, None) => self.search_entry(worker, &entry, outlet),
         }
     }
 }

@@ -192,6 +192,17 @@ impl<'walk> Opener<'walk> {
         Ok((file, stamp))
     }
 
+    /// The same, before the entry's turn. `None` if it is to be opened in its turn: it failed, or it
+    /// is a root, which may be a FIFO whose writer would notice.
+    pub(crate) fn open_early(&mut self, entry: &Entry) -> Option<Result<(File, Stamp), Skip>> {
+        let Origin::Walked { .. } = entry.origin else { return None };
+        match self.open(entry) {
+            Ok(opened) => Some(Ok(opened)),
+            Err(Halt::Skipped(reason)) => Some(Err(reason)),
+            Err(Halt::Failed(_) | Halt::Stopped) => None,
+        }
+    }
+
     /// The stamp of `entry`, unless the walk's rules leave it out.
     pub(crate) fn stamp(&mut self, entry: &Entry) -> Result<Stamp, Halt> {
         let stamp = if entry.is_stdin() {

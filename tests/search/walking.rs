@@ -193,6 +193,13 @@ fn a_chain_of_links_is_written_through_as_far_as_the_system_follows_it() {
 }
 
 #[test]
+fn a_low_limit_on_descriptors_loses_no_file() {
+    let sandbox = Sandbox::new();
+    (0..3000).for_each(|name| sandbox.write(format!("t/{}/{name}", name % 3), "key\n"));
+    sandbox.shell("ulimit -n 32; $ROLLSCAN search --total -j4 key t").is(0, "3000\n");
+}
+
+#[test]
 fn the_runs_own_files_are_left_out() {
     let sandbox = Sandbox::with(&[("list", "used\nunused\n"), ("code", "used\n")]);
     sandbox.run("search -f list -w --missing").is(0, "unused\n");

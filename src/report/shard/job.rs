@@ -58,20 +58,29 @@ impl<J: Job<Item = Entry, Parcel = Vec<u8>>> Job for ShardJob<'_, J> {
         = J::Worker<'job>
     where
         Self: 'job;
+    type Opened = (Part, Result<J::Opened, Halt>);
 
     fn worker(&self) -> Self::Worker<'_> {
         self.search.worker()
     }
 
-    fn run<'job>(
+    fn open<'job>(
         &'job self,
         worker: &mut Self::Worker<'job>,
         (part, entry): Self::Item,
+    ) -> Self::Opened {
+        (part, entry.map(|entry| self.search.open(worker, entry)))
+    }
+
+    fn run<'job>(
+        &'job self,
+        worker: &mut Self::Worker<'job>,
+        (part, opened): Self::Opened,
         outlet: &mut Outlet<'_, 'job, Vec<u8>>,
     ) -> Result<(), Halt> {
         if self.writes_markers {
             part.write(&mut outlet.parcel);
         }
-        self.search.run(worker, entry?, outlet)
+        self.search.run(worker, opened?, outlet)
     }
 }
