@@ -61,8 +61,7 @@ impl Vector for __m256i {
 
     intrinsics! {
         fn splat(value: u32) -> Self { _mm256_set1_epi32(value as i32) }
-        fn splat_row(row: &[u8; 16]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(row.as_ptr().cast())) }
-        fn splat_words(words: [u32; 4]) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(words.as_ptr().cast())) }
+        fn splat_row(from: *const u8) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(from.cast())) }
         fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
         fn store(self, to: *mut u32) { _mm256_storeu_si256(to.cast(), self) }
         fn store_picked(self, lanes: u32, to: *mut u32) {

@@ -49,8 +49,7 @@ impl Vector for __m512i {
 
     intrinsics! {
         fn splat(value: u32) -> Self { _mm512_set1_epi32(value as i32) }
-        fn splat_row(row: &[u8; 16]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(row.as_ptr().cast())) }
-        fn splat_words(words: [u32; 4]) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(words.as_ptr().cast())) }
+        fn splat_row(from: *const u8) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(from.cast())) }
         fn load(from: *const u8) -> Self { _mm512_loadu_si512(from.cast()) }
         fn store(self, to: *mut u32) { _mm512_storeu_si512(to.cast(), self) }
         fn store_picked(self, lanes: u32, to: *mut u32) {

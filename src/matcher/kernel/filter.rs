@@ -1,7 +1,7 @@
 //! What the kernels test each position against, defined here once in scalar form.
 
 use super::slots::Slots;
-use super::{Alphabet, PackedAlphabet, WindowHasher};
+use super::{Alphabet, Runs, WindowHasher};
 use crate::matcher::zeroed::zeroed;
 
 pub(in crate::matcher) const MAX_STRIDE: usize = 16;
@@ -35,7 +35,7 @@ pub(in crate::matcher) struct Filter {
     /// A power of two, up to [`MAX_STRIDE`].
     pub(super) stride: usize,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    pub(super) alphabet: PackedAlphabet,
+    pub(super) runs: Runs,
     /// Exactly `1 << (32 - shift)` words, which `fetch_words` relies on.
     bitmap: Vec<u32>,
     shift: u32,
@@ -66,7 +66,8 @@ impl Filter {
             Method::Shuffled { slots } => Slots::new(hashes.concat(), slots),
             _ => Slots::default(),
         };
-        Self { hasher, stride, alphabet: alphabet.packed(), bitmap, shift, method, slots }
+        let runs = Runs::new(alphabet, hasher.width);
+        Self { hasher, stride, runs, bitmap, shift, method, slots }
     }
 
     /// The size of the bitmap: roomy while that keeps it in a near cache, and tighter beyond.

@@ -18,7 +18,7 @@ mod tests;
 mod vector;
 
 use super::Engine;
-pub(super) use alphabet::{Alphabet, PackedAlphabet, Runs};
+pub(super) use alphabet::{Alphabet, Runs};
 pub(super) use filter::{Filter, MAX_STRIDE, Method};
 pub(super) use hasher::{WindowHasher, word_at};
 pub(super) use slots::rows_for;

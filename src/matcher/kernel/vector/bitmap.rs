@@ -2,7 +2,7 @@
 
 use super::hash::LaneHasher;
 use super::members::{self, BLOCKS, Bits};
-use super::{BLOCK, LANE_POSITIONS, Vector};
+use super::{BLOCK, LANE_POSITIONS, Vector, on_stride};
 use crate::matcher::kernel::filter::{BIT_SHIFTS, SPREADER};
 use crate::matcher::kernel::{CAPACITY, Filter, Found};
 
@@ -42,10 +42,9 @@ pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
 ) {
     // SAFETY: the conditions are the caller's, passed on.
     unsafe {
-        let mut starts = members::members::<V>(&filter.alphabet.rows, text, count);
-        members::keep_runs(&mut starts, filter.hasher.width);
+        let mut starts = members::run_starts::<V>(&filter.runs, text, count);
         members::keep_first(&mut starts, count);
-        let on_stride = u64::MAX / ((1 << filter.stride) - 1);
+        let on_stride = on_stride(filter);
         starts.iter_mut().for_each(|starts| *starts &= on_stride);
         let hasher = LaneHasher::<V, LOADS>::new(&filter.hasher, 1);
         let len = hash_windows(&hasher, filter.stride, text, &starts, steps);

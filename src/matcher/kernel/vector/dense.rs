@@ -1,24 +1,22 @@
 //! Hashing every window on a long stride. There are so few that an alphabet test would cost more.
 
-use super::LANE_POSITIONS;
-use super::Vector;
 use super::bitmap::{self, Steps};
 use super::hash::LaneHasher;
+use super::{LANE_POSITIONS, Vector, group};
 use crate::matcher::kernel::{Filter, Found};
 
 /// # Safety
 ///
-/// As for [`super::sift`]; the stride is `4 * group`, which is 8 or 16.
+/// As for [`super::sift`]; the filter's method is the dense one, so its stride is 8 or 16.
 #[inline(always)]
 pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
     filter: &Filter,
-    group: usize,
     text: &[u8],
     count: usize,
     steps: &mut Steps,
     found: &mut Found,
 ) {
-    let (vector_bytes, mut len) = (4 * V::LANES, 0);
+    let (vector_bytes, group, mut len) = (4 * V::LANES, group(filter), 0);
     // SAFETY: the loads start before `count` and end within four vectors and a window of that, less
     // than `SLACK`. Each round stores a vector for at least two of text, so the arrays have room.
     unsafe {

@@ -20,13 +20,14 @@ impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
         let words_of = |load: usize| [0, 1, 2, 3].map(|lane| load * group + (lane & (group - 1)));
         let multiplier = |word: usize| hasher.multipliers.get(word).copied().unwrap_or(0);
         let mask = |word| if word + 1 == hasher.words() { hasher.last_mask() } else { u32::MAX };
-        // SAFETY: the condition is the caller's, passed on.
+        // SAFETY: the instructions are the caller's condition, and four words are 16 bytes.
         unsafe {
             let mut multipliers = [V::splat(0); LOADS];
             for (load, multipliers) in multipliers.iter_mut().enumerate() {
-                *multipliers = V::splat_words(words_of(load).map(multiplier));
+                *multipliers = V::splat_row(words_of(load).map(multiplier).as_ptr().cast());
             }
-            Self { multipliers, last_mask: V::splat_words(words_of(LOADS - 1).map(mask)), group }
+            let last_mask = V::splat_row(words_of(LOADS - 1).map(mask).as_ptr().cast());
+            Self { multipliers, last_mask, group }
         }
     }
 

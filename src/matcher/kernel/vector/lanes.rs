@@ -10,10 +10,8 @@ pub(in crate::matcher::kernel) trait Vector: Copy {
     const LANES: usize;
 
     unsafe fn splat(value: u32) -> Self;
-    /// The same 16 bytes throughout.
-    unsafe fn splat_row(row: &[u8; 16]) -> Self;
-    /// The same four words throughout.
-    unsafe fn splat_words(words: [u32; 4]) -> Self;
+    /// Reads 16 bytes, and repeats them throughout.
+    unsafe fn splat_row(from: *const u8) -> Self;
     /// Reads `4 * LANES` bytes.
     unsafe fn load(from: *const u8) -> Self;
     /// Writes `LANES` words.

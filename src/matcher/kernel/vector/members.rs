@@ -1,32 +1,39 @@
 //! Which bytes of a text are in an alphabet, as a bit for each.
 
-use super::{BLOCK, PIECE, Vector};
+use super::{BLOCK, PIECE, Runs, Vector};
 
 pub(super) const BLOCKS: usize = PIECE / BLOCK;
+
+const COLUMNS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
 
 /// A bit for each position of a piece, and of the block after it.
 pub(super) type Bits = [u64; BLOCKS + 1];
 
-/// Tests the first `count` bytes and at least a block more.
+/// The positions that start one of `runs`. Only the first `count` are certain.
 ///
 /// # Safety
 ///
 /// As for [`super::sift`].
 #[inline(always)]
-pub(super) unsafe fn members<V: Vector>(rows: &[[u8; 16]; 2], text: &[u8], count: usize) -> Bits {
+pub(super) unsafe fn run_starts<V: Vector>(runs: &Runs, text: &[u8], count: usize) -> Bits {
+    let rows = &runs.alphabet.rows;
     // SAFETY: the conditions are the caller's, passed on.
-    unsafe {
+    let mut bits = unsafe {
         if rows[1] == [0; 16] {
             test::<V, true>(rows, text, count)
         } else {
             test::<V, false>(rows, text, count)
         }
-    }
+    };
+    keep_runs(&mut bits, runs.width);
+    bits
 }
 
+/// Tests the first `count` bytes and at least a block more.
+///
 /// # Safety
 ///
-/// As for [`members`].
+/// As for [`run_starts`].
 #[inline(always)]
 unsafe fn test<V: Vector, const IS_ASCII: bool>(
     rows: &[[u8; 16]; 2],
@@ -34,10 +41,12 @@ unsafe fn test<V: Vector, const IS_ASCII: bool>(
     count: usize,
 ) -> Bits {
     let mut bits = [0; BLOCKS + 1];
-    // SAFETY: the loads end within two blocks of `count`, less than `SLACK`.
+    // SAFETY: the loads end within two blocks of `count`, less than `SLACK`. Each row
+    // has 16 bytes.
     unsafe {
-        let [low_rows, high_rows] = [V::splat_row(&rows[0]), V::splat_row(&rows[1])];
-        let columns = V::splat_row(&[1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0]);
+        let [low_rows, high_rows] =
+            [V::splat_row(rows[0].as_ptr()), V::splat_row(rows[1].as_ptr())];
+        let columns = V::splat_row(COLUMNS.as_ptr());
         for (block, members) in bits[..=count.div_ceil(BLOCK)].iter_mut().enumerate() {
             let mut found = 0;
             for part in (0..BLOCK).step_by(4 * V::LANES) {
@@ -58,7 +67,7 @@ unsafe fn test<V: Vector, const IS_ASCII: bool>(
 
 /// Keeps the bits that start `width` set bits in a row.
 #[inline(always)]
-pub(super) fn keep_runs(bits: &mut Bits, width: usize) {
+fn keep_runs(bits: &mut Bits, width: usize) {
     // Each round doubles the run that a set bit stands for.
     let mut run = 1;
     while run < width {

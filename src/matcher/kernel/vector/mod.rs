@@ -2,10 +2,10 @@
 
 mod bitmap;
 mod dense;
-mod few;
 mod hash;
 mod lanes;
 mod members;
+mod shuffled;
 
 use super::{BLOCK, Filter, Found, Method, PIECE, Runs};
 pub(super) use bitmap::Steps;
@@ -14,6 +14,18 @@ pub(super) use lanes::{Vector, intrinsics};
 /// A plain load holds the first words of windows four bytes apart. So a stride below four takes
 /// several phases, each a byte or two further on.
 const LANE_POSITIONS: [u32; 16] = [0, 4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60];
+
+/// A bit for each position of a block that is on the stride.
+#[inline(always)]
+fn on_stride(filter: &Filter) -> u64 {
+    u64::MAX / ((1 << filter.stride) - 1)
+}
+
+/// How many lanes share the words of a window.
+#[inline(always)]
+fn group(filter: &Filter) -> usize {
+    if filter.method == Method::Dense { filter.stride / 4 } else { 1 }
+}
 
 /// # Safety
 ///
@@ -26,17 +38,16 @@ pub(super) unsafe fn sift<V: Vector>(
     steps: &mut Steps,
     found: &mut Found,
 ) {
-    let group = if filter.method == Method::Dense { filter.stride / 4 } else { 1 };
-    let loads = filter.hasher.words().div_ceil(group);
+    let loads = filter.hasher.words().div_ceil(group(filter));
     // SAFETY: the conditions are the caller's, passed on.
     unsafe {
         match loads {
-            1 => sift_with::<V, 1>(filter, group, text, count, steps, found),
-            2 => sift_with::<V, 2>(filter, group, text, count, steps, found),
-            3 => sift_with::<V, 3>(filter, group, text, count, steps, found),
-            4 => sift_with::<V, 4>(filter, group, text, count, steps, found),
-            6 => sift_with::<V, 6>(filter, group, text, count, steps, found),
-            8 => sift_with::<V, 8>(filter, group, text, count, steps, found),
+            1 => sift_with::<V, 1>(filter, text, count, steps, found),
+            2 => sift_with::<V, 2>(filter, text, count, steps, found),
+            3 => sift_with::<V, 3>(filter, text, count, steps, found),
+            4 => sift_with::<V, 4>(filter, text, count, steps, found),
+            6 => sift_with::<V, 6>(filter, text, count, steps, found),
+            8 => sift_with::<V, 8>(filter, text, count, steps, found),
             _ => unreachable!("no window of the planner takes {loads} loads"),
         }
     }
@@ -48,7 +59,6 @@ pub(super) unsafe fn sift<V: Vector>(
 #[inline(always)]
 unsafe fn sift_with<V: Vector, const LOADS: usize>(
     filter: &Filter,
-    group: usize,
     text: &[u8],
     count: usize,
     steps: &mut Steps,
@@ -58,8 +68,8 @@ unsafe fn sift_with<V: Vector, const LOADS: usize>(
     unsafe {
         match filter.method {
             Method::Packed => bitmap::sift::<V, LOADS>(filter, text, count, steps, found),
-            Method::Dense => dense::sift::<V, LOADS>(filter, group, text, count, steps, found),
-            Method::Shuffled { .. } => few::sift::<V, LOADS>(filter, text, count, found),
+            Method::Dense => dense::sift::<V, LOADS>(filter, text, count, steps, found),
+            Method::Shuffled { .. } => shuffled::sift::<V, LOADS>(filter, text, count, found),
         }
     }
 }
@@ -79,11 +89,10 @@ pub(super) unsafe fn edges<V: Vector>(
 ) {
     const LANE_NUMBERS: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
     let (mut carry, mut len) = (u64::from(is_inside), 0);
-    // SAFETY: the conditions of `members` are the caller's. `len` counts distinct positions below
+    // SAFETY: the conditions of `run_starts` are the caller's. `len` counts distinct positions below
     // `count`, and the array has a vector's room beyond that.
     unsafe {
-        let mut bits = members::members::<V>(&runs.alphabet.rows, text, count);
-        members::keep_runs(&mut bits, runs.width);
+        let mut bits = members::run_starts::<V>(runs, text, count);
         for bits in &mut bits {
             (*bits, carry) = (*bits ^ (*bits << 1 | carry), *bits >> (BLOCK - 1));
         }

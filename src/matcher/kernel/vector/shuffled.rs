@@ -1,7 +1,7 @@
 //! Sifting for a few windows, whose hashes are looked up by shuffles, in one pass.
 
 use super::hash::LaneHasher;
-use super::{LANE_POSITIONS, Vector};
+use super::{LANE_POSITIONS, Vector, on_stride};
 use crate::matcher::kernel::{Filter, Found};
 
 /// Each row is fetched once for this many vectors.
@@ -26,7 +26,7 @@ pub(super) unsafe fn sift<V: Vector, const LOADS: usize>(
         let hasher = LaneHasher::<V, LOADS>::new(&filter.hasher, 1);
         let (lane_positions, shift) =
             (V::load(LANE_POSITIONS.as_ptr().cast()), V::splat(slots.shift));
-        let on_stride = V::every_fourth(u64::MAX / ((1 << stride) - 1));
+        let on_stride = V::every_fourth(on_stride(filter));
         for phase in (0..4).step_by(stride) {
             for start in (phase..count).step_by(VECTORS * vector_bytes) {
                 // A lane's difference ends as 0 if some row has its hash.
