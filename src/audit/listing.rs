@@ -39,18 +39,13 @@ impl Audit<'_> {
         keep: impl FnMut(FileIndex, Output),
     ) -> Result<Inventory> {
         let skip_binary = self.skip_binary;
-        self.list(
-            |reader, state, entry| match (!skip_binary)
-                .then(|| reader.open_unlisted(entry))
-                .flatten()
-            {
-                Some((stamp, small)) => {
-                    Ok((stamp, small.and_then(|small| read(small, state).ok())))
-                }
-                None => Ok((reader.stamp(entry, skip_binary)?, None)),
-            },
-            keep,
-        )
+        let look_at = |reader: &mut Reader<'_>, state: &mut State, entry: &Entry| {
+            if !skip_binary && let Some((stamp, small)) = reader.open_unlisted(entry) {
+                return Ok((stamp, small.and_then(|small| read(small, state).ok())));
+            }
+            Ok((reader.stamp(entry, skip_binary)?, None))
+        };
+        self.list(look_at, keep)
     }
 
     fn list<State: Default, Output: Send>(

@@ -284,11 +284,7 @@ impl<'args> Console<'args> {
     /// Returns false if the reader of the report left early. With `durably`, the report survives a crash.
     pub(super) fn close(self, keeps_old_file: bool, durably: bool) -> Result<bool> {
         match self.failure {
-            Some(error)
-                if error.io_error().is_some_and(|cause| cause.kind() == ErrorKind::BrokenPipe) =>
-            {
-                Ok(false)
-            }
+            Some(error) if error.is_caused_by(ErrorKind::BrokenPipe) => Ok(false),
             Some(error) => Err(error),
             None if keeps_old_file => Ok(true),
             None => self.output.publish(durably).map(|()| true),
