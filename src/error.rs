@@ -16,6 +16,10 @@ pub enum ErrorKind {
     Limit,
     /// An archive or a member of one is encrypted, corrupt or cut off.
     Archive,
+    /// Another run holds the lock on the state directory.
+    Busy,
+    /// The run was cancelled before its end.
+    Cancelled,
 }
 
 /// A failure, with the file it concerns if there is one.
@@ -50,20 +54,22 @@ impl Error {
         self.cause.as_ref()
     }
 
-    fn new(kind: ErrorKind, message: String) -> Self {
-        Self { kind, path: None, message, cause: None }
+    /// An error of a program's own, for example to [cancel](crate::RunHandle::cancel_with) a run
+    /// with. The message should give the cause and say what to do.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, path: None, message: message.into(), cause: None }
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Invalid, message.into())
+        Self::new(ErrorKind::Invalid, message)
     }
 
     pub(crate) fn limit(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Limit, message.into())
+        Self::new(ErrorKind::Limit, message)
     }
 
     pub(crate) fn archive(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Archive, message.into())
+        Self::new(ErrorKind::Archive, message)
     }
 
     pub(crate) fn is_caused_by(&self, kind: io::ErrorKind) -> bool {
@@ -74,15 +80,18 @@ impl Error {
         Self { path, message, ..self }
     }
 
-    /// `action` completes "cannot …", as in "read the list".
-    pub(crate) fn io(action: &str, cause: io::Error) -> Self {
+    /// An error from the system, with advice added where there is any. `action` completes
+    /// "cannot …", as in "read the list".
+    pub fn io(action: &str, cause: io::Error) -> Self {
         let text = cause.to_string();
         let reason = text.split(" (os error").next().unwrap_or(&text);
         let message = format!("cannot {action}: {reason}{}", advice(&cause));
         Self { cause: Some(cause), ..Self::new(ErrorKind::Io, message) }
     }
 
-    pub(crate) fn at(mut self, path: impl AsRef<Path>) -> Self {
+    /// Names the file or directory that the error concerns.
+    #[must_use]
+    pub fn at(mut self, path: impl AsRef<Path>) -> Self {
         self.path = Some(path.as_ref().to_path_buf());
         self
     }
@@ -109,4 +118,8 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.cause.as_ref().map(|cause| cause as _)
+    }
+}

@@ -16,14 +16,28 @@
 compile_error!("rollscan runs on Unix-like systems only");
 
 // Each module uses only those above it.
+mod sys;
+
 mod error;
+mod key;
 mod summary;
+
+mod halt;
+
+mod decode;
+
+mod blocks;
 
 pub mod hash;
 
 mod matcher;
 
-mod source;
+mod walk;
+
+mod input;
+
+mod output;
+mod patterns;
 
 mod pipeline;
 
@@ -39,16 +53,18 @@ mod search;
 mod report;
 
 mod cli;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use decode::Encoding;
 pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
+pub use input::{Location, Member};
 pub use matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 pub use passages::{Passage, Passages, PassagesReport, Place};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Match, Search};
-#[cfg(fuzzing)]
-pub use source::fuzzing;
-pub use source::{Encoding, Walk};
 pub use summary::Summary;
+pub use walk::Walk;

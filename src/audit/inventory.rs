@@ -2,11 +2,11 @@
 
 use std::ffi::OsStr;
 use std::ops::{Index, Range};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use crate::source::{Entry, Origin, Stamp};
-use crate::state::{Key, key};
+use crate::key::{Key, key};
+use crate::sys;
+use crate::walk::{Entry, Origin, Stamp};
 
 /// A file's place in walk order.
 pub(crate) type FileIndex = u32;
@@ -96,7 +96,7 @@ impl Inventory {
 
     pub(crate) fn name(&self, file: FileIndex) -> &OsStr {
         let start = file.checked_sub(1).map_or(0, |previous| self[previous].name_end);
-        OsStr::from_bytes(&self.names[start..self[file].name_end])
+        sys::path_from_bytes(&self.names[start..self[file].name_end]).as_os_str()
     }
 
     pub(crate) fn path(&self, file: FileIndex) -> PathBuf {
@@ -112,10 +112,7 @@ impl Inventory {
     /// A hash of the names and sizes of all files, wherever the tree is mounted.
     pub(crate) fn hash(&self) -> Key {
         let hash = |file| {
-            key(&[
-                self.entry(file).below_root().as_os_str().as_bytes(),
-                &self.size(file).to_le_bytes(),
-            ])
+            key(&[sys::path_bytes(&self.entry(file).below_root()), &self.size(file).to_le_bytes()])
         };
         self.indices().map(hash).fold(0, Key::wrapping_add)
     }

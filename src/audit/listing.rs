@@ -1,6 +1,5 @@
 //! The first phase of every audit: taking the inventory.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use rayon::slice::ParallelSliceMut;
@@ -8,8 +7,10 @@ use rayon::slice::ParallelSliceMut;
 use super::inventory::{Directory, Listed};
 use super::{Audit, FileIndex, Inventory, Reader, Reading};
 use crate::error::{Error, Result};
+use crate::halt::Halt;
 use crate::pipeline::Phase;
-use crate::source::{Entry, Found, Halt, Stamp, Visit};
+use crate::sys;
+use crate::walk::{Entry, Found, Stamp, Visit};
 
 enum Seen {
     File(Entry, Stamp),
@@ -111,7 +112,7 @@ impl Listing {
             }
             Seen::File(Entry { path, origin }, stamp) => {
                 let name = parent.and_then(|_| path.file_name()).unwrap_or(path.as_os_str());
-                names.extend_from_slice(name.as_bytes());
+                names.extend_from_slice(sys::path_bytes(name));
                 let name_end = names.len();
                 files.push(Listed {
                     stamp,

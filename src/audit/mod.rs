@@ -12,9 +12,10 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
-use crate::pipeline::{self, Control, Event, Job, Outlet, Phase};
-use crate::source::{Halt, Walk};
+use crate::halt::Halt;
+use crate::pipeline::{self, Control, Event, Job, Phase, ResultSender};
 use crate::summary::Summary;
+use crate::walk::Walk;
 pub(crate) use inventory::{FileIndex, Inventory};
 pub(crate) use reader::{HEAD_BYTES, Reader, Reading, is_binary_once_decoded};
 
@@ -148,7 +149,7 @@ where
     Work: Fn(&mut Reader<'_>, &mut State, Item) -> Output + Sync,
 {
     type Item = (Item, u64);
-    type Parcel = Vec<Output>;
+    type Buffer = Vec<Output>;
     type Worker<'job>
         = (Reader<'job>, State)
     where
@@ -167,9 +168,9 @@ where
         &'job self,
         (reader, state): &mut Self::Worker<'job>,
         item: Item,
-        outlet: &mut Outlet<'_, 'job, Self::Parcel>,
+        sender: &mut ResultSender<'_, 'job, Self::Buffer>,
     ) -> Result<(), Halt> {
-        outlet.parcel.push((self.work)(reader, state, item));
+        sender.buffer.push((self.work)(reader, state, item));
         Ok(())
     }
 

@@ -8,10 +8,13 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use super::{FileIndex, Inventory};
+use crate::decode::{Encoding, is_binary};
 use crate::error::Error;
+use crate::halt::Halt;
+use crate::input::Stream;
 use crate::pipeline::Control;
-use crate::source::{Encoding, Entry, Halt, Opener, Stamp, Stream, Walk, is_binary};
 use crate::summary::Skip;
+use crate::walk::{Entry, Opener, Stamp, Walk};
 
 /// Enough to tell a binary file, at four bytes a character.
 pub(crate) const HEAD_BYTES: usize = 32 << 10;

@@ -8,7 +8,7 @@ use super::console::Console;
 use super::output_args::OutputArgs;
 use super::walk_args::WalkArgs;
 use crate::error::{Error, Result};
-use crate::source::Walk;
+use crate::walk::Walk;
 
 #[derive(Debug, Args)]
 pub(super) struct AuditArgs {

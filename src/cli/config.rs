@@ -7,8 +7,8 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command, ValueHint};
 use toml::{Table, Value};
 
+use crate::decode::Encoding;
 use crate::error::{Error, Result};
-use crate::source::Encoding;
 
 /// The key for the roots, which have no option.
 const PATHS: &str = "paths";

@@ -2,7 +2,6 @@
 
 use std::io::{ErrorKind, Write};
 use std::ops::ControlFlow;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
@@ -10,14 +9,17 @@ use super::output_args::{Format, OutputArgs, When};
 use super::progress::Progress;
 use super::status::Goal;
 use crate::error::{Error, Result};
+use crate::key::Key;
+use crate::output::Output;
 use crate::pipeline::Control;
 use crate::report::document::{Document, Topic};
+use crate::report::jsonl;
 use crate::report::shard::{Header, Trailer};
 use crate::report::text::{self, Style};
-use crate::report::{Output, jsonl};
-use crate::source::{FileId, Walk};
-use crate::state::{Identities, Key, Lock, Memory};
+use crate::state::{Identities, Lock, ScanState};
 use crate::summary::Summary;
+use crate::sys;
+use crate::walk::{FileId, Walk};
 
 pub(super) struct Console<'args> {
     pub(super) args: &'args OutputArgs,
@@ -152,10 +154,10 @@ impl<'args> Console<'args> {
         &self,
         walk: &Walk,
         mut conceal: impl FnMut(String) -> String,
-    ) -> Result<Option<Memory>> {
+    ) -> Result<Option<ScanState>> {
         let options = &self.args.unattended;
         let Some(topic) = self.topic.filter(|_| options.remembers()) else { return Ok(None) };
-        let mut memory = Memory::new(
+        let mut memory = ScanState::new(
             topic.command(),
             Identities::of(walk),
             options.all,
@@ -173,10 +175,10 @@ impl<'args> Console<'args> {
     }
 
     /// Opens a shard report, if this is one. `settings` is a hash of all that the shards must share.
-    pub(super) fn begin_shard(&mut self, settings: Key, memory: Option<&Memory>, context: bool) {
+    pub(super) fn begin_shard(&mut self, settings: Key, memory: Option<&ScanState>, context: bool) {
         if let Some((shard, topic)) = self.args.shard_report().zip(self.topic) {
             self.lines_written = Some(0);
-            let settings = settings ^ memory.map_or(0, Memory::settings);
+            let settings = settings ^ memory.map_or(0, ScanState::settings);
             let header = Header {
                 index: shard.index,
                 count: shard.count,
@@ -260,8 +262,12 @@ impl<'args> Console<'args> {
     }
 
     /// The same, in a run that must not take what it could not read for resolved.
-    pub(super) fn error_in(&mut self, memory: Option<&Memory>, error: &Error) -> ControlFlow<()> {
-        memory.inspect(|memory| memory.doubt(error.path()));
+    pub(super) fn error_in(
+        &mut self,
+        memory: Option<&ScanState>,
+        error: &Error,
+    ) -> ControlFlow<()> {
+        memory.inspect(|memory| memory.mark_unreadable(error.path()));
         self.error(error)
     }
 
@@ -311,9 +317,7 @@ impl<'args> Console<'args> {
 
 pub(super) fn complain(error: &Error) {
     match error.path() {
-        Some(path) => {
-            say(&[path.as_os_str().as_bytes(), b": ", error.message().as_bytes()].concat())
-        }
+        Some(path) => say(&[sys::path_bytes(&path), b": ", error.message().as_bytes()].concat()),
         None => say(error.message().as_bytes()),
     }
 }

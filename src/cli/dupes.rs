@@ -10,9 +10,10 @@ use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::status::Status;
 use crate::dupes::{Audited, Dupes, DupesReport};
+use crate::key::key;
 use crate::report::document::Topic;
 use crate::report::dupes as format;
-use crate::state::{Changes, key};
+use crate::state::Changes;
 
 const EXAMPLES: &str = "\
 Examples:

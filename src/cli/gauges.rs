@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::status::Status;
 use crate::error::Result;
-use crate::report::Output;
+use crate::output::Output;
 use crate::report::metrics::Metrics;
 use crate::summary::Summary;
 

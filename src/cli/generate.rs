@@ -9,7 +9,7 @@ use clap_mangen::Man;
 use super::console::complain;
 use super::status::Status;
 use crate::error::Error;
-use crate::report::Output;
+use crate::output::Output;
 
 const EXAMPLES: &str = "\
 Examples:

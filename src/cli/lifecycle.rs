@@ -9,10 +9,11 @@ use super::output_args::OutputArgs;
 use super::status::{Goal, Status};
 use super::watchdog::{Interruption, Watchdog};
 use crate::error::{Error, Result};
+use crate::output::Output;
 use crate::pipeline::Control;
 use crate::report::document::Topic;
-use crate::report::{Output, jsonl, text};
-use crate::state::{Changes, Lock, Memory};
+use crate::report::{jsonl, text};
+use crate::state::{Changes, Lock, ScanState};
 use crate::summary::Summary;
 
 /// How a command that got going ended.
@@ -24,7 +25,7 @@ pub(super) struct Outcome {
     pub(super) reported: bool,
     pub(super) changes: Option<Changes>,
     /// To be saved once the report is out.
-    pub(super) memory: Option<Memory>,
+    pub(super) memory: Option<ScanState>,
 }
 
 impl Outcome {

@@ -9,7 +9,7 @@ use super::status::Goal;
 use super::unattended_args::UnattendedArgs;
 use crate::error::{Error, Result};
 use crate::report::document::{Csv, Document, Html, Sarif, Topic};
-use crate::source::Shard;
+use crate::walk::Shard;
 
 const FORMATS: [&str; 5] = ["text", "jsonl", "csv", "sarif", "html"];
 

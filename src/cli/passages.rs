@@ -9,10 +9,10 @@ use super::console::Console;
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::status::Status;
+use crate::decode::Encoding;
 use crate::passages::{self, Passage, Passages};
 use crate::report::document::{Html, Topic};
 use crate::report::passages as format;
-use crate::source::Encoding;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -122,7 +122,7 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
 
 /// Records with the text that the page shows side by side.
 fn write_quoted(all: &[Passage], encoding: Encoding, console: &mut Console<'_>) {
-    let listed = all.iter().take(Html::MOST_PASSAGES);
+    let listed = all.iter().take(Html::MAX_PASSAGES);
     let places: Vec<_> =
         listed.flat_map(|passage| passage.places.iter().take(Html::PLACES_SHOWN)).collect();
     let mut quotes = passages::quote(&places, encoding, Html::LINES_SHOWN).into_iter();

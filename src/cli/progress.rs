@@ -9,7 +9,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::output_args::When;
 use crate::pipeline::{Control, Phase};
-use crate::source::Walk;
+use crate::walk::Walk;
 
 /// A run that ends sooner than this never shows a bar.
 const PATIENCE: Duration = Duration::from_millis(500);

@@ -7,7 +7,7 @@ use clap::{Args, Command};
 
 use crate::error::{Error, Result};
 use crate::report::document::Topic;
-use crate::source::Shard;
+use crate::walk::Shard;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Unattended runs")]

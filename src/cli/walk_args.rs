@@ -8,7 +8,8 @@ use clap::{ArgMatches, Args};
 use super::output_args::OutputArgs;
 use super::size;
 use crate::error::{Error, Result};
-use crate::source::{STDIN_NAME, Walk, listed_paths, open_input};
+use crate::patterns::open_input;
+use crate::walk::{STDIN_NAME, Walk, listed_paths};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Files")]

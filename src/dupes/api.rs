@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use crate::audit::Scope;
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
-use crate::source::Walk;
 use crate::summary::Summary;
+use crate::walk::Walk;
 
 /// One of the copies in a [`DuplicateGroup`].
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::digest::Digest;
 use crate::audit::{FileIndex, Inventory};
-use crate::state::{Caption, Key, Memory, Record};
+use crate::key::Key;
+use crate::state::{Caption, Record, ScanState};
 
 /// Changes whenever either hash is taken differently.
 const METHOD: Key = 1;
@@ -20,13 +21,13 @@ pub(super) struct Hashes {
 
 #[derive(Default)]
 pub(super) struct Cache<'a> {
-    memory: Option<&'a Memory>,
+    memory: Option<&'a ScanState>,
     /// With whether the file was read in this run.
     files: HashMap<FileIndex, (Hashes, bool)>,
 }
 
 impl<'a> Cache<'a> {
-    pub(super) fn load(memory: Option<&'a Memory>, inventory: &Inventory) -> Self {
+    pub(super) fn load(memory: Option<&'a ScanState>, inventory: &Inventory) -> Self {
         let Some(memory) = memory.filter(|memory| memory.has_cache()) else {
             return Self::default();
         };

@@ -8,9 +8,10 @@ use super::cache::{Cache, Hashes};
 use super::digest::{self, Buffer, Digest};
 use crate::audit::{Audit, FileIndex, Inventory, Reader};
 use crate::error::{Error, Result};
+use crate::halt::Halt;
+use crate::key::key;
 use crate::pipeline::Phase;
-use crate::source::{Halt, Shard};
-use crate::state::key;
+use crate::walk::Shard;
 
 /// Up to this size, hashing a file whole costs less than opening it a second time.
 const SMALL_BYTES: u64 = 8 << 10;

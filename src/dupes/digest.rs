@@ -5,7 +5,7 @@ use std::ops::Range;
 use blake3::hazmat::{self, HasherExt, Mode};
 
 use crate::audit::{FileIndex, Inventory, Reader};
-use crate::source::Halt;
+use crate::halt::Halt;
 
 pub(super) type Digest = [u8; 32];
 

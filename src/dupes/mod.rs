@@ -5,18 +5,18 @@
 
 mod api;
 mod cache;
+mod changes;
 mod contents;
 mod digest;
 mod groups;
-mod news;
 mod trees;
 mod verify;
 
 use crate::audit::{Audit, OnError};
 use crate::error::Result;
 use crate::pipeline::Control;
-use crate::source::{Shard, Walk};
-use crate::state::{Changes, Memory};
+use crate::state::{Changes, ScanState};
+use crate::walk::{Shard, Walk};
 pub use api::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 use cache::Cache;
 use contents::Contents;
@@ -36,7 +36,7 @@ impl Dupes {
         walk: &Walk,
         control: &Control,
         shard: Option<Shard>,
-        memory: Option<&Memory>,
+        memory: Option<&ScanState>,
         on_error: OnError<'_>,
     ) -> Result<Audited> {
         let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
@@ -56,7 +56,7 @@ impl Dupes {
 
         let mut report = groups::report(&contents, &trees);
         let changes = memory.map(|memory| {
-            let verdicts = news::judge(memory, &report.groups, &contents, &trees);
+            let verdicts = changes::judge(memory, &report.groups, &contents, &trees);
             memory.keep_shown(&mut report.groups, &verdicts)
         });
         let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));

@@ -1,12 +1,12 @@
 //! Which directories are equal.
 
 use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 
 use super::contents::{Content, Contents};
 use super::digest::Digest;
 use crate::audit::{Audit, FileIndex, Inventory};
 use crate::error::Result;
+use crate::sys;
 
 /// What follows a name in the listing that is hashed for a directory.
 #[derive(Clone, Copy)]
@@ -154,7 +154,7 @@ fn list_files(contents: &Contents<'_>) -> Vec<Listing> {
 fn list(listing: &mut Listing, name: &OsStr, tag: Tag, content: &[u8]) {
     if let Some(listing) = listing {
         // No name holds a NUL, and the tag fixes the length of what follows.
-        for bytes in [name.as_bytes(), &[0, tag as u8], content] {
+        for bytes in [sys::path_bytes(name), &[0, tag as u8], content] {
             listing.extend_from_slice(bytes);
         }
     }

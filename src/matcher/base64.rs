@@ -6,11 +6,11 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 
-use super::draft::Keys;
 use super::hits::Hit;
+use super::pattern_set_builder::Keys;
 
 /// The most indentation that goes with a line break, as in YAML.
-const MOST_INDENT: usize = 32;
+const MAX_INDENT: usize = 32;
 /// The length of `\u002B`.
 const ESCAPE_BYTES: usize = 6;
 
@@ -82,7 +82,7 @@ impl Base64 {
 
     /// The most bytes that a key of `len` may cover, with its line breaks.
     pub(super) fn reach(len: usize) -> usize {
-        len + len.min(1 << 29) + 4 * MOST_INDENT
+        len + len.min(1 << 29) + 4 * MAX_INDENT
     }
 
     /// `hit` still names its key. A character beyond a line break may be out of sight, and passes.
@@ -135,7 +135,7 @@ impl Unwrapped {
                 _ => 1,
             };
             self.keep(text, kept_from, at);
-            let indent = text[at + break_len..].iter().take(MOST_INDENT);
+            let indent = text[at + break_len..].iter().take(MAX_INDENT);
             kept_from =
                 at + break_len + indent.take_while(|byte| matches!(byte, b' ' | b'\t')).count();
         }

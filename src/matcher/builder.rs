@@ -6,7 +6,7 @@ use super::boundary::{Boundary, BoundaryTest};
 use super::kernel::Kernel;
 use super::pass::Pass;
 use super::quarries::Forms;
-use super::{Draft, Matcher};
+use super::{Matcher, PatternSetBuilder};
 use crate::error::{Error, Result};
 
 /// How a [`Matcher`] does its work. All engines find exactly the same.
@@ -119,14 +119,14 @@ impl MatcherBuilder {
     ///
     /// There is no pattern, one is empty or over 1 GiB, or this processor cannot run the engine.
     pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
-        let mut draft = Draft::new(self.normalize);
+        let mut draft = PatternSetBuilder::new(self.normalize);
         for (index, pattern) in patterns.into_iter().enumerate() {
             draft.add(pattern.as_ref(), index)?;
         }
         self.build_draft(draft)
     }
 
-    pub(crate) fn build_draft(&self, mut draft: Draft) -> Result<Matcher> {
+    pub(crate) fn build_draft(&self, mut draft: PatternSetBuilder) -> Result<Matcher> {
         if !draft.exceeds(0) {
             return Err(Error::invalid("there are no patterns; give at least one"));
         }

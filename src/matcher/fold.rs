@@ -8,7 +8,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use super::kernel;
 
 /// The Kelvin sign is three bytes, and folds to one.
-pub(super) const MOST_SHRINKAGE: usize = 3;
+pub(super) const MAX_SHRINKAGE: usize = 3;
 
 /// Which characters to fold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -223,6 +223,6 @@ mod tests {
 
         let ascii_part = |text: &str| text.chars().filter(char::is_ascii).collect::<String>();
         assert_eq!(ascii_part(&fold(&all, Fold::IntoAscii)), ascii_part(&expected));
-        assert!(all.chars().all(|c| c.len_utf8() <= MOST_SHRINKAGE * representative(c).len_utf8()));
+        assert!(all.chars().all(|c| c.len_utf8() <= MAX_SHRINKAGE * representative(c).len_utf8()));
     }
 }

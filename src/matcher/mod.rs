@@ -3,11 +3,11 @@
 mod base64;
 mod boundary;
 mod builder;
-mod draft;
 mod fold;
 mod hits;
 mod kernel;
 mod pass;
+mod pattern_set_builder;
 mod patterns;
 mod quarries;
 mod rolls;
@@ -25,10 +25,10 @@ pub(crate) use boundary::BOUNDARY_BYTES;
 pub use boundary::Boundary;
 use boundary::BoundaryTest;
 pub use builder::{Engine, MatcherBuilder};
-pub(crate) use draft::Draft;
 use hits::Hits;
 pub(crate) use hits::{Hit, Longest};
 use pass::{Pass, PassState};
+pub(crate) use pattern_set_builder::PatternSetBuilder;
 use patterns::Positions;
 pub(crate) use patterns::{MAX_PATTERN_BYTES, MAX_PATTERNS};
 use strings::Strings;
@@ -38,7 +38,7 @@ use crate::error::Result;
 /// Occurrences are gathered and sorted for this many start positions at a time.
 const CHUNK: usize = 64 << 10;
 /// A chunk with more occurrences than this is split.
-const MOST_HITS: usize = 2 * CHUNK;
+const MAX_HITS: usize = 2 * CHUNK;
 
 /// Finds every occurrence of many literal patterns. Build it once; threads can share it.
 ///
@@ -211,7 +211,7 @@ impl Matcher {
         while start < starts.end {
             let end = starts.end.min(start + chunk);
             hits.list.clear();
-            hits.limit = if chunk > 1 { MOST_HITS } else { usize::MAX };
+            hits.limit = if chunk > 1 { MAX_HITS } else { usize::MAX };
             let passes = self.passes.iter().zip(&mut *states);
             let candidates: Option<usize> = passes
                 .map(|(pass, state)| pass.find(text, start..end, boundary, state, hits))
@@ -220,7 +220,7 @@ impl Matcher {
                 chunk = (chunk / 4).max(1);
                 continue;
             };
-            if candidates < MOST_HITS / 4 {
+            if candidates < MAX_HITS / 4 {
                 chunk = (chunk * 2).min(CHUNK);
             }
             if self.has_spellings {

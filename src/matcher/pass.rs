@@ -8,7 +8,7 @@ use memchr::memmem::Finder;
 use super::Engine;
 use super::base64::{Base64, Unwrapped};
 use super::boundary::{Boundary, BoundaryTest};
-use super::fold::{Fold, Folded, MOST_SHRINKAGE};
+use super::fold::{Fold, Folded, MAX_SHRINKAGE};
 use super::hits::{Hit, Hits};
 use super::kernel::Kernel;
 use super::rolls::{RollState, Rolls};
@@ -76,7 +76,7 @@ impl Pass {
         };
         let reach = match quarry {
             Quarry { form: Form::Base64(_), .. } => Base64::reach(longest),
-            Quarry { fold: Some(Fold::IntoAscii | Fold::Unicode), .. } => longest * MOST_SHRINKAGE,
+            Quarry { fold: Some(Fold::IntoAscii | Fold::Unicode), .. } => longest * MAX_SHRINKAGE,
             _ => longest,
         };
         let seeks_words = matches!((&quarry.form, &searcher), (Form::Narrow, Searcher::Sieve(_)))

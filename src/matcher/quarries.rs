@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::base64::Base64;
-use super::draft::{Keys, Spellings};
 use super::fold::{Fold, Folded};
 use super::pass::{Form, Quarry};
+use super::pattern_set_builder::{Keys, Spellings};
 use super::strings::Strings;
 use super::wide::{self, Wide};
 

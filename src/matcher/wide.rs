@@ -1,8 +1,8 @@
 //! Finding patterns as UTF-16 inside bytes that are not decoded.
 
 use super::boundary::BoundaryTest;
-use super::draft::Keys;
 use super::hits::Hit;
+use super::pattern_set_builder::Keys;
 use super::patterns::MAX_PATTERN_BYTES;
 use super::strings::Strings;
 

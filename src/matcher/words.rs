@@ -16,7 +16,7 @@ use super::zeroed::zeroed;
 use crate::hash::{ChainedTable, random_word};
 
 /// The keys are indexed twice, since text beyond ASCII goes the usual way.
-const MOST_KEYS: usize = 2_000_000;
+const MAX_KEYS: usize = 2_000_000;
 /// With fewer keys than this, the sieve is as fast, unless some are short.
 const MANY_KEYS: usize = 1000;
 /// From this length on, the sieve's windows are rare enough.
@@ -114,8 +114,7 @@ impl Words {
         let all = || keys.ids().map(|key| keys.get(key));
         // Without vectors, finding the edges of words costs as much as sifting.
         let are_many = keys.len() >= MANY_KEYS && kernel.slots().is_some();
-        let pays =
-            keys.len() <= MOST_KEYS && (are_many || all().any(|key| key.len() < LONG_ENOUGH));
+        let pays = keys.len() <= MAX_KEYS && (are_many || all().any(|key| key.len() < LONG_ENOUGH));
         (pays && all().flatten().all(|&byte| is_word_byte(byte)))
             .then(|| Self::of(keys, ignore_case, kernel))
     }

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::audit::Scope;
+use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
-use crate::source::{Encoding, Walk};
 use crate::summary::Summary;
+use crate::walk::Walk;
 
 /// Where a [`Passage`] stands.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,7 +11,7 @@ use super::Passages;
 use super::document::Document;
 use super::vocabulary::{Recent, Token, Vocabulary, WALL, is_word};
 use crate::error::{Error, Result};
-use crate::source::Walk;
+use crate::walk::Walk;
 
 /// So many words in a row are not shared by chance.
 const WORDS_IN_A_ROW: usize = 8;

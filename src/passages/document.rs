@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use super::lexer::{self, Lexeme};
 use super::vocabulary::{Recent, Token, Vocabulary};
 use crate::audit::{HEAD_BYTES, Reading, is_binary_once_decoded};
+use crate::decode::Encoding;
 use crate::error::Error;
-use crate::source::{Encoding, Halt};
+use crate::halt::Halt;
 use crate::summary::Skip;
 
 /// Keeps the count of a file's tokens and lines within 32 bits.

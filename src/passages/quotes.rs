@@ -6,9 +6,9 @@ use std::path::Path;
 use bstr::ByteSlice;
 
 use super::Place;
-use crate::source::Encoding;
+use crate::decode::Encoding;
 
-const MOST_LINE_BYTES: usize = 400;
+const MAX_LINE_BYTES: usize = 400;
 
 /// Up to `most` lines for each of `places`. A file that cannot be read again gives none.
 pub(crate) fn quote(places: &[&Place], encoding: Encoding, most: usize) -> Vec<Vec<String>> {
@@ -30,7 +30,7 @@ pub(crate) fn quote(places: &[&Place], encoding: Encoding, most: usize) -> Vec<V
                 .skip(first_line as usize - 1)
                 .take(most);
             let cut = |line: &[u8]| {
-                line[..line.len().min(MOST_LINE_BYTES)].trim_ascii_end().to_str_lossy().into()
+                line[..line.len().min(MAX_LINE_BYTES)].trim_ascii_end().to_str_lossy().into()
             };
             quotes[index] = lines.map(cut).collect();
         }

@@ -4,11 +4,11 @@
 //! its results, and the collector, on the calling thread, drains those channels in the order that
 //! the batches were made. Every channel is bounded, so a slow file or a stalled reader of the output
 //! stops the workers instead of filling memory. A worker that has to wait helps with another's
-//! big file: see [`Crew`].
+//! big file: see [`TaskQueue`].
 
 mod control;
-mod crew;
-mod outlet;
+mod results;
+mod task_queue;
 
 use std::ops::ControlFlow;
 
@@ -16,12 +16,12 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use rustix::process::{Resource, getrlimit};
 
 use crate::error::{Error, Result};
-use crate::source::Halt;
+use crate::halt::Halt;
 use crate::summary::Summary;
 pub(crate) use control::{Control, Phase};
-pub(crate) use crew::{Crew, Pending};
-use outlet::Delivery;
-pub(crate) use outlet::{Outlet, Parcel};
+use results::Delivery;
+pub(crate) use results::{ResultBuffer, ResultSender};
+pub(crate) use task_queue::{Pending, TaskQueue};
 
 /// The weight of a full batch: see [`Job::weight`].
 const FULL_BATCH: usize = 64;
@@ -30,13 +30,13 @@ const BATCHES_AHEAD: usize = 16;
 /// How many parcels of one batch may wait for the collector.
 const PARCELS_AHEAD: usize = 2;
 /// See [`Job::open`]. More gain nothing.
-const MOST_OPENED_AT_ONCE: u64 = 16;
+const MAX_OPENED_AT_ONCE: u64 = 16;
 
 /// What a command does with each item, usually a file.
 pub(crate) trait Job: Sync {
     type Item: Send;
     /// Results, gathered over several items.
-    type Parcel: Parcel;
+    type Buffer: ResultBuffer;
     /// What a worker reuses from one item to the next.
     type Worker<'job>
     where
@@ -50,12 +50,12 @@ pub(crate) trait Job: Sync {
     /// calls are quicker in a row.
     fn open<'job>(&'job self, worker: &mut Self::Worker<'job>, item: Self::Item) -> Self::Opened;
 
-    /// Skips and errors are counted by the pipeline; the job counts the rest in `outlet.totals`.
+    /// Skips and errors are counted by the pipeline; the job counts the rest in `sender.totals`.
     fn run<'job>(
         &'job self,
         worker: &mut Self::Worker<'job>,
         item: Self::Opened,
-        outlet: &mut Outlet<'_, 'job, Self::Parcel>,
+        sender: &mut ResultSender<'_, 'job, Self::Buffer>,
     ) -> Result<(), Halt>;
 
     /// The work in `item`, where that is known in advance. A small file weighs 1.
@@ -72,7 +72,7 @@ pub(crate) enum Event<P> {
 
 struct Batch<J: Job> {
     items: Vec<Result<J::Item, Halt>>,
-    results: Sender<Delivery<J::Parcel>>,
+    results: Sender<Delivery<J::Buffer>>,
 }
 
 /// Runs `job` on every item. Breaking from `collect` ends the run early.
@@ -80,12 +80,12 @@ pub(crate) fn run<J: Job>(
     job: &J,
     items: impl Iterator<Item = Result<J::Item, Halt>> + Send,
     control: &Control,
-    collect: impl FnMut(Event<J::Parcel>) -> ControlFlow<()>,
+    collect: impl FnMut(Event<J::Buffer>) -> ControlFlow<()>,
 ) -> Result<Summary> {
     let threads = control.threads();
     let (batch_sender, batches) = bounded(threads * BATCHES_AHEAD);
     let (order_sender, order) = bounded(threads * BATCHES_AHEAD);
-    let crew = Crew::hire(threads);
+    let tasks = TaskQueue::new(threads);
     std::thread::scope(|scope| {
         // On a thread of its own, since blocking inside a one-thread pool would deadlock.
         std::thread::Builder::new()
@@ -95,7 +95,7 @@ pub(crate) fn run<J: Job>(
             })
             .map_err(|cause| Error::io("start a thread", cause))?;
         Ok(control.pool().in_place_scope(move |workers| {
-            for member in crew {
+            for member in tasks {
                 let batches = batches.clone();
                 workers.spawn(move |_| work(job, &batches, member, control));
             }
@@ -110,7 +110,7 @@ fn dispatch<J: Job>(
     mut items: impl Iterator<Item = Result<J::Item, Halt>>,
     control: &Control,
     batches: &Sender<Batch<J>>,
-    order: &Sender<Receiver<Delivery<J::Parcel>>>,
+    order: &Sender<Receiver<Delivery<J::Buffer>>>,
 ) {
     for sent in 0.. {
         // The first batches are small, so that a few files still spread over all workers.
@@ -134,23 +134,23 @@ fn dispatch<J: Job>(
 fn work<'job, J: Job>(
     job: &'job J,
     batches: &Receiver<Batch<J>>,
-    crew: Crew<'job>,
+    tasks: TaskQueue<'job>,
     control: &'job Control,
 ) {
-    let (mut worker, at_once) = (job.worker(), opened_at_once(crew.size()));
-    while let Some(Batch { items, results }) = crew.receive(batches) {
-        let mut outlet = Outlet::new(Some(results), &crew, control);
+    let (mut worker, at_once) = (job.worker(), opened_at_once(tasks.size()));
+    while let Some(Batch { items, results }) = tasks.receive(batches) {
+        let mut sender = ResultSender::new(Some(results), &tasks, control);
         // A failure means that the run is ending, and nobody wants the rest of the batch.
-        let _ = run_batch(job, &mut worker, items, at_once, &mut outlet);
+        let _ = run_batch(job, &mut worker, items, at_once, &mut sender);
     }
     drop(worker);
-    crew.help_until_all_are_done();
+    tasks.help_until_all_are_done();
 }
 
 /// All workers together stay within an eighth of the descriptors that the process may have.
 fn opened_at_once(workers: usize) -> usize {
     let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
-    (descriptors / 8 / workers as u64).clamp(1, MOST_OPENED_AT_ONCE) as usize
+    (descriptors / 8 / workers as u64).clamp(1, MAX_OPENED_AT_ONCE) as usize
 }
 
 fn run_batch<'job, J: Job>(
@@ -158,20 +158,20 @@ fn run_batch<'job, J: Job>(
     worker: &mut J::Worker<'job>,
     items: Vec<Result<J::Item, Halt>>,
     at_once: usize,
-    outlet: &mut Outlet<'_, 'job, J::Parcel>,
+    sender: &mut ResultSender<'_, 'job, J::Buffer>,
 ) -> Result<(), Halt> {
     let (mut items, mut opened) = (items.into_iter(), Vec::with_capacity(at_once));
     while items.len() > 0 {
-        outlet.check_stop()?;
+        sender.check_stop()?;
         let next = items.by_ref().take(at_once);
         opened.extend(next.map(|item| item.map(|item| job.open(worker, item))));
         for item in opened.drain(..) {
-            outlet.check_stop()?;
-            let outcome = item.and_then(|item| job.run(worker, item, outlet));
-            outlet.settle(outcome)?;
+            sender.check_stop()?;
+            let outcome = item.and_then(|item| job.run(worker, item, sender));
+            sender.settle(outcome)?;
         }
     }
-    outlet.ship()
+    sender.flush()
 }
 
 fn gather<P>(
@@ -180,13 +180,13 @@ fn gather<P>(
     mut collect: impl FnMut(Event<P>) -> ControlFlow<()>,
 ) -> Summary {
     let mut summary = Summary::default();
-    let flow = order.iter().flatten().try_for_each(|Delivery { parcel, error, totals }| {
+    let flow = order.iter().flatten().try_for_each(|Delivery { buffer, error, totals }| {
         // A stopped worker leaves a gap in the order, so nothing after it may be passed on.
         if control.is_stopped() {
             return ControlFlow::Break(());
         }
         summary.add(&totals);
-        collect(Event::Results(parcel))?;
+        collect(Event::Results(buffer))?;
         error.map_or(ControlFlow::Continue(()), |error| collect(Event::Error(error)))
     });
     if flow.is_break() {

@@ -1,7 +1,6 @@
 //! What all JSON Lines reports share: the record writer, errors, and the summary.
 
 use std::collections::BTreeMap;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use base64::Engine;
@@ -10,6 +9,7 @@ use serde::Serialize;
 
 use crate::error::Error;
 use crate::summary::Summary;
+use crate::sys;
 
 const VERSION: u32 = 1;
 
@@ -56,12 +56,12 @@ impl<'out> Record<'out> {
     }
 
     pub(crate) fn path(self, path: &Path) -> Self {
-        self.exact("path", path.as_os_str().as_bytes())
+        self.exact("path", sys::path_bytes(&path))
     }
 
     /// If one of them is not UTF-8, all are given exactly in `paths_base64` as well.
     pub(crate) fn paths<'a>(self, paths: impl Iterator<Item = &'a Path> + Clone) -> Self {
-        let exact = |path: &Path| BASE64_STANDARD.encode(path.as_os_str().as_bytes());
+        let exact = |path: &Path| BASE64_STANDARD.encode(sys::path_bytes(&path));
         let is_lossy = paths.clone().any(|path| path.to_str().is_none());
         self.field("paths", paths.clone().map(Path::to_string_lossy).collect::<Vec<_>>())
             .optional("paths_base64", is_lossy.then(|| paths.map(exact).collect::<Vec<_>>()))

@@ -1,11 +1,9 @@
 //! Turning results into bytes, and getting those to where they go.
 
 pub(crate) mod document;
-mod draft;
 pub(crate) mod dupes;
 pub(crate) mod jsonl;
 pub(crate) mod metrics;
-mod output;
 pub(crate) mod passages;
 pub(crate) mod records;
 pub(crate) mod savings;
@@ -14,14 +12,13 @@ mod search_text;
 pub(crate) mod shard;
 pub(crate) mod text;
 
-pub(crate) use output::Output;
 pub(crate) use search_jsonl::SearchJsonl;
 pub(crate) use search_text::{SearchText, TextLayout};
 
 use crate::search::{Report, Tallied};
 
 /// A format for `search`: what workers write, and what follows once all files are done.
-pub(crate) trait SearchFormat: Report<Parcel = Vec<u8>> {
+pub(crate) trait SearchFormat: Report<Buffer = Vec<u8>> {
     fn total(&self, out: &mut Vec<u8>, findings: u64);
 
     fn tallied(&self, out: &mut Vec<u8>, tallied: &Tallied);

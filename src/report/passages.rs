@@ -7,8 +7,8 @@ use super::text::{self, Paint, Style, counted, line, percent};
 use crate::passages::{Passage, PassagesReport, Place};
 
 /// How many places of a passage, and how many other passages in the same files, are listed.
-const MOST_PLACES: usize = 10;
-const MOST_OTHERS: usize = 5;
+const MAX_PLACES: usize = 10;
+const MAX_OTHERS: usize = 5;
 /// A place that starts within this many lines is near the top of its file.
 const HEADER_LINES: u64 = 20;
 
@@ -44,7 +44,7 @@ pub(crate) fn families(passages: &[Passage]) -> Vec<Vec<&Passage>> {
         let files: Vec<_> = passage.places.iter().map(|place| place.path.as_os_str()).collect();
         let next = families.len();
         match *by_files.entry(files).or_insert(next) {
-            family if family < next && passage.places.len() <= MOST_PLACES => {
+            family if family < next && passage.places.len() <= MAX_PLACES => {
                 families[family].push(passage)
             }
             _ => families.push(vec![passage]),
@@ -67,7 +67,7 @@ fn in_detail(out: &mut Vec<u8>, style: Style, passage: &Passage, is_full: bool) 
     let advice = if is_header(passage) { " (a header? --boilerplate sets it aside)" } else { "" };
     line(out, format!(": {tokens} in {}{advice}", counted(places.len() as u64, "place")));
     let (listed, hidden) =
-        places.split_at(if is_full { places.len() } else { places.len().min(MOST_PLACES) });
+        places.split_at(if is_full { places.len() } else { places.len().min(MAX_PLACES) });
     for place in listed {
         out.extend_from_slice(b"  ");
         style.path(out, &place.path);
@@ -85,7 +85,7 @@ fn in_detail(out: &mut Vec<u8>, style: Style, passage: &Passage, is_full: bool) 
 }
 
 fn in_brief(out: &mut Vec<u8>, others: &[&Passage]) {
-    let (listed, hidden) = others.split_at(others.len().min(MOST_OTHERS));
+    let (listed, hidden) = others.split_at(others.len().min(MAX_OTHERS));
     for other in listed {
         let places: Vec<_> = other.places.iter().map(lines_of).collect();
         line(out, format!("  also at {}: {}", places.join(", "), credit(other)));
@@ -115,7 +115,7 @@ fn lines_of(place: &Place) -> String {
 /// Whether it is in many places, and mostly near the top of a file.
 fn is_header(passage: &Passage) -> bool {
     let at_top = passage.places.iter().filter(|place| place.first_line <= HEADER_LINES).count();
-    at_top > MOST_PLACES && 4 * at_top > 3 * passage.places.len()
+    at_top > MAX_PLACES && 4 * at_top > 3 * passage.places.len()
 }
 
 pub(crate) fn closing(out: &mut Vec<u8>, style: Style, report: &PassagesReport, shown: usize) {

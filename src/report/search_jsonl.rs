@@ -3,8 +3,8 @@
 use super::SearchFormat;
 use super::jsonl::Record;
 use crate::matcher::Matcher;
+use crate::patterns::Catalog;
 use crate::search::{Input, Line, Occurrence, Report, Role, Tallied};
-use crate::source::Catalog;
 
 pub(crate) struct SearchJsonl<'a> {
     pub(crate) matcher: &'a Matcher,
@@ -25,7 +25,7 @@ fn without_cr(line: &[u8]) -> &[u8] {
 }
 
 impl Report for SearchJsonl<'_> {
-    type Parcel = Vec<u8>;
+    type Buffer = Vec<u8>;
 
     fn occurrence(&self, out: &mut Vec<u8>, input: &Input<'_>, found: &Occurrence<'_>) {
         let record = Record::new(out, "match")

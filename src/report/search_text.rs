@@ -3,8 +3,8 @@
 use super::SearchFormat;
 use super::text::{Paint, Style, escaped, number};
 use crate::matcher::Matcher;
+use crate::patterns::Catalog;
 use crate::search::{Input, Line, Occurrence, Report, Role, Tallied};
-use crate::source::Catalog;
 
 /// Which parts a line of output has.
 #[derive(Clone, Copy, Debug)]
@@ -81,7 +81,7 @@ impl SearchText<'_> {
 }
 
 impl Report for SearchText<'_> {
-    type Parcel = Vec<u8>;
+    type Buffer = Vec<u8>;
 
     fn occurrence(&self, out: &mut Vec<u8>, input: &Input<'_>, found: &Occurrence<'_>) {
         if found.stands_alone {

@@ -1,13 +1,13 @@
 //! What all text reports share: colour, escaping, and the summary line.
 
 use std::fmt::Write;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use indicatif::{HumanBytes, HumanCount};
 
 use crate::state::Changes;
 use crate::summary::Summary;
+use crate::sys;
 
 /// The colours are grep's.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +53,7 @@ impl Style {
     }
 
     pub(crate) fn path(self, out: &mut Vec<u8>, path: &Path) {
-        self.painted(out, Paint::Path, path.as_os_str().as_bytes());
+        self.painted(out, Paint::Path, sys::path_bytes(&path));
     }
 }
 

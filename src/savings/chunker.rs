@@ -8,7 +8,7 @@ use super::gear::Gear;
 use super::key::{self, Key};
 use crate::audit::Reading;
 use crate::error::{Error, Result};
-use crate::source::Halt;
+use crate::halt::Halt;
 
 /// The least that is read at a time.
 const READ_BYTES: usize = 256 << 10;

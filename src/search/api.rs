@@ -6,11 +6,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Input, Mode, Occurrence, Report, SearchJob, Settings};
+use crate::blocks::{Block, BlockReader};
+use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::matcher::{Matcher, Order, Scratch};
 use crate::pipeline::{self, Control, Event};
-use crate::source::{Block, Encoding, Feed, Walk};
 use crate::summary::Summary;
+use crate::walk::Walk;
 
 /// One occurrence of one pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -75,7 +77,7 @@ impl Matcher {
         mut take: impl FnMut(Match) -> ControlFlow<()>,
     ) -> io::Result<()> {
         let layout = Settings { mode: Mode::Total, ..Settings::default() }.layout(self);
-        let mut feed = Feed::of_reader(reader, layout);
+        let mut feed = BlockReader::of_reader(reader, layout);
         let (mut block, mut scratch, mut longest) =
             (Block::default(), Scratch::default(), self.longest());
         while !block.is_last {
@@ -203,7 +205,7 @@ impl<'a> Search<'a> {
 struct Findings<'a>(&'a Matcher);
 
 impl Report for Findings<'_> {
-    type Parcel = Vec<Finding>;
+    type Buffer = Vec<Finding>;
 
     fn occurrence(&self, parcel: &mut Vec<Finding>, input: &Input<'_>, found: &Occurrence<'_>) {
         let same_file =

@@ -1,19 +1,20 @@
 //! Counting the findings of one file by their identity, and hiding those that are known.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
 use foldhash::{HashMap, HashSet};
 
+use crate::blocks::Block;
+use crate::key::{Key, key};
 use crate::matcher::{Hit, Matcher};
-use crate::source::Block;
-use crate::state::{Key, Mark, Recalled, key};
+use crate::state::{Mark, Recalled};
+use crate::sys;
 
 /// How much of its line, on each side, tells one occurrence from another.
 pub(super) const HINT_BYTES: usize = 40;
 /// Later occurrences cannot be told apart, and are all shown when there is one more.
-const MOST_HINTS: usize = 4096;
+const MAX_HINTS: usize = 4096;
 
 /// The occurrences of one pattern in a file, or in one member of it.
 #[derive(Debug)]
@@ -86,7 +87,7 @@ impl<'a> Census<'a> {
 
     /// Counts `hits`, and takes out the hidden ones.
     pub(super) fn take(&mut self, matcher: &Matcher, block: &Block, hits: &mut Vec<Hit>) {
-        let member = self.input.as_os_str().as_bytes().get(self.path_len..).unwrap_or_default();
+        let member = sys::path_bytes(&self.input).get(self.path_len..).unwrap_or_default();
         hits.retain(|hit| {
             let id = *self
                 .ids
@@ -107,7 +108,7 @@ impl<'a> Census<'a> {
                     veil,
                 }
             });
-            let hint = (mark.hints.len() < MOST_HINTS).then(|| hint(block.bytes(), hit));
+            let hint = (mark.hints.len() < MAX_HINTS).then(|| hint(block.bytes(), hit));
             mark.hints.extend(hint);
             mark.count += 1;
             !veil.hides(hint)

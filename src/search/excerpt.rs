@@ -5,8 +5,8 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::Occurrence;
+use crate::blocks::Block;
 use crate::matcher::Hit;
-use crate::source::Block;
 
 /// Stands where text was left out.
 const CUT: &[u8] = b"[...]";
@@ -14,7 +14,7 @@ const CUT: &[u8] = b"[...]";
 const RADIUS: usize = 40;
 const LONGEST_SHOWN: usize = 200;
 /// However small the limit on a line, this much may be spent on showing its findings.
-const LEAST_ROOM: usize = 1000;
+const MIN_ROOM: usize = 1000;
 /// How far past a finding an excerpt may look.
 pub(super) const EXCERPT_MARGIN: usize = RADIUS + 4;
 
@@ -53,7 +53,7 @@ impl Excerpts {
         hit: Hit,
         limit: usize,
     ) -> Option<Range<usize>> {
-        if self.text.len() >= limit.max(LEAST_ROOM) {
+        if self.text.len() >= limit.max(MIN_ROOM) {
             self.unshown_findings += 1;
             return None;
         }

@@ -6,9 +6,11 @@ use super::census::Census;
 use super::lines::{Lines, Show};
 use super::stored::StoredHit;
 use super::{Input, Line, Mode, Redactor, Report, SearchJob};
+use crate::blocks::Block;
+use crate::decode::{Encoding, UTF8_MARK};
+use crate::halt::Halt;
 use crate::matcher::{Hit, Longest};
-use crate::pipeline::Outlet;
-use crate::source::{Block, Encoding, Halt, UTF8_MARK};
+use crate::pipeline::ResultSender;
 
 pub(super) struct FileSearch<'a, 'job, R: Report> {
     job: &'a SearchJob<'a, R>,
@@ -22,12 +24,12 @@ pub(super) struct FileSearch<'a, 'job, R: Report> {
     findings_by_pattern: HashMap<u32, u64>,
 }
 
-type Out<'a, 'batch, 'job, R> = &'a mut Outlet<'batch, 'job, <R as Report>::Parcel>;
+type Out<'a, 'batch, 'job, R> = &'a mut ResultSender<'batch, 'job, <R as Report>::Buffer>;
 
-fn shower<R: Report>(report: &R, input: &Input<'_>, outlet: Out<'_, '_, '_, R>) -> impl Show {
+fn shower<R: Report>(report: &R, input: &Input<'_>, sender: Out<'_, '_, '_, R>) -> impl Show {
     move |line: &Line<'_>| {
-        report.line(&mut outlet.parcel, input, line);
-        outlet.ship_if_full()
+        report.line(&mut sender.buffer, input, line);
+        sender.flush_if_full()
     }
 }
 
@@ -92,7 +94,7 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
         block: &Block,
         hits: &mut Vec<Hit>,
         stored: &[StoredHit],
-        outlet: Out<'_, '_, '_, R>,
+        sender: Out<'_, '_, '_, R>,
     ) -> Result<(), Halt> {
         let SearchJob { report, settings, .. } = *self.job;
         if let Some(longest) = &mut self.longest {
@@ -109,7 +111,7 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
             let mut stored = stored.iter().peekable();
             accepted = 0;
             for &hit in &*hits {
-                lines.advance(block, hit.start, &mut shower(report, &self.input, outlet))?;
+                lines.advance(block, hit.start, &mut shower(report, &self.input, sender))?;
                 while stored.next_if(|stored| stored.hit < hit).is_some() {}
                 let stored = stored.next_if(|stored| stored.hit == hit);
                 let is_hidden = stored.is_some() || self.job.matcher().is_needle(hit.pattern);
@@ -123,11 +125,11 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
                 }
                 accepted += 1;
                 if !found.stands_alone {
-                    lines.show_held(&mut shower(report, &self.input, outlet))?;
+                    lines.show_held(&mut shower(report, &self.input, sender))?;
                 }
                 if settings.mode == Mode::Findings {
-                    report.occurrence(&mut outlet.parcel, &self.input, &found);
-                    outlet.ship_if_full()?;
+                    report.occurrence(&mut sender.buffer, &self.input, &found);
+                    sender.flush_if_full()?;
                 }
             }
         }
@@ -144,23 +146,23 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
     pub(super) fn end_block(
         &mut self,
         block: &Block,
-        outlet: Out<'_, '_, '_, R>,
+        sender: Out<'_, '_, '_, R>,
     ) -> Result<(), Halt> {
         match &mut self.lines {
             Some(lines) => {
                 if let Some(redactor) = self.redactor.as_mut().filter(|_| lines.may_show()) {
                     redactor.block(block);
                 }
-                lines.end_block(block, &mut shower(self.job.report, &self.input, outlet))
+                lines.end_block(block, &mut shower(self.job.report, &self.input, sender))
             }
             None => Ok(()),
         }
     }
 
     /// `was_read` is false if the input failed before its end, and so may hold more.
-    pub(super) fn finish(self, was_read: bool, outlet: Out<'_, '_, '_, R>) -> Result<(), Halt> {
+    pub(super) fn finish(self, was_read: bool, sender: Out<'_, '_, '_, R>) -> Result<(), Halt> {
         let (findings, mode) = (self.reportable(), self.job.settings.mode);
-        outlet.totals.findings += findings;
+        sender.totals.findings += findings;
         let is_listed = match mode {
             Mode::LineCounts | Mode::FilesWithFindings => findings > 0,
             Mode::FilesWithoutFindings => findings == 0 && was_read,
@@ -171,7 +173,7 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
             return Ok(());
         }
         let lines = self.lines.filter(|_| mode == Mode::LineCounts).map(|lines| lines.selected());
-        self.job.report.file(&mut outlet.parcel, &self.input, lines);
-        if self.job.settings.first_suffices { outlet.ship() } else { Ok(()) }
+        self.job.report.file(&mut sender.buffer, &self.input, lines);
+        if self.job.settings.first_suffices { sender.flush() } else { Ok(()) }
     }
 }

@@ -11,14 +11,16 @@ use super::members::{self, Members, Watched};
 use super::share::{Pieces, Shared};
 use super::tally::Tally;
 use super::{Input, Mode, Redactor, Report, Settings, Watch};
+use crate::blocks::{Block, BlockReader, Layout};
+use crate::decode::{Charset, is_binary};
 use crate::error::Error;
+use crate::halt::Halt;
+use crate::input::Stream;
+use crate::input::archive::{self, Format};
 use crate::matcher::{Hit, Matcher};
-use crate::pipeline::{Job, Outlet};
-use crate::source::archive::{self, Format};
-use crate::source::{
-    Block, Charset, Entry, Feed, Halt, Layout, Opener, Stamp, Stream, Walk, is_binary,
-};
+use crate::pipeline::{Job, ResultSender};
 use crate::summary::Skip;
+use crate::walk::{Entry, Opener, Stamp, Walk};
 
 pub(crate) struct SearchJob<'a, R> {
     pub(super) report: &'a R,
@@ -85,10 +87,10 @@ impl<'a, R: Report> SearchJob<'a, R> {
         &'job self,
         worker: &mut Worker<'job>,
         entry: &Entry,
-        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+        sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         let opened = worker.opener.open(entry)?;
-        self.search_file(worker, entry, opened, outlet)
+        self.search_file(worker, entry, opened, sender)
     }
 
     fn search_file<'job>(
@@ -96,9 +98,9 @@ impl<'a, R: Report> SearchJob<'a, R> {
         worker: &mut Worker<'job>,
         entry: &Entry,
         (file, stamp): (File, Stamp),
-        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+        sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
-        let (layout, control) = (self.shared.layout, outlet.control);
+        let (layout, control) = (self.shared.layout, sender.control);
         // Standard input is read from where it stands, and files in /proc claim to be empty.
         let is_regular = stamp.is_regular && stamp.size > 0 && !entry.is_stdin();
         let is_stopped = || control.is_stopped();
@@ -107,28 +109,28 @@ impl<'a, R: Report> SearchJob<'a, R> {
                 if is_regular { Box::new(file) } else { Box::new(Stream::new(file, is_stopped)) };
             let reader = Watched(reader, control);
             let (limits, members) =
-                (self.settings.archive_limits, &mut Members { job: self, worker, outlet });
+                (self.settings.archive_limits, &mut Members { job: self, worker, sender });
             let outcome =
                 archive::unpack(&entry.path, reader, stamp.size, limits, &is_stopped, members);
             control.advance(1, 0);
             return outcome;
         }
         let feed = if is_regular {
-            Feed::of_file(file, stamp.size, layout)
+            BlockReader::of_file(file, stamp.size, layout)
         } else {
-            Feed::of_reader(Stream::new(file, is_stopped), layout)
+            BlockReader::of_reader(Stream::new(file, is_stopped), layout)
         };
-        self.search(&entry.path, feed, worker, outlet)
+        self.search(&entry.path, feed, worker, sender)
     }
 
     pub(super) fn search<'job>(
         &'job self,
         path: &Path,
-        feed: Feed<'_>,
+        feed: BlockReader<'_>,
         worker: &mut Worker<'job>,
-        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+        sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
-        let mut pieces = Pieces::new(feed, &self.shared, outlet.crew);
+        let mut pieces = Pieces::new(feed, &self.shared, sender.tasks);
         let mut piece = pieces.next();
         let mut is_archive = Format::of(piece.block.bytes()).is_some();
         let is_unsupported = Format::is_unsupported(piece.block.bytes());
@@ -143,7 +145,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
             Charset::Guessed if piece.block.is_last || pieces.can_go_back() => awaits_legacy = true,
             charset => {
                 piece = pieces.decode_from(piece, charset);
-                is_binary = crate::source::is_binary(piece.block.bytes());
+                is_binary = crate::decode::is_binary(piece.block.bytes());
             }
         }
         if is_binary && self.settings.skip_binary {
@@ -163,25 +165,25 @@ impl<'a, R: Report> SearchJob<'a, R> {
             worker.census.as_mut().map(|census| census.enter(path)),
         );
         let failure = loop {
-            outlet.check_stop()?;
+            sender.check_stop()?;
             if awaits_legacy && !piece.is_utf8() {
                 (piece, awaits_legacy) = (pieces.decode_from(piece, Charset::Guessed), false);
             }
             pieces.share_after(&piece);
             file.add_counted(piece.counted);
             let stop = piece.for_each_hits(&self.shared, |block, hits, stored| {
-                match file.add(block, hits, stored, outlet) {
+                match file.add(block, hits, stored, sender) {
                     Ok(()) if !file.is_settled() => ControlFlow::Continue(()),
                     outcome => ControlFlow::Break(outcome),
                 }
             });
-            stop.break_value().unwrap_or_else(|| file.end_block(&piece.block, outlet))?;
+            stop.break_value().unwrap_or_else(|| file.end_block(&piece.block, sender))?;
             let block = &piece.block;
             let bytes = block.stored_offset(block.own.end) - block.stored_offset(block.own.start);
-            outlet.totals.bytes += bytes;
+            sender.totals.bytes += bytes;
             // The progress bar counts files on disk, and members are none.
             if !self.settings.opens_archives {
-                outlet.control.advance(block.is_last.into(), bytes);
+                sender.control.advance(block.is_last.into(), bytes);
             }
             is_archive |= Format::ends_a_zip(block.bytes(), block.is_last, is_binary);
             let (is_last, failure) = (piece.block.is_last, piece.block.failure.take());
@@ -189,14 +191,14 @@ impl<'a, R: Report> SearchJob<'a, R> {
             if is_last || file.is_settled() {
                 break failure;
             }
-            outlet.ship_if_awaited()?;
+            sender.flush_if_awaited()?;
             piece = pieces.next();
         };
         if is_unsupported || (is_archive && !self.settings.opens_archives) {
-            outlet.totals.skip(Skip::UnopenedArchive);
+            sender.totals.skip(Skip::UnopenedArchive);
         }
-        outlet.totals.files += u64::from(failure.is_none());
-        file.finish(failure.is_none(), outlet)?;
+        sender.totals.files += u64::from(failure.is_none());
+        file.finish(failure.is_none(), sender)?;
         failure.map_or(Ok(()), |cause| Err(Error::io("read", cause).at(path).into()))
     }
 
@@ -206,10 +208,10 @@ impl<'a, R: Report> SearchJob<'a, R> {
         path: &Path,
         id: u32,
         worker: &mut Worker<'job>,
-        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+        sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         let (needle, mut block) = (self.matcher().pattern(id), Block::default());
-        Feed::of_reader(needle, self.layout()).read(&mut block);
+        BlockReader::of_reader(needle, self.layout()).read(&mut block);
         let masked_path = worker.redactor.as_mut().map(|redactor| redactor.path(path));
         let input = Input { path: masked_path.as_deref().unwrap_or(path), is_binary: true };
         let mut file = FileSearch::new(
@@ -219,15 +221,15 @@ impl<'a, R: Report> SearchJob<'a, R> {
             worker.redactor.as_mut(),
             worker.census.as_mut().map(|census| census.enter(path)),
         );
-        file.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], outlet)?;
-        file.end_block(&block, outlet)?;
-        file.finish(true, outlet)
+        file.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], sender)?;
+        file.end_block(&block, sender)?;
+        file.finish(true, sender)
     }
 }
 
 impl<R: Report> Job for SearchJob<'_, R> {
     type Item = Entry;
-    type Parcel = R::Parcel;
+    type Buffer = R::Buffer;
     type Worker<'job>
         = Worker<'job>
     where
@@ -249,12 +251,12 @@ impl<R: Report> Job for SearchJob<'_, R> {
         &'job self,
         worker: &mut Worker<'job>,
         (entry, opened): Self::Opened,
-        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+        sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         match (opened, self.watch) {
-            (Some(opened), _) => self.search_file(worker, &entry, opened?, outlet),
-            (None, Some(watch)) => watch.run(self, worker, &entry, outlet),
-            (None, None) => self.search_entry(worker, &entry, outlet),
+            (Some(opened), _) => self.search_file(worker, &entry, opened?, sender),
+            (None, Some(watch)) => watch.run(self, worker, &entry, sender),
+            (None, None) => self.search_entry(worker, &entry, sender),
         }
     }
 }

@@ -11,8 +11,9 @@ use memchr::{memchr, memchr_iter, memrchr_iter};
 
 use super::excerpt::{Excerpts, Surroundings};
 use super::{Line, Mode, Occurrence, Role, Settings};
+use crate::blocks::Block;
+use crate::halt::Halt;
 use crate::matcher::Hit;
-use crate::source::{Block, Halt};
 
 /// Receives each line to show.
 pub(super) trait Show: FnMut(&Line<'_>) -> Result<(), Halt> {}

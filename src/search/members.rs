@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::job::Worker;
 use super::{Report, SearchJob};
+use crate::blocks::BlockReader;
+use crate::halt::Halt;
+use crate::input::archive::{Format, Lookahead, Visitor};
 use crate::matcher::Matcher;
-use crate::pipeline::{Control, Outlet};
-use crate::source::archive::{Format, Lookahead, Visitor};
-use crate::source::{Feed, Halt};
+use crate::pipeline::{Control, ResultSender};
 
 /// The needles that unpacking would take apart before they could be found.
 pub(super) fn packed_needles(matcher: &Matcher) -> Vec<u32> {
@@ -27,16 +28,16 @@ impl<R: Read> Read for Watched<'_, R> {
 pub(super) struct Members<'a, 'batch, 'job, R: Report> {
     pub(super) job: &'job SearchJob<'job, R>,
     pub(super) worker: &'a mut Worker<'job>,
-    pub(super) outlet: &'a mut Outlet<'batch, 'job, R::Parcel>,
+    pub(super) sender: &'a mut ResultSender<'batch, 'job, R::Buffer>,
 }
 
 impl<R: Report> Visitor for Members<'_, '_, '_, R> {
     fn content(&mut self, path: &Path, reader: &mut dyn Read) -> Result<(), Halt> {
-        let feed = Feed::of_reader(reader, self.job.layout());
-        match self.job.search(path, feed, self.worker, self.outlet) {
+        let feed = BlockReader::of_reader(reader, self.job.layout());
+        match self.job.search(path, feed, self.worker, self.sender) {
             // The unpacker knows the real cause.
             Err(Halt::Failed(error)) if error.is_caused_by(ErrorKind::UnexpectedEof) => Ok(()),
-            outcome => self.outlet.settle(outcome),
+            outcome => self.sender.settle(outcome),
         }
     }
 
@@ -46,13 +47,13 @@ impl<R: Report> Visitor for Members<'_, '_, '_, R> {
             // The short look saves buffering much of every member.
             let mut starts_with = |start: &[u8]| input.peek(start.len()).starts_with(start);
             if starts_with(&needle[..needle.len().min(1024)]) && starts_with(needle) {
-                self.job.report_copy(path, id, self.worker, self.outlet)?;
+                self.job.report_copy(path, id, self.worker, self.sender)?;
             }
         }
         Ok(())
     }
 
     fn settle(&mut self, outcome: Halt) -> Result<(), Halt> {
-        self.outlet.settle(Err(outcome))
+        self.sender.settle(Err(outcome))
     }
 }

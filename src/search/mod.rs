@@ -29,20 +29,20 @@ pub(crate) use settings::{DEFAULT_BUFFER_SIZE, Mode, Settings};
 pub(crate) use tally::Tallied;
 pub(crate) use watch::Watch;
 
-use crate::pipeline::Parcel;
+use crate::pipeline::ResultBuffer;
 
 /// Turns what a worker finds into a parcel for the collector. In a search that redacts, the paths
 /// and the text that it is given are masked already.
 pub(crate) trait Report: Sync {
-    type Parcel: Parcel;
+    type Buffer: ResultBuffer;
 
     /// Comes before the line that holds it.
-    fn occurrence(&self, parcel: &mut Self::Parcel, input: &Input<'_>, found: &Occurrence<'_>);
+    fn occurrence(&self, parcel: &mut Self::Buffer, input: &Input<'_>, found: &Occurrence<'_>);
 
-    fn line(&self, _parcel: &mut Self::Parcel, _input: &Input<'_>, _line: &Line<'_>) {}
+    fn line(&self, _parcel: &mut Self::Buffer, _input: &Input<'_>, _line: &Line<'_>) {}
 
     /// A file that is listed, with its count of lines if that was asked for.
-    fn file(&self, _parcel: &mut Self::Parcel, _input: &Input<'_>, _lines: Option<u64>) {}
+    fn file(&self, _parcel: &mut Self::Buffer, _input: &Input<'_>, _lines: Option<u64>) {}
 }
 
 /// The file being searched.

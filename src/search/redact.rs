@@ -3,16 +3,16 @@
 //! Text is masked before lines and excerpts are cut from it, and by a search of its own that knows
 //! no boundaries or limits. So a [`Report`](super::Report) never sees a secret, or a part of one.
 
-use std::ffi::OsString;
 use std::io::Read;
 use std::ops::Range;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 use super::stored;
+use crate::blocks::Block;
+use crate::decode::{Charset, Decoder, Trace, is_utf8};
 use crate::error::Error;
 use crate::matcher::{Matcher, Scratch};
-use crate::source::{Block, Charset, Decoder, Trace, is_utf8};
+use crate::sys;
 
 /// Stands for each byte of a secret, so that columns stay true.
 const MASK: u8 = b'*';
@@ -48,7 +48,7 @@ impl<'a> Redactor<'a> {
     }
 
     pub(crate) fn path(&mut self, path: &Path) -> PathBuf {
-        OsString::from_vec(self.bytes(path.as_os_str().as_bytes())).into()
+        sys::path_from_vec(self.bytes(sys::path_bytes(&path)))
     }
 
     pub(crate) fn error(&mut self, error: Error) -> Error {

@@ -2,9 +2,10 @@
 
 use super::census::HINT_BYTES;
 use super::excerpt::EXCERPT_MARGIN;
+use crate::blocks::Layout;
+use crate::decode::Encoding;
+use crate::input::archive::Limits;
 use crate::matcher::{BOUNDARY_BYTES, Matcher};
-use crate::source::archive::Limits;
-use crate::source::{Encoding, Layout};
 
 /// With its folded copy, a block of this size stays in a core's own cache.
 pub(crate) const DEFAULT_BUFFER_SIZE: usize = 256 << 10;

@@ -6,15 +6,16 @@ use std::ops::ControlFlow;
 use super::Settings;
 use super::spares::{Home, Spares};
 use super::stored::{self, StoredHit};
+use crate::blocks::{Block, BlockReader, Layout};
+use crate::decode::{Charset, Encoding};
 use crate::matcher::{Hit, Matcher, Order, Scratch};
-use crate::pipeline::{Crew, Pending};
-use crate::source::{Block, Charset, Encoding, Feed, Layout};
+use crate::pipeline::{Pending, TaskQueue};
 
 /// A helper stops at about this many occurrences, and leaves the rest of its block to the owner.
-const MOST_STORED_HITS: usize = 1 << 17;
+const MAX_STORED_HITS: usize = 1 << 17;
 /// With long needles blocks are big. More than one for each worker would only spill the caches.
 const BYTES_AHEAD_PER_WORKER: usize = 1 << 20;
-const MOST_BYTES_AHEAD: usize = 256 << 20;
+const MAX_BYTES_AHEAD: usize = 256 << 20;
 
 /// A block, with the memory to search it and what a helper has found in it.
 #[derive(Debug, Default)]
@@ -94,7 +95,7 @@ impl Piece {
                 } else {
                     stored.append(hits);
                 }
-                if stored.len() < MOST_STORED_HITS {
+                if stored.len() < MAX_STORED_HITS {
                     ControlFlow::Continue(())
                 } else {
                     ControlFlow::Break(next)
@@ -140,20 +141,24 @@ impl<'a> Shared<'a> {
 
 /// The pieces of one input, in order.
 pub(super) struct Pieces<'a, 'job> {
-    feed: Feed<'a>,
+    feed: BlockReader<'a>,
     shared: &'job Shared<'job>,
-    crew: &'a Crew<'job>,
+    tasks: &'a TaskQueue<'job>,
     ahead: VecDeque<Pending<Box<Piece>>>,
     is_sharing: bool,
     is_undecoded_text: bool,
 }
 
 impl<'a, 'job: 'a> Pieces<'a, 'job> {
-    pub(super) fn new(feed: Feed<'a>, shared: &'job Shared<'job>, crew: &'a Crew<'job>) -> Self {
+    pub(super) fn new(
+        feed: BlockReader<'a>,
+        shared: &'job Shared<'job>,
+        tasks: &'a TaskQueue<'job>,
+    ) -> Self {
         Self {
             feed,
             shared,
-            crew,
+            tasks,
             ahead: VecDeque::new(),
             is_sharing: false,
             is_undecoded_text: false,
@@ -163,7 +168,7 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
     /// Must not be called after the last block.
     pub(super) fn next(&mut self) -> Box<Piece> {
         match self.ahead.pop_front() {
-            Some(pending) => self.crew.finish(pending),
+            Some(pending) => self.tasks.finish(pending),
             None => {
                 let mut piece = self.assign();
                 piece.block.load();
@@ -174,7 +179,8 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
 
     /// Lets free workers start on the blocks after `current`.
     pub(super) fn share_after(&mut self, current: &Piece) {
-        self.is_sharing = !current.block.is_last && (self.is_sharing || self.crew.has_idle_hands());
+        self.is_sharing =
+            !current.block.is_last && (self.is_sharing || self.tasks.has_idle_workers());
         self.offer_blocks();
     }
 
@@ -208,24 +214,24 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
 
     fn offer_blocks(&mut self) {
         let (shared, block) = (self.shared, self.shared.layout.own + self.shared.layout.after);
-        let room = MOST_BYTES_AHEAD.min(self.crew.size() * block.max(BYTES_AHEAD_PER_WORKER));
+        let room = MAX_BYTES_AHEAD.min(self.tasks.size() * block.max(BYTES_AHEAD_PER_WORKER));
         while self.is_sharing
             && self.ahead.len() * block < room
             && self.feed.seems_to_have_more()
-            && let Some(place) = self.crew.reserve()
+            && let Some(place) = self.tasks.reserve()
         {
             let pending = if self.feed.can_go_back() {
                 // Whoever takes the task reads the block, so into memory of its own.
                 let (mut unread, is_undecoded_text) = (Block::default(), self.is_undecoded_text);
                 self.feed.assign(&mut unread);
-                self.crew.start(place, move || {
+                self.tasks.start(place, move || {
                     let mut piece = shared.piece(is_undecoded_text);
                     piece.block.take_over(unread);
                     piece.search_ahead(shared)
                 })
             } else {
                 let piece = self.assign();
-                self.crew.start(place, move || piece.search_ahead(shared))
+                self.tasks.start(place, move || piece.search_ahead(shared))
             };
             self.ahead.push_back(pending);
         }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// More workers than this share shelves.
 const SHELVES: usize = 64;
 /// A worker has more in use at once only in a burst.
-const MOST_FOR_A_WORKER: usize = 8;
+const MAX_FOR_A_WORKER: usize = 8;
 
 /// The shelf that something came from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,7 +26,7 @@ impl<T: Default> Spares<T> {
     /// What does not fit a cache is best shared by all workers, so that less of it is made.
     pub(super) fn new(fits_cache: bool) -> Self {
         let (shelves, room) =
-            if fits_cache { (SHELVES, MOST_FOR_A_WORKER) } else { (1, usize::MAX) };
+            if fits_cache { (SHELVES, MAX_FOR_A_WORKER) } else { (1, usize::MAX) };
         Self { shelves: (0..shelves).map(|_| Shelf::default()).collect(), room }
     }
 

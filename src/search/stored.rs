@@ -2,11 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 
+use crate::blocks::Block;
+use crate::decode::{Judge, is_utf8};
 use crate::matcher::{Hit, Matcher, Order, Scratch};
-use crate::source::{Block, Judge, is_utf8};
 
 /// Shorter text turns up by chance in the halves of wide characters.
-const LEAST_TEXT_BYTES: usize = 3;
+const MIN_TEXT_BYTES: usize = 3;
 
 /// An occurrence that only the stored bytes have.
 #[derive(Clone, Debug)]
@@ -35,7 +36,7 @@ pub(super) fn find(
             let stored = &trace.stored[range.clone()];
             let is_wanted = matcher.is_needle(pattern)
                 || !is_utf8(stored)
-                || (!is_named && stored.len() >= LEAST_TEXT_BYTES);
+                || (!is_named && stored.len() >= MIN_TEXT_BYTES);
             let decoded = trace.decoded_start(range.start)..trace.decoded_end(range.end);
             // Where the text has it too, the search of the text has the last word.
             let text = &block.bytes()[decoded.clone()];

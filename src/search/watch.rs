@@ -1,18 +1,21 @@
 //! A search that remembers: it reads only what changed, and reports only what is new.
 
-use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::census::Census;
 use super::job::Worker;
 use super::{Report, SearchJob};
-use crate::pipeline::Outlet;
-use crate::source::{Catalog, Entry, Halt, is_pseudo};
-use crate::state::{Caption, Changes, Key, Mark, Memory, Recalled, Record};
+use crate::halt::Halt;
+use crate::key::Key;
+use crate::patterns::Catalog;
+use crate::pipeline::ResultSender;
+use crate::state::{Caption, Changes, Mark, Recalled, Record, ScanState};
 use crate::summary::Summary;
+use crate::sys;
+use crate::walk::{Entry, is_pseudo};
 
 pub(crate) struct Watch<'a> {
-    memory: &'a Memory,
+    memory: &'a ScanState,
     catalog: &'a Catalog,
     /// A hash of all that decides what a file's findings are.
     settings: Key,
@@ -21,7 +24,7 @@ pub(crate) struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub(crate) fn new(memory: &'a Memory, catalog: &'a Catalog, settings: Key) -> Self {
+    pub(crate) fn new(memory: &'a ScanState, catalog: &'a Catalog, settings: Key) -> Self {
         Self { memory, catalog, settings, new: AtomicU64::new(0), known: AtomicU64::new(0) }
     }
 
@@ -38,7 +41,7 @@ impl<'a> Watch<'a> {
         job: &'job SearchJob<'job, R>,
         worker: &mut Worker<'job>,
         entry: &Entry,
-        outlet: &mut Outlet<'_, 'job, R::Parcel>,
+        sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         let (memory, stamp) = (self.memory, worker.opener.stamp(entry)?);
         let subject = memory.identities.key(&entry.path);
@@ -50,8 +53,8 @@ impl<'a> Watch<'a> {
         if let Some((totals, record)) = cached.and_then(decode).zip(recalled.state())
             && recalled.hides_all(&record.marks)
         {
-            outlet.totals.add(&totals);
-            outlet.control.advance(1, stamp.size);
+            sender.totals.add(&totals);
+            sender.control.advance(1, stamp.size);
             self.count(&record.marks, recalled);
             memory.keep_cached(subject);
             return Ok(());
@@ -63,21 +66,21 @@ impl<'a> Watch<'a> {
         if can_read_twice && recalled.hides_any() && !memory.writes_baseline() {
             // Which occurrences are new is known only once all are counted.
             let (first, totals) =
-                read(job, worker, entry, Census::new(&entry.path, None), &mut outlet.muted())?;
+                read(job, worker, entry, Census::new(&entry.path, None), &mut sender.muted())?;
             census = first.again(&entry.path, recalled);
             if totals.errors == 0 && recalled.hides_all(&first.marks()) {
-                outlet.totals.add(&totals);
+                sender.totals.add(&totals);
                 finished = Some((first, totals));
             }
         }
         let (census, totals) =
-            finished.map_or_else(|| read(job, worker, entry, census, outlet), Ok)?;
+            finished.map_or_else(|| read(job, worker, entry, census, sender), Ok)?;
 
         let marks = census.marks();
         self.count(&marks, recalled);
         let is_whole = totals.errors == 0;
         if !is_whole {
-            memory.doubt(Some(&entry.path));
+            memory.mark_unreadable(Some(&entry.path));
         }
         // Files in /proc and /sys take no space, and change without their times showing it.
         let is_made_up = stamp.allocated == 0
@@ -95,7 +98,7 @@ impl<'a> Watch<'a> {
         memory.record(subject, record, |mark| {
             let counted = census.counted(mark.id);
             let path = memory.identities.path(&counted.path);
-            let path = path.as_os_str().as_bytes();
+            let path = sys::path_bytes(&path);
             let place = worker
                 .redactor
                 .as_mut()
@@ -120,14 +123,14 @@ fn read<'job, R: Report>(
     worker: &mut Worker<'job>,
     entry: &Entry,
     census: Census<'job>,
-    outlet: &mut Outlet<'_, 'job, R::Parcel>,
+    sender: &mut ResultSender<'_, 'job, R::Buffer>,
 ) -> Result<(Census<'job>, Summary), Halt> {
-    let before = outlet.all_totals();
+    let before = sender.all_totals();
     worker.census = Some(census);
-    let outcome = job.search_entry(worker, entry, outlet);
+    let outcome = job.search_entry(worker, entry, sender);
     let census = worker.census.take().expect("it was put there above");
-    outlet.settle(outcome)?;
-    Ok((census, outlet.all_totals().since(&before)))
+    sender.settle(outcome)?;
+    Ok((census, sender.all_totals().since(&before)))
 }
 
 /// What reading a file adds to the totals, whatever is reported of it. The settings include the

@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::{Caption, Key, Mark, Records};
+use crate::decode::Encoding;
 use crate::error::{Error, Result};
-use crate::source::Encoding;
 
 const VERSION: u32 = 1;
 const HEADER: &str = "# rollscan baseline ";
@@ -88,10 +88,10 @@ pub(super) fn line(caption: &Caption, key: Key, mark: &Mark) -> String {
 
 /// For people only, so it may be cut and need not be read back.
 fn cell(text: &[u8]) -> String {
-    const MOST_CHARACTERS: usize = 300;
+    const MAX_CHARACTERS: usize = 300;
     let text = String::from_utf8_lossy(text);
     let mut cell = String::from(if text.starts_with('#') { "\\" } else { "" });
-    for character in text.chars().take(MOST_CHARACTERS) {
+    for character in text.chars().take(MAX_CHARACTERS) {
         if character.is_control() {
             cell.extend(character.escape_default())
         } else {

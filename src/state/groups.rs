@@ -1,9 +1,9 @@
 //! Remembering groups of copies, where a further copy is new.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use super::{Caption, Changes, Key, Mark, Memory, Record, key};
+use super::{Caption, Changes, Key, Mark, Record, ScanState, key};
+use crate::sys;
 
 /// The id of a group's one mark. A group of files inside copied directories is no finding of its
 /// own, but is remembered so that it is not new once the directories differ.
@@ -17,7 +17,7 @@ pub(crate) struct Verdict {
     pub(crate) is_shown: bool,
 }
 
-impl Memory {
+impl ScanState {
     /// Records the group with this content, and one path for each copy.
     pub(crate) fn judge_group(
         &self,
@@ -40,7 +40,7 @@ impl Memory {
         self.record(subject, Record { marks: vec![mark], places, cached: None }, |_| {
             let first =
                 paths.first().map(|path| self.identities.path(path.as_ref())).unwrap_or_default();
-            Caption { place: first.as_os_str().as_bytes().into(), what: what.into() }
+            Caption { place: sys::path_bytes(&first).into(), what: what.into() }
         });
         let ids = [FINDING, INSIDE_ANOTHER];
         let is_hidden =

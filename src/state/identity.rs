@@ -1,20 +1,10 @@
 //! Names that stay the same from run to run.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use crate::source::Walk;
-
-pub(crate) type Key = u64;
-
-/// The start of the BLAKE3 hash of `parts`. Stored data depends on it.
-pub(crate) fn key(parts: &[&[u8]]) -> Key {
-    let mut hasher = blake3::Hasher::new();
-    for part in parts {
-        hasher.update(&(part.len() as u32).to_le_bytes()).update(part);
-    }
-    Key::from_be_bytes(*hasher.finalize().as_bytes().first_chunk().expect("a hash has 32 bytes"))
-}
+use crate::key::{Key, key};
+use crate::sys;
+use crate::walk::Walk;
 
 /// Turns the paths of a run into paths that do not depend on where the tree is.
 #[derive(Clone, Debug)]
@@ -56,5 +46,5 @@ impl Identities {
 }
 
 fn path_key(path: &Path) -> Key {
-    key(&[path.as_os_str().as_bytes()])
+    key(&[sys::path_bytes(&path)])
 }

@@ -1,22 +1,23 @@
 //! What a run remembers for the next: the state directory and the baseline.
 //!
 //! Both hold [`Record`]s under hashed keys. The state never holds a path, a pattern or scanned text.
-//! A run reads and adds to them through its [`Memory`].
+//! A run reads and adds to them through its [`ScanState`].
 
 mod baseline;
 mod database;
 mod groups;
 mod identity;
-mod memory;
 mod recalled;
+mod scan_state;
 mod store;
 
 use serde::{Deserialize, Serialize};
 
+use crate::key::{Key, key};
 pub(crate) use groups::Verdict;
-pub(crate) use identity::{Identities, Key, key};
-pub(crate) use memory::{Caption, Changes, Memory};
+pub(crate) use identity::Identities;
 pub(crate) use recalled::Recalled;
+pub(crate) use scan_state::{Caption, Changes, ScanState};
 pub(crate) use store::Lock;
 
 /// What is remembered of one subject: a file, or a group of copies. Stored as is, so a change to

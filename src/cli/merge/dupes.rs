@@ -1,7 +1,5 @@
 //! Merging the shards of `dupes`.
 
-use std::ffi::OsString;
-use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
 use super::{MergeArgs, Outcome, changes, report, sum};
@@ -12,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::report::records::{Copies, Parsed, exact_bytes};
 use crate::report::shard::{Entry, ShardReport};
 use crate::summary::Summary;
+use crate::sys;
 
 pub(super) fn merge(
     shards: &mut [ShardReport],
@@ -60,7 +59,7 @@ pub(super) fn merge(
 }
 
 fn path(lossy: &str, base64: Option<&String>) -> PathBuf {
-    OsString::from_vec(exact_bytes(lossy, base64)).into()
+    sys::path_from_vec(exact_bytes(lossy, base64))
 }
 
 fn group(record: &Copies) -> DuplicateGroup {

@@ -8,12 +8,12 @@ use super::inputs::{LimitArgs, PatternArgs};
 use crate::cli::output_args::OutputArgs;
 use crate::cli::size;
 use crate::cli::walk_args::WalkArgs;
+use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::matcher::{Boundary, Engine, Matcher, MatcherBuilder};
 use crate::report::TextLayout;
 use crate::report::document::Topic;
 use crate::search::{DEFAULT_BUFFER_SIZE, Mode, Settings};
-use crate::source::Encoding;
 
 const USAGE: &str = "\
 rollscan search [OPTIONS] -f LIST [PATH]...

@@ -7,9 +7,10 @@ use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
 use crate::cli::size;
+use crate::decode::Encoding;
+use crate::input::archive::{Limits, MAX_ARCHIVE_DEPTH};
 use crate::matcher::{MAX_PATTERN_BYTES, MAX_PATTERNS};
-use crate::source::archive::{Limits, MOST_ARCHIVE_DEPTH};
-use crate::source::{Column, Columns, Encoding, ListFormat, Spaces};
+use crate::patterns::{Column, Columns, ListFormat, Spaces};
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Patterns")]
@@ -59,7 +60,7 @@ pub(super) struct PatternArgs {
 #[command(next_help_heading = "Limits")]
 pub(super) struct LimitArgs {
     /// Open at most N levels of archives and compression
-    #[arg(long, value_name = "N", default_value_t = Limits::default().depth, value_parser = up_to(MOST_ARCHIVE_DEPTH))]
+    #[arg(long, value_name = "N", default_value_t = Limits::default().depth, value_parser = up_to(MAX_ARCHIVE_DEPTH))]
     max_archive_depth: usize,
     /// Give up on a file that unpacks to more [default: 16G, or 200 times its size]
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]

@@ -7,7 +7,6 @@ mod secrets;
 
 use std::cell::OnceCell;
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
@@ -17,9 +16,11 @@ use super::lifecycle;
 use super::status::Status;
 use crate::error::{Error, Result};
 use crate::matcher::Matcher;
+use crate::patterns::Loader;
 use crate::pipeline::Control;
 use crate::search::Redactor;
-use crate::source::{Loader, Walk};
+use crate::sys;
+use crate::walk::Walk;
 pub(super) use args::SearchArgs;
 use inputs::PatternArgs;
 use run::Prepared;
@@ -118,7 +119,7 @@ fn load(args: &SearchArgs) -> (Loader, Option<Error>) {
     let mut loader =
         Loader::new(patterns.list_format(limits), limits.max_patterns, args.encoding());
     let texts = split_arguments(args).map_or(&[][..], |(texts, _)| texts);
-    let mut failure = loader.add_arguments(texts.iter().map(|text| text.as_bytes())).err();
+    let mut failure = loader.add_arguments(texts.iter().map(sys::path_bytes)).err();
     let lists = patterns.lists.iter().map(|path| (path, false));
     for (path, is_needle) in lists.chain(patterns.needles.iter().map(|path| (path, true))) {
         if failure.is_none() || patterns.redact {

@@ -7,14 +7,16 @@ use crate::cli::console::Console;
 use crate::cli::lifecycle::Outcome;
 use crate::cli::output_args::Format;
 use crate::error::{Error, Result};
+use crate::key::{Key, key};
 use crate::matcher::Matcher;
+use crate::patterns::Catalog;
 use crate::pipeline::{self, Control, Event};
 use crate::report::shard::{MarkerFilter, ShardFormat, ShardJob};
 use crate::report::text::Style;
 use crate::report::{SearchFormat, SearchJsonl, SearchText};
 use crate::search::{Mode, Redactor, SearchJob, Settings, Watch};
-use crate::source::{Catalog, Walk};
-use crate::state::{Key, Memory, key};
+use crate::state::ScanState;
+use crate::walk::Walk;
 
 /// A search that is ready to run.
 pub(super) struct Prepared<'a> {
@@ -30,7 +32,7 @@ struct Collector<'a> {
     opening: Vec<u8>,
     markers: Option<MarkerFilter>,
     redactor: Option<Redactor<'a>>,
-    memory: Option<&'a Memory>,
+    memory: Option<&'a ScanState>,
     first_suffices: bool,
     reported: bool,
 }
@@ -167,7 +169,7 @@ impl Collector<'_> {
     }
 
     fn error(&mut self, error: Error, console: &mut Console<'_>) -> ControlFlow<()> {
-        self.memory.inspect(|memory| memory.doubt(error.path()));
+        self.memory.inspect(|memory| memory.mark_unreadable(error.path()));
         self.markers.iter_mut().try_for_each(|markers| console.write(&markers.release()))?;
         console.error(&match &mut self.redactor {
             Some(redactor) => redactor.error(error),

@@ -15,14 +15,14 @@ pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
 pub(in crate::matcher) enum Method {
     /// Tests the alphabet, packs the hashes of what is left, and tests those in the bitmap.
     Packed,
-    /// Tests every window in the bitmap. Only for a stride of at least [`Self::LEAST_DENSE_STRIDE`].
+    /// Tests every window in the bitmap. Only for a stride of at least [`Self::MIN_DENSE_STRIDE`].
     Dense,
     /// Looks every window up among the hashes themselves, with the kernel's number of `slots`.
     Shuffled { slots: usize },
 }
 
 impl Method {
-    pub(in crate::matcher) const LEAST_DENSE_STRIDE: usize = 8;
+    pub(in crate::matcher) const MIN_DENSE_STRIDE: usize = 8;
 }
 
 /// A set of windows that never misses a member, and seldom admits a stranger.
@@ -55,7 +55,7 @@ impl Filter {
         method: Method,
     ) -> Self {
         assert!(stride.is_power_of_two() && stride <= MAX_STRIDE);
-        assert!(method != Method::Dense || stride >= Method::LEAST_DENSE_STRIDE);
+        assert!(method != Method::Dense || stride >= Method::MIN_DENSE_STRIDE);
         let words = Self::bytes_for(hashes[0].len()) / 4;
         let shift = 32 - words.ilog2();
         let mut bitmap = zeroed(words);

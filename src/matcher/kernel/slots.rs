@@ -1,7 +1,7 @@
 //! A set of hashes so small that a vector shuffle can look them up, with no load for each.
 
 /// The most slots that any kernel can pick from in one shuffle.
-pub(super) const MOST_SLOTS: usize = 32;
+pub(super) const MAX_SLOTS: usize = 32;
 
 /// A hash table whose chains are stored across: row `r` has member `r` of each slot's chain.
 #[derive(Debug, Default)]
@@ -14,7 +14,7 @@ pub(super) struct Slots {
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-pub(super) struct Row(pub(super) [u32; MOST_SLOTS]);
+pub(super) struct Row(pub(super) [u32; MAX_SLOTS]);
 
 impl Slots {
     /// `slots` is a power of two.
@@ -22,12 +22,12 @@ impl Slots {
         hashes.sort_unstable();
         hashes.dedup();
         let with_shift = |shift| {
-            let (mut rows, mut lengths) = (Vec::new(), [0; MOST_SLOTS]);
+            let (mut rows, mut lengths) = (Vec::new(), [0; MAX_SLOTS]);
             for &hash in &hashes {
                 let slot = (hash >> shift) as usize % slots;
                 if lengths[slot] == rows.len() {
                     // A member makes a harmless filler.
-                    rows.push(Row([hash; MOST_SLOTS]));
+                    rows.push(Row([hash; MAX_SLOTS]));
                 }
                 rows[lengths[slot]].0[slot] = hash;
                 lengths[slot] += 1;

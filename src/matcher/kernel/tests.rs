@@ -42,7 +42,7 @@ impl Kernel {
     /// Each of those, with each method that it has for `stride`.
     pub(in crate::matcher) fn with_methods(stride: usize) -> impl Iterator<Item = (Self, Method)> {
         Self::available().flat_map(move |kernel| {
-            let dense = (stride >= Method::LEAST_DENSE_STRIDE).then_some(Method::Dense);
+            let dense = (stride >= Method::MIN_DENSE_STRIDE).then_some(Method::Dense);
             let shuffled = kernel.slots().map(|slots| Method::Shuffled { slots });
             let methods = [Some(Method::Packed), dense, shuffled].into_iter().flatten();
             methods.map(move |method| (kernel, method))

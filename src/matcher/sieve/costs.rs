@@ -32,7 +32,7 @@ pub(super) fn sifting(
     let rows = kernel::rows_for(entries, slots);
     let shuffled = (HASH_PER_WORD * (words.max(2.0) + 3.0) + SHUFFLE_PER_ROW * rows) / spacing;
     let dense = match shape.stride {
-        Method::LEAST_DENSE_STRIDE.. => {
+        Method::MIN_DENSE_STRIDE.. => {
             HASH_PER_WORD * ((4.0 * words / stride).ceil() + 2.0) / spacing + 1.3 * lookup / stride
         }
         _ => f64::INFINITY,

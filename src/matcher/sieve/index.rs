@@ -14,7 +14,7 @@ use crate::matcher::strings::Strings;
 use crate::matcher::zeroed::zeroed;
 
 /// Counting more patterns than this hardly improves the choice of windows.
-const MOST_COUNTED: usize = 1 << 17;
+const MAX_COUNTED: usize = 1 << 17;
 /// This many patterns with one window, offset and length are looked up by their full hash.
 const CROWD: usize = 8;
 /// Hashing more than this at every candidate would cost more than trying the members.
@@ -104,7 +104,7 @@ pub(super) fn build(keys: &Strings, plan: &ClassPlan) -> (Filter, Index) {
 fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> Anchors {
     const TASK: usize = 4096;
     let stride = plan.shape.stride;
-    let counted = spread(&plan.members, MOST_COUNTED).map(|key| keys.get(key));
+    let counted = spread(&plan.members, MAX_COUNTED).map(|key| keys.get(key));
     let counts = (!plan.any_window).then(|| WindowCounts::new(hasher.width(), counted, 1));
     let mut hashes = vec![0; plan.members.len() * stride];
     let mut offsets = vec![0; hashes.len()];

@@ -1,12 +1,13 @@
 //! Searching one shard's files, with a marker in front of each one's records.
 
-use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::Part;
-use crate::pipeline::{Job, Outlet};
-use crate::source::{Entry, Halt, Shard};
-use crate::state::key;
+use crate::halt::Halt;
+use crate::key::key;
+use crate::pipeline::{Job, ResultSender};
+use crate::sys;
+use crate::walk::{Entry, Shard};
 
 /// A search of one shard's files.
 pub(crate) struct ShardJob<'a, J> {
@@ -31,7 +32,7 @@ impl<'a, J> ShardJob<'a, J> {
         walk.filter_map(move |item| {
             let is_ours = match &item {
                 Ok(entry) => {
-                    let hash = key(&[entry.below_root().as_os_str().as_bytes()]);
+                    let hash = key(&[sys::path_bytes(&entry.below_root())]);
                     walk_hash.fetch_add(hash, Relaxed);
                     files += 1;
                     shard.owns(hash)
@@ -51,9 +52,9 @@ impl<'a, J> ShardJob<'a, J> {
     }
 }
 
-impl<J: Job<Item = Entry, Parcel = Vec<u8>>> Job for ShardJob<'_, J> {
+impl<J: Job<Item = Entry, Buffer = Vec<u8>>> Job for ShardJob<'_, J> {
     type Item = (Part, Result<Entry, Halt>);
-    type Parcel = Vec<u8>;
+    type Buffer = Vec<u8>;
     type Worker<'job>
         = J::Worker<'job>
     where
@@ -76,11 +77,11 @@ impl<J: Job<Item = Entry, Parcel = Vec<u8>>> Job for ShardJob<'_, J> {
         &'job self,
         worker: &mut Self::Worker<'job>,
         (part, opened): Self::Opened,
-        outlet: &mut Outlet<'_, 'job, Vec<u8>>,
+        sender: &mut ResultSender<'_, 'job, Vec<u8>>,
     ) -> Result<(), Halt> {
         if self.writes_markers {
-            part.write(&mut outlet.parcel);
+            part.write(&mut sender.buffer);
         }
-        self.search.run(worker, opened?, outlet)
+        self.search.run(worker, opened?, sender)
     }
 }

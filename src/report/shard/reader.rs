@@ -1,18 +1,18 @@
 //! Reading a shard report: once to check that it is whole, and again for its records.
 
-use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek};
-use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{ERROR, Header, MARKER, Part, SUMMARY, TEXT, TRAILER, Trailer, VERSION};
+use crate::decode::UTF8_MARK;
 use crate::error::{Error, Result};
+use crate::patterns::open_input;
 use crate::report::records::{Failure, Parsed, Totals, exact_bytes};
-use crate::source::{UTF8_MARK, open_input};
+use crate::sys;
 
 pub(crate) enum Entry {
     /// An ordinary record, with its line end.
@@ -148,8 +148,8 @@ impl ShardReport {
             Some(Entry::Text(exact_bytes(&text, text_base64.as_ref())))
         } else if line.starts_with(ERROR) {
             let Failure { path, path_base64, message } = self.lines.parse()?;
-            let path = path
-                .map(|path| OsString::from_vec(exact_bytes(&path, path_base64.as_ref())).into());
+            let path =
+                path.map(|path| sys::path_from_vec(exact_bytes(&path, path_base64.as_ref())));
             Some(Entry::Error(Error::invalid("").reworded(path, message)))
         } else {
             self.lines.parse::<Parsed>()?;

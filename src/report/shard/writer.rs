@@ -23,7 +23,7 @@ impl ShardFormat<'_> {
 }
 
 impl Report for ShardFormat<'_> {
-    type Parcel = Vec<u8>;
+    type Buffer = Vec<u8>;
 
     fn occurrence(&self, out: &mut Vec<u8>, input: &Input<'_>, found: &Occurrence<'_>) {
         self.both(out, |format, out| format.occurrence(out, input, found));

@@ -9,8 +9,8 @@ use maud::{Markup, html};
 
 use super::items::shown;
 
-const MOST_BARS: usize = 12;
-const MOST_TILES: usize = 40;
+const MAX_BARS: usize = 12;
+const MAX_TILES: usize = 40;
 /// The treemap's width over its height, as page.css has it.
 const ASPECT: f64 = 2.6;
 
@@ -70,7 +70,7 @@ impl Shares {
             cut
         };
         let is_spread = |cut: &Self| {
-            cut.0.len() >= MOST_TILES || cut.0.values().all(|&amount| amount <= cut.total() / 2)
+            cut.0.len() >= MAX_TILES || cut.0.values().all(|&amount| amount <= cut.total() / 2)
         };
         (1..deepest).map(at_depth).find(is_spread).unwrap_or_else(|| at_depth(deepest))
     }
@@ -102,7 +102,7 @@ impl Shares {
 }
 
 pub(super) fn bars(title: &str, shares: &Shares) -> Markup {
-    let bars = shares.largest(MOST_BARS);
+    let bars = shares.largest(MAX_BARS);
     // The sum of the others may dwarf them all, so it does not set the scale.
     let longest = bars.first().map_or(1, |bar| bar.1) as f64;
     html! {
@@ -112,7 +112,7 @@ pub(super) fn bars(title: &str, shares: &Shares) -> Markup {
                 @for (index, (name, amount)) in bars.iter().enumerate() {
                     div.bar title=(name) {
                         span.path { bdi { (name) } }
-                        span { @if index < MOST_BARS || bars.len() == shares.0.len() { i style={ "width:" (format!("{:.1}%", 100.0 * *amount as f64 / longest)) } {} } }
+                        span { @if index < MAX_BARS || bars.len() == shares.0.len() { i style={ "width:" (format!("{:.1}%", 100.0 * *amount as f64 / longest)) } {} } }
                         span { (HumanCount(*amount)) }
                     }
                 }
@@ -122,7 +122,7 @@ pub(super) fn bars(title: &str, shares: &Shares) -> Markup {
 }
 
 pub(super) fn treemap(title: &str, shares: &Shares, unit: Unit) -> Markup {
-    let tiles = shares.largest(MOST_TILES);
+    let tiles = shares.largest(MAX_TILES);
     let mut boxes = Vec::new();
     lay_out(&tiles, [0.0, 0.0, 100.0, 100.0], &mut boxes);
     html! {

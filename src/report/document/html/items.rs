@@ -7,12 +7,12 @@ use super::Html;
 use crate::report::records::{Copies, Found, Parsed, Passage, Place};
 use crate::report::text::{counted, escaped, percent};
 
-const MOST_PATHS: usize = 20;
-const MOST_CHARACTERS: usize = 1200;
+const MAX_PATHS: usize = 20;
+const MAX_CHARACTERS: usize = 1200;
 
 /// Users' text, with its control characters made visible, and cut if it is very long.
 pub(super) fn shown(text: &str) -> String {
-    match text.char_indices().nth(MOST_CHARACTERS) {
+    match text.char_indices().nth(MAX_CHARACTERS) {
         Some((end, _)) => escaped(&text.as_bytes()[..end]) + "[...]",
         None => escaped(text.as_bytes()),
     }
@@ -93,9 +93,9 @@ fn passage(passage: &Passage) -> Markup {
 }
 
 fn paths(paths: impl ExactSizeIterator<Item = String>) -> Markup {
-    let unlisted = paths.len().saturating_sub(MOST_PATHS);
+    let unlisted = paths.len().saturating_sub(MAX_PATHS);
     html! {
-        @for path in paths.take(MOST_PATHS) { div.path { (shown(&path)) } }
+        @for path in paths.take(MAX_PATHS) { div.path { (shown(&path)) } }
         @if unlisted > 0 { div.quiet { "and " (HumanCount(unlisted as u64)) " more" } }
     }
 }

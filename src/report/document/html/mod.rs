@@ -13,8 +13,8 @@ use crate::report::records::{Failure, Parsed, Totals};
 use crate::report::text::{counted, percent};
 use charts::{Shares, Unit};
 
-const MOST_ITEMS: usize = 2000;
-const MOST_ERRORS: usize = 100;
+const MAX_ITEMS: usize = 2000;
+const MAX_ERRORS: usize = 100;
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
@@ -32,7 +32,7 @@ pub(crate) struct Html {
 
 impl Html {
     /// How many passages are listed, and how much of each: its first places, and their first lines.
-    pub(crate) const MOST_PASSAGES: usize = 200;
+    pub(crate) const MAX_PASSAGES: usize = 200;
     pub(crate) const PLACES_SHOWN: usize = 3;
     pub(crate) const LINES_SHOWN: usize = 30;
 
@@ -50,7 +50,7 @@ impl Html {
     }
 
     fn most_items(&self) -> usize {
-        if self.topic == Topic::Passages { Self::MOST_PASSAGES } else { MOST_ITEMS }
+        if self.topic == Topic::Passages { Self::MAX_PASSAGES } else { MAX_ITEMS }
     }
 
     /// Adds `record` to the charts.
@@ -215,7 +215,7 @@ impl Document for Html {
                 out.extend_from_slice((self.page(&totals).0 + "\n").as_bytes())
             }
             Parsed::Error(failure) => {
-                self.errors.extend((self.errors.len() < MOST_ERRORS).then_some(failure))
+                self.errors.extend((self.errors.len() < MAX_ERRORS).then_some(failure))
             }
             Parsed::Other => {}
             finding => {

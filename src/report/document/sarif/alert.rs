@@ -4,13 +4,13 @@ use indicatif::HumanBytes;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
+use crate::key::key;
 use crate::report::records::{Copies, Directory, Found, Parsed, Passage, Pattern, exact_bytes};
 use crate::report::text::counted;
-use crate::state::key;
 
 // Within GitHub's limits.
-const MOST_RELATED: usize = 100;
-const MOST_CHARACTERS: usize = 200;
+const MAX_RELATED: usize = 100;
+const MAX_CHARACTERS: usize = 200;
 
 const ESCAPED_IN_PATHS: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
@@ -154,13 +154,13 @@ impl<'a> Alert<'a> {
 
 /// Which of `count` copies to list. The alert belongs on the first copy, and not on the original.
 fn copy_first(count: usize) -> impl Iterator<Item = usize> {
-    [1, 0].into_iter().chain(2..count).filter(move |&index| index < count).take(1 + MOST_RELATED)
+    [1, 0].into_iter().chain(2..count).filter(move |&index| index < count).take(1 + MAX_RELATED)
 }
 
 /// A message may be read as Markdown, with links in brackets and placeholders in braces.
 pub(super) fn plain(text: &str) -> String {
     let mut plain = String::new();
-    for character in text.chars().take(MOST_CHARACTERS) {
+    for character in text.chars().take(MAX_CHARACTERS) {
         match character {
             '[' | ']' | '\\' => plain.extend(['\\', character]),
             '{' | '}' => plain.extend([character; 2]),

@@ -7,14 +7,14 @@ use std::collections::HashMap;
 use serde_json::{Value, json};
 
 use super::{Document, omission};
+use crate::key::key;
 use crate::report::jsonl;
 use crate::report::records::{Parsed, Totals};
-use crate::state::key;
 use alert::{Alert, Rule, plain};
 
 /// GitHub's limit. There are never more rules than results.
-const MOST_RESULTS: usize = 25_000;
-const MOST_ERRORS: usize = 1000;
+const MAX_RESULTS: usize = 25_000;
+const MAX_ERRORS: usize = 1000;
 
 /// Results are written as they come; the rules that they used follow at the end.
 #[derive(Default)]
@@ -41,12 +41,12 @@ impl Document for Sarif {
         }
         match &record {
             Parsed::Summary(totals) => self.close(out, totals),
-            Parsed::Error(failure) if self.notifications.len() < MOST_ERRORS => {
+            Parsed::Error(failure) if self.notifications.len() < MAX_ERRORS => {
                 self.notify("error", plain(&failure.to_string()))
             }
             Parsed::Error(_) | Parsed::Other => {}
             finding => {
-                if self.results < MOST_RESULTS
+                if self.results < MAX_RESULTS
                     && let Some(alert) = Alert::of(finding)
                 {
                     self.write(out, alert);
@@ -57,8 +57,8 @@ impl Document for Sarif {
     }
 
     fn omission(&self) -> Option<String> {
-        let omitted = self.results.saturating_sub(MOST_RESULTS) + self.unlisted;
-        (omitted > 0).then(|| omission("SARIF report", self.results.min(MOST_RESULTS), omitted))
+        let omitted = self.results.saturating_sub(MAX_RESULTS) + self.unlisted;
+        (omitted > 0).then(|| omission("SARIF report", self.results.min(MAX_RESULTS), omitted))
     }
 }
 

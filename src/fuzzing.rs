@@ -1,0 +1,109 @@
+//! What the fuzzers in `tests/fuzz` call. Each panics if a reader breaks one of its promises.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::decode::{Charset, Decoder, Encoding, Trace};
+use crate::decode::{is_binary, is_utf8};
+use crate::halt::Halt;
+use crate::input::archive::{self, Limits, Lookahead, Visitor};
+use crate::matcher::{Engine, Matcher};
+use crate::patterns::{Columns, ListFormat, Loader, Spaces};
+
+const LABELS: [&str; 12] = [
+    "auto",
+    "utf-16le",
+    "utf-16be",
+    "utf-32le",
+    "latin1",
+    "koi8-r",
+    "shift_jis",
+    "euc-jp",
+    "gb18030",
+    "big5",
+    "euc-kr",
+    "iso-2022-jp",
+];
+
+/// Half of all choices are `auto`.
+fn encoding(choice: u8) -> Encoding {
+    let label = LABELS.get(usize::from(choice) % (2 * LABELS.len())).unwrap_or(&"auto");
+    label.parse().expect("the labels are known")
+}
+
+/// Reads `data` as lines, and again as a table. Its first two bytes choose the settings.
+pub fn lists(data: &[u8]) {
+    let [choice, flags, list @ ..] = data else { return };
+    let column = |text: &str| text.parse().expect("the columns are valid");
+    let columns = Columns {
+        pattern: column(["key", "key", "1", "2"][usize::from(flags & 3)]),
+        label: [None, None, Some("name"), Some("2")][usize::from(flags >> 2 & 3)].map(column),
+    };
+    for columns in [None, Some(columns)] {
+        let format = ListFormat {
+            spaces: if flags & 16 == 0 { Spaces::TrimAndTell } else { Spaces::Keep },
+            comments: flags & 32 != 0,
+            encoding: encoding(*choice),
+            columns,
+            max_pattern_bytes: 1000,
+            is_secret: flags & 64 != 0,
+        };
+        let mut loader = Loader::new(format, 500, Encoding::AUTO);
+        let _ = loader.add_list_from(list, Path::new("list"));
+        let Ok(matcher) = Matcher::builder().engine(Engine::Plain).build_draft(loader.draft) else {
+            continue;
+        };
+        for id in 0..matcher.pattern_count() as u32 {
+            assert!(!matcher.pattern(id).iter().any(|byte| matches!(byte, b'\n' | b'\r')));
+            assert!(loader.catalog.source(&matcher, id).starts_with("list:"));
+            assert_ne!(loader.catalog.label(&matcher, id), Some(""));
+        }
+    }
+}
+
+/// Decodes `data`, whose first two bytes choose the encoding and where a stretch ends.
+pub fn decoder(data: &[u8]) {
+    let [choice, cut, input @ ..] = data else { return };
+    let encoding = encoding(*choice);
+    let padding = if *cut >= 0xF8 { (64 << 10) - usize::from(cut & 7) } else { 0 };
+    let stored = [&vec![b' '; padding], input].concat();
+    let mut streamed = Vec::new();
+    Decoder::new(&stored[..], encoding).read_to_end(&mut streamed).expect("a slice is readable");
+    assert!(encoding.decode(&stored) == streamed);
+
+    let charset = encoding.charset(&stored, is_binary(&stored));
+    let judge = Box::new(|text: &[u8]| text.len() % usize::from(cut | 1));
+    let (mut decoder, mut text) = (Decoder::traced(&stored[..], charset, judge), Vec::new());
+    decoder.read_to_end(&mut text).expect("a slice is readable");
+    assert!(charset == Charset::Stored || is_utf8(&text));
+    let mut trace = Trace::default();
+    decoder.trace(0, text.len(), &mut trace);
+    // ISO-2022-JP may end in an escape that stands for no character.
+    assert!(stored.starts_with(&trace.stored) && stored.len() <= trace.stored.len() + 3);
+    for at in padding..trace.stored.len() {
+        let (start, end) = (trace.decoded_start(at), trace.decoded_end(at + 1));
+        assert!(start < end && (trace.stored_index(start)..trace.stored_index(end)).contains(&at));
+    }
+}
+
+/// Unpacks `data`.
+pub fn archives(data: &[u8]) {
+    struct Drain;
+    impl Visitor for Drain {
+        fn content(&mut self, _: &Path, reader: &mut dyn Read) -> Result<(), Halt> {
+            let _ = io::copy(reader, &mut io::sink());
+            Ok(())
+        }
+
+        fn preview(&mut self, _: &Path, _: &mut Lookahead<'_>) -> Result<(), Halt> {
+            Ok(())
+        }
+
+        fn settle(&mut self, outcome: Halt) -> Result<(), Halt> {
+            assert!(!matches!(outcome, Halt::Failed(error) if error.path().is_none()));
+            Ok(())
+        }
+    }
+    let limits = Limits { depth: 6, unpacked_bytes: Some(1 << 20) };
+    let _ = archive::unpack(Path::new("file"), data, 0, limits, &|| false, &mut Drain);
+}

@@ -1,0 +1,108 @@
+//! git's ignore rules, as a stack that follows the walk.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use bstr::ByteSlice;
+use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
+
+use crate::decode::UTF8_MARK;
+use crate::error::Error;
+
+/// The rules that one directory adds.
+struct Level {
+    directory: PathBuf,
+    rules: Gitignore,
+    /// Rules from further out do not reach into a repository.
+    is_repository: bool,
+}
+
+/// The rules in force at the walk's position. All paths are absolute.
+pub(super) struct IgnoreStack {
+    levels: Vec<Level>,
+    /// Rule files that exist and could not be read, for the walker to report.
+    pub(super) errors: Vec<Error>,
+}
+
+impl IgnoreStack {
+    /// The rules in `root`, with those above it in the same repository.
+    pub(super) fn at_root(root: &Path) -> Self {
+        let mut stack = Self { levels: Vec::new(), errors: Vec::new() };
+        let outermost = root.ancestors().position(is_repository).unwrap_or(0);
+        let directories: Vec<&Path> = root.ancestors().take(outermost + 1).collect();
+        directories.into_iter().rev().for_each(|directory| stack.enter(directory));
+        stack
+    }
+
+    pub(super) fn enter(&mut self, directory: &Path) {
+        let is_repository = is_repository(directory);
+        let mut files = Vec::new();
+        if is_repository || self.levels.is_empty() {
+            files.extend(gitconfig_excludes_path());
+        }
+        if is_repository {
+            files.push(directory.join(".git/info/exclude"));
+        }
+        files.push(directory.join(".gitignore"));
+        let rules = self.read_rules(&files);
+        if is_repository || !rules.is_empty() || self.levels.is_empty() {
+            self.levels.push(Level { directory: directory.to_path_buf(), rules, is_repository });
+        }
+    }
+
+    /// Paths must come in walk order.
+    pub(super) fn ignores(&mut self, path: &Path, is_dir: bool) -> bool {
+        while self.levels.pop_if(|level| !path.starts_with(&level.directory)).is_some() {}
+        if path.ends_with(".git") {
+            return true;
+        }
+        for level in self.levels.iter().rev() {
+            let below = path.strip_prefix(&level.directory).unwrap_or(path);
+            let verdict = level.rules.matched(below, is_dir);
+            if !verdict.is_none() || level.is_repository {
+                return verdict.is_ignore();
+            }
+        }
+        false
+    }
+
+    /// Later files win.
+    fn read_rules(&mut self, files: &[PathBuf]) -> Gitignore {
+        let mut builder = GitignoreBuilder::new(".");
+        builder.allow_unclosed_class(false);
+        for file in files {
+            let text = read_rule_file(file).unwrap_or_else(|cause| {
+                self.errors.push(Error::io("read the ignore rules", cause).at(file));
+                Vec::new()
+            });
+            for line in text.strip_prefix(UTF8_MARK).unwrap_or(&text).lines() {
+                // To git, a malformed rule is one that matches nothing.
+                let _ = builder.add_line(None, &escape_braces(&line.to_str_lossy()));
+            }
+        }
+        builder.build().unwrap_or_else(|_| Gitignore::empty())
+    }
+}
+
+fn is_repository(directory: &Path) -> bool {
+    directory.join(".git").exists()
+}
+
+fn read_rule_file(file: &Path) -> io::Result<Vec<u8>> {
+    // Checked first because a FIFO of that name would block.
+    if file.is_file() { std::fs::read(file) } else { Ok(Vec::new()) }
+}
+
+/// git reads `{a,b}` literally, where the glob crate would ignore both `a` and `b`.
+fn escape_braces(rule: &str) -> String {
+    let mut escaped = String::with_capacity(rule.len());
+    let mut after_backslash = false;
+    for character in rule.chars() {
+        if matches!(character, '{' | '}') && !after_backslash {
+            escaped.push('\\');
+        }
+        after_backslash = character == '\\' && !after_backslash;
+        escaped.push(character);
+    }
+    escaped
+}

@@ -1,0 +1,33 @@
+//! Reading a list of paths.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+use bstr::ByteSlice;
+
+use crate::decode::{Charset, Encoding, UTF8_MARK, is_binary};
+use crate::sys;
+
+/// One path a line, or NUL-separated. Only wide text is decoded, since file names are bytes.
+pub(crate) fn listed_paths(stored: &[u8]) -> Vec<PathBuf> {
+    // Without a mark or a line end, it may be one-letter names with NULs between them.
+    let is_wide = !matches!(
+        Encoding::AUTO.charset(stored, is_binary(stored)),
+        Charset::Stored | Charset::Guessed
+    ) && (stored.find_byteset(b"\n\r").is_some() || !stored.is_ascii());
+    let text = if is_wide { Encoding::AUTO.decode(stored) } else { Cow::Borrowed(stored) };
+    let paths: Vec<&[u8]> = match (text.contains(&0), text.contains(&b'\n')) {
+        (true, _) => text.split_str("\0").collect(),
+        (_, true) => text.lines().map(without_stray_spaces).collect(),
+        _ => text.split_str("\r").collect(),
+    };
+    let paths = paths.into_iter().map(|path| path.strip_prefix(UTF8_MARK).unwrap_or(path));
+    paths.filter(|path| !path.is_empty()).map(|path| sys::path_from_bytes(path).into()).collect()
+}
+
+/// Spaces at the ends of a line are part of the name only if such a file exists.
+fn without_stray_spaces(line: &[u8]) -> &[u8] {
+    let trimmed = line.trim_ascii();
+    let exists = || sys::path_from_bytes(line).symlink_metadata().is_ok();
+    if trimmed.len() < line.len() && exists() { line } else { trimmed }
+}
