@@ -6,7 +6,8 @@ use std::path::Path;
 use crate::decode::{Charset, Decoder, Encoding, Trace};
 use crate::decode::{is_binary, is_utf8};
 use crate::halt::Halt;
-use crate::input::archive::{self, Limits, Lookahead, Visitor};
+use crate::input::archive::{self, Limits};
+use crate::input::{Content, Input, Location};
 use crate::matcher::{Engine, Matcher};
 use crate::patterns::{Columns, ListFormat, Loader, Spaces};
 
@@ -88,22 +89,17 @@ pub fn decoder(data: &[u8]) {
 
 /// Unpacks `data`.
 pub fn archives(data: &[u8]) {
-    struct Drain;
-    impl Visitor for Drain {
-        fn content(&mut self, _: &Path, reader: &mut dyn Read) -> Result<(), Halt> {
-            let _ = io::copy(reader, &mut io::sink());
-            Ok(())
-        }
-
-        fn preview(&mut self, _: &Path, _: &mut Lookahead<'_>) -> Result<(), Halt> {
-            Ok(())
-        }
-
-        fn settle(&mut self, outcome: Halt) -> Result<(), Halt> {
-            assert!(!matches!(outcome, Halt::Failed(error) if error.path().is_none()));
-            Ok(())
-        }
-    }
     let limits = Limits { depth: 6, unpacked_bytes: Some(1 << 20) };
-    let _ = archive::unpack(Path::new("file"), data, 0, limits, &|| false, &mut Drain);
+    let location = Location::of_file("file");
+    let _ = archive::unpack(&location, data, 0, limits, &[], &|| false, &mut |input| {
+        match input {
+            Ok(Input { content: Content::Unpacked(reader), .. }) => {
+                let _ = io::copy(reader, &mut io::sink());
+            }
+            Ok(_) => panic!("without prefixes, an archive yields only unpacked content"),
+            Err(Halt::Failed(error)) => assert!(error.path().is_some()),
+            Err(_) => {}
+        }
+        Ok(())
+    });
 }

@@ -1,13 +1,11 @@
 //! The search as a job on the pipeline.
 
 use std::fs::File;
-use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::census::Census;
 use super::file::FileSearch;
-use super::members::{self, Members, Watched};
 use super::share::{Pieces, Shared};
 use super::tally::Tally;
 use super::{Input, Mode, Redactor, Report, Settings, Watch};
@@ -15,8 +13,8 @@ use crate::blocks::{Block, BlockReader, Layout};
 use crate::decode::{Charset, is_binary};
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::input::Stream;
-use crate::input::archive::{self, Format};
+use crate::input::archive::Format;
+use crate::input::{Content, Source};
 use crate::matcher::{Hit, Matcher};
 use crate::pipeline::{Job, ResultSender};
 use crate::summary::Skip;
@@ -25,7 +23,10 @@ use crate::walk::{Entry, Opener, Stamp, Walk};
 pub(crate) struct SearchJob<'a, R> {
     pub(super) report: &'a R,
     pub(super) settings: &'a Settings,
-    pub(super) packed_needles: Vec<u32>,
+    /// The needles that unpacking would take apart before they could be found.
+    packed_needles: Vec<u32>,
+    /// The bytes of each of those needles.
+    prefixes: Vec<&'a [u8]>,
     walk: &'a Walk,
     watch: Option<&'a Watch<'a>>,
     shared: Shared<'a>,
@@ -51,14 +52,14 @@ impl<'a, R: Report> SearchJob<'a, R> {
             && !settings.needs_lines()
             && matcher.longest().is_none()
             && watch.is_none();
+        let is_packed = |&id: &u32| settings.opens_archives && Format::is_in(matcher.pattern(id));
+        let packed_needles: Vec<u32> =
+            matcher.needles().iter().copied().filter(is_packed).collect();
         Self {
             report,
             settings,
-            packed_needles: if settings.opens_archives {
-                members::packed_needles(matcher)
-            } else {
-                Vec::new()
-            },
+            prefixes: packed_needles.iter().map(|&id| matcher.pattern(id)).collect(),
+            packed_needles,
             walk,
             watch,
             shared: Shared::new(matcher, settings, count_only),
@@ -90,37 +91,45 @@ impl<'a, R: Report> SearchJob<'a, R> {
         sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         let opened = worker.opener.open(entry)?;
-        self.search_file(worker, entry, opened, sender)
+        self.search_file(worker, entry.clone(), opened, sender)
     }
 
     fn search_file<'job>(
         &'job self,
         worker: &mut Worker<'job>,
-        entry: &Entry,
-        (file, stamp): (File, Stamp),
+        entry: Entry,
+        opened: (File, Stamp),
         sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         let (layout, control) = (self.shared.layout, sender.control);
-        // Standard input is read from where it stands, and files in /proc claim to be empty.
-        let is_regular = stamp.is_regular && stamp.size > 0 && !entry.is_stdin();
-        let is_stopped = || control.is_stopped();
-        if self.settings.opens_archives {
-            let reader: Box<dyn Read> =
-                if is_regular { Box::new(file) } else { Box::new(Stream::new(file, is_stopped)) };
-            let reader = Watched(reader, control);
-            let (limits, members) =
-                (self.settings.archive_limits, &mut Members { job: self, worker, sender });
-            let outcome =
-                archive::unpack(&entry.path, reader, stamp.size, limits, &is_stopped, members);
-            control.advance(1, 0);
-            return outcome;
-        }
-        let feed = if is_regular {
-            BlockReader::of_file(file, stamp.size, layout)
-        } else {
-            BlockReader::of_reader(Stream::new(file, is_stopped), layout)
+        let source = Source {
+            archives: self.settings.opens_archives.then_some(self.settings.archive_limits),
+            prefixes: &self.prefixes,
+            is_stopped: &|| control.is_stopped(),
+            on_progress: &|files, bytes| control.advance(files, bytes),
         };
-        self.search(&entry.path, feed, worker, sender)
+        source.read(entry, opened, &mut |input| {
+            let input = match input {
+                Ok(input) => input,
+                Err(halt) => return sender.settle(Err(halt)),
+            };
+            let path = input.location.as_path();
+            match input.content {
+                Content::File { file, size } => {
+                    self.search(path, BlockReader::of_file(file, size, layout), worker, sender)
+                }
+                Content::Stream(reader) => {
+                    self.search(path, BlockReader::of_reader(reader, layout), worker, sender)
+                }
+                Content::Unpacked(reader) => {
+                    self.search(path, BlockReader::of_reader(reader, layout), worker, sender)?;
+                    sender.flush_if_full()
+                }
+                Content::Prefix(index) => {
+                    self.report_copy(path, self.packed_needles[index], worker, sender)
+                }
+            }
+        })
     }
 
     pub(super) fn search<'job>(
@@ -254,9 +263,12 @@ impl<R: Report> Job for SearchJob<'_, R> {
         sender: &mut ResultSender<'_, 'job, R::Buffer>,
     ) -> Result<(), Halt> {
         match (opened, self.watch) {
-            (Some(opened), _) => self.search_file(worker, &entry, opened?, sender),
+            (Some(opened), _) => self.search_file(worker, entry, opened?, sender),
             (None, Some(watch)) => watch.run(self, worker, &entry, sender),
-            (None, None) => self.search_entry(worker, &entry, sender),
+            (None, None) => {
+                let opened = worker.opener.open(&entry)?;
+                self.search_file(worker, entry, opened, sender)
+            }
         }
     }
 }

@@ -10,7 +10,6 @@ mod excerpt;
 mod file;
 mod job;
 mod lines;
-mod members;
 mod redact;
 mod settings;
 mod share;

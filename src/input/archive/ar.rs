@@ -1,11 +1,11 @@
 //! The members of an ar archive, such as a Debian package or a static library.
 
 use std::ops::Range;
-use std::path::Path;
 
 use super::lookahead::{Exactly, Lookahead};
-use super::{Format, Unpacker, corrupt, inside, place};
+use super::{Format, Unpacker, corrupt};
 use crate::halt::Halt;
+use crate::input::location::Location;
 
 const MARK: &[u8] = b"!<arch>\n";
 const HEADER_BYTES: usize = 60;
@@ -47,7 +47,7 @@ fn gnu_name<'a>(field: &'a [u8], table: &'a [u8]) -> &'a [u8] {
 impl Unpacker<'_> {
     pub(super) fn ar(
         &mut self,
-        path: &Path,
+        path: &Location,
         input: &mut Lookahead<'_>,
         depth: usize,
     ) -> Result<(), Halt> {
@@ -81,8 +81,8 @@ impl Unpacker<'_> {
                 };
                 let member = match gnu_name(&name, &table) {
                     // The index of symbols.
-                    b"" | b"/" => place(path, input.offset()),
-                    name => inside(path, name),
+                    b"" | b"/" => path.at(input.offset()),
+                    name => path.member(name),
                 };
                 let mut content = Exactly { input, remaining: size - name_len.unwrap_or(0) };
                 self.member(&member, &mut content, depth)?;

@@ -13,54 +13,50 @@ mod tar;
 mod zip;
 
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
 
 use crate::error::Error;
 use crate::halt::Halt;
+use crate::input::content::{Consumer, Content, Input};
+use crate::input::location::Location;
 use crate::summary::Skip;
-use crate::sys;
 use budget::{Budget, Metered};
 pub(crate) use budget::{Limits, MAX_ARCHIVE_DEPTH};
 use codec::{Codec, Unpacked};
 pub(crate) use format::Format;
-pub(crate) use lookahead::Lookahead;
+use lookahead::Lookahead;
 use lookahead::{FindStop, Until};
-
-/// Receives what a file holds, in order. An `Err` from it ends the unpacking.
-pub(crate) trait Visitor {
-    /// Bytes that are no archive. If `reader` fails, the cause comes through [`Self::settle`].
-    fn content(&mut self, path: &Path, reader: &mut dyn Read) -> Result<(), Halt>;
-
-    /// A look at bytes before they are unpacked or passed on.
-    fn preview(&mut self, path: &Path, input: &mut Lookahead<'_>) -> Result<(), Halt>;
-
-    /// A member that was passed over, or a fault that the unpacking goes on after.
-    fn settle(&mut self, outcome: Halt) -> Result<(), Halt>;
-}
 
 /// Takes `reader` apart, which may be no archive at all. `size` is 0 where it is not known.
 pub(crate) fn unpack(
-    path: &Path,
+    path: &Location,
     reader: impl Read,
     size: u64,
     limits: Limits,
+    prefixes: &[&[u8]],
     is_stopped: &dyn Fn() -> bool,
-    visitor: &mut dyn Visitor,
+    take: &mut Consumer<'_>,
 ) -> Result<(), Halt> {
     let budget = &Budget::new(limits, size, is_stopped);
-    let mut unpacker = Unpacker { visitor, budget, max_depth: limits.depth.min(MAX_ARCHIVE_DEPTH) };
+    let mut unpacker =
+        Unpacker { take, prefixes, budget, max_depth: limits.depth.min(MAX_ARCHIVE_DEPTH) };
     unpacker.member(path, &mut Metered { reader, budget, passed: 0 }, 0).map(drop)
 }
 
 struct Unpacker<'a> {
-    visitor: &'a mut dyn Visitor,
+    take: &'a mut Consumer<'a>,
+    prefixes: &'a [&'a [u8]],
     budget: &'a Budget<'a>,
     max_depth: usize,
 }
 
 impl Unpacker<'_> {
     /// Reads `reader` to its end, which lies within `depth` levels. False if it failed.
-    fn member(&mut self, path: &Path, reader: &mut dyn Read, depth: usize) -> Result<bool, Halt> {
+    fn member(
+        &mut self,
+        path: &Location,
+        reader: &mut dyn Read,
+        depth: usize,
+    ) -> Result<bool, Halt> {
         let mut input = Lookahead::new(reader);
         self.contents(path, &mut input, depth)?;
         self.close(path, input)
@@ -69,7 +65,7 @@ impl Unpacker<'_> {
     /// The same for an entry that should be empty, and counts only if it is not.
     fn directory(
         &mut self,
-        path: &Path,
+        path: &Location,
         reader: &mut dyn Read,
         depth: usize,
     ) -> Result<bool, Halt> {
@@ -81,7 +77,7 @@ impl Unpacker<'_> {
     }
 
     /// Reports the failure of `input`, if it had one, and tells whether it had none.
-    fn close(&mut self, path: &Path, input: Lookahead<'_>) -> Result<bool, Halt> {
+    fn close(&mut self, path: &Location, input: Lookahead<'_>) -> Result<bool, Halt> {
         let Some(cause) = input.failure else { return Ok(true) };
         let error = cause.downcast().unwrap_or_else(|cause| Error::io("read", cause));
         self.report(error.at(path)).map(|()| false)
@@ -90,7 +86,7 @@ impl Unpacker<'_> {
     /// Takes each archive in `input` apart, and passes on what lies around them.
     fn contents(
         &mut self,
-        path: &Path,
+        path: &Location,
         input: &mut Lookahead<'_>,
         depth: usize,
     ) -> Result<(), Halt> {
@@ -102,8 +98,13 @@ impl Unpacker<'_> {
         let mut zip_members = 0;
         loop {
             let start = input.offset();
-            let here = place(path, start);
-            self.visitor.preview(&here, input)?;
+            let here = path.at(start);
+            for (index, prefix) in self.prefixes.iter().enumerate() {
+                let mut starts_with = |start: &[u8]| input.peek(start.len()).starts_with(start);
+                if starts_with(&prefix[..prefix.len().min(1024)]) && starts_with(prefix) {
+                    self.yield_input(here.clone(), Content::Prefix(index))?;
+                }
+            }
             match Format::of(input.peek(Format::HEAD_BYTES)) {
                 None => self.stray_bytes(path, input, &next_zip)?,
                 Some(_) if depth >= self.max_depth => {
@@ -136,25 +137,38 @@ impl Unpacker<'_> {
     /// Passes on the bytes up to a stop as they are.
     fn stray_bytes(
         &mut self,
-        path: &Path,
+        path: &Location,
         input: &mut Lookahead<'_>,
         find_stop: FindStop<'_>,
     ) -> Result<(), Halt> {
-        let here = place(path, input.offset());
+        let here = path.at(input.offset());
         let mut bytes = Until::new(input, find_stop);
-        self.visitor.content(&here, &mut bytes)?;
+        self.yield_input(here, Content::Unpacked(&mut bytes))?;
         // The visitor may have seen enough. A failure stays in `input`.
         let _ = io::copy(&mut bytes, &mut io::sink());
         Ok(())
     }
 
     /// Where the stream under an archive failed, that is the fault to report.
-    fn ended_early(&mut self, path: &Path, input: &Lookahead<'_>, what: &str) -> Result<(), Halt> {
+    fn ended_early(
+        &mut self,
+        path: &Location,
+        input: &Lookahead<'_>,
+        what: &str,
+    ) -> Result<(), Halt> {
         if input.failure.is_some() { Ok(()) } else { self.report(cut_off(what).at(path)) }
     }
 
+    fn yield_input(&mut self, location: Location, content: Content<'_>) -> Result<(), Halt> {
+        match (self.take)(Ok(Input { location, content })) {
+            Err(Halt::Failed(error)) if error.is_caused_by(io::ErrorKind::UnexpectedEof) => Ok(()),
+            Err(halt @ (Halt::Failed(_) | Halt::Skipped(_))) => (self.take)(Err(halt)),
+            outcome => outcome,
+        }
+    }
+
     fn skip(&mut self, reason: Skip) -> Result<(), Halt> {
-        self.visitor.settle(reason.into())
+        (self.take)(Err(reason.into()))
     }
 
     /// A stop or a spent budget makes every open level fail, and is told once in their place.
@@ -162,20 +176,9 @@ impl Unpacker<'_> {
         match (self.budget.refusal(), error.path()) {
             _ if (self.budget.is_stopped)() => Err(Halt::Stopped),
             (Some(refusal), Some(path)) => Err(refusal.at(path).into()),
-            _ => self.visitor.settle(error.into()),
+            _ => (self.take)(Err(error.into())),
         }
     }
-}
-
-/// `archive!name`.
-fn inside(archive: &Path, name: &[u8]) -> PathBuf {
-    let name = name.strip_prefix(b"./").unwrap_or(name);
-    sys::path_from_vec([sys::path_bytes(&archive), b"!", name].concat())
-}
-
-/// What starts at `offset` and has no name of its own is `path!@offset`.
-fn place(path: &Path, offset: u64) -> PathBuf {
-    if offset == 0 { path.into() } else { inside(path, format!("@{offset}").as_bytes()) }
 }
 
 fn cut_off(what: &str) -> Error {

@@ -3,13 +3,12 @@
 //! The `tar` crate reads the headers. Its own walk is not used: it ends at the first fault, and
 //! holds a long name in memory whatever its size.
 
-use std::path::Path;
-
 use tar::{EntryType, Header, PaxExtensions};
 
 use super::lookahead::{Exactly, Lookahead};
-use super::{Unpacker, corrupt, inside};
+use super::{Unpacker, corrupt};
 use crate::halt::Halt;
+use crate::input::location::Location;
 use crate::summary::Skip;
 
 pub(super) const BLOCK: usize = 512;
@@ -64,7 +63,7 @@ impl Overrides {
 impl Unpacker<'_> {
     pub(super) fn tar(
         &mut self,
-        path: &Path,
+        path: &Location,
         input: &mut Lookahead<'_>,
         depth: usize,
     ) -> Result<(), Halt> {
@@ -104,7 +103,7 @@ impl Unpacker<'_> {
                     if kind.is_gnu_sparse() {
                         skip_sparse_map(&block, input);
                     }
-                    let member = inside(path, &name.unwrap_or_else(|| header.path_bytes().into()));
+                    let member = path.member(&name.unwrap_or_else(|| header.path_bytes().into()));
                     let size = true_size.unwrap_or(size);
                     let mut content = Exactly { input, remaining: size };
                     self.member(&member, &mut content, depth)?;

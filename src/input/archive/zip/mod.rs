@@ -8,13 +8,13 @@ mod member;
 mod records;
 
 use std::io::{self, Read};
-use std::path::Path;
 
 use super::codec::Unpacked;
 use super::lookahead::{Exactly, Lookahead, Until};
-use super::{Format, Unpacker, corrupt, inside, place};
+use super::{Format, Unpacker, corrupt};
 use crate::error::Error;
 use crate::halt::Halt;
+use crate::input::location::Location;
 use member::Member;
 pub(super) use records::{END_BYTES, end_len, find_member};
 use records::{Record, find_descriptor, find_record};
@@ -24,7 +24,7 @@ impl Unpacker<'_> {
     /// since an update may be appended with a directory that lists them.
     pub(super) fn zip(
         &mut self,
-        path: &Path,
+        path: &Location,
         input: &mut Lookahead<'_>,
         depth: usize,
         found: &mut u64,
@@ -66,19 +66,19 @@ impl Unpacker<'_> {
     /// False if the archive ends in this member, which has then been reported.
     fn zip_member(
         &mut self,
-        archive: &Path,
+        archive: &Location,
         input: &mut Lookahead<'_>,
         depth: usize,
     ) -> Result<bool, Halt> {
         let Some(member) = Member::read(input) else {
             return self.ended_early(archive, input, "zip archive").map(|()| false);
         };
-        let path = inside(archive, &member.name);
+        let path = archive.member(&member.name);
         let checksum = self.zip_content(&path, &member, input, depth)?;
         match (member.end().map(|end| end.saturating_sub(input.offset())), checksum) {
             // A compressed stream may end before its stated size, and anything may follow it.
             (Some(remaining @ 1..), Some(_)) => {
-                let here = place(archive, input.offset());
+                let here = archive.at(input.offset());
                 if !self.member(&here, &mut Exactly { input, remaining }, depth)? {
                     return Ok(false);
                 }
@@ -98,7 +98,7 @@ impl Unpacker<'_> {
     /// Passes on what `member` holds, and returns its checksum. `None` after a fault.
     fn zip_content(
         &mut self,
-        path: &Path,
+        path: &Location,
         member: &Member,
         input: &mut Lookahead<'_>,
         depth: usize,

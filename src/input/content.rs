@@ -1,0 +1,34 @@
+//! What a source yields.
+
+use std::fs::File;
+use std::io::Read;
+
+use super::location::Location;
+use crate::halt::Halt;
+
+/// One piece of content, such as a file or a member of an archive, and where it is stored.
+pub(crate) struct Input<'a> {
+    pub(crate) location: Location,
+    pub(crate) content: Content<'a>,
+}
+
+/// The bytes of an input.
+pub(crate) enum Content<'a> {
+    /// A regular file, whose blocks can be read in any order.
+    File { file: File, size: u64 },
+    /// A pipe, a device, standard input or a file in /proc.
+    Stream(&'a mut dyn Read),
+    /// Bytes from the archive reader, which has counted the progress itself. The consumer need
+    /// not read them all. If the archive is damaged, reading fails with `UnexpectedEof`, and the
+    /// archive reader reports the real cause afterwards.
+    Unpacked(&'a mut dyn Read),
+    /// The stored bytes at this location start with the entry of `Source::prefixes` that has this
+    /// index. The same bytes are unpacked afterwards as usual.
+    Prefix(usize),
+}
+
+/// Receives what a source yields.
+///
+/// Given `Ok(input)`, it consumes the input and returns how that ended. Given `Err(halt)`, it
+/// records that a member was skipped or failed, and returns an `Err` only if the run is stopping.
+pub(crate) type Consumer<'a> = dyn FnMut(Result<Input<'_>, Halt>) -> Result<(), Halt> + 'a;

@@ -1,0 +1,88 @@
+//! Turns an opened file into the inputs that it holds.
+
+use std::fs::File;
+use std::io::{self, Read};
+
+use super::archive::{self, Limits};
+use super::content::{Consumer, Content, Input};
+use super::location::Location;
+use super::stream::Stream;
+use crate::halt::Halt;
+use crate::walk::{Entry, Stamp};
+
+/// The settings with which files are turned into inputs.
+pub(crate) struct Source<'a> {
+    /// The limits for unpacking. `None` leaves archives closed.
+    pub(crate) archives: Option<Limits>,
+    /// Byte strings that unpacking would take apart, such as a needle that is itself a zip. Each
+    /// place that starts with one of them is reported as a [`Content::Prefix`].
+    pub(crate) prefixes: &'a [&'a [u8]],
+    /// Returns true once the run is stopping, which makes reading fail.
+    pub(crate) is_stopped: &'a dyn Fn() -> bool,
+    /// Receives the number of files and bytes that were read from disk since the last call. It is
+    /// called only while unpacking. Otherwise the consumer reads the file, and counts for itself.
+    pub(crate) on_progress: &'a dyn Fn(u64, u64),
+}
+
+impl Source<'_> {
+    /// Passes each input in the `opened` file to `take`, in the order in which they are stored.
+    ///
+    /// If archives stay closed, the file is the only input, and the result of `take` is returned.
+    ///
+    /// Otherwise every input is [`Content::Unpacked`] or [`Content::Prefix`], even if the file is
+    /// not an archive. A member that fails or is skipped does not end the file: the reason goes to
+    /// `take` as an `Err`, and the next member follows. An `Err` is then returned only if the run
+    /// is stopping, or if the file unpacks to more than the limit.
+    pub(crate) fn read(
+        &self,
+        entry: Entry,
+        opened: (File, Stamp),
+        take: &mut Consumer<'_>,
+    ) -> Result<(), Halt> {
+        let (mut file, stamp) = opened;
+        // Standard input is read from its current position, and files in /proc claim to be empty.
+        let is_regular = stamp.is_regular && stamp.size > 0 && !entry.is_stdin();
+        let location = Location::of_file(entry.path);
+        if is_regular {
+            match self.archives {
+                Some(limits) => self.unpack(&location, &mut file, stamp.size, limits, take),
+                None => {
+                    take(Ok(Input { location, content: Content::File { file, size: stamp.size } }))
+                }
+            }
+        } else {
+            let stream = &mut Stream::new(file, self.is_stopped);
+            match self.archives {
+                Some(limits) => self.unpack(&location, stream, stamp.size, limits, take),
+                None => take(Ok(Input { location, content: Content::Stream(stream) })),
+            }
+        }
+    }
+
+    fn unpack(
+        &self,
+        location: &Location,
+        reader: &mut dyn Read,
+        size: u64,
+        limits: Limits,
+        take: &mut Consumer<'_>,
+    ) -> Result<(), Halt> {
+        let reader = ProgressReader { reader, on_progress: self.on_progress };
+        let outcome =
+            archive::unpack(location, reader, size, limits, self.prefixes, self.is_stopped, take);
+        (self.on_progress)(1, 0);
+        outcome
+    }
+}
+
+/// A reader that reports the bytes it reads as progress.
+struct ProgressReader<'a> {
+    reader: &'a mut dyn Read,
+    on_progress: &'a dyn Fn(u64, u64),
+}
+
+impl Read for ProgressReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer).inspect(|&count| (self.on_progress)(0, count as u64))
+    }
+}
