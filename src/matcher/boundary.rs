@@ -3,6 +3,7 @@
 use encoding_rs::{BIG5, GB18030, SHIFT_JIS};
 
 use super::{Hit, Matcher};
+use crate::key::KeyBuilder;
 
 /// The most bytes on either side of a finding that a boundary test looks at.
 pub(crate) const BOUNDARY_BYTES: usize = 16;
@@ -40,6 +41,16 @@ impl BoundaryTest {
             regex_syntax::is_word_byte(code as u8) || extra_word_chars.contains(code as u8 as char)
         });
         Self { boundary, ascii_word_chars, extra_word_chars: extra_word_chars.into(), reads_text }
+    }
+
+    pub(super) fn add_to_key(&self, key: &mut KeyBuilder) {
+        key.number(match self.boundary {
+            Boundary::None => 0,
+            Boundary::Word => 1,
+            Boundary::WordEnds => 2,
+            Boundary::Line => 3,
+        });
+        key.bytes(self.extra_word_chars.as_bytes()).flag(self.reads_text);
     }
 
     pub(super) fn always_holds(&self) -> bool {

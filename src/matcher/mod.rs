@@ -6,6 +6,7 @@ mod builder;
 mod fold;
 mod hits;
 mod kernel;
+mod matches;
 mod pass;
 mod pattern_set_builder;
 mod patterns;
@@ -27,13 +28,15 @@ use boundary::BoundaryTest;
 pub use builder::{Engine, MatcherBuilder};
 use hits::Hits;
 pub(crate) use hits::{Hit, Longest};
+pub use matches::Match;
 use pass::{Pass, PassState};
 pub(crate) use pattern_set_builder::PatternSetBuilder;
 use patterns::Positions;
 pub(crate) use patterns::{MAX_PATTERN_BYTES, MAX_PATTERNS};
-use strings::Strings;
+use strings::{Strings, add_ids_to_key};
 
 use crate::error::Result;
+use crate::key::{Key, KeyBuilder};
 
 /// Occurrences are gathered and sorted for this many start positions at a time.
 const CHUNK: usize = 64 << 10;
@@ -126,17 +129,20 @@ impl Matcher {
         self.has_foreign_text
     }
 
-    /// Equal for matchers that find the same, on any engine.
-    pub(crate) fn fingerprint(&self) -> [u8; 32] {
-        let mut hasher = blake3::Hasher::new();
-        let folds: Vec<_> = self.passes.iter().map(Pass::fold).collect();
-        hasher.update(
-            format!("{:?}", (folds, &self.boundary, self.longest, &self.needles)).as_bytes(),
-        );
-        let spellings =
-            self.passes.iter().map(Pass::keys).filter(|keys| !Arc::ptr_eq(keys, &self.patterns));
-        spellings.chain([&self.patterns]).for_each(|strings| strings.hash_into(&mut hasher));
-        hasher.finalize().into()
+    /// A hash of everything that decides which pattern ids are found where. It is the same on every
+    /// engine and in every run.
+    ///
+    /// [Positions](Self::position) are left out, so a blank line added to a list changes nothing.
+    pub(crate) fn fingerprint(&self) -> Key {
+        let mut key = KeyBuilder::default();
+        self.patterns.add_to_key(&mut key);
+        add_ids_to_key(&self.needles, &mut key);
+        self.boundary.add_to_key(&mut key);
+        key.flag(self.longest);
+        for pass in &self.passes {
+            pass.add_to_key(&self.patterns, &mut key);
+        }
+        key.finish()
     }
 
     /// The most bytes that one occurrence can cover.
@@ -246,5 +252,62 @@ impl fmt::Debug for Matcher {
             .field("patterns", &self.pattern_count())
             .field("engine", &self.engine)
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    const PATTERNS: [&str; 2] = ["token", "clé"];
+
+    fn fingerprint(builder: MatcherBuilder) -> Key {
+        builder.build(PATTERNS).unwrap().fingerprint()
+    }
+
+    /// States and shard reports store keys that are made from this value.
+    #[test]
+    fn the_fingerprint_is_pinned_and_ignores_the_engine() {
+        let builder = Matcher::builder().ignore_case(true).also_utf16(true).also_base64(true);
+        for engine in [Engine::Auto, Engine::Portable, Engine::Plain] {
+            let builder = builder.clone().boundary(Boundary::Word).engine(engine);
+            assert_eq!(fingerprint(builder), 17_760_241_719_860_826_549, "{engine:?}");
+        }
+    }
+
+    #[test]
+    fn whatever_changes_the_results_changes_the_fingerprint() {
+        let new = Matcher::builder;
+        let settings = [
+            new(),
+            new().ignore_case(true),
+            new().normalize(true),
+            new().also_utf16(true),
+            new().also_base64(true),
+            new().longest(true),
+            new().boundary(Boundary::Word),
+            new().boundary(Boundary::Word).word_chars("-"),
+            new().boundary(Boundary::WordEnds),
+            new().boundary(Boundary::Line),
+        ];
+        let mut all = settings.map(fingerprint).to_vec();
+        for patterns in [["ab", "c"], ["a", "bc"], ["c", "ab"]] {
+            all.push(Matcher::new(patterns).unwrap().fingerprint());
+        }
+        // The same bytes to look for, as a needle and as an alias of either pattern.
+        for variant in 0..3 {
+            let mut patterns = PatternSetBuilder::new(false);
+            patterns.add("é".as_bytes(), 0).unwrap();
+            patterns.add("ü".as_bytes(), 1).unwrap();
+            match variant {
+                0 => patterns.add_needle(b"\xE9", 2).unwrap(),
+                1 => patterns.add_alias("é".as_bytes(), b"\xE9"),
+                _ => patterns.add_alias("ü".as_bytes(), b"\xE9"),
+            }
+            all.push(new().build_draft(patterns).unwrap().fingerprint());
+        }
+        assert_eq!(all.iter().collect::<HashSet<_>>().len(), all.len());
     }
 }

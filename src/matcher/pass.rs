@@ -13,9 +13,10 @@ use super::hits::{Hit, Hits};
 use super::kernel::Kernel;
 use super::rolls::{RollState, Rolls};
 use super::sieve::{Sieve, SieveState};
-use super::strings::Strings;
+use super::strings::{Strings, add_ids_to_key};
 use super::wide::Wide;
 use super::words::{Words, WordsState};
+use crate::key::KeyBuilder;
 
 /// `memmem` starts over after each occurrence, which is linear only for a short pattern.
 const LONGEST_FOR_MEMMEM: usize = 128;
@@ -90,12 +91,26 @@ impl Pass {
         self.reach
     }
 
-    pub(super) fn fold(&self) -> Option<Fold> {
-        self.quarry.fold
-    }
-
-    pub(super) fn keys(&self) -> &Arc<Strings> {
-        &self.quarry.keys
+    /// Adds what this pass looks for to `key`. The caller has already added `patterns`.
+    pub(super) fn add_to_key(&self, patterns: &Arc<Strings>, key: &mut KeyBuilder) {
+        let Quarry { form, fold, keys, owners } = &self.quarry;
+        key.number(match form {
+            Form::Narrow => 0,
+            Form::Wide(_) => 1,
+            Form::Base64(_) => 2,
+        });
+        key.number(match fold {
+            None => 0,
+            Some(Fold::Ascii) => 1,
+            Some(Fold::IntoAscii) => 2,
+            Some(Fold::Unicode) => 3,
+        });
+        let keys_are_patterns = Arc::ptr_eq(keys, patterns);
+        key.flag(keys_are_patterns);
+        if !keys_are_patterns {
+            keys.add_to_key(key);
+        }
+        add_ids_to_key(owners.as_deref().unwrap_or_default(), key);
     }
 
     /// Must come before `find` on each new text. `is_bounded` tells whether that will get a boundary.

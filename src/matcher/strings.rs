@@ -1,5 +1,7 @@
 //! Many byte strings in one arena.
 
+use crate::key::KeyBuilder;
+
 /// Byte strings, numbered from 0, with no allocation for each.
 #[derive(Clone, Debug)]
 pub(crate) struct Strings {
@@ -34,13 +36,9 @@ impl Strings {
         0..self.len() as u32
     }
 
-    pub(super) fn hash_into(&self, hasher: &mut blake3::Hasher) {
-        hasher.update(&(self.len() as u64).to_le_bytes()).update(&self.bytes);
-        for bounds in self.bounds.chunks(4096) {
-            hasher.update(
-                &bounds.iter().flat_map(|&bound| (bound as u64).to_le_bytes()).collect::<Vec<u8>>(),
-            );
-        }
+    pub(super) fn add_to_key(&self, key: &mut KeyBuilder) {
+        key.bytes(&self.bytes);
+        add_numbers_to_key(&self.bounds, |bound| bound as u64, key);
     }
 
     pub(crate) fn is_ascii(&self) -> bool {
@@ -70,5 +68,19 @@ impl Strings {
         }
         self.bounds.truncate(kept + 1);
         self.bytes.truncate(self.bounds[kept]);
+    }
+}
+
+/// Adds a list of the ids of strings to `key`.
+pub(super) fn add_ids_to_key(ids: &[u32], key: &mut KeyBuilder) {
+    add_numbers_to_key(ids, u64::from, key);
+}
+
+/// Hashes in batches, because there may be millions of numbers and BLAKE3 is slow on tiny inputs.
+fn add_numbers_to_key<T: Copy>(numbers: &[T], to_u64: impl Fn(T) -> u64, key: &mut KeyBuilder) {
+    key.number(numbers.len() as u64);
+    for batch in numbers.chunks(4096) {
+        let bytes = batch.iter().flat_map(|&number| to_u64(number).to_le_bytes());
+        key.bytes(&bytes.collect::<Vec<u8>>());
     }
 }

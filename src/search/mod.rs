@@ -21,7 +21,7 @@ mod watch;
 use std::ops::Range;
 use std::path::Path;
 
-pub use api::{Finding, Match, Search};
+pub use api::{Finding, Search};
 pub(crate) use job::SearchJob;
 pub(crate) use redact::Redactor;
 pub(crate) use settings::{DEFAULT_BUFFER_SIZE, Mode, Settings};

@@ -131,7 +131,7 @@ impl Prepared<'_> {
         let reading = format!("{:?}", (skip_binary, encoding, opens_archives, archive_limits));
         key(&[
             env!("CARGO_PKG_VERSION").as_bytes(),
-            &self.matcher.fingerprint(),
+            &self.matcher.fingerprint().to_le_bytes(),
             reading.as_bytes(),
         ])
     }
