@@ -12,9 +12,6 @@
 //! # Ok::<(), rollscan::Error>(())
 //! ```
 
-#[cfg(not(unix))]
-compile_error!("rollscan runs on Unix-like systems only");
-
 // Each module uses only those above it.
 mod sys;
 
@@ -63,8 +60,10 @@ pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
 pub use input::{Location, Member};
 pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder};
+pub use output::OutputFile;
 pub use passages::{Passage, Passages, PassagesReport, Place};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Search};
 pub use summary::Summary;
-pub use walk::Walk;
+pub use sys::FileId;
+pub use walk::{Shard, Walk};

@@ -4,16 +4,15 @@ use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use super::{FileIndex, Inventory};
 use crate::decode::{Encoding, is_binary};
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::input::Stream;
 use crate::pipeline::Control;
 use crate::summary::Skip;
+use crate::sys::{CancellableReader, RangeReader};
 use crate::walk::{Entry, Opener, Stamp, Walk};
 
 /// Enough to tell a binary file, at four bytes a character.
@@ -41,7 +40,7 @@ pub(crate) struct Reading<'a> {
 }
 
 enum Input<'a> {
-    File { file: File, listed: Stamp, unread: Range<u64> },
+    File { reader: RangeReader<File>, listed: Stamp },
     Stream(Box<dyn Read + 'a>),
 }
 
@@ -79,7 +78,7 @@ impl<'a> Reader<'a> {
         let (file, listed) = self.opener.open_early(entry)?.ok()?;
         self.control.advance(1, 0);
         let is_small = (1..=SMALL_BYTES).contains(&listed.size) && !listed.has_hard_links;
-        let input = Input::File { file, listed, unread: 0..listed.size };
+        let input = Input::File { reader: RangeReader::new(file, 0..listed.size), listed };
         let reading = Reading { entry: Cow::Borrowed(entry), input, control: self.control };
         Some((listed, is_small.then_some(reading)))
     }
@@ -101,11 +100,11 @@ impl<'a> Reader<'a> {
     ) -> Result<Reading<'a>, Halt> {
         let (entry, listed, control) = (inventory.entry(file), &inventory[file], self.control);
         let file = self.opener.open_admitted(&entry).map_err(|cause| entry.error("open", cause))?;
-        // Files in /proc claim to be empty.
+        // Files on a pseudo file system claim to be empty.
         let input = if listed.is_stream() || listed.stamp.size == 0 {
-            Input::Stream(Box::new(Stream::new(file, move || control.is_stopped())))
+            Input::Stream(Box::new(CancellableReader::new(file, move || control.is_stopped())))
         } else {
-            Input::File { file, listed: listed.stamp, unread: part }
+            Input::File { reader: RangeReader::new(file, part), listed: listed.stamp }
         };
         Ok(Reading { entry: Cow::Owned(entry), input, control })
     }
@@ -135,7 +134,8 @@ impl Reading<'_> {
 
     /// Fails if the file has changed since it was listed.
     pub(crate) fn close(self) -> Result<(), Halt> {
-        let Input::File { file, listed, .. } = &self.input else { return Ok(()) };
+        let Input::File { reader, listed } = &self.input else { return Ok(()) };
+        let file = reader.file();
         if listed.is_unchanged(&Stamp::of(file).map_err(|cause| self.entry.error("read", cause))?) {
             return Ok(());
         }
@@ -150,13 +150,7 @@ impl Read for Input<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Stream(stream) => stream.read(buffer),
-            Self::File { unread, .. } if unread.is_empty() => Ok(0),
-            Self::File { file, unread, .. } => {
-                let wanted = (unread.end - unread.start).min(buffer.len() as u64) as usize;
-                let count = file.read_at(&mut buffer[..wanted], unread.start)?;
-                unread.start += count as u64;
-                Ok(count)
-            }
+            Self::File { reader, .. } => reader.read(buffer),
         }
     }
 }

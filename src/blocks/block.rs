@@ -5,11 +5,12 @@
 
 use std::cell::OnceCell;
 use std::fs::File;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
 use crate::decode::{BINARY_TEST_BYTES, Trace, is_utf8};
+use crate::sys::RangeReader;
 
 /// The sizes of a block and its margins, in bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -103,14 +104,15 @@ impl Block {
     /// Reads the bytes that [`BlockReader::assign`](super::BlockReader::assign) left unread. Any thread may do it.
     pub(crate) fn load(&mut self) {
         let Some((file, size, layout)) = self.unread.take() else { return };
-        let (base, mut size_reached) = (self.base, false);
-        let end = self.fill(self.own.end + layout.after, |buffer, held| {
+        let mut reader = RangeReader::starting_at(&*file, self.offset(self.len));
+        let mut size_reached = false;
+        let end = self.fill(self.own.end + layout.after, |buffer| {
             if size_reached {
                 return Ok(0);
             }
-            let read = rustix::io::pread(&*file, &mut *buffer, base + held as u64)?;
+            let read = reader.read(buffer)?;
             // Saves the read that would only return 0: a quarter of a small file's system calls.
-            size_reached = read < buffer.len() && base + (held + read) as u64 == size;
+            size_reached = read < buffer.len() && reader.position() == size;
             Ok(read)
         });
         self.close_if_last(end, layout);
@@ -128,7 +130,7 @@ impl Block {
     pub(super) fn fill(
         &mut self,
         wanted: usize,
-        mut read: impl FnMut(&mut [u8], usize) -> io::Result<usize>,
+        mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
     ) -> Option<io::Result<()>> {
         let wanted =
             if self.offset(self.own.start) == 0 { wanted.max(BINARY_TEST_BYTES) } else { wanted };
@@ -141,7 +143,7 @@ impl Block {
                 self.buffer.resize(self.len + more, 0);
             }
             let room = self.len..self.buffer.len().min(wanted);
-            match read(&mut self.buffer[room], self.len) {
+            match read(&mut self.buffer[room]) {
                 Ok(0) => return Some(Ok(())),
                 Ok(count) => self.len += count,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}

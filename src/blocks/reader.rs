@@ -2,11 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use super::block::{Block, Layout};
 use crate::decode::{Charset, Decoder, Judge};
+use crate::sys::RangeReader;
 
 /// One stored byte decodes to at most this many, so margins this much wider hold as much of the input.
 const MAX_GROWTH: usize = 3;
@@ -22,15 +22,6 @@ impl Read for Reader<'_> {
             Self::Stored(reader) => reader.read(buffer),
             Self::Decoded(reader) => reader.read(buffer),
         }
-    }
-}
-
-/// A file from an offset on.
-struct Tail(Arc<File>, u64);
-
-impl Read for Tail {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read_at(buffer, self.1).inspect(|&count| self.1 += count as u64)
     }
 }
 
@@ -107,7 +98,7 @@ impl<'a> BlockReader<'a> {
                     let own = block.bytes()[block.own.start..].iter().take(3);
                     let known_len =
                         start - base + own.take_while(|&byte| byte & 0xC0 == 0x80).count() as u64;
-                    let mut tail = Tail(file, base);
+                    let mut tail = RangeReader::starting_at(file, base);
                     match tail.by_ref().take(known_len).read_to_end(&mut known) {
                         Ok(_) => Box::new(tail),
                         Err(cause) => Box::new(Ended(Err(cause))),
@@ -120,7 +111,7 @@ impl<'a> BlockReader<'a> {
                             Box::new(read.chain(Ended(block.failure.take().map_or(Ok(()), Err))))
                         }
                         Input::File { file, .. } => {
-                            Box::new(read.chain(Tail(file, block.len as u64)))
+                            Box::new(read.chain(RangeReader::starting_at(file, block.len as u64)))
                         }
                         Input::Reader { end: Some(end), .. } => Box::new(read.chain(Ended(end))),
                         Input::Reader { reader, .. } => Box::new(read.chain(reader)),
@@ -154,7 +145,7 @@ impl<'a> BlockReader<'a> {
                 loop {
                     let wanted = block.own.end + layout.after;
                     let ended =
-                        end.take().or_else(|| block.fill(wanted, |buffer, _| reader.read(buffer)));
+                        end.take().or_else(|| block.fill(wanted, |buffer| reader.read(buffer)));
                     *end = block.close_if_last(ended, layout);
                     if block.is_last || !layout.whole_lines {
                         break;

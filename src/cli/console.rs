@@ -10,7 +10,7 @@ use super::progress::Progress;
 use super::status::Goal;
 use crate::error::{Error, Result};
 use crate::key::Key;
-use crate::output::Output;
+use crate::output::OutputFile;
 use crate::pipeline::Control;
 use crate::report::document::{Document, Topic};
 use crate::report::jsonl;
@@ -18,8 +18,8 @@ use crate::report::shard::{Header, Trailer};
 use crate::report::text::{self, Style};
 use crate::state::{Identities, Lock, ScanState};
 use crate::summary::Summary;
-use crate::sys;
-use crate::walk::{FileId, Walk};
+use crate::sys::{self, FileId};
+use crate::walk::Walk;
 
 pub(super) struct Console<'args> {
     pub(super) args: &'args OutputArgs,
@@ -28,7 +28,7 @@ pub(super) struct Console<'args> {
     pub(super) quiet: bool,
     /// Keep the errors of single files off standard error.
     pub(super) hide_errors: bool,
-    output: Output,
+    output: OutputFile,
     topic: Option<Topic>,
     /// What records are turned into, unless they go out as they are.
     document: Option<Box<dyn Document>>,
@@ -44,7 +44,7 @@ pub(super) struct Console<'args> {
 
 impl<'args> Console<'args> {
     pub(super) fn open(args: &'args OutputArgs, topic: Option<Topic>) -> Result<Self> {
-        let output = args.file().map_or_else(Output::stdout, Output::create)?;
+        let output = args.file().map_or_else(OutputFile::stdout, OutputFile::create)?;
         let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let wants_color =
             is_set("NO_COLOR").is_none() && is_set("TERM").is_none_or(|term| term != "dumb");
@@ -90,28 +90,25 @@ impl<'args> Console<'args> {
 
     /// `walk` without the run's own files.
     pub(super) fn keep_out_of(&self, walk: Walk) -> Walk {
-        let redirected =
-            Output::stdout().into_iter().flat_map(|stdout| stdout.files().collect::<Vec<_>>());
+        let redirected = OutputFile::stdout().into_iter().flat_map(|stdout| stdout.file_ids());
         let options = &self.args.unattended;
-        let metadata =
-            |path: &Option<std::path::PathBuf>| path.as_ref().and_then(|path| path.metadata().ok());
+        let metadata = |path: &Option<std::path::PathBuf>| FileId::of_path(path.as_ref()?).ok();
         let kept = [&options.baseline, &options.metrics]
             .into_iter()
             .filter_map(metadata)
             .chain(self.lock.iter().flat_map(Lock::files));
-        let walk = metadata(&options.config).iter().fold(walk, Walk::own_input);
+        let walk = metadata(&options.config).into_iter().fold(walk, Walk::own_input);
         self.output
-            .files()
+            .file_ids()
+            .into_iter()
             .chain(redirected)
             .chain(kept)
-            .fold(walk, |walk, file| walk.own_output(&file))
+            .fold(walk, Walk::own_output)
     }
 
     /// Refuses to write over a file that the user named as an input.
     pub(super) fn check_inputs<'a>(&self, inputs: impl Iterator<Item = &'a Path>) -> Result<()> {
-        let identify = |path: &Path| {
-            path.metadata().ok().filter(|file| file.is_file()).map(|file| FileId::of(&file))
-        };
+        let identify = |path: &Path| FileId::of_path(path).ok().filter(|_| path.is_file());
         let options = &self.args.unattended;
         let outputs = [("--output", self.args.file()), ("--metrics", options.metrics.as_deref())];
         let real = |path: &Path| {
@@ -180,8 +177,8 @@ impl<'args> Console<'args> {
             self.lines_written = Some(0);
             let settings = settings ^ memory.map_or(0, ScanState::settings);
             let header = Header {
-                index: shard.index,
-                count: shard.count,
+                index: shard.index(),
+                count: shard.count(),
                 topic,
                 settings: format!("{settings:016x}"),
                 context,
@@ -227,7 +224,7 @@ impl<'args> Console<'args> {
                 .for_each(|count| *count += memchr::memchr_iter(b'\n', lines).count() as u64);
             let _turn = self.turn.lock();
             let under_bar = !lines.is_empty() && self.output.is_terminal();
-            let mut write = || self.output.write(lines);
+            let mut write = || self.output.write_and_flush(lines);
             self.failure = if under_bar { self.progress.suspend(write) } else { write() }.err();
         }
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -293,7 +290,12 @@ impl<'args> Console<'args> {
             Some(error) if error.is_caused_by(ErrorKind::BrokenPipe) => Ok(false),
             Some(error) => Err(error),
             None if keeps_old_file => Ok(true),
-            None => self.output.publish(durably).map(|()| true),
+            None => {
+                if durably {
+                    self.output.sync()?;
+                }
+                self.output.publish().map(|()| true)
+            }
         }
     }
 

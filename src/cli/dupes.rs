@@ -52,7 +52,11 @@ pub(super) fn run(args: &DupesArgs, matches: &ArgMatches) -> Status {
             .skip_binary(skips_binary);
         let memory = console.recall(&walk, |note| note)?;
         let settings = [args.verify, skips_binary, args.against.is_empty()].map(u8::from);
-        console.begin_shard(key(&[&settings, walk.rules().as_bytes()]), memory.as_ref(), false);
+        console.begin_shard(
+            key(&[&settings, &walk.rules_key().to_le_bytes()]),
+            memory.as_ref(),
+            false,
+        );
         let Audited { report, changes, walk_hash } = console.watch_phases(control, |console| {
             dupes.run_with(&walk, control, shard, memory.as_ref(), &mut |error| {
                 console.error_in(memory.as_ref(), &error)

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use super::status::Status;
 use crate::error::Result;
-use crate::output::Output;
+use crate::output::OutputFile;
 use crate::report::metrics::Metrics;
 use crate::summary::Summary;
 
@@ -39,7 +39,7 @@ impl Gauges {
             status: status as u8,
             duration: self.start.elapsed(),
         };
-        Output::replace(path, metrics.text().as_bytes())
+        OutputFile::replace(path, metrics.text().as_bytes())
     }
 
     /// For a run that could not start. The path may then be one of its inputs, so only gauges are replaced.

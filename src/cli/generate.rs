@@ -9,7 +9,7 @@ use clap_mangen::Man;
 use super::console::complain;
 use super::status::Status;
 use crate::error::Error;
-use crate::output::Output;
+use crate::output::OutputFile;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,7 +41,7 @@ pub(super) fn run(args: &GenerateArgs, mut cli: Command) -> Status {
         Kind::Fish => completions(Shell::Fish),
         Kind::Man => man_page(cli, &mut text).expect("writing to memory cannot fail"),
     }
-    match Output::stdout().and_then(|mut stdout| stdout.write(&text)) {
+    match OutputFile::stdout().and_then(|mut stdout| stdout.write_and_flush(&text)) {
         Err(error) if !Error::is_caused_by(&error, io::ErrorKind::BrokenPipe) => {
             complain(&error);
             Status::Trouble

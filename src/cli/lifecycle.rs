@@ -9,7 +9,7 @@ use super::output_args::OutputArgs;
 use super::status::{Goal, Status};
 use super::watchdog::{Interruption, Watchdog};
 use crate::error::{Error, Result};
-use crate::output::Output;
+use crate::output::OutputFile;
 use crate::pipeline::Control;
 use crate::report::document::Topic;
 use crate::report::{jsonl, text};
@@ -128,7 +128,7 @@ fn finish(
     }
     if let Some(memory) = memory.as_ref().filter(|_| was_delivered && !summary.stopped) {
         if let Some(path) = args.unattended.baseline.as_ref().filter(|_| memory.writes_baseline()) {
-            Output::replace(
+            OutputFile::replace(
                 path,
                 memory.baseline_text().map_err(|error| error.at(path))?.as_bytes(),
             )?;

@@ -75,7 +75,8 @@ impl Progress {
         bar.set_draw_target(ProgressDrawTarget::stderr());
         std::thread::scope(|scope| {
             scope.spawn(|| {
-                if let Some(total) = walk.and_then(|walk| total_bytes(walk, &is_over)) {
+                if let Some(total) = walk.and_then(|walk| walk.total_size(|| is_over.load(Relaxed)))
+                {
                     bar.set_length(total);
                     bar.set_style(style(WITH_TOTAL));
                 }
@@ -113,16 +114,4 @@ impl Progress {
 
 fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).expect("the templates are well formed")
-}
-
-/// A second walk, so that only slow runs pay for knowing the time left. `None` if a size is unknown.
-fn total_bytes(walk: &Walk, is_over: &AtomicBool) -> Option<u64> {
-    let mut opener = walk.opener();
-    walk.entries().ok()?.try_fold(0, |total, entry| {
-        match entry.and_then(|entry| opener.stamp(&entry)) {
-            _ if is_over.load(Relaxed) => None,
-            Ok(stamp) => stamp.is_regular.then(|| total + stamp.size),
-            Err(_) => Some(total),
-        }
-    })
 }

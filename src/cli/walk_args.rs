@@ -1,15 +1,14 @@
 //! The flags that say which files are read.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
 
 use super::output_args::OutputArgs;
 use super::size;
 use crate::error::{Error, Result};
-use crate::patterns::open_input;
-use crate::walk::{STDIN_NAME, Walk, listed_paths};
+use crate::sys::FileId;
+use crate::walk::Walk;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Files")]
@@ -68,17 +67,17 @@ impl WalkArgs {
             ));
         }
         let mut walk = if paths.is_empty() && self.files_from.is_empty() {
-            Walk::of_current_directory()
+            Walk::current_directory()
         } else {
             Walk::of_arguments(paths)
         };
-        let mut notes = Vec::new();
         for list in &self.files_from {
-            walk = with_listed_roots(walk, list, &mut notes)?;
+            walk = walk.files_from(list)?;
         }
         // A baseline is committed, so `git ls-files` names it, and that must be no error.
-        let baseline = output.unattended.baseline.as_ref().and_then(|path| path.metadata().ok());
-        walk = baseline.iter().fold(walk, Walk::own_input);
+        let baseline =
+            output.unattended.baseline.as_ref().and_then(|path| FileId::of_path(path).ok());
+        walk = baseline.into_iter().fold(walk, Walk::own_input);
         let numbered = |id: &str| matches.indices_of(id).into_iter().flatten();
         let includes =
             numbered("include").zip(&self.include).map(|(at, glob)| (at, true, glob.clone()));
@@ -100,20 +99,7 @@ impl WalkArgs {
             .max_depth(self.max_depth.unwrap_or(usize::MAX))
             .min_size(min_size)
             .max_size(max_size);
+        let notes = walk.notes().map(String::from).collect();
         Ok((walk, notes))
     }
-}
-
-fn with_listed_roots(walk: Walk, list: &Path, notes: &mut Vec<String>) -> Result<Walk> {
-    let mut text = Vec::new();
-    let metadata = open_input(list)
-        .and_then(|mut file| file.read_to_end(&mut text).and_then(|_| file.metadata()))
-        .map_err(|cause| Error::io("read the list of paths", cause).at(list))?;
-    let paths = listed_paths(&text);
-    if paths.is_empty() {
-        let name = if list == "-" { Path::new(STDIN_NAME) } else { list };
-        notes
-            .push(format!("{}: the list of paths is empty; check how it was made", name.display()));
-    }
-    Ok(walk.and_roots(paths).own_input(&metadata))
 }

@@ -4,12 +4,10 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Duration;
 
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::iterator::Signals;
-
 use super::status::Status;
 use crate::error::{Error, Result};
 use crate::pipeline::Control;
+use crate::sys::{Signal, Signals};
 
 /// How long a run gets to stop by itself. One that is stuck in a read or a write cannot.
 const GRACE: Duration = Duration::from_millis(1500);
@@ -18,7 +16,7 @@ const LAST_WORDS: Duration = Duration::from_millis(300);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Interruption {
     Timeout(Duration),
-    Signal(i32),
+    Signal(Signal),
 }
 
 impl Interruption {
@@ -30,15 +28,16 @@ impl Interruption {
                     humantime::format_duration(limit)
                 )
             }
-            Self::Signal(SIGINT) => "the run was stopped by SIGINT, and is incomplete".into(),
-            Self::Signal(_) => "the run was stopped by SIGTERM, and is incomplete".into(),
+            Self::Signal(signal) => {
+                format!("the run was stopped by {}, and is incomplete", signal.name())
+            }
         })
     }
 
     /// A shell must see that a signal ended the process, or a loop around it would go on.
     pub(super) fn pass_on(self) {
         if let Self::Signal(signal) = self {
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+            signal.reraise();
         }
     }
 }
@@ -61,9 +60,8 @@ impl Watchdog {
             interruption: OnceLock::new(),
             last_words: Box::new(last_words),
         });
-        let mut signals = Signals::new([SIGINT, SIGTERM])
-            .map_err(|cause| Error::io("watch for signals", cause))?;
-        watchdog.after(move || signals.forever().next().map(Interruption::Signal))?;
+        let signals = Signals::watch().map_err(|cause| Error::io("watch for signals", cause))?;
+        watchdog.after(move || signals.wait().map(Interruption::Signal))?;
         if let Some(limit) = timeout {
             watchdog.after(move || {
                 thread::sleep(limit);

@@ -4,9 +4,7 @@ pub(crate) mod archive;
 mod content;
 mod location;
 mod source;
-mod stream;
 
 pub(crate) use content::{Content, Input};
 pub use location::{Location, Member};
 pub(crate) use source::Source;
-pub(crate) use stream::Stream;

@@ -6,8 +6,8 @@ use std::io::{self, Read};
 use super::archive::{self, Limits};
 use super::content::{Consumer, Content, Input};
 use super::location::Location;
-use super::stream::Stream;
 use crate::halt::Halt;
+use crate::sys::CancellableReader;
 use crate::walk::{Entry, Stamp};
 
 /// The settings with which files are turned into inputs.
@@ -51,7 +51,7 @@ impl Source<'_> {
                 }
             }
         } else {
-            let stream = &mut Stream::new(file, self.is_stopped);
+            let stream = &mut CancellableReader::new(file, self.is_stopped);
             match self.archives {
                 Some(limits) => self.unpack(&location, stream, stamp.size, limits, take),
                 None => take(Ok(Input { location, content: Content::Stream(stream) })),

@@ -11,6 +11,7 @@ use super::Passages;
 use super::document::Document;
 use super::vocabulary::{Recent, Token, Vocabulary, WALL, is_word};
 use crate::error::{Error, Result};
+use crate::sys::FileId;
 use crate::walk::Walk;
 
 /// So many words in a row are not shared by chance.
@@ -26,7 +27,7 @@ impl Passages {
         let (mut all, mut walk) = (Vec::new(), walk.clone());
         for path in &self.boilerplate {
             let failure = |cause| Error::io("read the boilerplate", cause).at(path);
-            walk = walk.own_input(&path.metadata().map_err(failure)?);
+            walk = walk.own_input(FileId::of_path(path).map_err(failure)?);
             let stored = std::fs::read(path).map_err(failure)?;
             let document =
                 Document::new(&self.encoding.decode(&stored), vocabulary, &mut Recent::default());

@@ -14,15 +14,15 @@ mod looks;
 mod spaces;
 mod table;
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, Read};
-use std::os::fd::AsFd;
 use std::path::Path;
 
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::matcher::PatternSetBuilder;
+use crate::sys::{FileId, open_input};
 use crate::walk::{STDIN_NAME, Walk};
 pub(crate) use catalog::Catalog;
 use catalog::{Cells, Source};
@@ -39,7 +39,7 @@ pub(crate) struct Loader {
     /// What the user should be told, though it is no error.
     pub(crate) notes: Vec<String>,
     /// The lists that were read, to be kept out of the walk.
-    pub(crate) lists: Vec<Metadata>,
+    pub(crate) lists: Vec<FileId>,
     format: ListFormat,
     max_patterns: usize,
     /// Whether patterns are text, whose code page and normal form make no difference.
@@ -208,7 +208,7 @@ impl Loader {
     fn open_list<'path>(&mut self, path: &'path Path) -> Result<(File, &'path Path)> {
         let name = if path == "-" { Path::new(STDIN_NAME) } else { path };
         let file = open_input(path).map_err(|cause| unreadable(cause).at(name))?;
-        self.lists.extend(file.metadata());
+        self.lists.extend(FileId::of_file(&file));
         Ok((file, name))
     }
 
@@ -242,13 +242,4 @@ fn check_count(draft: &mut PatternSetBuilder, max_patterns: usize) -> Result<()>
         )));
     }
     Ok(())
-}
-
-/// Opens a file that the user named, where `-` is standard input.
-pub(crate) fn open_input(path: &Path) -> io::Result<File> {
-    if path == "-" {
-        io::stdin().as_fd().try_clone_to_owned().map(File::from)
-    } else {
-        File::open(path)
-    }
 }

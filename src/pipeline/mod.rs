@@ -13,7 +13,6 @@ mod task_queue;
 use std::ops::ControlFlow;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
-use rustix::process::{Resource, getrlimit};
 
 use crate::error::{Error, Result};
 use crate::halt::Halt;
@@ -149,7 +148,7 @@ fn work<'job, J: Job>(
 
 /// All workers together stay within an eighth of the descriptors that the process may have.
 fn opened_at_once(workers: usize) -> usize {
-    let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX);
+    let descriptors = crate::sys::open_file_limit().unwrap_or(u64::MAX);
     (descriptors / 8 / workers as u64).clamp(1, MAX_OPENED_AT_ONCE) as usize
 }
 

@@ -12,7 +12,7 @@ use crate::pipeline::ResultSender;
 use crate::state::{Caption, Changes, Mark, Recalled, Record, ScanState};
 use crate::summary::Summary;
 use crate::sys;
-use crate::walk::{Entry, is_pseudo};
+use crate::walk::Entry;
 
 pub(crate) struct Watch<'a> {
     memory: &'a ScanState,
@@ -82,9 +82,10 @@ impl<'a> Watch<'a> {
         if !is_whole {
             memory.mark_unreadable(Some(&entry.path));
         }
-        // Files in /proc and /sys take no space, and change without their times showing it.
+        // Pseudo files take no space, and change without their times showing it.
         let is_made_up = stamp.allocated == 0
-            && ((stamp.size == 0 && totals.bytes > 0) || is_pseudo(&entry.path));
+            && ((stamp.size == 0 && totals.bytes > 0)
+                || sys::is_on_pseudo_file_system(&entry.path));
         let payload = (is_whole && can_read_twice && !is_made_up).then(|| encode(&totals));
         let record = Record {
             places: if marks.is_empty() {

@@ -1,13 +1,13 @@
 //! The state directory: its lock, and the making and setting aside of its [`database`].
 
-use std::fs::{self, DirBuilder, File, Metadata, TryLockError};
+use std::fs::{self, File, TryLockError};
 use std::io;
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 use super::Records;
 use super::database::{self, Change, Fault};
 use crate::error::{Error, Result};
+use crate::sys::{self, FileId};
 
 const DATABASE: &str = "state.db";
 const JOURNAL: &str = "state.db-journal";
@@ -26,8 +26,8 @@ impl Lock {
     /// Creates the directory if need be. `None` if another run holds it.
     pub(crate) fn take(directory: &Path) -> Result<Option<Self>> {
         let failed = |cause| Error::io("use the state directory", cause).at(directory);
-        DirBuilder::new().recursive(true).mode(0o700).create(directory).map_err(failed)?;
-        let file = private_file(&directory.join(LOCK)).map_err(failed)?;
+        sys::create_private_directory(directory).map_err(failed)?;
+        let file = sys::open_private_file(&directory.join(LOCK)).map_err(failed)?;
         match file.try_lock() {
             Ok(()) => Ok(Some(Self { directory: directory.into(), _file: file })),
             Err(TryLockError::WouldBlock) => Ok(None),
@@ -36,12 +36,13 @@ impl Lock {
     }
 
     /// The state's own files.
-    pub(crate) fn files(&self) -> impl Iterator<Item = Metadata> {
+    pub(crate) fn files(&self) -> impl Iterator<Item = FileId> {
         let entries = self.directory.read_dir().into_iter().flatten().flatten();
         let is_ours = |name: &str| name == LOCK || name.starts_with(DATABASE);
         entries
             .filter(move |entry| entry.file_name().to_str().is_some_and(is_ours))
-            .filter_map(|entry| entry.metadata().ok())
+            .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()))
+            .filter_map(|entry| FileId::of_path(entry.path()).ok())
     }
 
     /// The records of `command`. A damaged database is moved aside, and the note says so.
@@ -82,10 +83,10 @@ impl Lock {
         for leftover in [DRAFT, &format!("{DRAFT}-journal"), JOURNAL] {
             let _ = fs::remove_file(self.directory.join(leftover));
         }
-        private_file(&draft)?;
+        sys::open_private_file(&draft)?;
         database::write(&draft, command, changes).map_err(io::Error::other)?;
         fs::rename(&draft, path)?;
-        File::open(&self.directory)?.sync_all()
+        sys::sync_directory(&self.directory)
     }
 
     fn set_aside(&self) -> io::Result<PathBuf> {
@@ -96,8 +97,4 @@ impl Lock {
         fs::rename(self.directory.join(DATABASE), &kept)?;
         Ok(kept)
     }
-}
-
-fn private_file(path: &Path) -> io::Result<File> {
-    File::options().write(true).create(true).truncate(false).mode(0o600).open(path)
 }

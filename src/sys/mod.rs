@@ -1,5 +1,54 @@
-//! Everything that depends on the operating system. No other module names one.
+//! Everything that depends on the operating system.
+//!
+//! Each file does one job behind an interface of portable types, so that a port to another system
+//! changes this module alone:
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `path` | Converting between paths and bytes |
+//! | `status` | A file's identity, size and times |
+//! | `open` | Opening files to scan, relative to their directory |
+//! | `range_reader` | Reading a range of a file by position |
+//! | `pipe` | Waiting on pipes and devices |
+//! | `stdio` | The standard streams as files |
+//! | `links` | Following symbolic links |
+//! | `atomic_file`, `unnamed_file` | Replacing a file in one step |
+//! | `private` | Files and directories that only their owner can read |
+//! | `limits` | The limit on open files |
+//! | `mounts` | Recognizing pseudo file systems |
+//! | `signals` | Requests to end the process |
+//!
+//! Failures are plain [`std::io::Error`]s, to which callers add the action and the path. The module
+//! uses nothing else from the crate, and its files name each other through `super`, so that it can
+//! also be compiled on its own.
 
+#[cfg(not(unix))]
+compile_error!("rollscan runs on Unix-like systems only");
+
+mod atomic_file;
+mod limits;
+mod links;
+mod mounts;
+mod open;
 mod path;
+mod pipe;
+mod private;
+mod range_reader;
+mod signals;
+mod status;
+mod stdio;
+mod unnamed_file;
 
+pub(crate) use atomic_file::{AtomicFile, sync_directory};
+pub(crate) use limits::{open_file_limit, raise_open_file_limit};
+pub(crate) use links::is_link_loop;
+pub(crate) use mounts::is_on_pseudo_file_system;
+pub(crate) use open::{DirectoryCache, open_without_waiting};
 pub(crate) use path::{path_bytes, path_from_bytes, path_from_vec};
+pub(crate) use pipe::{CancellableReader, is_reader_gone, wait_until_writable};
+pub(crate) use private::{create_private_directory, open_private_file};
+pub(crate) use range_reader::RangeReader;
+pub(crate) use signals::{Signal, Signals};
+pub use status::FileId;
+pub(crate) use status::Stamp;
+pub(crate) use stdio::{duplicate_stdin, duplicate_stdout, open_descriptor_path, open_input};

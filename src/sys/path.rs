@@ -20,3 +20,8 @@ pub(crate) fn path_from_bytes(bytes: &[u8]) -> &Path {
 pub(crate) fn path_from_vec(bytes: Vec<u8>) -> PathBuf {
     OsString::from_vec(bytes).into()
 }
+
+/// The directory that contains `path`, which is `.` for a bare file name.
+pub(super) fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
+}

@@ -51,7 +51,7 @@ impl IgnoreStack {
     }
 
     /// Paths must come in walk order.
-    pub(super) fn ignores(&mut self, path: &Path, is_dir: bool) -> bool {
+    pub(super) fn is_ignored(&mut self, path: &Path, is_dir: bool) -> bool {
         while self.levels.pop_if(|level| !path.starts_with(&level.directory)).is_some() {}
         if path.ends_with(".git") {
             return true;

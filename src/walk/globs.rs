@@ -9,11 +9,12 @@ use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
 use crate::error::{Error, Result};
 
+/// The kind of a rule in [`NameRules`]. The numbers are hashed into shard reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum NameRule {
-    Include,
-    Exclude,
-    ExcludeDir,
+    Include = 0,
+    Exclude = 1,
+    ExcludeDir = 2,
 }
 
 fn bad_glob(glob: &str, cause: &impl Display) -> Error {

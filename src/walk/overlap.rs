@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::Root;
+use super::root::Root;
 
 #[derive(Default)]
 pub(super) struct Overlap {
@@ -49,7 +49,7 @@ impl Overlap {
     }
 
     /// Whether `real_path` was given before.
-    pub(super) fn repeats(&mut self, real_path: PathBuf) -> bool {
+    pub(super) fn is_repeat(&mut self, real_path: PathBuf) -> bool {
         real_path.ancestors().any(|path| self.shared.contains(path)) && !self.seen.insert(real_path)
     }
 }

@@ -9,7 +9,7 @@ use crate::decode::{Charset, Encoding, UTF8_MARK, is_binary};
 use crate::sys;
 
 /// One path a line, or NUL-separated. Only wide text is decoded, since file names are bytes.
-pub(crate) fn listed_paths(stored: &[u8]) -> Vec<PathBuf> {
+pub(super) fn parse_path_list(stored: &[u8]) -> Vec<PathBuf> {
     // Without a mark or a line end, it may be one-letter names with NULs between them.
     let is_wide = !matches!(
         Encoding::AUTO.charset(stored, is_binary(stored)),

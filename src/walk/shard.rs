@@ -1,36 +1,70 @@
-//! One of several fixed parts of a run.
+//! Dividing one run among several processes or machines.
 
 use std::fmt;
 use std::str::FromStr;
 
-/// Part `index` of `count`, counting from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shard {
-    pub(crate) index: u32,
-    pub(crate) count: u32,
+use crate::error::{Error, Result};
+
+/// One of the parts that a run is divided into. Runs of all the parts together cover every file
+/// exactly once, without talking to each other.
+///
+/// ```
+/// use rollscan::Shard;
+///
+/// let first_of_four: Shard = "0/4".parse()?;
+/// assert_eq!(first_of_four, Shard::new(0, 4)?);
+/// assert_eq!((first_of_four.index(), first_of_four.count()), (0, 4));
+/// assert_eq!(first_of_four.to_string(), "0/4");
+/// assert!(Shard::new(4, 4).is_err());
+/// # Ok::<(), rollscan::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shard {
+    index: u32,
+    count: u32,
 }
 
 impl Shard {
-    /// Whether the thing with this hash is this part's to do.
+    /// Part `index` of `count`, counting from 0. Fails unless `index` is less than `count`.
+    pub fn new(index: u32, count: u32) -> Result<Self> {
+        if index >= count {
+            let advice = "use an index that is less than the count";
+            return Err(Error::invalid(format!("there is no shard {index}/{count}; {advice}")));
+        }
+        Ok(Self { index, count })
+    }
+
+    /// The number of this part, counting from 0.
+    pub fn index(self) -> u32 {
+        self.index
+    }
+
+    /// How many parts there are.
+    pub fn count(self) -> u32 {
+        self.count
+    }
+
+    /// Whether this shard is responsible for the item with this hash.
     pub(crate) fn owns(self, hash: u64) -> bool {
         hash % u64::from(self.count) == u64::from(self.index)
     }
 
-    /// Every part walks the whole tree, so only one may count what the walk passes over.
+    /// Whether this shard counts the files that the walk skips. Every shard walks the whole tree,
+    /// so only the first counts them.
     pub(crate) fn counts_skips(self) -> bool {
         self.index == 0
     }
 }
 
 impl FromStr for Shard {
-    type Err = &'static str;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
+    fn from_str(text: &str) -> Result<Self> {
         let parse = |(index, count): (&str, &str)| {
-            Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+            Self::new(index.trim().parse().ok()?, count.trim().parse().ok()?).ok()
         };
-        let shard = text.split_once('/').and_then(parse).filter(|shard| shard.index < shard.count);
-        shard.ok_or("write K/N with K from 0 to N-1, such as 0/4")
+        let shard = text.split_once('/').and_then(parse);
+        shard.ok_or_else(|| Error::invalid("write K/N with K from 0 to N-1, such as 0/4"))
     }
 }
 

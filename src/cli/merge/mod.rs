@@ -6,7 +6,6 @@ mod search;
 use std::path::PathBuf;
 
 use clap::Args;
-use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use super::console::Console;
 use super::lifecycle::{self, Outcome};
@@ -40,8 +39,7 @@ pub(super) fn run(args: &MergeArgs) -> Status {
     lifecycle::run(&args.output, None, |console, _| {
         console.check_inputs(args.shards.iter().map(PathBuf::as_path))?;
         // All shards are open at once. If this fails, opening one will say so.
-        let most = getrlimit(Resource::Nofile).maximum;
-        let _ = setrlimit(Resource::Nofile, Rlimit { current: most, maximum: most });
+        crate::sys::raise_open_file_limit();
         let mut shards =
             args.shards.iter().map(|path| ShardReport::open(path)).collect::<Result<Vec<_>>>()?;
         check_set(&mut shards)?;

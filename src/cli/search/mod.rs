@@ -85,7 +85,7 @@ fn prepare<'a>(
         notes.iter_mut().for_each(|note| *note = redactor.text(note));
     }
     notes.iter().for_each(|note| console.note(note));
-    Ok(Prepared { args, matcher, catalog, walk: lists.iter().fold(walk, Walk::own_input) })
+    Ok(Prepared { args, matcher, catalog, walk: lists.into_iter().fold(walk, Walk::own_input) })
 }
 
 /// The patterns on the command line, and the paths.

@@ -143,7 +143,7 @@ impl Prepared<'_> {
         key(&[
             &self.cache_key(&settings).to_le_bytes(),
             printing.as_bytes(),
-            self.walk.rules().as_bytes(),
+            &self.walk.rules_key().to_le_bytes(),
         ])
     }
 }

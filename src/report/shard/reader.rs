@@ -10,9 +10,9 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use super::{ERROR, Header, MARKER, Part, SUMMARY, TEXT, TRAILER, Trailer, VERSION};
 use crate::decode::UTF8_MARK;
 use crate::error::{Error, Result};
-use crate::patterns::open_input;
 use crate::report::records::{Failure, Parsed, Totals, exact_bytes};
 use crate::sys;
+use crate::sys::open_input;
 
 pub(crate) enum Entry {
     /// An ordinary record, with its line end.

@@ -1,12 +1,12 @@
-//! Telling file systems that hold files from those that make them up.
+//! Recognizing pseudo file systems, whose content the kernel generates on each read.
 
 use std::path::Path;
 
 /// Whether `path` is on a file system such as `/proc`, where a read may block or never end.
 #[cfg(target_os = "linux")]
-pub(crate) fn is_pseudo(path: &Path) -> bool {
+pub(crate) fn is_on_pseudo_file_system(path: &Path) -> bool {
     // From linux/magic.h.
-    const PSEUDO: [u32; 14] = [
+    const MAGIC_NUMBERS: [u32; 14] = [
         0x9fa0,      // proc
         0x6265_6572, // sysfs
         0x6462_6720, // debugfs
@@ -22,10 +22,10 @@ pub(crate) fn is_pseudo(path: &Path) -> bool {
         0x4249_4e4d, // binfmt_misc
         0x6e73_6673, // nsfs
     ];
-    rustix::fs::statfs(path).is_ok_and(|system| PSEUDO.contains(&(system.f_type as u32)))
+    rustix::fs::statfs(path).is_ok_and(|system| MAGIC_NUMBERS.contains(&(system.f_type as u32)))
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn is_pseudo(_path: &Path) -> bool {
+pub(crate) fn is_on_pseudo_file_system(_path: &Path) -> bool {
     false
 }

@@ -1,0 +1,50 @@
+//! The root directory that is being walked, and the three forms of a path under it.
+//!
+//! | Root | Listed as | [Shown](Tree::shown) | [Below the root](Tree::below_root) | [Real](Tree::real) |
+//! | --- | --- | --- | --- | --- |
+//! | `src` | `src/a.c` | `src/a.c` | `a.c` | `/repo/src/a.c` |
+//! | The current directory | `./src/a.c` | `src/a.c` | `src/a.c` | `/repo/src/a.c` |
+
+use std::path::{Path, PathBuf};
+
+use super::entry::{Entry, Origin};
+use super::gitignore::IgnoreStack;
+use crate::sys;
+
+pub(super) struct Tree {
+    /// The root's absolute path, with symbolic links resolved.
+    pub(super) real_root: PathBuf,
+    /// The file system of the root.
+    pub(super) device: u64,
+    /// How many bytes at the start of a listed path are not shown.
+    pub(super) hidden_prefix_len: usize,
+    /// How many bytes at the start of a listed path are the root and its separator.
+    pub(super) root_prefix_len: usize,
+    /// `None` unless git's ignore rules apply.
+    pub(super) ignores: Option<IgnoreStack>,
+}
+
+impl Tree {
+    pub(super) fn shown<'path>(&self, listed: &'path Path) -> &'path Path {
+        without_prefix(listed, self.hidden_prefix_len)
+    }
+
+    pub(super) fn below_root<'path>(&self, listed: &'path Path) -> &'path Path {
+        without_prefix(listed, self.root_prefix_len)
+    }
+
+    pub(super) fn real(&self, listed: &Path) -> PathBuf {
+        self.real_root.join(self.below_root(listed))
+    }
+
+    pub(super) fn entry(&self, listed: &Path) -> Entry {
+        let below_root = (self.root_prefix_len - self.hidden_prefix_len) as u32;
+        Entry { path: self.shown(listed).into(), origin: Origin::Walked { below_root } }
+    }
+}
+
+/// The path of the root itself lacks the separator, so it may be shorter than the prefix. Such a
+/// path is returned whole.
+fn without_prefix(path: &Path, prefix_len: usize) -> &Path {
+    sys::path_bytes(path).get(prefix_len..).map_or(path, sys::path_from_bytes)
+}
