@@ -62,8 +62,11 @@ pub use input::{Location, Member};
 pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder};
 pub use output::OutputFile;
 pub use passages::{Passage, Passages, PassagesReport, Place};
+pub use pipeline::{Progress, RunHandle};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Search};
+#[cfg(feature = "state")]
+pub use state::State;
 pub use summary::Summary;
 pub use sys::FileId;
 pub use walk::{Shard, Walk};

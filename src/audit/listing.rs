@@ -57,7 +57,7 @@ impl Audit<'_> {
     ) -> Result<Inventory> {
         let (walk, mut listing) = (self.walk.clone(), Listing::default());
         self.phase(
-            Phase { name: "Listing", bytes: None },
+            Phase { name: "Listing", total_bytes: None },
             walk.entries()?.visits().map(|visit| (visit, 0)),
             |reader, state, Visit { found, depth, is_reference }| {
                 let seen = found.and_then(|found| match found {

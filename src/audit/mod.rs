@@ -3,59 +3,47 @@
 //! An audit first takes an [`Inventory`] of the walk, then reads files in one or more phases, each
 //! a run of the pipeline, and ends with a plain value that a report can format.
 
+mod context;
 mod inventory;
 mod listing;
 mod reader;
 
 use std::marker::PhantomData;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::halt::Halt;
 use crate::pipeline::{self, Control, Event, Job, Phase, ResultSender};
 use crate::summary::Summary;
 use crate::walk::Walk;
+pub(crate) use context::{AuditContext, AuditOptions, Audited};
 pub(crate) use inventory::{FileIndex, Inventory};
 pub(crate) use reader::{HEAD_BYTES, Reader, Reading, is_binary_once_decoded};
 
 /// Reading this much costs about what opening a file does.
 const BYTES_PER_WEIGHT: u64 = 16 << 10;
 
-/// Takes each error of a run that goes on, unless this breaks.
-pub(crate) type OnError<'a> = &'a mut dyn FnMut(Error) -> ControlFlow<()>;
-
-/// The settings that every audit has.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Scope {
-    pub(crate) threads: usize,
-    pub(crate) skip_binary: bool,
-    pub(crate) against: Vec<PathBuf>,
-}
-
 /// An audit under way.
 pub(crate) struct Audit<'a> {
     walk: Walk,
     skip_binary: bool,
-    pub(crate) control: &'a Control,
+    pub(crate) control: Control,
     summary: Summary,
-    on_error: OnError<'a>,
+    context: AuditContext<'a>,
 }
 
 impl<'a> Audit<'a> {
     pub(crate) fn new(
         walk: &Walk,
-        scope: &Scope,
-        control: &'a Control,
-        on_error: OnError<'a>,
+        options: &AuditOptions,
+        context: AuditContext<'a>,
     ) -> Result<Self> {
-        let walk = walk.clone().against(&scope.against)?;
         Ok(Self {
-            walk,
-            skip_binary: scope.skip_binary,
-            control,
+            control: Control::new(options.threads, context.handle)?,
+            walk: walk.clone().against(&options.against)?,
+            skip_binary: options.skip_binary,
             summary: Summary::default(),
-            on_error,
+            context,
         })
     }
 
@@ -68,8 +56,8 @@ impl<'a> Audit<'a> {
         work: impl Fn(&mut Reader<'_>, &mut State, Item) -> Output + Sync,
         mut collect: impl FnMut(Output) -> Result<(), Halt>,
     ) -> Result<()> {
-        let Self { walk, control, summary, on_error, .. } = self;
-        control.begin(phase);
+        let Self { walk, control, summary, context, .. } = self;
+        control.begin_phase(phase);
         let job = PhaseJob { walk, control, work, types: PhantomData };
         let mut settle = |outcome| {
             match outcome {
@@ -77,7 +65,8 @@ impl<'a> Audit<'a> {
                 Err(Halt::Skipped(reason)) => summary.skip(reason),
                 Err(Halt::Failed(error)) => {
                     summary.errors += 1;
-                    on_error(error)?;
+                    context.state.inspect(|state| state.mark_unreadable(error.path()));
+                    (context.on_error)(error)?;
                 }
                 Err(Halt::Stopped) => return ControlFlow::Break(()),
             }
@@ -105,7 +94,7 @@ impl<'a> Audit<'a> {
             (!inventory[file].is_stream()).then(|| total.saturating_add(inventory.size(file)))
         });
         self.phase(
-            Phase { name, bytes },
+            Phase { name, total_bytes: bytes },
             files.iter().map(|&file| (file, inventory.size(file))),
             |reader, state, file| {
                 reader.control.advance(1, 0);

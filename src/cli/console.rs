@@ -11,19 +11,19 @@ use super::status::Goal;
 use crate::error::{Error, Result};
 use crate::key::Key;
 use crate::output::OutputFile;
-use crate::pipeline::Control;
+use crate::pipeline::RunHandle;
 use crate::report::document::{Document, Topic};
 use crate::report::jsonl;
 use crate::report::shard::{Header, Trailer};
 use crate::report::text::{self, Style};
-use crate::state::{Identities, Lock, ScanState};
+use crate::state::{ScanState, State, StateOptions};
 use crate::summary::Summary;
 use crate::sys::{self, FileId};
 use crate::walk::Walk;
 
 pub(super) struct Console<'args> {
     pub(super) args: &'args OutputArgs,
-    pub(super) lock: Option<Lock>,
+    pub(super) lock: Option<State>,
     /// Write no report at all.
     pub(super) quiet: bool,
     /// Keep the errors of single files off standard error.
@@ -96,7 +96,7 @@ impl<'args> Console<'args> {
         let kept = [&options.baseline, &options.metrics]
             .into_iter()
             .filter_map(metadata)
-            .chain(self.lock.iter().flat_map(Lock::files));
+            .chain(self.lock.iter().flat_map(State::file_ids));
         let walk = metadata(&options.config).into_iter().fold(walk, Walk::own_input);
         self.output
             .file_ids()
@@ -148,34 +148,30 @@ impl<'args> Console<'args> {
 
     /// What the state and the baseline hold, if the run has either.
     pub(super) fn recall(
-        &self,
+        &mut self,
         walk: &Walk,
         mut conceal: impl FnMut(String) -> String,
     ) -> Result<Option<ScanState>> {
         let options = &self.args.unattended;
         let Some(topic) = self.topic.filter(|_| options.remembers()) else { return Ok(None) };
-        let mut memory = ScanState::new(
-            topic.command(),
-            Identities::of(walk),
-            options.all,
-            options.shard.is_some(),
-        );
-        if let Some(path) = &options.baseline {
-            memory.load_baseline(path, options.update_baseline)?;
-        }
-        if let Some(note) =
-            self.lock.as_ref().map(|lock| memory.load_state(lock)).transpose()?.flatten()
-        {
-            self.note(&conceal(note));
-        }
-        Ok(Some(memory))
+        let options = StateOptions {
+            state: self.lock.take(),
+            baseline: options.baseline.clone(),
+            update_baseline: options.update_baseline,
+            show_all: options.all,
+        };
+        let is_shard = self.args.unattended.shard.is_some();
+        Ok(ScanState::load(options, topic.command(), walk, is_shard)?.map(|(memory, note)| {
+            note.into_iter().for_each(|note| self.note(&conceal(note)));
+            memory
+        }))
     }
 
     /// Opens a shard report, if this is one. `settings` is a hash of all that the shards must share.
     pub(super) fn begin_shard(&mut self, settings: Key, memory: Option<&ScanState>, context: bool) {
         if let Some((shard, topic)) = self.args.shard_report().zip(self.topic) {
             self.lines_written = Some(0);
-            let settings = settings ^ memory.map_or(0, ScanState::settings);
+            let settings = settings ^ memory.map_or(0, ScanState::settings_key);
             let header = Header {
                 index: shard.index(),
                 count: shard.count(),
@@ -197,7 +193,7 @@ impl<'args> Console<'args> {
     /// Shows a progress bar, if one is due, while `work` reads the files of `walk`.
     pub(super) fn watch<T>(
         &mut self,
-        control: &Control,
+        control: &RunHandle,
         walk: &Walk,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
@@ -207,7 +203,7 @@ impl<'args> Console<'args> {
     /// The same for `work` that tells `control` of its phases.
     pub(super) fn watch_phases<T>(
         &mut self,
-        control: &Control,
+        control: &RunHandle,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
         self.progress.clone().watch(control, None, || work(self))
@@ -256,16 +252,6 @@ impl<'args> Console<'args> {
             jsonl::error(&mut record, error);
         }
         self.write(&record)
-    }
-
-    /// The same, in a run that must not take what it could not read for resolved.
-    pub(super) fn error_in(
-        &mut self,
-        memory: Option<&ScanState>,
-        error: &Error,
-    ) -> ControlFlow<()> {
-        memory.inspect(|memory| memory.mark_unreadable(error.path()));
-        self.error(error)
     }
 
     pub(super) fn note(&self, note: &str) {

@@ -9,8 +9,8 @@ use super::console::Console;
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::status::Status;
-use crate::dupes::{Audited, Dupes, DupesReport};
-use crate::key::key;
+use crate::audit::{AuditContext, Audited};
+use crate::dupes::{Dupes, DupesReport};
 use crate::report::document::Topic;
 use crate::report::dupes as format;
 use crate::state::Changes;
@@ -39,28 +39,22 @@ pub(super) struct DupesArgs {
 
 pub(super) fn run(args: &DupesArgs, matches: &ArgMatches) -> Status {
     let output = &args.audit.output;
-    lifecycle::run(output, Some(Topic::Dupes), |console, control| {
+    lifecycle::run(output, Some(Topic::Dupes), |console, handle| {
         let walk = args.audit.walk(&[&args.against], matches, console)?;
         let (shard, skips_binary) = (output.unattended.shard, args.audit.walk.no_binary);
         let dupes = args
             .against
             .iter()
             .fold(Dupes::new(), Dupes::against)
-            // No shard knows all the files of a directory.
-            .files_only(args.files_only || output.is_fdupes() || shard.is_some())
+            .threads(output.threads)
+            .files_only(args.files_only || output.is_fdupes())
             .verify(args.verify)
             .skip_binary(skips_binary);
         let memory = console.recall(&walk, |note| note)?;
-        let settings = [args.verify, skips_binary, args.against.is_empty()].map(u8::from);
-        console.begin_shard(
-            key(&[&settings, &walk.rules_key().to_le_bytes()]),
-            memory.as_ref(),
-            false,
-        );
-        let Audited { report, changes, walk_hash } = console.watch_phases(control, |console| {
-            dupes.run_with(&walk, control, shard, memory.as_ref(), &mut |error| {
-                console.error_in(memory.as_ref(), &error)
-            })
+        console.begin_shard(dupes.settings_key(&walk), memory.as_ref(), false);
+        let Audited { report, changes, walk_hash } = console.watch_phases(handle, |console| {
+            let on_error = &mut |error| console.error(&error);
+            dupes.run_in(&walk, AuditContext { handle, state: memory.as_ref(), shard, on_error })
         })?;
         let outcome = print(report, changes, args.audit.top, console);
         if !outcome.summary.stopped {

@@ -1,19 +1,17 @@
 //! The life of a command: lock, run, publish the report, save what was learned, and give the status.
 
 use std::io::Write;
-use std::sync::Arc;
 
 use super::console::{Console, complain, say};
 use super::gauges::Gauges;
 use super::output_args::OutputArgs;
 use super::status::{Goal, Status};
 use super::watchdog::{Interruption, Watchdog};
-use crate::error::{Error, Result};
-use crate::output::OutputFile;
-use crate::pipeline::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::pipeline::RunHandle;
 use crate::report::document::Topic;
 use crate::report::{jsonl, text};
-use crate::state::{Changes, Lock, ScanState};
+use crate::state::{Changes, ScanState, State};
 use crate::summary::Summary;
 
 /// How a command that got going ended.
@@ -38,7 +36,7 @@ impl Outcome {
 pub(super) fn run(
     args: &OutputArgs,
     topic: Option<Topic>,
-    command: impl FnOnce(&mut Console<'_>, &Control) -> Result<Outcome>,
+    command: impl FnOnce(&mut Console<'_>, &RunHandle) -> Result<Outcome>,
 ) -> Status {
     run_concealing(args, topic, |error| error, command)
 }
@@ -48,27 +46,25 @@ pub(super) fn run_concealing(
     args: &OutputArgs,
     topic: Option<Topic>,
     conceal: impl Fn(Error) -> Error,
-    command: impl FnOnce(&mut Console<'_>, &Control) -> Result<Outcome>,
+    command: impl FnOnce(&mut Console<'_>, &RunHandle) -> Result<Outcome>,
 ) -> Status {
     let gauges =
         Gauges::new(args.unattended.metrics.clone(), topic.map_or("merge", Topic::command));
     let state = args.unattended.state.as_deref();
-    let lock = match args.unattended.check(topic).and_then(|()| state.map(Lock::take).transpose()) {
-        Ok(Some(None)) => {
-            let busy = Error::invalid(
-                "another run holds this state, so this one did nothing; wait for it, or stop it",
-            );
-            complain(&conceal(busy.at(state.expect("only a state has a lock"))));
+    let lock = match args.unattended.check(topic).and_then(|()| state.map(State::lock).transpose())
+    {
+        Err(busy) if busy.kind() == ErrorKind::Busy => {
+            complain(&conceal(busy));
             return Status::Busy;
         }
-        lock => lock.map(Option::flatten),
+        lock => lock,
     };
 
     let (mut outcome, mut watchdog) = (None, None);
     let finished = Console::open(args, topic).and_then(|mut console| {
         let ran = lock.and_then(|lock| {
             console.lock = lock;
-            let control = Arc::new(Control::new(args.threads)?);
+            let control = RunHandle::new();
             let last_words = last_words(&console, gauges.clone());
             watchdog = Some(Watchdog::start(control.clone(), args.unattended.timeout, last_words)?);
             command(&mut console, &control)
@@ -121,19 +117,12 @@ fn finish(
         Some(Interruption::Timeout(_)) => !args.tells_completeness(),
         signal => signal.is_some(),
     };
-    let lock = console.lock.take();
-    let was_delivered = console.close(keeps_old_file, lock.is_some())?;
+    let was_delivered = console.close(keeps_old_file, args.unattended.state.is_some())?;
     if args.stats && was_delivered {
         say(text::summary(summary, changes.as_ref()).as_bytes());
     }
     if let Some(memory) = memory.as_ref().filter(|_| was_delivered && !summary.stopped) {
-        if let Some(path) = args.unattended.baseline.as_ref().filter(|_| memory.writes_baseline()) {
-            OutputFile::replace(
-                path,
-                memory.baseline_text().map_err(|error| error.at(path))?.as_bytes(),
-            )?;
-        }
-        lock.iter().try_for_each(|lock| memory.commit(lock))?;
+        memory.save()?;
     }
     // As in grep, a quiet search that found something succeeds whatever else happened.
     let is_excused = is_quiet && *reported && goal == Goal::ReportSomething;

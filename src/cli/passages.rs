@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 
 use super::audit::{self, AuditArgs};
-use super::console::Console;
 use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::status::Status;
+use crate::audit::{AuditContext, Audited};
 use crate::decode::Encoding;
-use crate::passages::{self, Passage, Passages};
+use crate::passages::Passages;
 use crate::report::document::{Html, Topic};
 use crate::report::passages as format;
 
@@ -60,8 +60,8 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
 
 impl PassagesArgs {
     fn passages(&self, format: Format) -> Passages {
-        // Which passages are the top ones is known only once a baseline has hidden some.
-        let top = self.audit.top.filter(|_| !self.audit.output.unattended.remembers());
+        let top = self.audit.top.unwrap_or(usize::MAX);
+        let quoted = if self.audit.output.is_html() { top.min(Html::MAX_PASSAGES) } else { 0 };
         let passages = self.against.iter().fold(Passages::new(), Passages::against);
         self.boilerplate
             .iter()
@@ -70,30 +70,30 @@ impl PassagesArgs {
             .min_lines(self.min_lines)
             .ignore_case(self.ignore_case)
             .encoding(self.encoding)
-            .excerpts(if format == Format::Text { top.unwrap_or(usize::MAX) } else { 0 })
+            .excerpts(if format == Format::Text { top } else { 0 })
+            .quotes(quoted, Html::PLACES_SHOWN, Html::LINES_SHOWN)
+            .threads(self.audit.output.threads)
     }
 }
 
 pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
-    lifecycle::run(&args.audit.output, Some(Topic::Passages), |console, control| {
+    lifecycle::run(&args.audit.output, Some(Topic::Passages), |console, handle| {
         let walk = args.audit.walk(&[&args.against, &args.boilerplate], matches, console)?;
         let passages = args.passages(console.format());
         let memory = console.recall(&walk, |note| note)?;
-        let mut report = console.watch_phases(control, |console| {
-            passages
-                .run_with(&walk, control, &mut |error| console.error_in(memory.as_ref(), &error))
+        let Audited { report, changes, .. } = console.watch_phases(handle, |console| {
+            let on_error = &mut |error| console.error(&error);
+            passages.run_in(
+                &walk,
+                AuditContext { handle, state: memory.as_ref(), shard: None, on_error },
+            )
         })?;
-        let changes = memory.as_ref().map(|memory| passages::keep_new(&mut report, memory));
 
         let (shown, style) = (audit::top(&report.passages, args.audit.top), console.style());
         match console.format() {
             _ if report.summary.stopped || (changes.is_some() && shown.is_empty()) => {}
-            Format::Records if args.audit.output.is_html() => {
-                write_quoted(shown, args.encoding, console)
-            }
-            Format::Records => {
-                console.write_each(shown, |out, passage| format::record(out, passage, &[]))
-            }
+            Format::Records => console
+                .write_each(shown, |out, passage| format::record(out, passage, &passage.quotes)),
             Format::Text => {
                 // What is folded away would never be reported again.
                 let is_full = args.full || memory.is_some();
@@ -118,17 +118,4 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
             ..Outcome::new(report.summary.clone(), format::totals(&report), reported)
         })
     })
-}
-
-/// Records with the text that the page shows side by side.
-fn write_quoted(all: &[Passage], encoding: Encoding, console: &mut Console<'_>) {
-    let listed = all.iter().take(Html::MAX_PASSAGES);
-    let places: Vec<_> =
-        listed.flat_map(|passage| passage.places.iter().take(Html::PLACES_SHOWN)).collect();
-    let mut quotes = passages::quote(&places, encoding, Html::LINES_SHOWN).into_iter();
-    console.write_each(all, |out, passage| {
-        let own: Vec<_> =
-            quotes.by_ref().take(passage.places.len().min(Html::PLACES_SHOWN)).collect();
-        format::record(out, passage, &own);
-    });
 }

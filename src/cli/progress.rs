@@ -8,7 +8,7 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::output_args::When;
-use crate::pipeline::{Control, Phase};
+use crate::pipeline::{Phase, RunHandle};
 use crate::walk::Walk;
 
 /// A run that ends sooner than this never shows a bar.
@@ -46,7 +46,7 @@ impl Progress {
     /// Shows how far `work` has come. It reads the files of `walk`, or else announces its phases.
     pub(super) fn watch<T>(
         &self,
-        control: &Control,
+        control: &RunHandle,
         walk: Option<&Walk>,
         work: impl FnOnce() -> T,
     ) -> T {
@@ -61,7 +61,7 @@ impl Progress {
 
     fn show(
         &self,
-        control: &Control,
+        control: &RunHandle,
         walk: Option<&Walk>,
         delay: Duration,
         finished: &Receiver<()>,
@@ -83,12 +83,13 @@ impl Progress {
             });
             let mut shown = None;
             loop {
-                if let Some(phase) = control.phase().filter(|&phase| shown != Some(phase)) {
-                    self.restart(*shown.insert(phase));
+                let crate::Progress { files, bytes, phase, total_bytes } = control.progress();
+                if let Some(name) = phase.filter(|&name| shown != Some((name, total_bytes))) {
+                    shown = Some((name, total_bytes));
+                    self.restart(Phase { name, total_bytes });
                 }
-                let (files, bytes) = control.progress();
                 bar.update(|state| state.set_pos(bytes));
-                let is_uncounted = files == 0 && shown.is_some_and(|phase| phase.bytes.is_none());
+                let is_uncounted = files == 0 && shown.is_some_and(|(_, total)| total.is_none());
                 bar.set_message(if is_uncounted {
                     String::new()
                 } else {
@@ -105,8 +106,8 @@ impl Progress {
 
     /// The rate and the time left are those of one phase.
     fn restart(&self, phase: Phase) {
-        self.bar.set_style(style(phase.bytes.map_or(WITHOUT_BYTES, |_| WITH_TOTAL)));
-        self.bar.set_length(phase.bytes.unwrap_or(0));
+        self.bar.set_style(style(phase.total_bytes.map_or(WITHOUT_BYTES, |_| WITH_TOTAL)));
+        self.bar.set_length(phase.total_bytes.unwrap_or(0));
         self.bar.set_prefix(format!("{} ", phase.name));
         self.bar.reset();
     }

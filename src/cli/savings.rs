@@ -7,6 +7,7 @@ use super::lifecycle::{self, Outcome};
 use super::output_args::Format;
 use super::size;
 use super::status::Status;
+use crate::audit::AuditContext;
 use crate::report::document::Topic;
 use crate::report::savings as format;
 use crate::savings::Savings;
@@ -36,10 +37,14 @@ pub(super) fn run(args: &SavingsArgs, matches: &ArgMatches) -> Status {
             .chunk_size
             .into_iter()
             .fold(Savings::new(), Savings::chunk_size)
+            .threads(args.audit.output.threads)
             .skip_binary(args.audit.walk.no_binary);
-        let report = console.watch_phases(control, |console| {
-            savings.run_with(&walk, control, &mut |error| console.error(&error))
-        })?;
+        let report = console
+            .watch_phases(control, |console| {
+                savings
+                    .run_in(&walk, AuditContext::new(control, &mut |error| console.error(&error)))
+            })?
+            .report;
 
         let (directories, style) =
             (audit::top(&report.directories, args.audit.top), console.style());

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::status::Status;
 use crate::error::{Error, Result};
-use crate::pipeline::Control;
+use crate::pipeline::RunHandle;
 use crate::sys::{Signal, Signals};
 
 /// How long a run gets to stop by itself. One that is stuck in a read or a write cannot.
@@ -43,7 +43,7 @@ impl Interruption {
 }
 
 pub(super) struct Watchdog {
-    control: Arc<Control>,
+    control: RunHandle,
     interruption: OnceLock<Interruption>,
     last_words: Box<dyn Fn(Interruption) + Send + Sync>,
 }
@@ -51,7 +51,7 @@ pub(super) struct Watchdog {
 impl Watchdog {
     /// `last_words` are said if the run has to be ended by force.
     pub(super) fn start(
-        control: Arc<Control>,
+        control: RunHandle,
         timeout: Option<Duration>,
         last_words: impl Fn(Interruption) + Send + Sync + 'static,
     ) -> Result<Arc<Self>> {
@@ -91,7 +91,7 @@ impl Watchdog {
         if self.interruption.set(cause).is_err() {
             return;
         }
-        self.control.stop();
+        self.control.cancel_with(cause.error());
         thread::sleep(GRACE);
         // On a thread of their own, since they may get stuck too.
         let _ = thread::Builder::new().spawn(move || (self.last_words)(cause));

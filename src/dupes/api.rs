@@ -3,9 +3,9 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use crate::audit::Scope;
+use crate::audit::{AuditContext, AuditOptions};
 use crate::error::{Error, Result};
-use crate::pipeline::Control;
+use crate::pipeline::RunHandle;
 use crate::summary::Summary;
 use crate::walk::Walk;
 
@@ -73,7 +73,7 @@ pub struct DupesReport {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Dupes {
-    pub(super) scope: Scope,
+    pub(super) common: AuditOptions,
     pub(super) files_only: bool,
     pub(super) verify: bool,
 }
@@ -86,13 +86,13 @@ impl Dupes {
 
     /// Uses this many workers; 0 means one for each core. The results do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.scope.threads = threads;
+        self.common.threads = threads;
         self
     }
 
     /// Leaves out binary files.
     pub fn skip_binary(mut self, yes: bool) -> Self {
-        self.scope.skip_binary = yes;
+        self.common.skip_binary = yes;
         self
     }
 
@@ -111,7 +111,7 @@ impl Dupes {
     /// Keeps only what also exists under `path`, and counts that copy as the original.
     /// Each call adds a path.
     pub fn against(mut self, path: impl Into<PathBuf>) -> Self {
-        self.scope.against.push(path.into());
+        self.common.against.push(path.into());
         self
     }
 
@@ -128,7 +128,6 @@ impl Dupes {
         walk: &Walk,
         mut on_error: impl FnMut(Error) -> ControlFlow<()>,
     ) -> Result<DupesReport> {
-        let control = Control::new(self.scope.threads)?;
-        Ok(self.run_with(walk, &control, None, None, &mut on_error)?.report)
+        Ok(self.run_in(walk, AuditContext::new(&RunHandle::new(), &mut on_error))?.report)
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::digest::Digest;
 use crate::audit::{FileIndex, Inventory};
 use crate::key::Key;
-use crate::state::{Caption, Record, ScanState};
+use crate::state::{BaselineCaption, ScanState, SubjectRecord};
 
 /// Changes whenever either hash is taken differently.
 const METHOD: Key = 1;
@@ -70,9 +70,11 @@ impl<'a> Cache<'a> {
             if *was_read {
                 let payload = postcard::to_allocvec(hashes).expect("hashes are only numbers");
                 let cached = memory.cache(&inventory[file].stamp, METHOD, payload);
-                memory.record(subject, Record { cached, ..Record::default() }, |_| {
-                    Caption::default()
-                });
+                memory.record(
+                    subject,
+                    SubjectRecord { cached, ..SubjectRecord::default() },
+                    |_| BaselineCaption::default(),
+                );
             } else {
                 memory.keep_cached(subject);
             }

@@ -158,7 +158,7 @@ impl<'a> Contents<'a> {
         // The quicker hash differs from run to run, so it cannot be cached.
         let quick = (!self.cache.is_on()).then(RandomState::default);
         audit.phase(
-            Phase { name: "Sampling", bytes: Some(unknown.iter().map(wanted).sum()) },
+            Phase { name: "Sampling", total_bytes: Some(unknown.iter().map(wanted).sum()) },
             unknown.iter().map(|&file| (file, 0)),
             |reader, buffer, file| (file, glance(reader, buffer, inventory, file, quick.as_ref())),
             |(file, glance)| {
@@ -191,7 +191,7 @@ impl<'a> Contents<'a> {
                 .map(move |part| ((file, part.clone()), part.end - part.start))
         });
         audit.phase(
-            Phase { name: "Hashing", bytes: Some(bytes) },
+            Phase { name: "Hashing", total_bytes: Some(bytes) },
             parts,
             |reader, buffer, (file, part)| {
                 reader.control.advance((part.start == 0).into(), 0);

@@ -12,42 +12,40 @@ mod groups;
 mod trees;
 mod verify;
 
-use crate::audit::{Audit, OnError};
+use crate::audit::{Audit, AuditContext, Audited};
 use crate::error::Result;
-use crate::pipeline::Control;
-use crate::state::{Changes, ScanState};
-use crate::walk::{Shard, Walk};
+use crate::key::{Key, key};
+use crate::state::{compare_groups, retain_shown};
+use crate::walk::Walk;
 pub use api::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 use cache::Cache;
 use contents::Contents;
 use trees::Trees;
 
-/// A report, with what only the command line needs.
-pub(crate) struct Audited {
-    pub(crate) report: DupesReport,
-    pub(crate) changes: Option<Changes>,
-    /// Equal in shards that saw the same files.
-    pub(crate) walk_hash: u64,
-}
-
 impl Dupes {
-    pub(crate) fn run_with(
+    /// A hash of the settings that decide the report. The shards of a run must agree on it.
+    pub(crate) fn settings_key(&self, walk: &Walk) -> Key {
+        let flags = [self.verify, self.common.skip_binary, self.common.against.is_empty()];
+        key(&[&flags.map(u8::from), &walk.rules_key().to_le_bytes()])
+    }
+
+    /// Like [`Self::run`], with the handle, state and shard of `context`.
+    pub(crate) fn run_in(
         &self,
         walk: &Walk,
-        control: &Control,
-        shard: Option<Shard>,
-        memory: Option<&ScanState>,
-        on_error: OnError<'_>,
-    ) -> Result<Audited> {
-        let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
+        context: AuditContext<'_>,
+    ) -> Result<Audited<DupesReport>> {
+        let AuditContext { state, shard, .. } = context;
+        let mut audit = Audit::new(walk, &self.common, context)?;
         let inventory = audit.take_inventory()?;
-        let has_reference = !self.scope.against.is_empty();
-        let cache = Cache::load(memory, &inventory);
+        let has_reference = !self.common.against.is_empty();
+        let cache = Cache::load(state, &inventory);
         let mut contents = Contents::find(&mut audit, &inventory, has_reference, shard, cache)?;
         if self.verify {
             contents.verify(&mut audit)?;
         }
-        let trees = if self.files_only {
+        // No shard sees all the files of a directory.
+        let trees = if self.files_only || shard.is_some() {
             Trees::none(&inventory)
         } else {
             Trees::find(&mut audit, &mut contents)?
@@ -55,9 +53,10 @@ impl Dupes {
         contents.cache.save(&inventory);
 
         let mut report = groups::report(&contents, &trees);
-        let changes = memory.map(|memory| {
-            let verdicts = changes::judge(memory, &report.groups, &contents, &trees);
-            memory.keep_shown(&mut report.groups, &verdicts)
+        let changes = state.map(|state| {
+            let statuses = changes::record_groups(state, &report.groups, &contents, &trees);
+            retain_shown(&mut report.groups, &statuses);
+            compare_groups(state, &statuses)
         });
         let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));
         report.summary = audit.finish(&inventory, report.groups.len(), size);

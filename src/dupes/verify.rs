@@ -22,7 +22,7 @@ impl Contents<'_> {
             let bytes = |[_, copy]: [FileIndex; 2]| inventory.size(copy).saturating_mul(2);
             let total = pairs.iter().copied().map(bytes).fold(0, u64::saturating_add);
             audit.phase(
-                Phase { name: "Verifying", bytes: Some(total) },
+                Phase { name: "Verifying", total_bytes: Some(total) },
                 pairs.into_iter().map(|pair| (pair, bytes(pair))),
                 |reader, buffer, pair| {
                     reader.control.advance(1, 0);

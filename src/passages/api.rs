@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::audit::Scope;
+use super::quotes::QuoteLimits;
+use crate::audit::{AuditContext, AuditOptions};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
-use crate::pipeline::Control;
+use crate::pipeline::RunHandle;
 use crate::summary::Summary;
 use crate::walk::Walk;
 
@@ -39,6 +40,8 @@ pub struct Passage {
     pub redundant_lines: u64,
     /// A few of its lines, if [asked for](Passages::excerpts).
     pub excerpt: Vec<String>,
+    /// The opening lines of each of its first places, if [asked for](Passages::quotes).
+    pub(crate) quotes: Vec<Vec<String>>,
 }
 
 /// What [`Passages`] found. The totals leave out the files that were compared against.
@@ -82,13 +85,14 @@ pub struct PassagesReport {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Passages {
-    pub(super) scope: Scope,
+    pub(super) common: AuditOptions,
     pub(super) min_tokens: usize,
     pub(super) min_lines: usize,
     pub(super) ignore_case: bool,
     pub(super) encoding: Encoding,
     pub(super) boilerplate: Vec<PathBuf>,
     pub(super) excerpts: usize,
+    pub(super) quotes: QuoteLimits,
 }
 
 impl Default for Passages {
@@ -98,24 +102,26 @@ impl Default for Passages {
 }
 
 impl Passages {
-    pub(crate) const DEFAULT_MIN_TOKENS: usize = 100;
+    /// The default for [`min_tokens`](Self::min_tokens).
+    pub const DEFAULT_MIN_TOKENS: usize = 100;
 
     /// An audit for passages of 100 tokens or more, with a thread for each core.
     pub fn new() -> Self {
         Self {
-            scope: Scope::default(),
+            common: AuditOptions::default(),
             min_tokens: Self::DEFAULT_MIN_TOKENS,
             min_lines: 1,
             ignore_case: false,
             encoding: Encoding::AUTO,
             boilerplate: Vec::new(),
             excerpts: 0,
+            quotes: QuoteLimits::default(),
         }
     }
 
     /// Uses this many workers; 0 means one for each core. The results do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.scope.threads = threads;
+        self.common.threads = threads;
         self
     }
 
@@ -145,7 +151,7 @@ impl Passages {
 
     /// Keeps only passages shared with `path`, whose copy counts as the original. Each call adds a path.
     pub fn against(mut self, path: impl Into<PathBuf>) -> Self {
-        self.scope.against.push(path.into());
+        self.common.against.push(path.into());
         self
     }
 
@@ -161,6 +167,13 @@ impl Passages {
         self
     }
 
+    /// Quotes up to `lines` lines from each of the first `places` places of the first `passages`
+    /// passages of the report. A place in a stream, or in a file that has changed, gets no lines.
+    pub(crate) fn quotes(mut self, passages: usize, places: usize, lines: usize) -> Self {
+        self.quotes = QuoteLimits { passages, places, lines };
+        self
+    }
+
     /// Audits the files of `walk`. `on_error` is as in [`Dupes::run`](crate::Dupes::run).
     ///
     /// # Errors
@@ -172,6 +185,6 @@ impl Passages {
         walk: &Walk,
         mut on_error: impl FnMut(Error) -> ControlFlow<()>,
     ) -> Result<PassagesReport> {
-        self.run_with(walk, &Control::new(self.scope.threads)?, &mut on_error)
+        Ok(self.run_in(walk, AuditContext::new(&RunHandle::new(), &mut on_error))?.report)
     }
 }

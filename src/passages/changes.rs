@@ -1,16 +1,14 @@
-//! Which passages have a place that the last run, or the baseline, did not.
+//! Comparing passages with the state and the baseline.
 
-use super::{Passage, PassagesReport};
-use crate::state::{Changes, ScanState};
+use super::Passage;
+use crate::state::{GroupStatus, ScanState, record_group};
 
-/// Records every passage, and leaves in `report` those that are to be shown.
-pub(crate) fn keep_new(report: &mut PassagesReport, memory: &ScanState) -> Changes {
-    let judge = |passage: &Passage| {
+/// Records every passage for the next run, and returns the status of each. A passage is new if it
+/// has more places than before.
+pub(super) fn record_passages(state: &ScanState, passages: &[Passage]) -> Vec<GroupStatus> {
+    let record = |passage: &Passage| {
         let paths: Vec<_> = passage.places.iter().map(|place| &*place.path).collect();
-        memory.judge_group(&passage.id, &format!("{} tokens", passage.tokens), &paths, true)
+        record_group(state, &passage.id, &format!("{} tokens", passage.tokens), &paths, true)
     };
-    let verdicts: Vec<_> = report.passages.iter().map(judge).collect();
-    let changes = memory.keep_shown(&mut report.passages, &verdicts);
-    report.summary.findings = report.passages.len() as u64;
-    changes
+    passages.iter().map(record).collect()
 }

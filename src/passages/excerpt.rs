@@ -1,14 +1,13 @@
 //! A few lines of a passage, for a person to know it by.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::document::read_text;
+use super::Passage;
 use super::lexer::{self, Lexeme};
-use super::{Passage, Passages};
-use crate::audit::{Audit, FileIndex, Inventory};
+use super::reread::Rereader;
+use crate::audit::{Audit, FileIndex};
 use crate::error::Result;
 
 const LINES: usize = 3;
@@ -16,52 +15,21 @@ const COLUMNS: usize = 100;
 /// How far into a passage to look for lines that have words.
 const LOOK_BYTES: usize = 4096;
 
-/// The passages whose first copy is in one file.
-#[derive(Default)]
-struct Wanted {
-    indices: Vec<usize>,
-    tokens: Vec<Range<u32>>,
-}
-
-impl Passages {
-    /// `originals` has the file of each passage's first copy, and its tokens in that file.
-    pub(super) fn add_excerpts(
-        &self,
-        audit: &mut Audit<'_>,
-        inventory: &Inventory,
-        streams: &BTreeMap<FileIndex, Vec<u8>>,
-        originals: Vec<(FileIndex, Range<u32>)>,
-        passages: &mut [Passage],
-    ) -> Result<()> {
-        let mut by_file: BTreeMap<FileIndex, Wanted> = BTreeMap::new();
-        for (index, (file, tokens)) in originals.into_iter().enumerate() {
-            let wanted = by_file.entry(file).or_default();
-            wanted.indices.push(index);
-            wanted.tokens.push(tokens);
-        }
-        audit.read_each(
-            "Quoting",
-            inventory,
-            &by_file.keys().copied().collect::<Vec<_>>(),
-            |reader, bytes, file| {
-                let tokens = &by_file[&file].tokens;
-                if let Some(text) = streams.get(&file) {
-                    return Ok(cut(text, tokens));
-                }
-                // A file that has changed since costs only its excerpts: the findings stand.
-                let read = reader
-                    .open(inventory, file)
-                    .and_then(|reading| read_text(reading, self.encoding, bytes));
-                Ok(read.map_or(Vec::new(), |(text, _)| cut(&text, tokens)))
-            },
-            |file, excerpts| {
-                for (&index, excerpt) in by_file[&file].indices.iter().zip(excerpts) {
-                    passages[index].excerpt = excerpt;
-                }
-                Ok(())
-            },
-        )
-    }
+/// Gives an excerpt to each of the first `passages`, one for each item of `originals`. An original
+/// is the file of the passage's first copy, and the range of tokens in that file.
+pub(super) fn add_excerpts(
+    audit: &mut Audit<'_>,
+    rereader: &Rereader<'_>,
+    originals: Vec<(FileIndex, Range<u32>)>,
+    passages: &mut [Passage],
+) -> Result<()> {
+    let requests = originals.into_iter().enumerate();
+    rereader.extract(
+        audit,
+        requests.map(|(index, (file, tokens))| (file, tokens, index)),
+        cut,
+        |index, lines| passages[index].excerpt = lines,
+    )
 }
 
 /// An excerpt for each of `passages`, which are ranges of the tokens of `text`.

@@ -15,50 +15,51 @@ mod excerpt;
 mod intake;
 mod lengthen;
 mod lexer;
+mod paths;
 mod quotes;
+mod reread;
 mod runs;
 mod seeds;
 mod vocabulary;
 mod winnow;
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use crate::audit::{Audit, FileIndex, Inventory, OnError};
+use crate::audit::{Audit, AuditContext, Audited, FileIndex, Inventory};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
-use crate::pipeline::{Control, Phase};
+use crate::pipeline::Phase;
+use crate::state::{compare_groups, retain_shown};
 use crate::walk::Walk;
 pub use api::{Passage, Passages, PassagesReport, Place};
 use candidates::{Candidate, Rules, Span};
-pub(crate) use changes::keep_new;
 use choice::Choice;
 use corpus::Corpus;
 use intake::Intake;
-pub(crate) use quotes::quote;
+use paths::SharedPaths;
+use reread::Rereader;
 use vocabulary::{Spellings, Vocabulary};
 use winnow::Anchor;
 
 impl Passages {
-    pub(crate) fn run_with(
+    /// Like [`Self::run`], with the handle and the state of `context`.
+    pub(crate) fn run_in(
         &self,
         walk: &Walk,
-        control: &Control,
-        on_error: OnError<'_>,
-    ) -> Result<PassagesReport> {
-        self.run_with_hash(walk, control, on_error, &RollingHash::new())
+        context: AuditContext<'_>,
+    ) -> Result<Audited<PassagesReport>> {
+        self.run_with_hash(walk, context, &RollingHash::new())
     }
 
     fn run_with_hash(
         &self,
         walk: &Walk,
-        control: &Control,
-        on_error: OnError<'_>,
+        context: AuditContext<'_>,
         hash: &RollingHash,
-    ) -> Result<PassagesReport> {
+    ) -> Result<Audited<PassagesReport>> {
         if self.min_tokens == 0 {
             return Err(Error::invalid(
                 "a passage cannot have 0 tokens; choose a minimum of 1 or more",
@@ -66,31 +67,59 @@ impl Passages {
         }
         let vocabulary = Vocabulary::new(self.ignore_case);
         let (boilerplate, walk) = self.load_boilerplate(walk, &vocabulary)?;
-        let mut audit = Audit::new(&walk, &self.scope, control, &mut *on_error)?;
+        let state = context.state;
+        let mut audit = Audit::new(&walk, &self.common, context)?;
         let inventory = audit.take_inventory()?;
         let Intake { corpus, anchors, lines, sizes, streams } =
             self.read_all(&mut audit, &inventory, &vocabulary, &boilerplate, hash)?;
         let spellings = vocabulary.into_spellings();
 
-        control.begin(Phase { name: "Comparing", bytes: None });
+        let control = &audit.control;
+        control.begin_phase(Phase { name: "Comparing", total_bytes: None });
         let anchors = if control.is_stopped() { Vec::new() } else { anchors };
         let Choice { passages, covered_lines, redundant_by_file } =
             control.pool().install(|| self.compare(&corpus, anchors, hash));
 
-        let quoted = passages.iter().take(self.excerpts);
-        let originals = quoted.map(|(passage, _)| original(&corpus, passage)).collect();
+        // Which passages come first in the report is not known until the state has hidden some.
+        let may_need_excerpt =
+            if state.is_some() && self.excerpts > 0 { usize::MAX } else { self.excerpts };
+        let originals = passages.iter().take(may_need_excerpt);
+        let mut originals: Vec<_> =
+            originals.map(|(passage, _)| original(&corpus, passage)).collect();
+        let paths = SharedPaths::new(&inventory);
         let mut passages =
-            control.pool().install(|| describe(passages, &corpus, &spellings, &inventory));
+            control.pool().install(|| describe(passages, &corpus, &spellings, &paths));
         drop((corpus, spellings));
-        self.add_excerpts(&mut audit, &inventory, &streams, originals, &mut passages)?;
-        Ok(PassagesReport {
+        let redundant_lines = passages.iter().map(|passage| passage.redundant_lines).sum();
+
+        let changes = state.map(|state| {
+            let statuses = changes::record_passages(state, &passages);
+            retain_shown(&mut passages, &statuses);
+            retain_shown(&mut originals, &statuses);
+            compare_groups(state, &statuses)
+        });
+
+        let rereader = Rereader { inventory: &inventory, encoding: self.encoding, streams };
+        originals.truncate(self.excerpts);
+        excerpt::add_excerpts(&mut audit, &rereader, originals, &mut passages)?;
+        if self.quotes.passages > 0 {
+            quotes::add_quotes(
+                &mut audit,
+                &rereader,
+                self.quotes,
+                paths.file_finder(),
+                &mut passages,
+            )?;
+        }
+        let report = PassagesReport {
             lines,
             covered_lines,
+            redundant_lines,
             hotspot: hotspot(&inventory, &redundant_by_file),
-            redundant_lines: passages.iter().map(|passage| passage.redundant_lines).sum(),
             summary: audit.finish(&inventory, passages.len(), |file| sizes[file as usize]),
             passages,
-        })
+        };
+        Ok(Audited { report, changes, walk_hash: 0 })
     }
 
     fn compare(&self, corpus: &Corpus, anchors: Vec<Anchor>, hash: &RollingHash) -> Choice {
@@ -99,7 +128,7 @@ impl Passages {
             corpus,
             min_tokens,
             min_lines: self.min_lines,
-            has_reference: !self.scope.against.is_empty(),
+            has_reference: !self.common.against.is_empty(),
         };
         let seeds = seeds::find(corpus, anchors, min_tokens, hash);
         let candidates = runs::grow_all(corpus, seeds, min_tokens, |run, out| rules.add(run, out));
@@ -120,15 +149,12 @@ fn describe(
     chosen: Vec<(Candidate, u64)>,
     corpus: &Corpus,
     spellings: &Spellings,
-    inventory: &Inventory,
+    paths: &SharedPaths<'_>,
 ) -> Vec<Passage> {
-    let paths: Vec<OnceLock<Arc<Path>>> = vec![OnceLock::new(); inventory.len()];
     let place = |Span { tokens, lines }: &Span, len| {
         let member = corpus.member_at(tokens.start);
         Place {
-            path: paths[member.file as usize]
-                .get_or_init(|| inventory.path(member.file).into())
-                .clone(),
+            path: paths.get(member.file),
             first_line: u64::from(lines.start - member.lines.start) + 1,
             last_line: u64::from(lines.end - member.lines.start),
             repeats: tokens.end - tokens.start > len,
@@ -140,6 +166,7 @@ fn describe(
         places: places.iter().map(|span| place(span, len)).collect(),
         redundant_lines,
         excerpt: Vec::new(),
+        quotes: Vec::new(),
     };
     chosen.into_par_iter().map(passage).collect()
 }
@@ -161,11 +188,11 @@ fn hotspot(inventory: &Inventory, by_file: &[(FileIndex, u64)]) -> Option<(PathB
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pipeline::RunHandle;
 
     /// Modulo 3, a third of all windows collide.
     #[test]
     fn the_report_does_not_depend_on_the_hash() {
-        let control = Control::new(2).unwrap();
         for seed in 0..60 {
             let mut random = fastrand::Rng::with_seed(seed);
             let folder = tempfile::tempdir().unwrap();
@@ -185,17 +212,14 @@ mod tests {
                 )
                 .unwrap();
             }
-            let passages =
-                Passages::new().min_tokens(random.usize(1..25)).min_lines(random.usize(1..4));
+            let passages = Passages::new()
+                .threads(2)
+                .min_tokens(random.usize(1..25))
+                .min_lines(random.usize(1..4));
             let run = |hash: RollingHash| {
-                passages
-                    .run_with_hash(
-                        &Walk::new([folder.path()]),
-                        &control,
-                        &mut |error| panic!("{error}"),
-                        &hash,
-                    )
-                    .unwrap()
+                let (handle, mut on_error) = (RunHandle::new(), |error| panic!("{error}"));
+                let context = AuditContext::new(&handle, &mut on_error);
+                passages.run_with_hash(&Walk::new([folder.path()]), context, &hash).unwrap().report
             };
             let expected = run(RollingHash::new());
             for prime in [3, 101, 65_537] {

@@ -1,36 +1,28 @@
-//! What the threads of a run share: how many there are, how far they are, and whether to stop.
+//! What the threads of one run share: the thread pool, the progress and the stop flag.
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::handle::{Phase, RunHandle};
 use crate::error::{Error, Result};
 
 /// Beyond this, threads only cost memory.
 const MAX_THREADS: usize = 512;
 
-/// One of the passes of a run that has several.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Phase {
-    pub(crate) name: &'static str,
-    /// How much it will read, if that is known.
-    pub(crate) bytes: Option<u64>,
-}
-
+/// The inner side of a [`RunHandle`], for the length of one run.
 #[derive(Debug)]
 pub(crate) struct Control {
     pool: ThreadPool,
-    stopped: AtomicBool,
-    files: AtomicU64,
-    bytes: AtomicU64,
-    phase: Mutex<Option<Phase>>,
+    is_stopped: AtomicBool,
+    handle: RunHandle,
 }
 
 impl Control {
-    /// With 0 threads, there is one for each core.
-    pub(crate) fn new(threads: usize) -> Result<Self> {
+    /// Starts `threads` workers, or one for each core if that is 0, and resets the progress of
+    /// `handle`.
+    pub(crate) fn new(threads: usize, handle: &RunHandle) -> Result<Self> {
         let threads =
             NonZeroUsize::new(threads).or_else(|| std::thread::available_parallelism().ok());
         let threads = threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS);
@@ -39,13 +31,8 @@ impl Control {
         let pool = pool.map_err(|cause| {
             Error::limit(format!("cannot start {threads} threads: {cause}; ask for fewer"))
         })?;
-        Ok(Self {
-            pool,
-            stopped: AtomicBool::new(false),
-            files: AtomicU64::new(0),
-            bytes: AtomicU64::new(0),
-            phase: Mutex::new(None),
-        })
+        handle.reset_progress(None);
+        Ok(Self { pool, is_stopped: AtomicBool::new(false), handle: handle.clone() })
     }
 
     pub(crate) fn threads(&self) -> usize {
@@ -56,33 +43,53 @@ impl Control {
         &self.pool
     }
 
+    /// Ends this run early. The handle is not cancelled, so it can be used for another run.
     pub(crate) fn stop(&self) {
-        self.stopped.store(true, SeqCst);
+        self.is_stopped.store(true, SeqCst);
     }
 
+    /// Whether this run was stopped or its handle was cancelled.
     pub(crate) fn is_stopped(&self) -> bool {
-        self.stopped.load(SeqCst)
+        self.is_stopped.load(SeqCst) || self.handle.is_cancelled()
     }
 
-    /// Starts counting anew, for the progress bar only.
-    pub(crate) fn begin(&self, phase: Phase) {
-        self.files.store(0, Relaxed);
-        self.bytes.store(0, Relaxed);
-        *self.phase.lock().unwrap_or_else(PoisonError::into_inner) = Some(phase);
+    /// Makes the progress show `phase`, and count from zero.
+    pub(crate) fn begin_phase(&self, phase: Phase) {
+        self.handle.reset_progress(Some(phase));
     }
 
-    pub(crate) fn phase(&self) -> Option<Phase> {
-        *self.phase.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Notes work done, for the progress bar only.
+    /// Adds finished work to the progress. The run's summary is counted separately.
     pub(crate) fn advance(&self, files: u64, bytes: u64) {
-        self.files.fetch_add(files, Relaxed);
-        self.bytes.fetch_add(bytes, Relaxed);
+        self.handle.advance(files, bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stopping_ends_one_run_and_cancelling_ends_every_run() {
+        let handle = RunHandle::new();
+        let [first, second] = [(); 2].map(|()| Control::new(1, &handle).unwrap());
+        first.stop();
+        assert!(first.is_stopped() && !second.is_stopped() && !handle.is_cancelled());
+        handle.cancel();
+        assert!(second.is_stopped() && Control::new(1, &handle).unwrap().is_stopped());
     }
 
-    /// The files and bytes done so far.
-    pub(crate) fn progress(&self) -> (u64, u64) {
-        (self.files.load(Relaxed), self.bytes.load(Relaxed))
+    #[test]
+    fn each_phase_and_each_run_counts_from_zero() {
+        let handle = RunHandle::new();
+        let control = Control::new(1, &handle).unwrap();
+        control.advance(5, 50);
+        control.begin_phase(Phase { name: "Hashing", total_bytes: Some(90) });
+        control.advance(1, 20);
+        let progress = handle.progress();
+        assert_eq!((progress.files, progress.bytes), (1, 20));
+        assert_eq!((progress.phase, progress.total_bytes), (Some("Hashing"), Some(90)));
+
+        Control::new(1, &handle).unwrap();
+        assert_eq!(handle.progress(), Default::default());
     }
 }

@@ -7,6 +7,7 @@
 //! big file: see [`TaskQueue`].
 
 mod control;
+mod handle;
 mod results;
 mod task_queue;
 
@@ -17,7 +18,9 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::summary::Summary;
-pub(crate) use control::{Control, Phase};
+pub(crate) use control::Control;
+pub(crate) use handle::Phase;
+pub use handle::{Progress, RunHandle};
 use results::Delivery;
 pub(crate) use results::{ResultBuffer, ResultSender};
 pub(crate) use task_queue::{Pending, TaskQueue};
@@ -167,7 +170,7 @@ fn run_batch<'job, J: Job>(
         for item in opened.drain(..) {
             sender.check_stop()?;
             let outcome = item.and_then(|item| job.run(worker, item, sender));
-            sender.settle(outcome)?;
+            sender.record_outcome(outcome)?;
         }
     }
     sender.flush()

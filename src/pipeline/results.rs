@@ -60,7 +60,7 @@ impl<'batch, 'job, P: ResultBuffer> ResultSender<'batch, 'job, P> {
     }
 
     /// One for a trial run, of which only the totals are kept.
-    pub(crate) fn muted(&self) -> Self {
+    pub(crate) fn discarding(&self) -> Self {
         Self::new(None, self.tasks, self.control)
     }
 
@@ -92,7 +92,7 @@ impl<'batch, 'job, P: ResultBuffer> ResultSender<'batch, 'job, P> {
     }
 
     /// Reports an error that does not end the work on the item.
-    pub(crate) fn report(&mut self, error: Error) -> Result<(), Halt> {
+    pub(crate) fn send_error(&mut self, error: Error) -> Result<(), Halt> {
         self.totals.errors += 1;
         self.deliver(Some(error))
     }
@@ -103,14 +103,14 @@ impl<'batch, 'job, P: ResultBuffer> ResultSender<'batch, 'job, P> {
     }
 
     /// Accounts for how an item ended. Only [`Halt::Stopped`] is passed on.
-    pub(crate) fn settle(&mut self, outcome: Result<(), Halt>) -> Result<(), Halt> {
+    pub(crate) fn record_outcome(&mut self, outcome: Result<(), Halt>) -> Result<(), Halt> {
         match outcome {
             Ok(()) => self.flush_if_full(),
             Err(Halt::Skipped(reason)) => {
                 self.totals.skip(reason);
                 Ok(())
             }
-            Err(Halt::Failed(error)) => self.report(error),
+            Err(Halt::Failed(error)) => self.send_error(error),
             Err(Halt::Stopped) => Err(Halt::Stopped),
         }
     }

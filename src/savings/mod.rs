@@ -9,9 +9,9 @@ mod store;
 use std::ops::{ControlFlow, RangeInclusive};
 use std::path::PathBuf;
 
-use crate::audit::{Audit, OnError, Scope};
+use crate::audit::{Audit, AuditContext, AuditOptions, Audited};
 use crate::error::{Error, Result};
-use crate::pipeline::Control;
+use crate::pipeline::RunHandle;
 use crate::summary::Summary;
 use crate::walk::Walk;
 use chunker::Chunker;
@@ -73,7 +73,7 @@ pub struct SavingsReport {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Savings {
-    scope: Scope,
+    common: AuditOptions,
     chunk_size: Option<u64>,
 }
 
@@ -85,13 +85,13 @@ impl Savings {
 
     /// Uses this many workers; 0 means one for each core. The results do not depend on it.
     pub fn threads(mut self, threads: usize) -> Self {
-        self.scope.threads = threads;
+        self.common.threads = threads;
         self
     }
 
     /// Leaves out binary files.
     pub fn skip_binary(mut self, yes: bool) -> Self {
-        self.scope.skip_binary = yes;
+        self.common.skip_binary = yes;
         self
     }
 
@@ -112,18 +112,19 @@ impl Savings {
         walk: &Walk,
         mut on_error: impl FnMut(Error) -> ControlFlow<()>,
     ) -> Result<SavingsReport> {
-        self.run_with(walk, &Control::new(self.scope.threads)?, &mut on_error)
+        Ok(self.run_in(walk, AuditContext::new(&RunHandle::new(), &mut on_error))?.report)
     }
 
-    pub(crate) fn run_with(
+    /// Like [`Self::run`], with the handle of `context`. Totals cannot be new or known, so the
+    /// result has no changes.
+    pub(crate) fn run_in(
         &self,
         walk: &Walk,
-        control: &Control,
-        on_error: OnError<'_>,
-    ) -> Result<SavingsReport> {
+        context: AuditContext<'_>,
+    ) -> Result<Audited<SavingsReport>> {
         let chunk_size = self.chunk_size.unwrap_or(DEFAULT_CHUNK_SIZE);
         let chunker = Chunker::new(chunk_size)?;
-        let mut audit = Audit::new(walk, &self.scope, control, &mut *on_error)?;
+        let mut audit = Audit::new(walk, &self.common, context)?;
         let mut waiting = Waiting::default();
         let inventory = audit.take_inventory_reading(
             |reading, buffer| chunker.chunks(reading, buffer),
@@ -153,7 +154,7 @@ impl Savings {
 
         let directories = directories::rank(&inventory, store.shares);
         let Share { bytes, by_files, by_chunks } = store.total;
-        Ok(SavingsReport {
+        let report = SavingsReport {
             unique_file_bytes: bytes - by_files,
             unique_chunk_bytes: bytes - by_files - by_chunks,
             chunks: store.chunk_count,
@@ -162,6 +163,7 @@ impl Savings {
             chunk_size_limits: chunker.sizes(),
             summary: audit.finish(&inventory, directories.len(), |file| store.sizes[file as usize]),
             directories,
-        })
+        };
+        Ok(Audited { report, changes: None, walk_hash: 0 })
     }
 }

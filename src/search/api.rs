@@ -8,7 +8,7 @@ use super::{Input, Occurrence, Report, SearchJob, Settings};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::matcher::{Match, Matcher};
-use crate::pipeline::{self, Control, Event};
+use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::summary::Summary;
 use crate::walk::Walk;
 
@@ -113,10 +113,15 @@ impl<'a> Search<'a> {
     ) -> Result<Summary> {
         let report = Findings(self.matcher);
         let job = SearchJob::new(self.matcher, walk, &self.settings, &report, None);
-        pipeline::run(&job, walk.entries()?, &Control::new(self.threads)?, |event| match event {
-            Event::Results(findings) => findings.into_iter().map(Ok).try_for_each(&mut take),
-            Event::Error(error) => take(Err(error)),
-        })
+        pipeline::run(
+            &job,
+            walk.entries()?,
+            &Control::new(self.threads, &RunHandle::new())?,
+            |event| match event {
+                Event::Results(findings) => findings.into_iter().map(Ok).try_for_each(&mut take),
+                Event::Error(error) => take(Err(error)),
+            },
+        )
     }
 }
 

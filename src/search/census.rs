@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use crate::blocks::Block;
 use crate::key::{Key, key};
 use crate::matcher::{Hit, Matcher};
-use crate::state::{Mark, Recalled};
+use crate::state::{FindingCount, History};
 use crate::sys;
 
 /// How much of its line, on each side, tells one occurrence from another.
@@ -21,7 +21,7 @@ const MAX_HINTS: usize = 4096;
 pub(super) struct Counted {
     pub(super) pattern: u32,
     pub(super) path: PathBuf,
-    mark: Mark,
+    mark: FindingCount,
     veil: Veil,
 }
 
@@ -48,7 +48,7 @@ impl Veil {
 #[derive(Debug)]
 pub(super) struct Census<'a> {
     /// `None` hides everything.
-    recalled: Option<Recalled<'a>>,
+    history: Option<History<'a>>,
     /// The identities that are known to have more occurrences than before.
     grown: HashSet<Key>,
     /// The length of the file's own path. Those of its members go on from there.
@@ -60,21 +60,21 @@ pub(super) struct Census<'a> {
 }
 
 impl<'a> Census<'a> {
-    /// Hides as many occurrences as were `recalled`, or all.
-    pub(super) fn new(file: &Path, recalled: Option<Recalled<'a>>) -> Self {
+    /// Hides as many occurrences as were `history`, or all.
+    pub(super) fn new(file: &Path, history: Option<History<'a>>) -> Self {
         let (grown, counted, input, ids) = Default::default();
-        Self { recalled, grown, path_len: file.as_os_str().len(), counted, input, ids }
+        Self { history, grown, path_len: file.as_os_str().len(), counted, input, ids }
     }
 
-    /// For reading the same file again. Where there are more occurrences than were `recalled`, it
+    /// For reading the same file again. Where there are more occurrences than were `history`, it
     /// shows those whose surroundings are unknown.
-    pub(super) fn again(&self, file: &Path, recalled: Recalled<'a>) -> Self {
+    pub(super) fn again(&self, file: &Path, history: History<'a>) -> Self {
         let has_grown = |id: &Key| {
-            recalled.hidden(*id).is_some_and(|hidden| hidden.count < self.counted[id].mark.count)
+            history.hidden(*id).is_some_and(|hidden| hidden.count < self.counted[id].mark.count)
         };
         Self {
             grown: self.counted.keys().copied().filter(has_grown).collect(),
-            ..Self::new(file, Some(recalled))
+            ..Self::new(file, Some(history))
         }
     }
 
@@ -94,7 +94,7 @@ impl<'a> Census<'a> {
                 .entry(hit.pattern)
                 .or_insert_with(|| key(&[member, matcher.pattern(hit.pattern)]));
             let Counted { mark, veil, .. } = self.counted.entry(id).or_insert_with(|| {
-                let veil = match self.recalled.map(|recalled| recalled.hidden(id)) {
+                let veil = match self.history.map(|history| history.hidden(id)) {
                     None => Veil::First(u64::MAX),
                     Some(Some(hidden)) if self.grown.contains(&id) => Veil::Known(
                         hidden.hints.iter().copied().take(hidden.count as usize).collect(),
@@ -104,7 +104,7 @@ impl<'a> Census<'a> {
                 Counted {
                     pattern: hit.pattern,
                     path: self.input.clone(),
-                    mark: Mark { id, ..Mark::default() },
+                    mark: FindingCount { id, ..FindingCount::default() },
                     veil,
                 }
             });
@@ -120,8 +120,8 @@ impl<'a> Census<'a> {
     }
 
     /// As they are stored.
-    pub(super) fn marks(&self) -> Vec<Mark> {
-        let mut marks: Vec<Mark> =
+    pub(super) fn marks(&self) -> Vec<FindingCount> {
+        let mut marks: Vec<FindingCount> =
             self.counted.values().map(|counted| counted.mark.clone()).collect();
         marks.iter_mut().for_each(|mark| mark.hints.sort_unstable());
         marks.sort_unstable_by_key(|mark| mark.id);

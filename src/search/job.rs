@@ -111,7 +111,7 @@ impl<'a, R: Report> SearchJob<'a, R> {
         source.read(entry, opened, &mut |input| {
             let input = match input {
                 Ok(input) => input,
-                Err(halt) => return sender.settle(Err(halt)),
+                Err(halt) => return sender.record_outcome(Err(halt)),
             };
             let path = input.location.as_path();
             match input.content {

@@ -9,7 +9,7 @@ use crate::halt::Halt;
 use crate::key::Key;
 use crate::patterns::Catalog;
 use crate::pipeline::ResultSender;
-use crate::state::{Caption, Changes, Mark, Recalled, Record, ScanState};
+use crate::state::{BaselineCaption, Changes, FindingCount, History, ScanState, SubjectRecord};
 use crate::summary::Summary;
 use crate::sys;
 use crate::walk::Entry;
@@ -30,10 +30,10 @@ impl<'a> Watch<'a> {
 
     /// To be called once, when every file is done.
     pub(crate) fn settle(&self) -> Changes {
-        let fewer = |old: &Record, now: &Record| {
+        let fewer = |old: &SubjectRecord, now: &SubjectRecord| {
             old.marks.iter().map(|mark| mark.count.saturating_sub(now.count(mark.id))).sum()
         };
-        self.memory.settle(self.new.load(Relaxed), self.known.load(Relaxed), fewer)
+        self.memory.compare_with_earlier(self.new.load(Relaxed), self.known.load(Relaxed), fewer)
     }
 
     pub(super) fn run<'job, R: Report>(
@@ -45,30 +45,30 @@ impl<'a> Watch<'a> {
     ) -> Result<(), Halt> {
         let (memory, stamp) = (self.memory, worker.opener.stamp(entry)?);
         let subject = memory.identities.key(&entry.path);
-        let recalled = memory.recall(subject);
+        let history = memory.history(subject);
         let can_read_twice = stamp.is_regular && !entry.is_stdin();
         let cached = memory
             .cached(subject, &stamp, self.settings)
             .filter(|_| can_read_twice && !memory.writes_baseline());
-        if let Some((totals, record)) = cached.and_then(decode).zip(recalled.state())
-            && recalled.hides_all(&record.marks)
+        if let Some((totals, record)) = cached.and_then(decode).zip(history.state())
+            && history.hides_all(&record.marks)
         {
             sender.totals.add(&totals);
             sender.control.advance(1, stamp.size);
-            self.count(&record.marks, recalled);
+            self.count(&record.marks, history);
             memory.keep_cached(subject);
             return Ok(());
         }
 
         let mut census =
-            Census::new(&entry.path, Some(recalled).filter(|_| !memory.writes_baseline()));
+            Census::new(&entry.path, Some(history).filter(|_| !memory.writes_baseline()));
         let mut finished = None;
-        if can_read_twice && recalled.hides_any() && !memory.writes_baseline() {
+        if can_read_twice && history.hides_any() && !memory.writes_baseline() {
             // Which occurrences are new is known only once all are counted.
             let (first, totals) =
-                read(job, worker, entry, Census::new(&entry.path, None), &mut sender.muted())?;
-            census = first.again(&entry.path, recalled);
-            if totals.errors == 0 && recalled.hides_all(&first.marks()) {
+                read(job, worker, entry, Census::new(&entry.path, None), &mut sender.discarding())?;
+            census = first.again(&entry.path, history);
+            if totals.errors == 0 && history.hides_all(&first.marks()) {
                 sender.totals.add(&totals);
                 finished = Some((first, totals));
             }
@@ -77,7 +77,7 @@ impl<'a> Watch<'a> {
             finished.map_or_else(|| read(job, worker, entry, census, sender), Ok)?;
 
         let marks = census.marks();
-        self.count(&marks, recalled);
+        self.count(&marks, history);
         let is_whole = totals.errors == 0;
         if !is_whole {
             memory.mark_unreadable(Some(&entry.path));
@@ -87,7 +87,7 @@ impl<'a> Watch<'a> {
             && ((stamp.size == 0 && totals.bytes > 0)
                 || sys::is_on_pseudo_file_system(&entry.path));
         let payload = (is_whole && can_read_twice && !is_made_up).then(|| encode(&totals));
-        let record = Record {
+        let record = SubjectRecord {
             places: if marks.is_empty() {
                 Vec::new()
             } else {
@@ -104,14 +104,17 @@ impl<'a> Watch<'a> {
                 .redactor
                 .as_mut()
                 .map_or_else(|| path.to_vec(), |redactor| redactor.bytes(path));
-            Caption { place, what: self.catalog.name(job.matcher(), counted.pattern).into() }
+            BaselineCaption {
+                place,
+                what: self.catalog.name(job.matcher(), counted.pattern).into(),
+            }
         });
         Ok(())
     }
 
-    fn count(&self, marks: &[Mark], recalled: Recalled<'_>) {
+    fn count(&self, marks: &[FindingCount], history: History<'_>) {
         for mark in marks {
-            let known = mark.count.min(recalled.known(mark.id));
+            let known = mark.count.min(history.known(mark.id));
             self.known.fetch_add(known, Relaxed);
             self.new.fetch_add(mark.count - known, Relaxed);
         }
@@ -130,7 +133,7 @@ fn read<'job, R: Report>(
     worker.census = Some(census);
     let outcome = job.search_entry(worker, entry, sender);
     let census = worker.census.take().expect("it was put there above");
-    sender.settle(outcome)?;
+    sender.record_outcome(outcome)?;
     Ok((census, sender.all_totals().since(&before)))
 }
 

@@ -3,14 +3,25 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use super::{Caption, Key, Mark, Records};
+use super::record::{FindingCount, Records};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
+use crate::key::Key;
 
 const VERSION: u32 = 1;
 const HEADER: &str = "# rollscan baseline ";
 const COLUMNS: &str = "# where\twhat\tcount\tidentity\thints";
 
+/// The two columns of a line that are only for people. The caller must already have redacted them.
+#[derive(Default)]
+pub(crate) struct BaselineCaption {
+    /// The `where` column: the path of the finding.
+    pub(crate) place: Vec<u8>,
+    /// The `what` column, such as a pattern's name or "identical files".
+    pub(crate) what: Vec<u8>,
+}
+
+/// Fails unless the file is a baseline for `command`.
 pub(super) fn read(path: &Path, command: &str) -> Result<Records> {
     let bytes = std::fs::read(path).map_err(|cause| match cause.kind() {
         std::io::ErrorKind::NotFound => {
@@ -64,7 +75,7 @@ fn check_header(header: Option<&str>, command: &str) -> Result<()> {
 }
 
 /// The identity is the key and the mark's id, in 16 hex digits each.
-fn parse_line(line: &str) -> Option<(Key, Mark)> {
+fn parse_line(line: &str) -> Option<(Key, FindingCount)> {
     let mut fields = line.split('\t').skip(2).map(str::trim);
     let count = fields.next()?.parse().ok()?;
     let identity = u128::from_str_radix(fields.next().filter(|hex| hex.len() == 32)?, 16).ok()?;
@@ -72,11 +83,11 @@ fn parse_line(line: &str) -> Option<(Key, Mark)> {
     let mut hints: Vec<u32> =
         hints.map(|hint| u32::from_str_radix(hint, 16).ok()).collect::<Option<_>>()?;
     hints.sort_unstable();
-    Some(((identity >> 64) as Key, Mark { id: identity as Key, count, hints }))
+    Some(((identity >> 64) as Key, FindingCount { id: identity as Key, count, hints }))
 }
 
 /// One finding as a line, without its end.
-pub(super) fn line(caption: &Caption, key: Key, mark: &Mark) -> String {
+pub(super) fn format_line(caption: &BaselineCaption, key: Key, mark: &FindingCount) -> String {
     let (place, what) = (cell(&caption.place), cell(&caption.what));
     let mut line = format!("{place}\t{what}\t{}\t{key:016x}{:016x}", mark.count, mark.id);
     for (index, hint) in mark.hints.iter().enumerate() {
@@ -102,7 +113,7 @@ fn cell(text: &[u8]) -> String {
 }
 
 /// The whole file.
-pub(super) fn text(command: &str, mut lines: Vec<String>) -> String {
+pub(super) fn format_file(command: &str, mut lines: Vec<String>) -> String {
     lines.sort_unstable();
     lines
         .iter()

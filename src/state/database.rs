@@ -8,19 +8,14 @@ use std::path::Path;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension};
 
-use super::{Key, Record, Records, key};
+use super::record::{RecordUpdate, Records, SubjectRecord};
 use crate::error::{Error, Result};
+use crate::key::{Key, key};
 
 /// SQLite's `user_version`.
 const VERSION: u32 = 1;
 /// SQLite's header, up to the end of that version.
 const HEADER_BYTES: usize = 64;
-
-pub(super) struct Change<'a> {
-    pub(super) key: Key,
-    pub(super) old: Option<&'a Record>,
-    pub(super) new: Option<&'a Record>,
-}
 
 /// Why the database could not be read. Only a damaged one may be set aside.
 pub(super) enum Fault {
@@ -68,7 +63,11 @@ pub(super) fn read(path: &Path, command: &str) -> Result<Records, Fault> {
     if sum == expected { Ok(records) } else { Err(garbled()) }
 }
 
-pub(super) fn write(path: &Path, command: &str, changes: &[Change<'_>]) -> rusqlite::Result<()> {
+pub(super) fn write(
+    path: &Path,
+    command: &str,
+    updates: &[RecordUpdate<'_>],
+) -> rusqlite::Result<()> {
     let mut database = open(path)?;
     let transaction = database.transaction()?;
     transaction.execute_batch(&format!(
@@ -83,7 +82,7 @@ pub(super) fn write(path: &Path, command: &str, changes: &[Change<'_>]) -> rusql
     let mut put =
         transaction.prepare(&format!("INSERT OR REPLACE INTO {command} VALUES (?, ?)"))?;
     let mut delete = transaction.prepare(&format!("DELETE FROM {command} WHERE key = ?"))?;
-    for &Change { key, old, new } in changes {
+    for &RecordUpdate { key, old, new } in updates {
         sum = sum.wrapping_sub(old.map_or(0, |old| checksum(key, &encode(old))));
         match new.map(encode) {
             Some(value) => {
@@ -112,7 +111,7 @@ fn checksum(row: Key, value: &[u8]) -> u64 {
     key(&[&row.to_le_bytes(), value])
 }
 
-fn encode(record: &Record) -> Vec<u8> {
+fn encode(record: &SubjectRecord) -> Vec<u8> {
     postcard::to_allocvec(record).expect("a record is only numbers and lists")
 }
 

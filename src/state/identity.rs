@@ -37,7 +37,7 @@ impl Identities {
     }
 
     /// The place that an error at `shown` leaves in doubt.
-    pub(crate) fn place_of_error(&self, shown: Option<&Path>) -> Key {
+    pub(crate) fn error_key(&self, shown: Option<&Path>) -> Key {
         match shown.filter(|&shown| self.only_root.as_deref() != Some(shown)) {
             Some(shown) => self.key(shown),
             None => path_key(Path::new("")),

@@ -1,246 +1,262 @@
-//! What one run knows from before, and what it finds out for the next.
+//! What one run knows from earlier runs, and what it records for the next.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use foldhash::HashSet;
 
-use super::database::Change;
-use super::{Cached, Identities, Key, Lock, Mark, Recalled, Record, Records, baseline, key};
+use super::baseline::{self, BaselineCaption};
+use super::changes::Changes;
+use super::directory::State;
+use super::history::History;
+use super::identity::Identities;
+use super::options::StateOptions;
+use super::record::{CacheEntry, FindingCount, RecordUpdate, Records, SubjectRecord};
 use crate::error::{Error, Result};
-use crate::walk::Stamp;
+use crate::key::{Key, key};
+use crate::output::OutputFile;
+use crate::sys::Stamp;
+use crate::walk::Walk;
 
-/// A file changed as lately as this could change again without its times showing it.
-const SETTLING_TIME: Duration = Duration::from_secs(3);
+/// A file that changed more recently than this is not cached. Timestamps are coarse on some file
+/// systems, so the file could change again and keep the same times.
+const MIN_CACHED_AGE: Duration = Duration::from_secs(3);
 
-/// How a baseline describes a finding to a person. Secrets must already be out of it.
-#[derive(Default)]
-pub(crate) struct Caption {
-    pub(crate) place: Vec<u8>,
-    pub(crate) what: Vec<u8>,
-}
-
-/// How a run differs from the last, or from the baseline.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Changes {
-    pub(crate) new: u64,
-    pub(crate) known: u64,
-    pub(crate) resolved: u64,
-    pub(crate) cached_files: u64,
-}
-
-impl Changes {
-    /// In the summary.
-    pub(crate) const NAMES: [&str; 4] = ["new", "known", "resolved", "cached_files"];
-
-    pub(crate) fn totals(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
-        Self::NAMES.into_iter().zip([self.new, self.known, self.resolved, self.cached_files])
-    }
-}
-
-/// What this run has found out so far.
+/// What this run has recorded so far.
 #[derive(Debug, Default)]
-struct Learned {
+struct CurrentRun {
     records: Records,
-    /// Records of the state that hold as they are.
+    /// The subjects whose records in the state are still correct.
     unchanged: HashSet<Key>,
-    /// The places that could not be read.
-    in_doubt: HashSet<Key>,
+    /// The keys of the paths that could not be read.
+    unreadable: HashSet<Key>,
     baseline_lines: Vec<String>,
     cached_files: u64,
 }
 
-/// Shared by all workers.
+/// The state and the baseline during one run. All workers share it.
 #[derive(Debug)]
 pub(crate) struct ScanState {
     pub(crate) identities: Identities,
     command: &'static str,
-    /// `None` without a state directory.
-    state: Option<Records>,
-    baseline: Records,
-    shows_all: bool,
+    /// The state directory, which stays locked for as long as this lives.
+    state: Option<State>,
+    /// The last run's records. Empty without a state directory.
+    state_records: Records,
+    baseline_records: Records,
+    /// The baseline's path, if [`Self::save`] is to replace the file.
+    baseline_to_update: Option<PathBuf>,
+    show_all: bool,
     is_shard: bool,
-    writes_baseline: bool,
-    /// In nanoseconds, as a [`Stamp`] has its times.
-    settled_before: i64,
-    learned: Mutex<Learned>,
+    /// Only files that last changed before this time are cached. In nanoseconds, as in a [`Stamp`].
+    cache_cutoff: i64,
+    current: Mutex<CurrentRun>,
 }
 
 impl ScanState {
-    /// With `shows_all`, the state hides nothing; or, if there is none, the baseline.
-    pub(crate) fn new(
+    /// Reads what the baseline and the state hold for `command`. `None` if `options` has neither.
+    ///
+    /// A damaged state is moved aside, and the run starts with an empty state. The `String` is then
+    /// a note that tells the user.
+    pub(crate) fn load(
+        options: StateOptions,
         command: &'static str,
-        identities: Identities,
-        shows_all: bool,
+        walk: &Walk,
         is_shard: bool,
-    ) -> Self {
+    ) -> Result<Option<(Self, Option<String>)>> {
+        let StateOptions { state, baseline, update_baseline, show_all } = options;
+        if state.is_none() && baseline.is_none() {
+            return Ok(None);
+        }
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        Self {
-            identities,
+        let baseline_records = match &baseline {
+            // An update may create the file. An existing file is still read, so that nothing but a
+            // baseline is ever replaced.
+            Some(path) if !update_baseline || path.metadata().is_ok_and(|file| file.len() > 0) => {
+                baseline::read(path, command)?
+            }
+            _ => Records::default(),
+        };
+        let (state_records, damage_note) =
+            state.as_ref().map(|state| state.load(command)).transpose()?.unwrap_or_default();
+        let scan_state = Self {
+            identities: Identities::of(walk),
             command,
-            state: None,
-            baseline: Records::default(),
-            shows_all,
+            state,
+            state_records,
+            baseline_records,
+            baseline_to_update: baseline.filter(|_| update_baseline),
+            show_all,
             is_shard,
-            writes_baseline: false,
-            settled_before: now.saturating_sub(SETTLING_TIME).as_nanos() as i64,
-            learned: Mutex::default(),
-        }
+            cache_cutoff: now.saturating_sub(MIN_CACHED_AGE).as_nanos() as i64,
+            current: Mutex::default(),
+        };
+        Ok(Some((scan_state, damage_note)))
     }
 
-    /// Returns a note if the state was damaged.
-    pub(crate) fn load_state(&mut self, lock: &Lock) -> Result<Option<String>> {
-        let (records, note) = lock.load(self.command)?;
-        self.state = Some(records);
-        Ok(note)
-    }
-
-    /// With `update`, the file need not exist. If it does it must be a baseline, since it will be replaced.
-    pub(crate) fn load_baseline(&mut self, path: &Path, update: bool) -> Result<()> {
-        self.writes_baseline = update;
-        if !update || path.metadata().is_ok_and(|file| file.len() > 0) {
-            self.baseline = baseline::read(path, self.command)?;
-        }
-        Ok(())
-    }
-
-    /// Every finding is then accepted, and none is reported.
+    /// Whether this run updates the baseline. If so, it accepts every finding and reports none.
     pub(crate) fn writes_baseline(&self) -> bool {
-        self.writes_baseline
+        self.baseline_to_update.is_some()
     }
 
-    /// A hash of what decides the report, apart from the state's own records.
-    pub(crate) fn settings(&self) -> Key {
-        let accepted = self.baseline.iter().flat_map(|(&subject, record)| {
-            record.marks.iter().map(move |mark| [subject, mark.id, mark.count])
+    /// A hash of the baseline's findings and of the options that decide what is reported. The shards
+    /// of a run must agree on it. It leaves out the state's records, which differ between shards.
+    pub(crate) fn settings_key(&self) -> Key {
+        let accepted = self.baseline_records.iter().flat_map(|(&subject, record)| {
+            record.marks.iter().map(move |finding| [subject, finding.id, finding.count])
         });
         let hashes = accepted.map(|words| key(&[words.map(u64::to_le_bytes).as_flattened()]));
-        hashes.fold(key(&[&[self.has_cache().into(), self.shows_all.into()]]), Key::wrapping_add)
+        hashes.fold(key(&[&[self.has_cache().into(), self.show_all.into()]]), Key::wrapping_add)
     }
 
+    /// Whether there is a state directory. A baseline caches nothing.
     pub(crate) fn has_cache(&self) -> bool {
         self.state.is_some()
     }
 
-    pub(crate) fn recall(&self, subject: Key) -> Recalled<'_> {
-        Recalled {
-            state: self.state.as_ref().and_then(|state| state.get(&subject)),
-            baseline: self.baseline.get(&subject),
-            state_hides: !self.shows_all,
-            baseline_hides: !self.shows_all || self.state.is_some(),
+    pub(crate) fn history(&self, subject: Key) -> History<'_> {
+        History {
+            state: self.state_records.get(&subject),
+            baseline: self.baseline_records.get(&subject),
+            state_hides: !self.show_all,
+            baseline_hides: !self.show_all || self.state.is_some(),
         }
     }
 
-    /// What was cached for `subject`, if the file and the `settings` are still the same.
+    /// The payload cached for `subject`, unless the file or the `settings` have changed since.
     pub(crate) fn cached(&self, subject: Key, stamp: &Stamp, settings: Key) -> Option<&[u8]> {
-        let cached = self.recall(subject).state?.cached.as_ref()?;
-        (cached.seal == seal(stamp, settings)).then_some(&cached.payload)
+        let entry = self.state_records.get(&subject)?.cached.as_ref()?;
+        (entry.fingerprint == fingerprint(stamp, settings)).then_some(&entry.payload)
     }
 
-    /// `None` unless any later change to the file is sure to show in its stamp. The stamp must be
-    /// from before the file was read.
-    pub(crate) fn cache(&self, stamp: &Stamp, settings: Key, payload: Vec<u8>) -> Option<Cached> {
-        let is_safe =
-            stamp.is_regular && stamp.times.iter().all(|&time| time < self.settled_before);
-        (is_safe && self.has_cache()).then(|| Cached { seal: seal(stamp, settings), payload })
+    /// A cache entry to put in the file's record. `stamp` must be from before the file was read.
+    ///
+    /// `None` without a state directory, or if a later change to the file might not alter its stamp.
+    pub(crate) fn cache(
+        &self,
+        stamp: &Stamp,
+        settings: Key,
+        payload: Vec<u8>,
+    ) -> Option<CacheEntry> {
+        let is_safe = stamp.is_regular && stamp.times.iter().all(|&time| time < self.cache_cutoff);
+        (is_safe && self.has_cache())
+            .then(|| CacheEntry { fingerprint: fingerprint(stamp, settings), payload })
     }
 
     /// Keeps the last run's record of a file that was not read again.
     pub(crate) fn keep_cached(&self, subject: Key) {
-        let mut learned = self.learned();
-        learned.unchanged.insert(subject);
-        learned.cached_files += 1;
+        let mut current = self.current();
+        current.unchanged.insert(subject);
+        current.cached_files += 1;
     }
 
-    /// `caption` is asked about each mark only if a baseline is being written.
+    /// Records what this run found in `subject`. If the baseline is being updated, `caption` is
+    /// called for each finding.
     pub(crate) fn record(
         &self,
         subject: Key,
-        record: Record,
-        mut caption: impl FnMut(&Mark) -> Caption,
+        record: SubjectRecord,
+        mut caption: impl FnMut(&FindingCount) -> BaselineCaption,
     ) {
         if record.marks.is_empty() && record.cached.is_none() {
             return;
         }
-        let marks = record.marks.iter().filter(|_| self.writes_baseline);
-        let lines: Vec<String> =
-            marks.map(|mark| baseline::line(&caption(mark), subject, mark)).collect();
-        let mut learned = self.learned();
-        learned.baseline_lines.extend(lines);
-        learned.records.insert(subject, record);
+        let accepted = record.marks.iter().filter(|_| self.writes_baseline());
+        let lines: Vec<String> = accepted
+            .map(|finding| baseline::format_line(&caption(finding), subject, finding))
+            .collect();
+        let mut current = self.current();
+        current.baseline_lines.extend(lines);
+        current.records.insert(subject, record);
     }
 
     pub(super) fn has_recorded(&self, subject: Key) -> bool {
-        self.learned().records.contains_key(&subject)
+        self.current().records.contains_key(&subject)
     }
 
-    /// Nothing at or below `path` is resolved in this run. `None` is an error that could be anywhere.
+    /// Notes an error at `path`, so that no finding at or below the path counts as resolved. An
+    /// error without a path applies to every finding.
     pub(crate) fn mark_unreadable(&self, path: Option<&Path>) {
-        self.learned().in_doubt.insert(self.identities.place_of_error(path));
+        self.current().unreadable.insert(self.identities.error_key(path));
     }
 
-    /// To be called once, when all is recorded. `resolved` is given each earlier record with what
-    /// has become of it, and says how many findings that resolves.
-    pub(crate) fn settle(
+    /// Counts the resolved findings, and returns them with the caller's `new` and `known`. Call it
+    /// once, after every subject is recorded and before [`Self::save`]: it also carries over the
+    /// earlier findings of unreadable paths.
+    ///
+    /// `count_resolved` gets a subject's earlier record and its current record.
+    pub(crate) fn compare_with_earlier(
         &self,
         new: u64,
         known: u64,
-        resolved: impl Fn(&Record, &Record) -> u64,
+        count_resolved: impl Fn(&SubjectRecord, &SubjectRecord) -> u64,
     ) -> Changes {
-        let Learned { records, unchanged, in_doubt, cached_files, .. } = &mut *self.learned();
+        let CurrentRun { records, unchanged, unreadable, cached_files, .. } = &mut *self.current();
         let changes = Changes { new, known, resolved: 0, cached_files: *cached_files };
-        if self.state.is_none() && (self.is_shard || !in_doubt.is_empty()) {
-            // A baseline does not say where its findings are, so only a whole run can miss one.
+        if self.state.is_none() && (self.is_shard || !unreadable.is_empty()) {
+            // A baseline has no path keys, so only a run that read every file can tell that a
+            // finding is gone.
             return changes;
         }
-        let earlier = self.state.as_ref().unwrap_or(&self.baseline);
-        let resolved_in = |(subject, old): (&Key, &Record)| {
-            if old.places.iter().any(|place| in_doubt.contains(place)) {
-                records.entry(*subject).or_default().keep_from(old);
+        let earlier =
+            if self.state.is_some() { &self.state_records } else { &self.baseline_records };
+        let resolved_in = |(subject, old): (&Key, &SubjectRecord)| {
+            if old.places.iter().any(|path_key| unreadable.contains(path_key)) {
+                records.entry(*subject).or_default().merge_earlier(old);
             }
-            resolved(old, records.get(subject).unwrap_or(&Record::default()))
+            count_resolved(old, records.get(subject).unwrap_or(&SubjectRecord::default()))
         };
         let changed = earlier.iter().filter(|(subject, _)| !unchanged.contains(subject));
         Changes { resolved: changed.map(resolved_in).sum(), ..changes }
     }
 
-    pub(crate) fn baseline_text(&self) -> Result<String> {
-        let learned = &mut *self.learned();
-        if !learned.in_doubt.is_empty() {
-            return Err(Error::invalid(
-                "the baseline was not updated, since not everything could be read; mend that first",
-            ));
-        }
-        Ok(baseline::text(self.command, std::mem::take(&mut learned.baseline_lines)))
+    /// Writes the baseline if it is being updated, and then the state.
+    ///
+    /// Call it once, and only after a run that reached its end has delivered its report. A crash
+    /// can then repeat a finding, but cannot lose one.
+    pub(crate) fn save(&self) -> Result<()> {
+        self.baseline_to_update.iter().try_for_each(|path| self.save_baseline(path))?;
+        self.state.iter().try_for_each(|state| self.save_state(state))
     }
 
-    /// Saves what was learned, and prunes the rest. The report must be out before this, so that a
-    /// crash can repeat a finding but not lose one.
-    pub(crate) fn commit(&self, lock: &Lock) -> Result<()> {
-        let (Some(state), learned) = (&self.state, self.learned()) else { return Ok(()) };
-        let gone = state
+    fn save_baseline(&self, path: &Path) -> Result<()> {
+        let mut current = self.current();
+        if !current.unreadable.is_empty() {
+            let message =
+                "the baseline was not updated, since not everything could be read; mend that first";
+            return Err(Error::invalid(message).at(path));
+        }
+        let text = baseline::format_file(self.command, std::mem::take(&mut current.baseline_lines));
+        OutputFile::replace(path, text.as_bytes())
+    }
+
+    /// Writes the records that changed, and deletes those of subjects that are gone.
+    fn save_state(&self, state: &State) -> Result<()> {
+        let (earlier, current) = (&self.state_records, self.current());
+        let gone = earlier
             .keys()
-            .filter(|key| !learned.unchanged.contains(key) && !learned.records.contains_key(key));
-        let change = |&key| Change { key, old: state.get(&key), new: learned.records.get(&key) };
-        let mut changes: Vec<_> =
-            gone.chain(learned.records.keys()).map(change).filter(|c| c.old != c.new).collect();
-        // A first run makes the database even if it has nothing to put in it.
-        if changes.is_empty() && !state.is_empty() {
+            .filter(|key| !current.unchanged.contains(key) && !current.records.contains_key(key));
+        let update =
+            |&key| RecordUpdate { key, old: earlier.get(&key), new: current.records.get(&key) };
+        let updates = gone.chain(current.records.keys()).map(update);
+        let mut updates: Vec<_> = updates.filter(|update| update.old != update.new).collect();
+        // A first run creates the database even if it has nothing to put in it.
+        if updates.is_empty() && !earlier.is_empty() {
             return Ok(());
         }
-        // In the table's own order.
-        changes.sort_unstable_by_key(|change| change.key as i64);
-        lock.commit(self.command, &changes)
+        // SQLite orders its rows by the key as a signed number, and writes fastest in that order.
+        updates.sort_unstable_by_key(|update| update.key as i64);
+        state.commit(self.command, &updates)
     }
 
-    fn learned(&self) -> MutexGuard<'_, Learned> {
-        self.learned.lock().unwrap_or_else(PoisonError::into_inner)
+    fn current(&self) -> MutexGuard<'_, CurrentRun> {
+        self.current.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-fn seal(stamp: &Stamp, settings: Key) -> Key {
-    // Not the device, whose number may change with a reboot.
+/// See [`CacheEntry::fingerprint`]. The device is left out, since a reboot may change its number.
+fn fingerprint(stamp: &Stamp, settings: Key) -> Key {
     let words =
         [stamp.size, stamp.times[0] as u64, stamp.times[1] as u64, stamp.id.inode, settings];
     key(&[words.map(u64::to_le_bytes).as_flattened()])

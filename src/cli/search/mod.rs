@@ -36,11 +36,12 @@ pub(super) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
             _ => error,
         }
     };
-    lifecycle::run_concealing(&args.output, Some(args.topic()), conceal, |console, control| {
+    lifecycle::run_concealing(&args.output, Some(args.topic()), conceal, |console, handle| {
+        let control = &Control::new(args.output.threads, handle)?;
         (console.quiet, console.hide_errors) = (args.report.quiet, args.report.no_messages);
         args.check_memory()?;
         args.check_repeats()?;
-        prepare(args, matches, &matcher, console, control)?.run(console, control)
+        prepare(args, matches, &matcher, console, control)?.run(console, control, handle)
     })
 }
 

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::key::{Key, key};
 use crate::matcher::Matcher;
 use crate::patterns::Catalog;
-use crate::pipeline::{self, Control, Event};
+use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::report::shard::{MarkerFilter, ShardFormat, ShardJob};
 use crate::report::text::Style;
 use crate::report::{SearchFormat, SearchJsonl, SearchText};
@@ -38,18 +38,24 @@ struct Collector<'a> {
 }
 
 impl Prepared<'_> {
-    pub(super) fn run(&self, console: &mut Console<'_>, control: &Control) -> Result<Outcome> {
+    pub(super) fn run(
+        &self,
+        console: &mut Console<'_>,
+        control: &Control,
+        handle: &RunHandle,
+    ) -> Result<Outcome> {
         let (matcher, catalog) = (self.matcher, &self.catalog);
         let records = SearchJsonl { matcher, catalog };
         let text = |style| SearchText { matcher, catalog, layout: self.args.text_layout(), style };
         match console.format() {
-            Format::Text => self.report(&text(console.style()), console, control),
+            Format::Text => self.report(&text(console.style()), console, control, handle),
             Format::Records if self.args.output.shard_report().is_some() => self.report(
                 &ShardFormat { records, text: text(Style { color: false, escape: false }) },
                 console,
                 control,
+                handle,
             ),
-            Format::Records => self.report(&records, console, control),
+            Format::Records => self.report(&records, console, control, handle),
         }
     }
 
@@ -58,6 +64,7 @@ impl Prepared<'_> {
         format: &impl SearchFormat,
         console: &mut Console<'_>,
         control: &Control,
+        handle: &RunHandle,
     ) -> Result<Outcome> {
         let Self { args, matcher, catalog, walk } = self;
         let settings = args.settings(
@@ -89,7 +96,7 @@ impl Prepared<'_> {
             first_suffices: settings.first_suffices,
             reported: false,
         };
-        let summary = console.watch(control, walk, |console| {
+        let summary = console.watch(handle, walk, |console| {
             let collect = |event| collector.take(event, console);
             match &shard {
                 Some(shard) => pipeline::run(shard, shard.select(entries), control, collect),

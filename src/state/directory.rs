@@ -4,9 +4,9 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Records;
-use super::database::{self, Change, Fault};
-use crate::error::{Error, Result};
+use super::database::{self, Fault};
+use super::record::{RecordUpdate, Records};
+use crate::error::{Error, ErrorKind, Result};
 use crate::sys::{self, FileId};
 
 const DATABASE: &str = "state.db";
@@ -15,28 +15,54 @@ const JOURNAL: &str = "state.db-journal";
 const DRAFT: &str = "state.db.new";
 const LOCK: &str = "lock";
 
-/// The sole right to a state directory. The system lets go of it when the process ends.
+/// A locked state directory, where a run remembers its findings for the next run.
+///
+/// With a state, a run skips the files that have not changed and reports only new findings. The
+/// directory holds hashes and counts, but no path, pattern or scanned text.
+///
+/// Only one run can use a directory at a time. The lock is released when the `State` is dropped or
+/// the process ends.
+///
+/// ```
+/// use rollscan::{ErrorKind, State};
+///
+/// let directory = tempfile::tempdir()?;
+/// let state = State::lock(directory.path())?;
+/// assert_eq!(State::lock(directory.path()).unwrap_err().kind(), ErrorKind::Busy);
+/// drop(state);
+/// assert!(State::lock(directory.path()).is_ok());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
-pub(crate) struct Lock {
+pub struct State {
     directory: PathBuf,
-    _file: File,
+    _lock_file: File,
 }
 
-impl Lock {
-    /// Creates the directory if need be. `None` if another run holds it.
-    pub(crate) fn take(directory: &Path) -> Result<Option<Self>> {
+impl State {
+    /// Locks `directory`, without waiting. A missing directory is created, for its owner only.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Busy`] if another run holds the lock, and [`ErrorKind::Io`] if the directory
+    /// cannot be created or written to.
+    pub fn lock(directory: impl AsRef<Path>) -> Result<Self> {
+        let directory = directory.as_ref();
         let failed = |cause| Error::io("use the state directory", cause).at(directory);
         sys::create_private_directory(directory).map_err(failed)?;
         let file = sys::open_private_file(&directory.join(LOCK)).map_err(failed)?;
         match file.try_lock() {
-            Ok(()) => Ok(Some(Self { directory: directory.into(), _file: file })),
-            Err(TryLockError::WouldBlock) => Ok(None),
+            Ok(()) => Ok(Self { directory: directory.into(), _lock_file: file }),
+            Err(TryLockError::WouldBlock) => {
+                let message = "another run holds this state, so this one did nothing; wait for it, or stop it";
+                Err(Error::new(ErrorKind::Busy, message).at(directory))
+            }
             Err(TryLockError::Error(cause)) => Err(failed(cause)),
         }
     }
 
     /// The state's own files.
-    pub(crate) fn files(&self) -> impl Iterator<Item = FileId> {
+    pub(crate) fn file_ids(&self) -> impl Iterator<Item = FileId> {
         let entries = self.directory.read_dir().into_iter().flatten().flatten();
         let is_ours = |name: &str| name == LOCK || name.starts_with(DATABASE);
         entries
@@ -64,12 +90,12 @@ impl Lock {
         }
     }
 
-    /// Makes `changes` to the records of `command`, all or none.
-    pub(super) fn commit(&self, command: &str, changes: &[Change<'_>]) -> Result<()> {
+    /// Makes `updates` to the records of `command`, all or none.
+    pub(super) fn commit(&self, command: &str, updates: &[RecordUpdate<'_>]) -> Result<()> {
         let path = self.directory.join(DATABASE);
         let written = match path.try_exists() {
-            Ok(true) => database::write(&path, command, changes).map_err(io::Error::other),
-            Ok(false) => self.create(&path, command, changes),
+            Ok(true) => database::write(&path, command, updates).map_err(io::Error::other),
+            Ok(false) => self.create(&path, command, updates),
             Err(cause) => Err(cause),
         };
         written.map_err(|cause| {
@@ -77,14 +103,14 @@ impl Lock {
         })
     }
 
-    fn create(&self, path: &Path, command: &str, changes: &[Change<'_>]) -> io::Result<()> {
+    fn create(&self, path: &Path, command: &str, updates: &[RecordUpdate<'_>]) -> io::Result<()> {
         let draft = self.directory.join(DRAFT);
         // A journal without its database would be played into the new one.
         for leftover in [DRAFT, &format!("{DRAFT}-journal"), JOURNAL] {
             let _ = fs::remove_file(self.directory.join(leftover));
         }
         sys::open_private_file(&draft)?;
-        database::write(&draft, command, changes).map_err(io::Error::other)?;
+        database::write(&draft, command, updates).map_err(io::Error::other)?;
         fs::rename(&draft, path)?;
         sys::sync_directory(&self.directory)
     }

@@ -1,0 +1,23 @@
+//! The totals of a comparison with an earlier run.
+
+/// How the findings of a run differ from those of the last run, or from the baseline.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Changes {
+    /// Findings that neither the state nor the baseline has.
+    pub(crate) new: u64,
+    /// Findings that the state or the baseline has.
+    pub(crate) known: u64,
+    /// Earlier findings that are gone.
+    pub(crate) resolved: u64,
+    /// Files that were not read, because they had not changed.
+    pub(crate) cached_files: u64,
+}
+
+impl Changes {
+    /// The names of the fields in a report's summary.
+    pub(crate) const NAMES: [&str; 4] = ["new", "known", "resolved", "cached_files"];
+
+    pub(crate) fn totals(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+        Self::NAMES.into_iter().zip([self.new, self.known, self.resolved, self.cached_files])
+    }
+}

@@ -1,0 +1,24 @@
+//! Takes the place of `directory.rs` in a build without the `state` feature.
+
+use super::record::{RecordUpdate, Records};
+use crate::error::Result;
+use crate::sys::FileId;
+
+/// Has no values, so an `Option<State>` is always `None` and its users need no `cfg`.
+#[derive(Debug)]
+#[expect(unreachable_pub, reason = "the type that this replaces is public")]
+pub enum State {}
+
+impl State {
+    pub(crate) fn file_ids(&self) -> std::iter::Empty<FileId> {
+        match *self {}
+    }
+
+    pub(super) fn load(&self, _command: &str) -> Result<(Records, Option<String>)> {
+        match *self {}
+    }
+
+    pub(super) fn commit(&self, _command: &str, _updates: &[RecordUpdate<'_>]) -> Result<()> {
+        match *self {}
+    }
+}
