@@ -1,4 +1,7 @@
-//! git's ignore rules, as a stack that follows the walk.
+//! git's ignore rules.
+//!
+//! Each directory can add rules, and the innermost rule that matches a path decides. The rules are
+//! therefore kept as a stack, which grows and shrinks as the walk enters and leaves directories.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -13,7 +16,7 @@ use crate::error::Error;
 struct Level {
     directory: PathBuf,
     rules: Gitignore,
-    /// Rules from further out do not reach into a repository.
+    /// Whether the directory is the top of a repository, where the rules of its parents stop applying.
     is_repository: bool,
 }
 
@@ -25,7 +28,7 @@ pub(super) struct IgnoreStack {
 }
 
 impl IgnoreStack {
-    /// The rules in `root`, with those above it in the same repository.
+    /// Loads the rules of `root`, and the rules of its ancestors within the same repository.
     pub(super) fn at_root(root: &Path) -> Self {
         let mut stack = Self { levels: Vec::new(), errors: Vec::new() };
         let outermost = root.ancestors().position(is_repository).unwrap_or(0);
@@ -34,6 +37,8 @@ impl IgnoreStack {
         stack
     }
 
+    /// Adds the rules of `directory`. The outermost directory and the top of a repository also get
+    /// the global rules of the user.
     pub(super) fn enter(&mut self, directory: &Path) {
         let is_repository = is_repository(directory);
         let mut files = Vec::new();
@@ -50,7 +55,8 @@ impl IgnoreStack {
         }
     }
 
-    /// Paths must come in walk order.
+    /// Paths must come in walk order, because this drops the rules of directories that do not
+    /// contain `path`.
     pub(super) fn is_ignored(&mut self, path: &Path, is_dir: bool) -> bool {
         while self.levels.pop_if(|level| !path.starts_with(&level.directory)).is_some() {}
         if path.ends_with(".git") {
@@ -58,15 +64,15 @@ impl IgnoreStack {
         }
         for level in self.levels.iter().rev() {
             let below = path.strip_prefix(&level.directory).unwrap_or(path);
-            let verdict = level.rules.matched(below, is_dir);
-            if !verdict.is_none() || level.is_repository {
-                return verdict.is_ignore();
+            let matched = level.rules.matched(below, is_dir);
+            if !matched.is_none() || level.is_repository {
+                return matched.is_ignore();
             }
         }
         false
     }
 
-    /// Later files win.
+    /// A rule in a later file overrides a rule in an earlier file.
     fn read_rules(&mut self, files: &[PathBuf]) -> Gitignore {
         let mut builder = GitignoreBuilder::new(".");
         builder.allow_unclosed_class(false);
@@ -89,7 +95,7 @@ fn is_repository(directory: &Path) -> bool {
 }
 
 fn read_rule_file(file: &Path) -> io::Result<Vec<u8>> {
-    // Checked first because a FIFO of that name would block.
+    // Reading a FIFO of that name would block.
     if file.is_file() { std::fs::read(file) } else { Ok(Vec::new()) }
 }
 

@@ -1,4 +1,4 @@
-//! The filters that look only at names: `--glob`, and grep's three.
+//! The rules that look only at a path: `--glob`, `--include`, `--exclude` and `--exclude-dir`.
 
 use std::fmt::Display;
 use std::path::Path;
@@ -21,7 +21,8 @@ fn bad_glob(glob: &str, cause: &impl Display) -> Error {
     Error::invalid(format!("cannot use the glob '{glob}': {cause}"))
 }
 
-/// `--glob`: gitignore's syntax with the sense reversed, so that a match keeps a file.
+/// The `--glob` rules. They have the syntax of a gitignore file with the opposite meaning: `*.c` keeps
+/// a file, and `!*.c` leaves it out.
 pub(super) struct Globs(Gitignore);
 
 impl Globs {
@@ -29,7 +30,7 @@ impl Globs {
         let mut builder = GitignoreBuilder::new(".");
         builder.allow_unclosed_class(false);
         for glob in globs {
-            // In a gitignore file this would start a comment.
+            // In a gitignore file a leading `#` would start a comment.
             let escape = if glob.starts_with('#') { "\\" } else { "" };
             builder
                 .add_line(None, &format!("{escape}{glob}"))
@@ -38,7 +39,8 @@ impl Globs {
         builder.build().map(Self).map_err(|cause| bad_glob(&globs.join(" "), &cause))
     }
 
-    /// A glob with a slash may be written from the root or from the current directory.
+    /// A glob with a slash may be relative to the root or to the current directory, so both forms
+    /// of the path are tried. If any glob keeps files, a file that matches no glob is left out.
     pub(super) fn excludes(&self, below_root: &Path, shown: &Path, is_dir: bool) -> bool {
         if self.0.is_empty() {
             return false;
@@ -63,8 +65,10 @@ impl NameRules {
         rules.iter().map(compile).collect::<Result<_>>().map(Self)
     }
 
-    /// As in grep, the last rule that matches decides, and a leading `--include` leaves out the rest.
-    /// `name` is a bare name in the walk, and the path as typed for a root.
+    /// As in grep, the last rule that matches decides. If none matches, a file is left out only if
+    /// the first rule is an `--include`.
+    ///
+    /// `name` is the path as given for a root, and the bare name for anything below a root.
     pub(super) fn excludes(&self, name: &Path, is_dir: bool) -> bool {
         let rules = || self.0.iter().filter(|(rule, _)| (*rule == NameRule::ExcludeDir) == is_dir);
         match rules().rfind(|(_, glob)| matches_a_suffix(glob, name)) {
@@ -74,10 +78,11 @@ impl NameRules {
     }
 }
 
+/// For the path `a/b/c`, tries `a/b/c`, `b/c` and `c`.
 fn matches_a_suffix(glob: &GlobMatcher, path: &Path) -> bool {
     let mut rest = path.components();
     while !rest.as_path().as_os_str().is_empty() {
-        // `--exclude-dir='.*'` is about hidden directories, not the root `.` or `..`.
+        // `--exclude-dir='.*'` means hidden directories, and must not match the root `.` or `..`.
         if rest.as_path().file_name().is_some() && glob.is_match(rest.as_path()) {
             return true;
         }

@@ -1,4 +1,4 @@
-//! Reading a list of paths.
+//! Parsing a list of paths, as `--files-from` takes it.
 
 use std::borrow::Cow;
 use std::path::PathBuf;
@@ -8,9 +8,11 @@ use bstr::ByteSlice;
 use crate::decode::{Charset, Encoding, UTF8_MARK, is_binary};
 use crate::sys;
 
-/// One path a line, or NUL-separated. Only wide text is decoded, since file names are bytes.
+/// Splits `stored` at NUL bytes if it has any, and otherwise at line ends. A list in UTF-16 or UTF-32
+/// is decoded first. Any other list is taken as it is, because file names are bytes.
 pub(super) fn parse_path_list(stored: &[u8]) -> Vec<PathBuf> {
-    // Without a mark or a line end, it may be one-letter names with NULs between them.
+    // `a\0b\0` looks like UTF-16, but is also two names. So a list is decoded only if it has a line
+    // end, or a byte outside ASCII such as those of a byte-order mark.
     let is_wide = !matches!(
         Encoding::AUTO.charset(stored, is_binary(stored)),
         Charset::Stored | Charset::Guessed
@@ -18,7 +20,7 @@ pub(super) fn parse_path_list(stored: &[u8]) -> Vec<PathBuf> {
     let text = if is_wide { Encoding::AUTO.decode(stored) } else { Cow::Borrowed(stored) };
     let paths: Vec<&[u8]> = match (text.contains(&0), text.contains(&b'\n')) {
         (true, _) => text.split_str("\0").collect(),
-        (_, true) => text.lines().map(without_stray_spaces).collect(),
+        (_, true) => text.lines().map(trim_unless_file_exists).collect(),
         _ => text.split_str("\r").collect(),
     };
     let paths = paths.into_iter().map(|path| path.strip_prefix(UTF8_MARK).unwrap_or(path));
@@ -26,7 +28,7 @@ pub(super) fn parse_path_list(stored: &[u8]) -> Vec<PathBuf> {
 }
 
 /// Spaces at the ends of a line are part of the name only if such a file exists.
-fn without_stray_spaces(line: &[u8]) -> &[u8] {
+fn trim_unless_file_exists(line: &[u8]) -> &[u8] {
     let trimmed = line.trim_ascii();
     let exists = || sys::path_from_bytes(line).symlink_metadata().is_ok();
     if trimmed.len() < line.len() && exists() { line } else { trimmed }

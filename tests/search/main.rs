@@ -14,6 +14,7 @@ mod limits;
 mod lists;
 mod matching;
 mod oracle;
+mod output_file;
 mod redaction;
 mod reports;
 mod running;

@@ -1,7 +1,10 @@
 //! Which files are scanned, and in what order.
 
+use std::fs::File;
+use std::ops::ControlFlow;
 use std::os::unix::fs::symlink;
 
+use rollscan::{ErrorKind, FileId, Matcher, OutputFile, Search, Shard, Walk};
 use serde_json::{Value, json};
 
 use crate::common::Sandbox;
@@ -216,4 +219,100 @@ fn a_tree_deeper_than_a_path_may_be_is_never_clean() {
     sandbox.write(format!("other/{deep}file"), "key");
     std::fs::rename(sandbox.path("other"), sandbox.path(format!("{deep}other"))).unwrap();
     sandbox.run(&format!("search key {name}")).fails(&["too long"]);
+}
+
+/// The paths in which a library search of `walk` finds `key`, relative to the sandbox and with spaces
+/// between, and the messages of the errors.
+fn found_by(sandbox: &Sandbox, walk: &Walk) -> (String, Vec<String>) {
+    let matcher = Matcher::builder().build(["key"]).unwrap();
+    let (mut paths, mut errors) = (Vec::new(), Vec::new());
+    let outcome = Search::new(&matcher).run(walk, |finding| {
+        match finding {
+            Ok(finding) => {
+                let path = finding.path.strip_prefix(sandbox.path("")).unwrap();
+                paths.push(path.display().to_string());
+            }
+            Err(error) => errors.push(error.message().to_owned()),
+        }
+        ControlFlow::Continue(())
+    });
+    outcome.unwrap();
+    (paths.join(" "), errors)
+}
+
+#[test]
+fn a_file_has_one_id_under_all_its_names() {
+    let sandbox = tree(&["a", "other"]);
+    std::fs::hard_link(sandbox.path("a"), sandbox.path("hard")).unwrap();
+    symlink("a", sandbox.path("soft")).unwrap();
+    let id = |name| FileId::of_path(sandbox.path(name));
+    let opened = FileId::of_file(&File::open(sandbox.path("a")).unwrap()).unwrap();
+    assert_eq!(["a", "hard", "soft"].map(|name| id(name).unwrap()), [opened; 3]);
+    assert_ne!(id("other").unwrap(), opened);
+    assert_eq!(id("missing").unwrap_err().kind(), std::io::ErrorKind::NotFound);
+}
+
+#[test]
+fn the_library_applies_name_rules_in_order() {
+    let sandbox = tree(&["d/a.c", "d/a.h", "d/gen.c", "d/out/b.c", "e.c"]);
+    let walk = Walk::empty().root(sandbox.path("e.c")).root(sandbox.path("d"));
+    let narrowed = walk.clone().include("*.c").exclude("gen*").exclude_dir("out");
+    assert_eq!(found_by(&sandbox, &narrowed).0, "e.c d/a.c");
+    let readmitted = walk.exclude("*.c").include("gen*");
+    assert_eq!(found_by(&sandbox, &readmitted).0, "d/a.h d/gen.c");
+}
+
+#[test]
+fn the_library_leaves_out_the_files_of_the_run() {
+    let sandbox = tree(&["d/a", "d/list", "d/report"]);
+    let output = OutputFile::create(sandbox.path("d/report")).unwrap();
+    let list = FileId::of_path(sandbox.path("d/list")).unwrap();
+    let found = |root| {
+        let walk = Walk::new([sandbox.path(root)]).own_input(list);
+        found_by(&sandbox, &output.file_ids().into_iter().fold(walk, Walk::own_output))
+    };
+    assert_eq!(found("d"), ("d/a".into(), vec![]));
+    assert_eq!(found("d/list"), ("d/list".into(), vec![]));
+    let (paths, errors) = found("d/report");
+    assert_eq!((paths.as_str(), errors.len()), ("", 1));
+    assert!(errors[0].starts_with("this run writes to this file"), "{errors:?}");
+}
+
+#[test]
+fn the_library_reads_lists_of_paths() {
+    let sandbox = tree(&["b", "d/a"]);
+    let [b, d] = ["b", "d"].map(|name| sandbox.path(name).display().to_string());
+    sandbox.write("d/list", format!("{d}\n{b}\n"));
+    let walk = Walk::empty().files_from(sandbox.path("d/list")).unwrap();
+    assert_eq!(found_by(&sandbox, &walk).0, "d/a b");
+    assert_eq!((walk.total_size(|| false), walk.notes().count()), (Some(8), 0));
+
+    sandbox.write("empty", "");
+    let walk = walk.files_from(sandbox.path("empty")).unwrap();
+    let note = "the list of paths is empty; check how it was made";
+    assert!(walk.notes().eq([format!("{}: {note}", sandbox.path("empty").display())]));
+    let error = walk.files_from(sandbox.path("missing")).unwrap_err();
+    assert_eq!(error.path(), Some(sandbox.path("missing").as_path()));
+}
+
+#[test]
+fn the_total_size_counts_what_would_be_read() {
+    let sandbox = Sandbox::with(&[("d/a", "1"), ("d/b", "22"), ("d/e/c", "4444")]);
+    let walk = Walk::new([sandbox.path("d"), sandbox.path("missing")]);
+    assert_eq!(walk.total_size(|| false), Some(7));
+    assert_eq!(walk.clone().max_size(3).total_size(|| false), Some(3));
+    assert_eq!(walk.total_size(|| true), None);
+    assert_eq!(walk.clone().glob("[").total_size(|| false), None);
+    assert_eq!(sandbox.shell("mkfifo pipe").status, 0);
+    assert_eq!(walk.root(sandbox.path("pipe")).total_size(|| false), None);
+}
+
+#[test]
+fn a_shard_is_one_of_its_count() {
+    assert_eq!(" 2 / 3 ".parse::<Shard>().unwrap(), Shard::new(2, 3).unwrap());
+    assert_eq!(Shard::new(0, 0).unwrap_err().kind(), ErrorKind::Invalid);
+    for text in ["3/3", "1", "-1/2", "a/b"] {
+        let error = text.parse::<Shard>().unwrap_err();
+        assert_eq!(error.to_string(), "write K/N with K from 0 to N-1, such as 0/4");
+    }
 }
