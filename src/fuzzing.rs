@@ -42,21 +42,22 @@ pub fn lists(data: &[u8]) {
     };
     for columns in [None, Some(columns)] {
         let format = ListFormat {
-            spaces: if flags & 16 == 0 { Spaces::TrimAndTell } else { Spaces::Keep },
+            spaces: if flags & 16 == 0 { Spaces::TrimWithNote } else { Spaces::Keep },
             comments: flags & 32 != 0,
             encoding: encoding(*choice),
             columns,
             max_pattern_bytes: 1000,
             is_secret: flags & 64 != 0,
         };
-        let mut loader = Loader::new(format, 500, Encoding::AUTO);
+        let mut loader = Loader::new(format, 500, true);
         let _ = loader.add_list_from(list, Path::new("list"));
-        let Ok(matcher) = Matcher::builder().engine(Engine::Plain).build_draft(loader.draft) else {
+        let Ok(matcher) = Matcher::builder().engine(Engine::Plain).build_draft(loader.pattern_set)
+        else {
             continue;
         };
         for id in 0..matcher.pattern_count() as u32 {
             assert!(!matcher.pattern(id).iter().any(|byte| matches!(byte, b'\n' | b'\r')));
-            assert!(loader.catalog.source(&matcher, id).starts_with("list:"));
+            assert!(loader.catalog.source(&matcher, id).to_string().starts_with("list:"));
             assert_ne!(loader.catalog.label(&matcher, id), Some(""));
         }
     }

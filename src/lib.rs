@@ -20,6 +20,7 @@ mod key;
 mod summary;
 
 mod halt;
+mod threads;
 
 mod decode;
 
@@ -62,6 +63,7 @@ pub use input::{Location, Member};
 pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder};
 pub use output::OutputFile;
 pub use passages::{Passage, Passages, PassagesReport, Place};
+pub use patterns::{Column, PatternSource, Patterns, PatternsBuilder, Spaces};
 pub use pipeline::{Progress, RunHandle};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Search};

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
 use super::block::{Block, Layout, PendingRead, count_continuation_bytes};
-use crate::decode::{Charset, Decoder, Judge};
+use crate::decode::{Charset, CodePageScorer, Decoder};
 use crate::sys::RangeReader;
 
 /// One stored byte decodes to at most this many bytes. Margins of decoded text are this many times
@@ -92,7 +92,12 @@ impl<'a> BlockReader<'a> {
 
     /// Goes back to `block`, so that the next block is a decoded version of it, and decodes the rest
     /// of the input too. Everything in front of `block` must be UTF-8.
-    pub(crate) fn decode_from(&mut self, block: &mut Block, charset: Charset, judge: Judge<'a>) {
+    pub(crate) fn decode_from(
+        &mut self,
+        block: &mut Block,
+        charset: Charset,
+        scorer: CodePageScorer<'a>,
+    ) {
         let Layout { before, after, .. } = self.layout;
         let layout = Layout {
             before: before * MAX_DECODED_PER_STORED_BYTE,
@@ -132,7 +137,7 @@ impl<'a> BlockReader<'a> {
                     }
                 }
             };
-        let decoder = Decoder::traced(stored, charset, judge).after(base, &utf8_prefix);
+        let decoder = Decoder::traced(stored, charset, scorer).after(base, &utf8_prefix);
         *self = Self::starting_at(Reader::Decoded(Box::new(decoder)), start, layout);
     }
 

@@ -1,22 +1,49 @@
-//! Turning the characters of one encoding into UTF-8, and noting how wide each was.
+//! The ways in which one input can be decoded.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-/// How one input is decoded.
+/// The labels of the code pages that `encoding_rs` names with capital letters.
+const LOWER_CASE_LABELS: [&str; 22] = [
+    "big5",
+    "euc-jp",
+    "euc-kr",
+    "gbk",
+    "ibm866",
+    "iso-2022-jp",
+    "iso-8859-2",
+    "iso-8859-3",
+    "iso-8859-4",
+    "iso-8859-5",
+    "iso-8859-6",
+    "iso-8859-7",
+    "iso-8859-8",
+    "iso-8859-8-i",
+    "iso-8859-10",
+    "iso-8859-13",
+    "iso-8859-14",
+    "iso-8859-15",
+    "iso-8859-16",
+    "koi8-r",
+    "koi8-u",
+    "shift_jis",
+];
+
+/// What one input is decoded from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Charset {
-    /// Not at all.
+    /// The bytes are not decoded.
     Stored,
-    /// As UTF-8 where it is that, and elsewhere in the code page that fits best.
+    /// Valid UTF-8 is kept, and the rest is decoded from the code page that fits best.
     Guessed,
     Utf16 {
         big_endian: bool,
     },
-    /// Line by line, as [`Self::Guessed`] or as little-endian UTF-16.
+    /// Each line is either little-endian UTF-16 or decoded as [`Self::Guessed`].
     Mixed,
     Utf32 {
         big_endian: bool,
     },
+    /// A code page that the user named.
     Legacy(&'static Encoding),
 }
 
@@ -30,128 +57,20 @@ impl Charset {
             Self::Legacy(encoding)
         }
     }
-}
 
-/// Decoded text. What cannot be decoded becomes U+FFFD.
-#[derive(Debug, Default)]
-pub(super) struct Transcript {
-    pub(super) text: Vec<u8>,
-    /// For each byte of `text`, the stored bytes that it stands for. A character's first byte
-    /// takes them all.
-    pub(super) widths: Vec<u8>,
-}
-
-impl Transcript {
-    pub(super) fn clear(&mut self) {
-        self.text.clear();
-        self.widths.clear();
-    }
-
-    pub(super) fn copy(&mut self, stored: &[u8]) {
-        self.text.extend_from_slice(stored);
-        self.widths.resize(self.text.len(), 1);
-    }
-
-    /// Returns the bytes used, which leave out a character that is not whole.
-    pub(super) fn utf16(&mut self, stored: &[u8], big_endian: bool, is_last: bool) -> usize {
-        let mut whole = stored.len() & !1;
-        let high_byte = whole.checked_sub(1 + usize::from(big_endian)).map(|at| stored[at]);
-        // The first half of a surrogate pair waits for the second.
-        if !is_last && matches!(high_byte, Some(0xD8..=0xDB)) {
-            whole -= 2;
+    /// The lower-case label of the setting that leads to this charset.
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Stored => "utf-8",
+            Self::Guessed | Self::Mixed => "auto",
+            Self::Utf16 { big_endian: false } => "utf-16le",
+            Self::Utf16 { big_endian: true } => "utf-16be",
+            Self::Utf32 { big_endian: false } => "utf-32le",
+            Self::Utf32 { big_endian: true } => "utf-32be",
+            Self::Legacy(encoding) => LOWER_CASE_LABELS
+                .into_iter()
+                .find(|label| label.eq_ignore_ascii_case(encoding.name()))
+                .unwrap_or(encoding.name()),
         }
-        let encoding = if big_endian { UTF_16BE } else { UTF_16LE };
-        self.push_even(&encoding.decode_without_bom_handling(&stored[..whole]).0, 2, 4);
-        self.close(stored, whole, is_last)
-    }
-
-    /// Returns the bytes used, as [`Self::utf16`] does.
-    pub(super) fn utf32(&mut self, stored: &[u8], big_endian: bool, is_last: bool) -> usize {
-        let number = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
-        let character = |&unit| char::from_u32(number(unit)).unwrap_or(char::REPLACEMENT_CHARACTER);
-        self.push_even(&stored.as_chunks().0.iter().map(character).collect::<String>(), 4, 4);
-        self.close(stored, stored.len() & !3, is_last)
-    }
-
-    pub(super) fn single_byte(&mut self, stored: &[u8], encoding: &'static Encoding) {
-        self.push_even(&encoding.decode_without_bom_handling(stored).0, 1, 1);
-    }
-
-    /// Adds characters that were all `width` bytes wide, but for those past U+FFFF.
-    fn push_even(&mut self, text: &str, width: u8, astral_width: u8) {
-        self.text.extend_from_slice(text.as_bytes());
-        self.widths.extend(text.bytes().map(|byte| match byte {
-            0x80..=0xBF => 0,
-            0xF0.. => astral_width,
-            _ => width,
-        }));
-    }
-
-    /// Returns the bytes used. At the end of the input, what follows the `whole` ones is a bad character.
-    fn close(&mut self, stored: &[u8], whole: usize, is_last: bool) -> usize {
-        if is_last && whole < stored.len() {
-            self.push_even("\u{FFFD}", (stored.len() - whole) as u8, 0);
-            return stored.len();
-        }
-        whole
-    }
-
-    /// Adds what a decoder made of `width` bytes. After a bad byte, that is several characters.
-    fn push_uneven(&mut self, text: &[u8], width: usize) {
-        let first = self.text.len();
-        self.text.extend_from_slice(text);
-        self.widths.resize(self.text.len(), 0);
-        let ascii_tail = text[1..].iter().rev().take_while(|byte| byte.is_ascii()).count();
-        let ascii_tail = ascii_tail.min(width);
-        self.widths[self.text.len() - ascii_tail..].fill(1);
-        self.widths[first] = (width - ascii_tail) as u8;
-    }
-}
-
-/// Decodes an encoding whose characters differ in width.
-pub(super) struct MultiByte {
-    decoder: encoding_rs::Decoder,
-    /// Bytes that the decoder has taken, and made nothing of yet.
-    pub(super) pending: usize,
-}
-
-impl MultiByte {
-    pub(super) fn new(encoding: &'static Encoding) -> Self {
-        Self { decoder: encoding.new_decoder_without_bom_handling(), pending: 0 }
-    }
-
-    /// Goes byte by byte, since only that tells where each character was.
-    pub(super) fn decode(&mut self, mut stored: &[u8], is_last: bool, out: &mut Transcript) {
-        let keeps_ascii = self.decoder.encoding().is_ascii_compatible();
-        while let [byte, rest @ ..] = stored {
-            if keeps_ascii && self.pending == 0 && byte.is_ascii() {
-                let (ascii, rest) = stored.split_at(Encoding::ascii_valid_up_to(stored));
-                out.copy(ascii);
-                stored = rest;
-            } else {
-                self.feed(&[*byte], false, out);
-                stored = rest;
-            }
-        }
-        if is_last {
-            self.feed(&[], true, out);
-        }
-    }
-
-    fn feed(&mut self, stored: &[u8], is_last: bool, out: &mut Transcript) {
-        let mut text = [0; 32];
-        let (_, _, written, had_errors) = self.decoder.decode_to_utf8(stored, &mut text, is_last);
-        self.pending += stored.len();
-        if written == 0 {
-            return;
-        }
-        // A bad sequence may end in a byte that starts the next character.
-        let is_held = had_errors
-            && stored.first().is_some_and(|byte| !byte.is_ascii())
-            && self.decoder.latin1_byte_compatible_up_to(b"").is_none()
-            && self.decoder.encoding().is_ascii_compatible();
-        let held = usize::from(is_held);
-        out.push_uneven(&text[..written], self.pending - held);
-        self.pending = held;
     }
 }

@@ -1,12 +1,16 @@
 //! Decoding a stream.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
-use super::charset::{MultiByte, Transcript};
-use super::guesser::Guesser;
+use super::charset::Charset;
+use super::convert::{DecodedText, MultiByte};
+use super::encoding::{Decoding, Encoding};
+use super::guesser::{CodePageScorer, Guesser};
+use super::mixed;
 use super::sniff::is_binary;
-use super::trace::Ledger;
-use super::{Charset, Encoding, Judge, Trace, UTF8_MARK, mixed};
+use super::trace::{Trace, TraceBuffer};
+use super::utf8::{UTF8_BOM, is_utf8};
 
 /// Input is decoded in stretches of this size however it arrives, so guesses are always the same.
 const STRETCH_BYTES: usize = 64 << 10;
@@ -20,11 +24,11 @@ pub(crate) struct Decoder<'a> {
     guesser: Guesser<'a>,
     multi_byte: Option<MultiByte>,
     undecoded: Vec<u8>,
-    ready: Transcript,
+    ready: DecodedText,
     handed_over: usize,
     /// How the reader ended, if it has.
     end: Option<io::Result<()>>,
-    ledger: Option<Ledger>,
+    trace_buffer: Option<TraceBuffer>,
 }
 
 impl<'a> Decoder<'a> {
@@ -37,33 +41,37 @@ impl<'a> Decoder<'a> {
             guesser: Guesser::default(),
             multi_byte: None,
             undecoded: Vec::new(),
-            ready: Transcript::default(),
+            ready: DecodedText::default(),
             handed_over: 0,
             end: None,
-            ledger: None,
+            trace_buffer: None,
         }
     }
 
     /// A decoder that can [trace](Self::trace) its text. A byte-order mark stays, as U+FEFF.
-    pub(crate) fn traced(reader: impl Read + 'a, charset: Charset, judge: Judge<'a>) -> Self {
+    pub(crate) fn traced(
+        reader: impl Read + 'a,
+        charset: Charset,
+        scorer: CodePageScorer<'a>,
+    ) -> Self {
         let mut decoder = Self::new(reader, Encoding::AUTO);
-        (decoder.charset, decoder.ledger) = (Some(charset), Some(Ledger::default()));
-        decoder.guesser.judge = Some(judge);
+        (decoder.charset, decoder.trace_buffer) = (Some(charset), Some(TraceBuffer::default()));
+        decoder.guesser.scorer = Some(scorer);
         decoder
     }
 
     /// Takes up an input midway. `known` lies at `offset`, before the reader, and needs no decoding.
     pub(crate) fn after(mut self, offset: u64, known: &[u8]) -> Self {
         self.ready.copy(known);
-        let ledger = self.ledger.insert(Ledger::at(offset));
-        (ledger.stored, ledger.widths) = (known.into(), self.ready.widths.clone());
+        let trace_buffer = self.trace_buffer.insert(TraceBuffer::at(offset));
+        (trace_buffer.stored, trace_buffer.widths) = (known.into(), self.ready.widths.clone());
         self
     }
 
     /// Fills `trace` for `len` bytes that were read at `offset`. Offsets must not go back.
     pub(crate) fn trace(&mut self, offset: u64, len: usize, trace: &mut Trace) {
-        if let Some(ledger) = &mut self.ledger {
-            ledger.trace(offset, len, trace);
+        if let Some(trace_buffer) = &mut self.trace_buffer {
+            trace_buffer.trace(offset, len, trace);
         }
     }
 
@@ -95,10 +103,10 @@ impl<'a> Decoder<'a> {
                 .decode(stored, is_last, out),
         }
         self.handed_over =
-            if drops_mark && out.text.starts_with(UTF8_MARK) { UTF8_MARK.len() } else { 0 };
-        if let Some(ledger) = &mut self.ledger {
-            ledger.stored.extend_from_slice(&stored[..used]);
-            ledger.widths.extend_from_slice(&out.widths);
+            if drops_mark && out.text.starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 };
+        if let Some(trace_buffer) = &mut self.trace_buffer {
+            trace_buffer.stored.extend_from_slice(&stored[..used]);
+            trace_buffer.widths.extend_from_slice(&out.widths);
         }
         self.undecoded.drain(..used);
     }
@@ -115,5 +123,51 @@ impl Read for Decoder<'_> {
         let count = (&self.ready.text[self.handed_over..]).read(buffer)?;
         self.handed_over += count;
         Ok(count)
+    }
+}
+
+impl Encoding {
+    /// Decodes a whole input, and drops its byte-order mark. For a stream, see [`Decoder::new`].
+    ///
+    /// UTF-8 and binary data are returned as they are, so the result may not be valid UTF-8.
+    pub(crate) fn decode(self, stored: &[u8]) -> Cow<'_, [u8]> {
+        let is_unchanged = match self.plan(stored, is_binary(stored), true, true) {
+            Decoding::AsStored | Decoding::AsStoredText => true,
+            Decoding::GuessWhenNotUtf8 => is_utf8(stored),
+            Decoding::Decode(_) => false,
+        };
+        if is_unchanged {
+            let without_bom = stored.strip_prefix(UTF8_BOM).filter(|_| self != Self::BYTES);
+            return Cow::Borrowed(without_bom.unwrap_or(stored));
+        }
+        let mut text = Vec::new();
+        Decoder::new(stored, self).read_to_end(&mut text).expect("reading a slice cannot fail");
+        Cow::Owned(text)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_whole_input_and_a_stream_decode_alike() {
+        let long = "añb 😀\n".repeat(30_000);
+        let wide = |order: fn(u16) -> [u8; 2]| long.encode_utf16().flat_map(order).collect();
+        let cases: [(&str, Vec<u8>, &[u8]); 8] = [
+            ("auto", b"\xEF\xBB\xBFkey".into(), b"key"),
+            ("auto", b"\xFF\xFEk\0e\0y\0".into(), b"key"),
+            ("auto", wide(u16::to_le_bytes), long.as_bytes()),
+            ("auto", wide(u16::to_be_bytes), long.as_bytes()),
+            ("auto", b"un caf\xE9 noir, caf\xC3\xA9".into(), "un café noir, café".as_bytes()),
+            ("auto", b"\0\0caf\xE9".into(), b"\0\0caf\xE9"),
+            ("bytes", b"\xFF\xFEk\0".into(), b"\xFF\xFEk\0"),
+            ("CP932", b"\x93\xFA\x96{a".into(), "日本a".as_bytes()),
+        ];
+        for (label, stored, text) in cases {
+            let (encoding, mut streamed) = (label.parse::<Encoding>().unwrap(), Vec::new());
+            Decoder::new(&stored[..], encoding).read_to_end(&mut streamed).unwrap();
+            assert!(encoding.decode(&stored) == text && streamed == text, "{:?}", &stored[..4]);
+        }
     }
 }

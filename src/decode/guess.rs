@@ -1,13 +1,13 @@
 //! Guessing the code page of text that is not UTF-8.
 //!
 //! Statistics tell scripts apart once they have a few lines, but not in a word or two, and they
-//! confuse the Latin code pages at any length. So a guess comes with its rivals, and a search
+//! confuse the Latin code pages at any length. So a guess comes with its alternatives, and a search
 //! takes the one under which it finds most.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::*;
 
-use super::is_utf8;
+use super::utf8::is_utf8;
 
 /// The detector is slow, and learns little from more than this.
 const SAMPLE_BYTES: usize = 2 << 10;
@@ -77,22 +77,13 @@ impl Guess {
     }
 
     /// The other encodings that the text may well be in, likeliest first.
-    pub(crate) fn rivals(self) -> impl Iterator<Item = &'static Encoding> {
+    pub(crate) fn alternatives(self) -> impl Iterator<Item = &'static Encoding> {
         let latin = LATIN.iter().filter(move |_| !self.knows_script || is_latin(self.encoding));
         let others = OTHERS.iter().filter(move |_| !self.knows_script);
-        latin.chain(others).copied().filter(move |&rival| rival != self.encoding)
+        latin.chain(others).copied().filter(move |&other| other != self.encoding)
     }
 }
 
 pub(super) fn is_latin(encoding: &'static Encoding) -> bool {
     LATIN.contains(&encoding) || [ISO_8859_4, ISO_8859_13].contains(&encoding)
-}
-
-/// How many characters beyond ASCII are valid UTF-8, less how many sequences are not.
-pub(crate) fn utf8_lead(stored: &[u8]) -> isize {
-    let lead = |chunk: std::str::Utf8Chunk<'_>| {
-        let valid = chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
-        valid as isize - isize::from(!chunk.invalid().is_empty())
-    };
-    <[u8]>::utf8_chunks(stored).map(lead).sum()
 }

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use bstr::ByteSlice;
 use encoding_rs::Encoding;
 
-use super::charset::{MultiByte, Transcript};
-use super::guess::{Guess, is_latin, utf8_lead};
-use super::is_utf8;
+use super::convert::{DecodedText, MultiByte};
+use super::guess::{Guess, is_latin};
+use super::utf8::{is_utf8, utf8_balance};
 
 /// Amid binary data, lines that look like text add up to less than this by chance.
 const CHANCE_TEXT_BYTES: usize = 512;
@@ -18,7 +18,7 @@ const BYTES_PER_CONTROL: usize = 32;
 const MAX_KINDS_IN_A_LINE: u32 = 1;
 
 /// Tells how much of what is sought some decoded text holds.
-pub(crate) type Judge<'a> = Box<dyn FnMut(&[u8]) -> usize + 'a>;
+pub(crate) type CodePageScorer<'a> = Box<dyn FnMut(&[u8]) -> usize + 'a>;
 
 /// What a code page is applied to. The rest stays as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,8 +46,8 @@ impl Reading {
     }
 
     /// Returns the bytes used, which leave out a character that is not whole.
-    fn decode(self, stored: &[u8], is_last: bool, out: &mut Transcript) -> usize {
-        let legacy = |part: &[u8], out: &mut Transcript| {
+    fn decode(self, stored: &[u8], is_last: bool, out: &mut DecodedText) -> usize {
+        let legacy = |part: &[u8], out: &mut DecodedText| {
             if self.encoding.is_single_byte() {
                 out.single_byte(part, self.encoding);
                 return 0;
@@ -74,14 +74,14 @@ impl Reading {
 /// Decodes one input, a stretch at a time, since a log may change its encoding midway.
 #[derive(Default)]
 pub(super) struct Guesser<'a> {
-    pub(super) judge: Option<Judge<'a>>,
+    pub(super) scorer: Option<CodePageScorer<'a>>,
     /// The last guess that had enough to go on.
     trusted: Option<&'static Encoding>,
 }
 
 impl Guesser<'_> {
     /// Returns the bytes used: whole lines, where `stored` has any.
-    pub(super) fn decode(&mut self, stored: &[u8], is_last: bool, out: &mut Transcript) -> usize {
+    pub(super) fn decode(&mut self, stored: &[u8], is_last: bool, out: &mut DecodedText) -> usize {
         let stored = if is_last { stored } else { &stored[..good_cut(stored)] };
         if is_utf8(stored) {
             out.copy(stored);
@@ -104,33 +104,37 @@ impl Guesser<'_> {
             self.trusted = Some(own.encoding);
         }
         let guess = Guess { encoding: self.trusted.unwrap_or(own.encoding), ..own };
-        let is_mostly_utf8 = utf8_lead(if is_binary { &stray } else { stored }) >= 0;
+        let is_mostly_utf8 = utf8_balance(if is_binary { &stray } else { stored }) >= 0;
         let first = if lacks_text {
             Reading { encoding: own.encoding, scope: Scope::StrayLines }
         } else {
             Reading::new(guess.encoding, is_mostly_utf8)
         };
-        let Some(judge) = &mut self.judge else { return first };
+        let Some(scorer) = &mut self.scorer else { return first };
 
         let mut readings = Vec::from_iter(lacks_text.then_some(first));
-        for encoding in [guess.encoding, own.encoding].into_iter().chain(guess.rivals()) {
+        for encoding in [guess.encoding, own.encoding].into_iter().chain(guess.alternatives()) {
             let reading = Reading::new(encoding, is_mostly_utf8);
             readings.push(reading);
             if reading.scope == Scope::StrayBytes && is_mostly_utf8 {
                 readings.push(Reading { scope: Scope::StrayLines, ..reading });
             }
         }
-        most_found(readings, &stray, judge).unwrap_or(first)
+        most_found(readings, &stray, scorer).unwrap_or(first)
     }
 }
 
-/// The reading of `stored` under which `judge` finds most. Of equals, the first.
-fn most_found(readings: Vec<Reading>, stored: &[u8], judge: &mut Judge<'_>) -> Option<Reading> {
-    let mut trial = Transcript::default();
+/// The reading of `stored` under which `scorer` finds most. Of equals, the first.
+fn most_found(
+    readings: Vec<Reading>,
+    stored: &[u8],
+    scorer: &mut CodePageScorer<'_>,
+) -> Option<Reading> {
+    let mut trial = DecodedText::default();
     readings.into_iter().min_by_key(|reading| {
         trial.clear();
         reading.decode(stored, true, &mut trial);
-        Reverse(judge(&trial.text))
+        Reverse(scorer(&trial.text))
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::charset::Transcript;
+use super::convert::DecodedText;
 use super::guesser::Guesser;
 
 const WIDE_LINE_END: &[u8] = b"\n\0";
@@ -36,7 +36,7 @@ pub(super) fn decode(
     stored: &[u8],
     is_last: bool,
     guesser: &mut Guesser<'_>,
-    out: &mut Transcript,
+    out: &mut DecodedText,
 ) -> usize {
     // Only the byte after it tells whether a line end is wide.
     let last_end = memchr::memrchr(b'\n', &stored[..stored.len().saturating_sub(1)]);

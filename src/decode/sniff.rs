@@ -1,6 +1,8 @@
 //! Knowing wide text by its first bytes.
 
-use super::{Charset, is_utf8, mixed};
+use super::charset::Charset;
+use super::mixed;
+use super::utf8::is_utf8;
 
 /// How much of an input without a mark is looked at.
 const SAMPLE_BYTES: usize = 8 << 10;
@@ -19,7 +21,7 @@ pub(crate) fn is_binary(start: &[u8]) -> bool {
 
 /// What a byte-order mark announces, unless it is UTF-8.
 #[inline]
-pub(super) fn marked(head: &[u8]) -> Option<Charset> {
+pub(super) fn charset_from_bom(head: &[u8]) -> Option<Charset> {
     match head {
         [0xFF, 0xFE, 0, 0, ..] => Some(Charset::Utf32 { big_endian: false }),
         [0, 0, 0xFE, 0xFF, ..] => Some(Charset::Utf32 { big_endian: true }),
@@ -50,7 +52,7 @@ fn is_odd_control(byte: u8) -> bool {
 /// UTF-16 that is plainly so, alone or after narrow lines. Other text is refused by its first two
 /// bytes, and most binary data by its first few.
 #[inline]
-pub(super) fn unmarked(head: &[u8], has_nul: bool) -> Option<Charset> {
+pub(super) fn utf16_without_bom(head: &[u8], has_nul: bool) -> Option<Charset> {
     if !has_nul && !head.iter().take(2).any(|&byte| is_alphabet_page(byte)) {
         return None;
     }

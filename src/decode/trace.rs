@@ -44,14 +44,14 @@ impl Trace {
 
 /// What a decoder has read and its reader may still ask about.
 #[derive(Debug, Default)]
-pub(super) struct Ledger {
+pub(super) struct TraceBuffer {
     pub(super) stored: Vec<u8>,
     pub(super) widths: Vec<u8>,
     stored_base: u64,
     decoded_base: u64,
 }
 
-impl Ledger {
+impl TraceBuffer {
     /// For an input that is taken up at `offset`, and was stored as UTF-8 so far.
     pub(super) fn at(offset: u64) -> Self {
         Self { stored_base: offset, decoded_base: offset, ..Self::default() }

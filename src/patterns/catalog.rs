@@ -1,28 +1,46 @@
 //! Where each pattern came from, and what reports call it.
+//!
+//! Every text, line of a list, pattern of a table and needle has an *index*, which counts through
+//! all sources. The matcher knows the index of each pattern, so the catalog needs only the first
+//! index of each source. Only a table costs memory for each of its patterns.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
+use super::source::PatternSource;
 use crate::matcher::Matcher;
 use crate::sys;
 
+/// The name of the source of patterns that were given as text.
+const ARGUMENTS_NAME: &str = "-e";
+
 #[derive(Debug)]
-pub(super) enum Source {
+pub(super) enum SourceKind {
     Arguments,
-    List(PathBuf),
-    Table(PathBuf, Cells),
-    Needle(PathBuf),
+    Lines,
+    Table(TableEntries),
+    Needle,
+}
+
+#[derive(Debug)]
+struct Source {
+    first_index: usize,
+    path: PathBuf,
+    /// `path` as UTF-8, converted once instead of for each finding.
+    name: Box<str>,
+    kind: SourceKind,
 }
 
 /// The line and the label of each pattern of a table.
 #[derive(Debug, Default)]
-pub(super) struct Cells {
+pub(super) struct TableEntries {
     lines: Vec<usize>,
-    /// Only up to the last pattern that has one.
+    /// Ends at the last pattern that has a label. An empty string means no label.
     labels: Vec<Box<str>>,
 }
 
-impl Cells {
+impl TableEntries {
     pub(super) fn len(&self) -> usize {
         self.lines.len()
     }
@@ -35,46 +53,62 @@ impl Cells {
         self.lines.push(line);
     }
 
-    /// `7`, or `7#2` for the second of several patterns on that line.
-    fn place(&self, index: usize) -> String {
-        let line = self.lines[index];
-        match index - self.lines[..index].partition_point(|&earlier| earlier < line) {
-            0 => line.to_string(),
-            before => format!("{line}#{}", before + 1),
-        }
+    /// The line of an entry, and which of the patterns on that line it is, counting from 1.
+    fn line_and_ordinal(&self, entry: usize) -> (usize, usize) {
+        let line = self.lines[entry];
+        let first_on_line = self.lines[..entry].partition_point(|&earlier| earlier < line);
+        (line, entry - first_on_line + 1)
     }
 }
 
-/// All sources are numbered through, a position for each line, cell, argument or needle.
+/// Gives the name, the label and the source of a pattern. Each method takes the matcher that was
+/// built from the same sources, and the pattern's id in that matcher.
 #[derive(Debug, Default)]
 pub(crate) struct Catalog {
-    /// Each source with its first position.
-    sources: Vec<(usize, Source)>,
+    /// In order of their first index.
+    sources: Vec<Source>,
     has_needles: bool,
     has_labels: bool,
     is_redacted: bool,
 }
 
 impl Catalog {
-    pub(super) fn begin(&mut self, position: usize, source: Source) {
-        self.has_needles |= matches!(source, Source::Needle(_));
-        self.has_labels |= matches!(&source, Source::Table(_, cells) if !cells.labels.is_empty());
-        self.sources.push((position, source));
+    /// The catalog for a matcher that was built straight from strings. Its sources are `-e:1`,
+    /// `-e:2` and so on.
+    pub(crate) fn of_arguments() -> &'static Self {
+        static CATALOG: LazyLock<Catalog> = LazyLock::new(Catalog::new);
+        &CATALOG
     }
 
-    /// From now on no pattern is given away: not by its name, a label, or the path of a source.
-    pub(crate) fn redact(&mut self, mut mask: impl FnMut(&[u8]) -> Vec<u8>) {
+    /// Starts with one source, the patterns that are given as text.
+    pub(super) fn new() -> Self {
+        let mut catalog = Self::default();
+        catalog.add_source(0, ARGUMENTS_NAME.into(), SourceKind::Arguments);
+        catalog
+    }
+
+    /// The source covers the indexes from `first_index` up to the first index of the next source.
+    pub(super) fn add_source(&mut self, first_index: usize, path: PathBuf, kind: SourceKind) {
+        self.has_needles |= matches!(kind, SourceKind::Needle);
+        self.has_labels |= matches!(&kind, SourceKind::Table(table) if !table.labels.is_empty());
+        self.sources.push(Source { first_index, name: path.to_string_lossy().into(), path, kind });
+    }
+
+    /// Masks the paths of the sources, drops each label that holds a pattern, and stops
+    /// [`Self::name`] from returning patterns.
+    pub(super) fn redact(&mut self, mut mask: impl FnMut(&[u8]) -> Vec<u8>) {
         self.is_redacted = true;
-        for (_, source) in &mut self.sources {
-            if let Source::Table(_, cells) = source {
-                let labels = cells
+        for Source { path, name, kind, .. } in &mut self.sources {
+            if let SourceKind::Table(table) = kind {
+                let revealing = table
                     .labels
                     .iter_mut()
                     .filter(|label| mask(label.as_bytes()) != label.as_bytes());
-                labels.for_each(|label| *label = Box::default());
+                revealing.for_each(|label| *label = Box::default());
             }
-            if let Source::List(path) | Source::Table(path, _) | Source::Needle(path) = source {
-                *path = sys::path_from_vec(mask(sys::path_bytes(&path)));
+            if !matches!(kind, SourceKind::Arguments) {
+                *path = sys::path_from_vec(mask(sys::path_bytes(path)));
+                *name = path.to_string_lossy().into();
             }
         }
     }
@@ -83,53 +117,50 @@ impl Catalog {
         self.is_redacted
     }
 
-    /// The file that `pattern` is the content of, if it is a needle.
+    /// The path of the file that `pattern` is the content of, if it is a needle.
     #[inline]
     pub(crate) fn needle(&self, matcher: &Matcher, pattern: u32) -> Option<&Path> {
-        match self.has_needles.then(|| self.locate(matcher, pattern))? {
-            (Source::Needle(path), _) => Some(path),
-            _ => None,
-        }
+        let (source, _) = self.has_needles.then(|| self.locate(matcher, pattern))?;
+        matches!(source.kind, SourceKind::Needle).then_some(&source.path)
     }
 
-    /// The pattern itself, or a needle's path. Once redacted, its label or else its source.
+    /// See [`Patterns::name`](crate::Patterns::name).
     pub(crate) fn name<'a>(&'a self, matcher: &'a Matcher, pattern: u32) -> Cow<'a, [u8]> {
         match (self.needle(matcher, pattern), self.is_redacted) {
             (Some(path), _) => sys::path_bytes(path).into(),
             (None, false) => matcher.pattern(pattern).into(),
             (None, true) => match self.label(matcher, pattern) {
                 Some(label) => label.as_bytes().into(),
-                None => self.source(matcher, pattern).into_bytes().into(),
+                None => self.source(matcher, pattern).to_string().into_bytes().into(),
             },
         }
     }
 
+    /// Never an empty string.
     #[inline]
     pub(crate) fn label(&self, matcher: &Matcher, pattern: u32) -> Option<&str> {
-        match self.has_labels.then(|| self.locate(matcher, pattern))? {
-            (Source::Table(_, cells), index) => {
-                cells.labels.get(index).map(|label| &**label).filter(|label| !label.is_empty())
+        let (source, entry) = self.has_labels.then(|| self.locate(matcher, pattern))?;
+        let SourceKind::Table(table) = &source.kind else { return None };
+        table.labels.get(entry).map(|label| &**label).filter(|label| !label.is_empty())
+    }
+
+    pub(crate) fn source(&self, matcher: &Matcher, pattern: u32) -> PatternSource<'_> {
+        let (Source { name, kind, .. }, entry) = self.locate(matcher, pattern);
+        match kind {
+            SourceKind::Arguments | SourceKind::Lines => PatternSource::at_line(name, entry + 1, 1),
+            SourceKind::Table(table) => {
+                let (line, ordinal) = table.line_and_ordinal(entry);
+                PatternSource::at_line(name, line, ordinal)
             }
-            _ => None,
+            SourceKind::Needle => PatternSource::whole_file(name),
         }
     }
 
-    /// `list.txt:7`, `-e:2`, or a needle's path.
-    pub(crate) fn source(&self, matcher: &Matcher, pattern: u32) -> String {
-        match self.locate(matcher, pattern) {
-            (Source::Arguments, index) => format!("-e:{}", index + 1),
-            (Source::List(path), index) => format!("{}:{}", path.display(), index + 1),
-            (Source::Table(path, cells), index) => {
-                format!("{}:{}", path.display(), cells.place(index))
-            }
-            (Source::Needle(path), _) => path.display().to_string(),
-        }
-    }
-
+    /// The source of `pattern`, and which of that source's entries it is, counting from 0.
     fn locate(&self, matcher: &Matcher, pattern: u32) -> (&Source, usize) {
-        let position = matcher.position(pattern);
-        let (first, source) =
-            &self.sources[self.sources.partition_point(|(first, _)| *first <= position) - 1];
-        (source, position - first)
+        let index = matcher.position(pattern);
+        let source =
+            &self.sources[self.sources.partition_point(|source| source.first_index <= index) - 1];
+        (source, index - source.first_index)
     }
 }

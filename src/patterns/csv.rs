@@ -1,24 +1,26 @@
 //! Splitting comma-, semicolon-, tab- and bar-separated text into rows.
 //!
-//! The usual parsers let a stray quote swallow the rows after it, and here those are patterns that
-//! would never be looked for. This one refuses, and also allows spaces around a quoted cell.
+//! Most CSV parsers let an unclosed quote swallow the rows after it. Here those rows would be
+//! patterns that are silently never searched for, so this parser returns an error instead. It also
+//! allows spaces around a quoted cell.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use bstr::ByteSlice;
 
-use super::Columns;
-use super::table::{HEAD_ROWS, Row, count_line_ends};
-use crate::decode::UTF8_MARK;
+use super::columns::Columns;
+use super::row::{HEAD_ROWS, Row, count_line_ends};
+use crate::decode::UTF8_BOM;
 use crate::error::{Error, Result};
 
-/// Of those that fit equally the first is taken, since the later ones are likelier inside a cell.
+/// If several delimiters fit equally well, the earliest wins, because the later characters are more
+/// likely to occur inside a cell.
 const DELIMITERS: [u8; 4] = *b"\t;,|";
-/// For a table of one column.
+/// The delimiter for a table of one column.
 const NO_DELIMITER: u8 = b'\n';
 
-/// The rows that are not empty.
+/// Iterates over the rows of a table, and skips empty rows.
 pub(super) struct Rows<'a> {
     rest: &'a [u8],
     delimiter: u8,
@@ -26,23 +28,24 @@ pub(super) struct Rows<'a> {
     line: usize,
 }
 
-/// Finds the delimiter under which `text` has `columns`.
+/// Splits `text` into rows. The delimiter is detected, and one that yields `columns` is preferred.
 pub(super) fn rows<'a>(text: &'a [u8], columns: &Columns, comments: bool) -> Rows<'a> {
-    // Excel's own way to name it.
+    // Excel names the delimiter in a first line such as `sep=;`.
     if let [b's', b'e', b'p', b'=', delimiter, rest @ ..] = text
         && matches!(rest, [b'\r' | b'\n', ..])
     {
         return Rows::new(rest, *delimiter, comments);
     }
     let delimiter = header_delimiter(text, columns, comments)
-        .or_else(|| steady_delimiter(text, comments))
+        .or_else(|| consistent_delimiter(text, comments))
         .or_else(|| common_delimiter(text, comments));
     Rows::new(text, delimiter.unwrap_or(NO_DELIMITER), comments)
 }
 
 /// Whether the lines of `text` are rows, and not patterns that happen to hold a delimiter.
-pub(super) fn has_rows(text: &[u8], comments: bool) -> bool {
-    // One row, empty columns or bars say little, so the first cell must not be prose or code.
+pub(super) fn looks_like_rows(text: &[u8], comments: bool) -> bool {
+    // A single row, empty columns or `|` as the delimiter are weak evidence. In those cases the
+    // first cell of nearly every row must also be one word, and not prose or code.
     let has_plain_rows = |delimiter| {
         let head = Rows::new(text, delimiter, comments).head();
         let is_plain = |row: &&Row<'_>| {
@@ -56,41 +59,46 @@ pub(super) fn has_rows(text: &[u8], comments: bool) -> bool {
         let plain = head.iter().filter(is_plain).count();
         plain > 0 && 10 * plain >= 9 * head.len()
     };
-    steady_delimiter(text, comments).is_some_and(|delimiter| delimiter != b'|')
+    consistent_delimiter(text, comments).is_some_and(|delimiter| delimiter != b'|')
         || DELIMITERS.into_iter().any(has_plain_rows)
 }
 
-/// Starts a row at each byte-order mark that `cat` left at the end of another.
-pub(super) fn part_joined(text: &[u8]) -> Cow<'_, [u8]> {
+/// Inserts a line end before each byte-order mark in the middle of a cell. `cat` leaves one there
+/// when the earlier of two tables has no final line end.
+pub(super) fn split_at_boms(text: &[u8]) -> Cow<'_, [u8]> {
     let is_edge = |byte: &u8| DELIMITERS.contains(byte) || matches!(byte, b'\n' | b'\r');
-    let (mut parted, mut copied) = (Vec::new(), 0);
-    for at in text.find_iter(UTF8_MARK) {
+    let (mut split, mut copied) = (Vec::new(), 0);
+    for at in text.find_iter(UTF8_BOM) {
         let before = text[..at].strip_suffix(b"\"").unwrap_or(&text[..at]);
-        let after = &text[at + UTF8_MARK.len()..];
+        let after = &text[at + UTF8_BOM.len()..];
         let after = after.strip_prefix(b"\"").unwrap_or(after);
-        // At the edge of a cell, it was pasted along and is trimmed.
+        // A byte-order mark at the edge of a cell was pasted in with the text, and is trimmed later.
         if !before.last().is_none_or(is_edge) && !after.first().is_none_or(is_edge) {
-            parted.extend_from_slice(&text[copied..at]);
-            parted.push(b'\n');
+            split.extend_from_slice(&text[copied..at]);
+            split.push(b'\n');
             copied = at;
         }
     }
-    if copied == 0 { text.into() } else { [&parted, &text[copied..]].concat().into() }
+    if copied == 0 { text.into() } else { [&split, &text[copied..]].concat().into() }
 }
 
 /// The delimiter that gives the fullest header with the named columns in it.
 fn header_delimiter(text: &[u8], columns: &Columns, comments: bool) -> Option<u8> {
     let fit = |delimiter| {
         let head = Rows::new(text, delimiter, comments).head();
-        let header = &head[columns.header(&head)?];
+        let header = &head[columns.find_header(&head)?];
         let width = header.cells.len();
-        Some((Reverse((header.filled(), width)), if width > 1 { delimiter } else { NO_DELIMITER }))
+        Some((
+            Reverse((header.filled_cells(), width)),
+            if width > 1 { delimiter } else { NO_DELIMITER },
+        ))
     };
     let fits = DELIMITERS.into_iter().filter(|_| columns.are_named()).filter_map(fit);
     fits.min_by_key(|&(fit, _)| fit).map(|(_, delimiter)| delimiter)
 }
 
-/// A delimiter that splits half of the first rows at all. They may be ragged, or just one.
+/// The first delimiter that splits at least half of the first rows, into any number of cells. This
+/// handles a table with uneven rows, or with a single row.
 fn common_delimiter(text: &[u8], comments: bool) -> Option<u8> {
     DELIMITERS.into_iter().find(|&delimiter| {
         let head = Rows::new(text, delimiter, comments).head();
@@ -99,16 +107,16 @@ fn common_delimiter(text: &[u8], comments: bool) -> Option<u8> {
 }
 
 /// The delimiter that splits most of the first rows into the same number of cells.
-fn steady_delimiter(text: &[u8], comments: bool) -> Option<u8> {
-    let steadiness = |delimiter| {
+fn consistent_delimiter(text: &[u8], comments: bool) -> Option<u8> {
+    let consistency = |delimiter| {
         let head = Rows::new(text, delimiter, comments).head();
         let mut widths: Vec<_> =
-            head.iter().filter(|row| row.filled() > 1).map(|row| row.cells.len()).collect();
+            head.iter().filter(|row| row.filled_cells() > 1).map(|row| row.cells.len()).collect();
         widths.sort_unstable();
         let agreeing = widths.chunk_by(usize::eq).map(<[usize]>::len).max()?;
         (agreeing > 1 && 2 * agreeing > head.len()).then_some((Reverse(agreeing), delimiter))
     };
-    let best = DELIMITERS.into_iter().filter_map(steadiness).min_by_key(|&(agreeing, _)| agreeing);
+    let best = DELIMITERS.into_iter().filter_map(consistency).min_by_key(|&(agreeing, _)| agreeing);
     best.map(|(_, delimiter)| delimiter)
 }
 
@@ -122,7 +130,7 @@ impl<'a> Rows<'a> {
     }
 
     fn row(&mut self) -> Result<Row<'a>> {
-        self.rest = self.rest.strip_prefix(UTF8_MARK).unwrap_or(self.rest);
+        self.rest = self.rest.strip_prefix(UTF8_BOM).unwrap_or(self.rest);
         let mut row = Row { line: self.line, cells: Vec::new() };
         if self.comments && self.without_spaces(self.rest).starts_with(b"#") {
             self.take_until(NO_DELIMITER);
@@ -140,9 +148,9 @@ impl<'a> Rows<'a> {
         Ok(row)
     }
 
-    /// Leaves the delimiter or line end that follows.
+    /// Parses one cell, and stops before the delimiter or line end that follows it.
     fn cell(&mut self) -> Result<Cow<'a, [u8]>> {
-        // `="007"` is how exports keep Excel from reading a number.
+        // `="007"` is how exports stop Excel from converting a cell to a number.
         let ([b'"', quoted @ ..] | [b'=', b'"', quoted @ ..]) = self.without_spaces(self.rest)
         else {
             return Ok(self.take_until(self.delimiter).into());
@@ -185,7 +193,7 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// The first quote that is not doubled.
+/// The index of the first quote that is not doubled.
 fn closing_quote(text: &[u8]) -> Option<usize> {
     let mut from = 0;
     loop {
@@ -203,7 +211,7 @@ impl<'a> Iterator for Rows<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
             match self.row() {
-                Ok(row) if row.filled() == 0 => {}
+                Ok(row) if row.filled_cells() == 0 => {}
                 row => return Some(row),
             }
         }

@@ -1,6 +1,8 @@
 //! Reading JSON and JSON Lines as a table.
 //!
-//! Values stay unparsed until they are needed, which keeps their line and the exact digits of numbers.
+//! Each object is a record, and its field names are the headings. Arrays at the top are rows, as in
+//! CSV. Values stay unparsed slices of the text until they are needed, which preserves their line
+//! numbers and the exact digits of numbers.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -8,27 +10,26 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Column;
-use super::list::Note;
-use super::table::{Picker, Row, count_line_ends};
-use crate::decode::Encoding;
-use crate::decode::{Guess, is_utf8, utf8_lead};
+use super::item::Note;
+use super::picker::Picker;
+use super::row::{Row, count_line_ends};
+use crate::decode::{Encoding, Guess, is_utf8, utf8_balance};
 use crate::error::{Error, Result};
 
-/// How far below the top records are looked for.
+/// JSON that is nested deeper than this is refused.
 const MAX_DEPTH: usize = 32;
 
-/// Whether `text` starts as a JSON table does, and not as a title in brackets.
-pub(super) fn opens(text: &[u8]) -> bool {
-    let mut marks = text.iter().filter(|byte| !byte.is_ascii_whitespace());
-    match (marks.next(), marks.next()) {
+/// Whether `text` starts like a JSON table. A title in brackets, such as `[Hosts]`, does not.
+pub(super) fn is_start(text: &[u8]) -> bool {
+    let mut tokens = text.iter().filter(|byte| !byte.is_ascii_whitespace());
+    match (tokens.next(), tokens.next()) {
         (Some(b'{'), Some(b'"' | b'}')) | (Some(b'['), Some(b'{' | b'[' | b'"' | b']')) => true,
         (Some(b'['), _) => serde_json::from_slice::<&RawValue>(text).is_ok(),
         _ => false,
     }
 }
 
-/// Refuses JSON behind comments or a Markdown fence, which would be taken for CSV.
+/// Refuses JSON that follows comments or a Markdown code fence, since it would be misread as CSV.
 pub(super) fn check_no_preamble(text: &[u8]) -> Result<()> {
     let is_preamble = |line: &&[u8]| {
         matches!(
@@ -37,7 +38,7 @@ pub(super) fn check_no_preamble(text: &[u8]) -> Result<()> {
         )
     };
     let lines = text.split_inclusive(|&byte| byte == b'\n');
-    if opens(&text[lines.take_while(is_preamble).map(<[u8]>::len).sum()..]) {
+    if is_start(&text[lines.take_while(is_preamble).map(<[u8]>::len).sum()..]) {
         return Err(Error::invalid(
             "the JSON has a comment or a code fence before it; remove that",
         ));
@@ -45,6 +46,8 @@ pub(super) fn check_no_preamble(text: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// Gives the cells of the pattern column to `picker`. Returns a note if the text mixes UTF-8 with
+/// another encoding.
 pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note>> {
     let (text, code_page) = decode(stored);
     let values = top_values(&text)?;
@@ -61,31 +64,31 @@ pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note
         _ => values,
     };
     if !records.is_empty() && (!reader.records(&records, 0)? || reader.lacks_label == Some(true)) {
-        return Err(reader.picker.columns.not_found(&reader.headings, reader.picker.format));
+        return Err(reader.picker.column_not_found(&reader.headings));
     }
     let note = "this is not UTF-8, so its encoding was guessed; --list-encoding sets it";
     Ok((code_page.is_none() && !is_utf8(stored)).then(|| (1, note.into())))
 }
 
-/// The text, and the code page that it was in, if any. The second byte of a character may be a
-/// backslash, so it must be decoded to be parsed.
+/// Returns the text as UTF-8 and, if all of it was in one code page, that code page. Decoding must
+/// come before parsing, because in Shift JIS, for one, a character's second byte may be a backslash.
 fn decode(stored: &[u8]) -> (String, Option<&'static encoding_rs::Encoding>) {
     let code_page =
-        (!is_utf8(stored) && utf8_lead(stored) <= 0).then(|| Guess::of([stored]).encoding);
+        (!is_utf8(stored) && utf8_balance(stored) <= 0).then(|| Guess::of([stored]).encoding);
     let text = match code_page {
         Some(code_page) => {
             code_page.decode_without_bom_handling(stored).0.into_owned().into_bytes().into()
         }
         None => Encoding::AUTO.decode(stored),
     };
-    // Joined files have a byte-order mark each.
+    // Each of several concatenated files may start with a byte-order mark.
     (String::from_utf8_lossy(&text).replace("\n\u{FEFF}", "\n"), code_page)
 }
 
-/// One value for JSON, and one a line for JSON Lines.
+/// The top-level values: one for JSON, and one for each line of JSON Lines.
 fn top_values(text: &str) -> Result<Vec<&RawValue>> {
     let values = serde_json::Deserializer::from_str(text).into_iter::<&RawValue>();
-    // The parser's own words may quote the list.
+    // The parser's own message is not used, because it may quote a secret from the list.
     values.collect::<Result<_, _>>().map_err(|cause| {
         let fault = if cause.is_eof() { "is cut off" } else { "is malformed" };
         let (line, column) = (cause.line(), cause.column());
@@ -109,40 +112,42 @@ fn is_object(value: &RawValue) -> bool {
 
 struct Reader<'t, 'p, 'a> {
     text: &'t str,
-    /// What `text` was decoded from. Cells go back to it, to be read in its rivals too.
+    /// The code page that `text` was decoded from. Cells are encoded back into it, so that they get
+    /// aliases like the items of any other list in a code page.
     code_page: Option<&'static encoding_rs::Encoding>,
     picker: &'p mut Picker<'a>,
-    /// An offset in the text, and its line.
+    /// The offset in `text` up to which line ends have been counted, and the line at that offset.
     counted: (usize, usize),
-    /// The names that an error lists, if a column is never found.
+    /// The field names that the error lists if a column is never found.
     headings: Vec<String>,
-    /// Whether no record so far has had the label. `None` until one was looked for.
+    /// Whether every record so far has lacked the label. `None` until a label has been looked for.
     lacks_label: Option<bool>,
 }
 
 impl<'t> Reader<'t, '_, '_> {
-    /// Returns whether any of `records` had the column.
+    /// Reads `records`, and returns whether any of them had the pattern column.
     fn records(&mut self, records: &[&'t RawValue], depth: usize) -> Result<bool> {
         if depth == 0 && !records.iter().any(|record| is_object(record)) {
             let rows = records.iter().map(|record| self.row(record)).collect::<Result<Vec<_>>>()?;
             return self
                 .picker
-                .rows(rows.into_iter().filter(|row| row.filled() > 0).map(Ok))
+                .add_rows(rows.into_iter().filter(|row| row.filled_cells() > 0).map(Ok))
                 .map(|()| true);
         }
-        let mut any_had_it = false;
+        let mut any_had_column = false;
         for record in records {
             let line = self.line(record);
-            let had_it = self.record(record, depth)?;
-            if !had_it && depth == 0 {
-                self.picker.note_lacking(line);
+            let had_column = self.record(record, depth)?;
+            if !had_column && depth == 0 {
+                self.picker.note_missing_column(line);
             }
-            any_had_it |= had_it;
+            any_had_column |= had_column;
         }
-        Ok(any_had_it)
+        Ok(any_had_column)
     }
 
-    /// A record without the column may wrap those that have it, as in `{"data": [...]}`.
+    /// Reads one record, and returns whether it had the pattern column. A record without the column
+    /// may wrap records that have it, as in `{"data": [...]}`.
     fn record(&mut self, record: &'t RawValue, depth: usize) -> Result<bool> {
         if !is_object(record) {
             return Ok(is_array(record)
@@ -159,27 +164,27 @@ impl<'t> Reader<'t, '_, '_> {
                 self.headings = names;
             }
             let line = self.line(record);
-            let had_it =
+            let had_column =
                 self.descend(record, depth, |this, inner| this.records(inner, depth + 1))?;
-            // The caller notes those at the top.
-            if !had_it && depth > 0 && !found.is_empty() {
-                self.picker.note_lacking(line);
+            // For a top-level record, the caller adds the note.
+            if !had_column && depth > 0 && !found.is_empty() {
+                self.picker.note_missing_column(line);
             }
-            return Ok(had_it);
+            return Ok(had_column);
         }
         let label = self.label(&names, &values)?;
         for (at, value) in values.into_iter().enumerate() {
             if found.binary_search(&at).is_ok() {
                 self.cell(value, &label, depth)?;
-            } else if matches!(columns.pattern, Column::Name(_)) {
-                // A record may hold others, as a tree does its branches.
-                self.branch(value, depth)?;
+            } else if columns.pattern.is_named() {
+                // Another field may hold more records, such as the children of a tree node.
+                self.nested_records(value, depth)?;
             }
         }
         Ok(true)
     }
 
-    /// The label among a record's fields. It is empty if there is none.
+    /// The value of a record's label field, or an empty string if it has no such field.
     fn label(&mut self, names: &[String], values: &[&'t RawValue]) -> Result<Cow<'t, [u8]>> {
         let Some(column) = &self.picker.columns.label else { return Ok(Cow::default()) };
         if let Some(at) = column.find(names) {
@@ -192,7 +197,7 @@ impl<'t> Reader<'t, '_, '_> {
         Ok(Cow::default())
     }
 
-    fn branch(&mut self, value: &'t RawValue, depth: usize) -> Result<()> {
+    fn nested_records(&mut self, value: &'t RawValue, depth: usize) -> Result<()> {
         if is_nested(value) {
             self.check_depth(value, depth)?;
             self.record(value, depth + 1)?;
@@ -217,7 +222,7 @@ impl<'t> Reader<'t, '_, '_> {
             });
         }
         let (line, text) = (self.line(value), self.text_of(value)?);
-        self.picker.cell(&text, label, line)
+        self.picker.add_cell(&text, label, line)
     }
 
     /// Passes the values in an array or an object to `visit`.
@@ -254,7 +259,7 @@ impl<'t> Reader<'t, '_, '_> {
         })
     }
 
-    /// The syntax has been checked, which leaves half a surrogate pair as the only fault.
+    /// The syntax has already been checked, so this can only fail on an unpaired surrogate.
     fn parse<T: Deserialize<'t>>(&mut self, value: &'t RawValue) -> Result<T> {
         serde_json::from_str(value.get()).map_err(|_| {
             let line = self.line(value);
@@ -264,7 +269,8 @@ impl<'t> Reader<'t, '_, '_> {
         })
     }
 
-    /// Values are asked about in order, so each line end is counted once.
+    /// The line that `value` starts on. Callers ask in the order of the text, so each line end is
+    /// counted only once.
     fn line(&mut self, value: &RawValue) -> usize {
         let offset = value.get().as_ptr().addr() - self.text.as_ptr().addr();
         let (from, line) = self.counted;

@@ -1,16 +1,17 @@
-//! Reading a list of one pattern a line.
+//! Reading a list that has one pattern on each line.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use super::list::{Item, ListFormat, Note, too_long, unreadable};
-use super::looks;
+use super::format::ListFormat;
+use super::item::{Item, Note, read_error, too_long};
+use super::sniff;
 use super::spaces::{Spaces, hides_invisible};
-use crate::decode::{Charset, UTF8_MARK};
+use crate::decode::{Charset, UTF8_BOM};
 use crate::error::Result;
 
-/// The first line of each kind that gets a note.
+/// For each kind of note, the first line that it applies to.
 #[derive(Default)]
-struct Oddities {
+struct NoteLines {
     trimmed: Option<usize>,
     joined: Option<usize>,
     invisible: Option<usize>,
@@ -18,24 +19,23 @@ struct Oddities {
     nul: Option<usize>,
 }
 
-/// Passes on each item in order. `charset` is what `reader` was decoded from.
+/// Calls `take` for each item in order. `charset` is what `reader` was decoded from, if anything.
 pub(super) fn read(
     reader: impl Read,
-    charset: Charset,
+    charset: Option<Charset>,
     format: &ListFormat,
     take: &mut impl FnMut(Item<'_>) -> Result<()>,
 ) -> Result<Vec<Note>> {
-    let mut first = Oddities::default();
-    let is_decoded = !matches!(charset, Charset::Stored | Charset::Guessed);
+    let mut first = NoteLines::default();
     let mut take_line = |line: &[u8], number, is_ascii: bool| {
         let pattern = format.spaces.apply(line);
         if pattern.is_empty() || (format.comments && line.trim_ascii_start().starts_with(b"#")) {
             return Ok(());
         }
-        if pattern.len() < line.len() && format.spaces == Spaces::TrimAndTell {
+        if pattern.len() < line.len() && format.spaces == Spaces::TrimWithNote {
             first.trimmed.get_or_insert(number);
         }
-        if is_decoded && looks::garbled(pattern, charset) {
+        if charset.is_some_and(|charset| sniff::is_garbled(pattern, charset)) {
             first.garbled.get_or_insert(number);
         }
         if !is_ascii && format.spaces != Spaces::Keep && hides_invisible(pattern) {
@@ -44,15 +44,16 @@ pub(super) fn read(
         take(Item { pattern, label: b"", line: number, is_ascii })
     };
     first.nul = for_each_line(reader, format.max_pattern_bytes, |line, number, is_ascii| {
-        // A mark may be anywhere, since lists get joined with `cat`, and may lack a last line end.
-        let mut line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
+        // Joining lists with `cat` leaves a byte-order mark at the start of a line, or in the middle
+        // of a line if the earlier list had no final line end.
+        let mut line = line.strip_prefix(UTF8_BOM).unwrap_or(line);
         while !is_ascii
             && format.spaces != Spaces::Keep
-            && let Some(at) = memchr::memchr_iter(UTF8_MARK[0], line)
-                .find(|&at| line[at..].starts_with(UTF8_MARK))
+            && let Some(at) =
+                memchr::memchr_iter(UTF8_BOM[0], line).find(|&at| line[at..].starts_with(UTF8_BOM))
         {
             take_line(&line[..at], number, false)?;
-            line = &line[at + UTF8_MARK.len()..];
+            line = &line[at + UTF8_BOM.len()..];
             first.joined = first.joined.or((!line.is_empty()).then_some(number));
         }
         take_line(line, number, is_ascii)
@@ -60,7 +61,7 @@ pub(super) fn read(
     Ok(first.notes())
 }
 
-impl Oddities {
+impl NoteLines {
     fn notes(self) -> Vec<Note> {
         let notes = [
             (
@@ -85,8 +86,8 @@ impl Oddities {
     }
 }
 
-/// LF, CRLF and CR all end a line. `take` is told if the line is known to be ASCII.
-/// Returns the first line that holds a NUL.
+/// Calls `take` with each line, its number, and whether it is known to be ASCII. LF, CRLF and CR
+/// all end a line. Returns the number of the first line that holds a NUL.
 fn for_each_line(
     reader: impl Read,
     max_bytes: usize,
@@ -100,7 +101,7 @@ fn for_each_line(
             Ok([]) => return take(&unfinished, number, false).map(|()| first_nul),
             Ok(bytes) => bytes,
             Err(cause) if cause.kind() == ErrorKind::Interrupted => continue,
-            Err(cause) => return Err(unreadable(cause)),
+            Err(cause) => return Err(read_error(cause)),
         };
         let (mut start, is_ascii) = (0, bytes.is_ascii());
         for end in memchr::memchr3_iter(b'\n', b'\r', 0, bytes) {
@@ -121,7 +122,7 @@ fn for_each_line(
             (start, after_cr) = (end + 1, bytes[end] == b'\r');
         }
         unfinished.extend_from_slice(&bytes[start..]);
-        // The exact test comes after trimming; this one only stops a line that never ends.
+        // The exact limit is checked after trimming. This check only bounds the memory used.
         if unfinished.len() > max_bytes + BUFFER_BYTES {
             return Err(too_long(&format!("line {number}"), max_bytes));
         }

@@ -2,27 +2,34 @@
 
 use bstr::ByteSlice;
 
-/// The byte that ends a file in DOS.
-pub(super) const DOS_END: u8 = 0x1A;
+/// Ctrl-Z, which DOS programs write at the end of a file.
+pub(super) const DOS_EOF: u8 = 0x1A;
 
-/// What to do with white space at the ends of a line.
+/// What happens to white space around the patterns of a list.
+///
+/// Trimming also removes no-break spaces and invisible characters, such as zero-width spaces.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Spaces {
+#[non_exhaustive]
+pub enum Spaces {
+    /// Trims it, and adds a [note](crate::Patterns::notes) if a line of a plain list had any.
     #[default]
-    TrimAndTell,
+    TrimWithNote,
+    /// Trims it without a note.
     Trim,
+    /// Keeps it as part of the pattern.
     Keep,
 }
 
 impl Spaces {
-    /// The pattern in `text`.
+    /// Returns the pattern in a line or a cell.
     #[inline]
     pub(super) fn apply(self, text: &[u8]) -> &[u8] {
         if self == Self::Keep { text } else { trim(text) }
     }
 }
 
-/// Zero-width spaces and marks of direction, which come along from web pages and dialogs.
+/// Soft hyphens, zero-width spaces and text-direction controls, which get copied along with text
+/// from web pages and dialogs.
 fn is_invisible(character: char) -> bool {
     matches!(
         character,
@@ -30,16 +37,17 @@ fn is_invisible(character: char) -> bool {
     )
 }
 
-/// Whether `pattern` only looks like ASCII. Other scripts have a use for such characters.
+/// Whether `pattern` looks like ASCII but holds an invisible character. Patterns in other scripts
+/// do not count, because those scripts use such characters on purpose.
 pub(super) fn hides_invisible(pattern: &[u8]) -> bool {
     !pattern.is_ascii() && pattern.chars().all(|c| c.is_ascii() || is_invisible(c))
 }
 
-/// Also drops no-break spaces, invisible characters, and a closing [`DOS_END`].
+/// Trims Unicode white space and invisible characters from both ends, and [`DOS_EOF`] from the end.
 #[inline]
 pub(super) fn trim(text: &[u8]) -> &[u8] {
     let mut text = text.trim_ascii();
-    while let [rest @ .., DOS_END] = text {
+    while let [rest @ .., DOS_EOF] = text {
         text = rest.trim_ascii_end();
     }
     if text.first().is_none_or(u8::is_ascii) && text.last().is_none_or(u8::is_ascii) {

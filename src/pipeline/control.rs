@@ -1,15 +1,11 @@
 //! What the threads of one run share: the thread pool, the progress and the stop flag.
 
-use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
 use super::handle::{Phase, RunHandle};
-use crate::error::{Error, Result};
-
-/// Beyond this, threads only cost memory.
-const MAX_THREADS: usize = 512;
+use crate::error::Result;
 
 /// The inner side of a [`RunHandle`], for the length of one run.
 #[derive(Debug)]
@@ -23,14 +19,7 @@ impl Control {
     /// Starts `threads` workers, or one for each core if that is 0, and resets the progress of
     /// `handle`.
     pub(crate) fn new(threads: usize, handle: &RunHandle) -> Result<Self> {
-        let threads =
-            NonZeroUsize::new(threads).or_else(|| std::thread::available_parallelism().ok());
-        let threads = threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS);
-        let pool =
-            ThreadPoolBuilder::new().num_threads(threads).thread_name(|_| "worker".into()).build();
-        let pool = pool.map_err(|cause| {
-            Error::limit(format!("cannot start {threads} threads: {cause}; ask for fewer"))
-        })?;
+        let pool = crate::threads::pool(threads)?;
         handle.reset_progress(None);
         Ok(Self { pool, is_stopped: AtomicBool::new(false), handle: handle.clone() })
     }

@@ -7,7 +7,7 @@ use super::lines::{Lines, Show};
 use super::stored::StoredHit;
 use super::{Input, Line, Mode, Redactor, Report, SearchJob};
 use crate::blocks::Block;
-use crate::decode::{Encoding, UTF8_MARK};
+use crate::decode::{Encoding, UTF8_BOM};
 use crate::halt::Halt;
 use crate::matcher::{Hit, Longest};
 use crate::pipeline::ResultSender;
@@ -44,10 +44,10 @@ impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
         let mut lines =
             job.settings.needs_lines().then(|| Lines::new(job.settings, input.is_binary));
         if let Some(lines) = &mut lines
-            && first.bytes().starts_with(UTF8_MARK)
+            && first.bytes().starts_with(UTF8_BOM)
             && job.settings.encoding != Encoding::BYTES
         {
-            lines.pass_mark(first, UTF8_MARK.len());
+            lines.pass_mark(first, UTF8_BOM.len());
         }
         Self {
             redactor: redactor.filter(|_| job.settings.mode == Mode::Findings),

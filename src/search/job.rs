@@ -10,7 +10,7 @@ use super::share::{Pieces, Shared};
 use super::tally::Tally;
 use super::{Input, Mode, Redactor, Report, Settings, Watch};
 use crate::blocks::{Block, BlockReader, Layout};
-use crate::decode::{Charset, is_binary};
+use crate::decode::{Charset, Decoding, is_binary};
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::input::archive::Format;
@@ -146,13 +146,14 @@ impl<'a, R: Report> SearchJob<'a, R> {
         let mut is_binary = is_binary(piece.block.bytes());
         // A code page is guessed only if that could find more, and from the first block that needs it.
         let mut awaits_legacy = false;
-        match self.settings.encoding.charset(piece.block.bytes(), is_binary) {
-            Charset::Stored => {}
-            Charset::Guessed if !self.matcher().has_foreign_text() => {
-                pieces.leave_undecoded(&mut piece)
-            }
-            Charset::Guessed if piece.block.is_last || pieces.can_go_back() => awaits_legacy = true,
-            charset => {
+        let has_foreign_patterns = self.matcher().has_foreign_text();
+        let (head, can_restart) =
+            (piece.block.bytes(), piece.block.is_last || pieces.can_go_back());
+        match self.settings.encoding.plan(head, is_binary, has_foreign_patterns, can_restart) {
+            Decoding::AsStored => {}
+            Decoding::AsStoredText => pieces.leave_undecoded(&mut piece),
+            Decoding::GuessWhenNotUtf8 => awaits_legacy = true,
+            Decoding::Decode(charset) => {
                 piece = pieces.decode_from(piece, charset);
                 is_binary = crate::decode::is_binary(piece.block.bytes());
             }

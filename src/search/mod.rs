@@ -10,7 +10,6 @@ mod excerpt;
 mod file;
 mod job;
 mod lines;
-mod redact;
 mod settings;
 mod share;
 mod spares;
@@ -23,11 +22,11 @@ use std::path::Path;
 
 pub use api::{Finding, Search};
 pub(crate) use job::SearchJob;
-pub(crate) use redact::Redactor;
 pub(crate) use settings::{DEFAULT_BUFFER_SIZE, Mode, Settings};
 pub(crate) use tally::Tallied;
 pub(crate) use watch::Watch;
 
+use crate::patterns::Redactor;
 use crate::pipeline::ResultBuffer;
 
 /// Turns what a worker finds into a parcel for the collector. In a search that redacts, the paths

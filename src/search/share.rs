@@ -9,6 +9,7 @@ use super::stored::{self, StoredHit};
 use crate::blocks::{Block, BlockReader, Layout};
 use crate::decode::{Charset, Encoding};
 use crate::matcher::{Hit, Matcher, Order, Scratch};
+use crate::patterns::code_page_scorer;
 use crate::pipeline::{Pending, TaskQueue};
 
 /// A helper stops at about this many occurrences, and leaves the rest of its block to the owner.
@@ -197,7 +198,7 @@ impl<'a, 'job: 'a> Pieces<'a, 'job> {
     /// Gives `current` again, and all pieces after it, decoded.
     pub(super) fn decode_from(&mut self, mut current: Box<Piece>, charset: Charset) -> Box<Piece> {
         self.ahead.clear();
-        self.feed.decode_from(&mut current.block, charset, stored::judge(self.shared.matcher));
+        self.feed.decode_from(&mut current.block, charset, code_page_scorer(self.shared.matcher));
         self.recycle(current);
         self.next()
     }

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::blocks::Block;
-use crate::decode::{Judge, is_utf8};
+use crate::decode::is_utf8;
 use crate::matcher::{Hit, Matcher, Order, Scratch};
 
 /// Shorter text turns up by chance in the halves of wide characters.
@@ -75,19 +75,4 @@ pub(super) fn merge(
         hits.sort();
     }
     news
-}
-
-/// Lets the patterns choose among the code pages that a text may be in. Boundaries play no part, so
-/// that the choice is the same when a search is narrowed, and when its text is masked.
-pub(super) fn judge(matcher: &Matcher) -> Judge<'_> {
-    let mut scratch = Scratch::default();
-    Box::new(move |text| {
-        // ASCII reads the same in all of them, and one stray byte can be read as almost any letter.
-        let mut score = 0;
-        matcher.cover(text, &mut scratch, |range| {
-            score +=
-                if range.len() > 2 && !text[range.clone()].is_ascii() { range.len() } else { 0 }
-        });
-        score
-    })
 }

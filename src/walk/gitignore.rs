@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use bstr::ByteSlice;
 use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
 
-use crate::decode::UTF8_MARK;
+use crate::decode::UTF8_BOM;
 use crate::error::Error;
 
 /// The rules that one directory adds.
@@ -81,7 +81,7 @@ impl IgnoreStack {
                 self.errors.push(Error::io("read the ignore rules", cause).at(file));
                 Vec::new()
             });
-            for line in text.strip_prefix(UTF8_MARK).unwrap_or(&text).lines() {
+            for line in text.strip_prefix(UTF8_BOM).unwrap_or(&text).lines() {
                 // To git, a malformed rule is one that matches nothing.
                 let _ = builder.add_line(None, &escape_braces(&line.to_str_lossy()));
             }

@@ -9,8 +9,8 @@ use clap::builder::RangedU64ValueParser;
 use crate::cli::size;
 use crate::decode::Encoding;
 use crate::input::archive::{Limits, MAX_ARCHIVE_DEPTH};
-use crate::matcher::{MAX_PATTERN_BYTES, MAX_PATTERNS};
-use crate::patterns::{Column, Columns, ListFormat, Spaces};
+use crate::patterns::{Column, PatternsBuilder, Spaces};
+use crate::sys;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Patterns")]
@@ -69,7 +69,7 @@ pub(super) struct LimitArgs {
     #[arg(long, value_name = "SIZE", default_value = "512M", value_parser = size::parse_in_memory)]
     max_pattern_size: usize,
     /// Refuse more than N patterns
-    #[arg(long, value_name = "N", default_value = "100000000", value_parser = up_to(MAX_PATTERNS))]
+    #[arg(long, value_name = "N", default_value = "100000000", value_parser = up_to(PatternsBuilder::MAX_PATTERNS))]
     pub(super) max_patterns: usize,
 }
 
@@ -84,20 +84,24 @@ impl LimitArgs {
 }
 
 impl PatternArgs {
-    pub(super) fn list_format(&self, limits: &LimitArgs) -> ListFormat {
+    pub(super) fn builder(&self, texts: &[OsString], limits: &LimitArgs) -> PatternsBuilder {
         let spaces = match (self.verbatim, self.trim) {
             (true, _) => Spaces::Keep,
             (_, true) => Spaces::Trim,
-            _ => Spaces::TrimAndTell,
+            _ => Spaces::TrimWithNote,
         };
-        let label = self.list_label.first().cloned();
-        ListFormat {
-            spaces,
-            comments: self.comments,
-            encoding: self.list_encoding.first().copied().unwrap_or_default(),
-            columns: self.list_column.first().cloned().map(|pattern| Columns { pattern, label }),
-            max_pattern_bytes: limits.max_pattern_size.min(MAX_PATTERN_BYTES),
-            is_secret: self.redact,
-        }
+        let mut builder = PatternsBuilder::default()
+            .spaces(spaces)
+            .comments(self.comments)
+            .list_encoding(self.list_encoding.first().copied().unwrap_or_default())
+            .max_pattern_size(limits.max_pattern_size)
+            .max_patterns(limits.max_patterns)
+            .redact(self.redact);
+        builder = texts.iter().map(sys::path_bytes).fold(builder, PatternsBuilder::text);
+        builder = self.lists.iter().fold(builder, PatternsBuilder::list);
+        builder = self.needles.iter().fold(builder, PatternsBuilder::needle);
+        builder = self.except.iter().fold(builder, PatternsBuilder::except);
+        builder = self.list_column.iter().cloned().fold(builder, PatternsBuilder::column);
+        self.list_label.iter().cloned().fold(builder, PatternsBuilder::label)
     }
 }

@@ -8,21 +8,19 @@ use crate::cli::lifecycle::Outcome;
 use crate::cli::output_args::Format;
 use crate::error::{Error, Result};
 use crate::key::{Key, key};
-use crate::matcher::Matcher;
-use crate::patterns::Catalog;
+use crate::patterns::{Patterns, Redactor};
 use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::report::shard::{MarkerFilter, ShardFormat, ShardJob};
 use crate::report::text::Style;
 use crate::report::{SearchFormat, SearchJsonl, SearchText};
-use crate::search::{Mode, Redactor, SearchJob, Settings, Watch};
+use crate::search::{Mode, SearchJob, Settings, Watch};
 use crate::state::ScanState;
 use crate::walk::Walk;
 
 /// A search that is ready to run.
 pub(super) struct Prepared<'a> {
     pub(super) args: &'a SearchArgs,
-    pub(super) matcher: &'a Matcher,
-    pub(super) catalog: Catalog,
+    pub(super) patterns: Patterns,
     pub(super) walk: Walk,
 }
 
@@ -44,7 +42,7 @@ impl Prepared<'_> {
         control: &Control,
         handle: &RunHandle,
     ) -> Result<Outcome> {
-        let (matcher, catalog) = (self.matcher, &self.catalog);
+        let (matcher, catalog) = (self.patterns.matcher(), self.patterns.catalog());
         let records = SearchJsonl { matcher, catalog };
         let text = |style| SearchText { matcher, catalog, layout: self.args.text_layout(), style };
         match console.format() {
@@ -66,7 +64,8 @@ impl Prepared<'_> {
         control: &Control,
         handle: &RunHandle,
     ) -> Result<Outcome> {
-        let Self { args, matcher, catalog, walk } = self;
+        let Self { args, patterns, walk } = self;
+        let (matcher, catalog) = (patterns.matcher(), patterns.catalog());
         let settings = args.settings(
             console.format() == Format::Records || args.output.unattended.metrics.is_some(),
         );
@@ -138,7 +137,7 @@ impl Prepared<'_> {
         let reading = format!("{:?}", (skip_binary, encoding, opens_archives, archive_limits));
         key(&[
             env!("CARGO_PKG_VERSION").as_bytes(),
-            &self.matcher.fingerprint().to_le_bytes(),
+            &self.patterns.matcher().fingerprint().to_le_bytes(),
             reading.as_bytes(),
         ])
     }

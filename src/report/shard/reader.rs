@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::{ERROR, Header, MARKER, Part, SUMMARY, TEXT, TRAILER, Trailer, VERSION};
-use crate::decode::UTF8_MARK;
+use crate::decode::UTF8_BOM;
 use crate::error::{Error, Result};
 use crate::report::records::{Failure, Parsed, Totals, exact_bytes};
 use crate::sys;
@@ -68,8 +68,8 @@ impl Lines {
             r#type: String,
             version: u32,
         }
-        if self.reader.fill_buf().map_err(unreadable)?.starts_with(UTF8_MARK) {
-            self.reader.consume(UTF8_MARK.len());
+        if self.reader.fill_buf().map_err(unreadable)?.starts_with(UTF8_BOM) {
+            self.reader.consume(UTF8_BOM.len());
         }
         if self.advance()?.is_empty() {
             return Err(Error::invalid("the shard is empty; run it again"));

@@ -1,22 +1,23 @@
-//! Hiding the patterns in whatever is shown.
+//! Masking the patterns in text that will be shown.
 //!
-//! Text is masked before lines and excerpts are cut from it, and by a search of its own that knows
-//! no boundaries or limits. So a [`Report`](super::Report) never sees a secret, or a part of one.
+//! Masking is a search of its own, which ignores boundaries and limits, and it happens before lines
+//! and excerpts are cut from the text. A report therefore never sees a secret, or a part of one.
 
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::stored;
+use super::scorer::code_page_scorer;
 use crate::blocks::Block;
 use crate::decode::{Charset, Decoder, Trace, is_utf8};
 use crate::error::Error;
 use crate::matcher::{Matcher, Scratch};
 use crate::sys;
 
-/// Stands for each byte of a secret, so that columns stay true.
+/// Replaces each byte of a secret, so that offsets and columns do not change.
 const MASK: u8 = b'*';
 
+/// Masks a matcher's patterns. Each thread needs a redactor of its own.
 pub(crate) struct Redactor<'a> {
     matcher: &'a Matcher,
     scratch: Scratch,
@@ -27,12 +28,13 @@ impl<'a> Redactor<'a> {
         Self { matcher, scratch: Scratch::default() }
     }
 
-    /// For a name or a message, which may be in any code page.
+    /// Masks a short text, such as a file name or a message, which may be in any code page.
     pub(crate) fn bytes(&mut self, text: &[u8]) -> Vec<u8> {
         let mut masked = text.to_vec();
         self.matcher.cover(text, &mut self.scratch, |range| masked[range].fill(MASK));
         if self.matcher.has_foreign_text() && !is_utf8(text) {
-            let mut decoder = Decoder::traced(text, Charset::Guessed, stored::judge(self.matcher));
+            let mut decoder =
+                Decoder::traced(text, Charset::Guessed, code_page_scorer(self.matcher));
             let (mut decoded, mut trace) = (Vec::new(), Trace::default());
             decoder.read_to_end(&mut decoded).expect("reading a slice cannot fail");
             decoder.trace(0, decoded.len(), &mut trace);
@@ -58,10 +60,10 @@ impl<'a> Redactor<'a> {
     }
 
     /// Makes [`Block::shown`] safe to show.
-    pub(super) fn block(&mut self, block: &Block) {
+    pub(crate) fn block(&mut self, block: &Block) {
         block.mask_once(|| {
             let mut masked = block.bytes().to_vec();
-            // Line ends stay, so that the lines are the same.
+            // Line ends are not masked, so that line numbers do not change.
             let mut mask = |range: Range<usize>| {
                 masked[range]
                     .iter_mut()

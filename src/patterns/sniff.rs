@@ -1,4 +1,5 @@
-//! Telling when a list is not what it is being read as.
+//! Recognizing a file that is not the kind of list it is read as: an archive, an office document,
+//! a web page, or a table that is read as lines.
 
 use bstr::ByteSlice;
 
@@ -9,12 +10,14 @@ use crate::input::archive::Format;
 
 /// A list is a table of one column if its first lines, up to this many, are all in quotes.
 const QUOTED_LINES: usize = 10;
-const OLD_OFFICE_MARK: &[u8] = b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1";
-/// Names near the start of the zip files that office suites write.
+/// The start of `.xls` and `.doc` files.
+const OLD_OFFICE_MAGIC: &[u8] = b"\xD0\xCF\x11\xE0\xA1\xB1\x1A\xE1";
+/// Member names near the start of the zip files that office suites write.
 const OFFICE_MEMBERS: [&str; 6] =
     ["[Content_Types].xml", "_rels/", "xl/", "docProps/", "vnd.oasis.opendocument", ".iwa"];
 
-/// Read as lines, these would give patterns that match nothing.
+/// Refuses compressed files, archives and office documents. Read as lines, they would give patterns
+/// that match nothing.
 pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
     let is_office = OFFICE_MEMBERS.iter().any(|name| head.contains_str(name));
     let packed = |kind| {
@@ -24,7 +27,7 @@ pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
     };
     match Format::of(head) {
         None if Format::is_unsupported(head) => Err(packed("compressed")),
-        None if !head.starts_with(OLD_OFFICE_MARK) => Ok(()),
+        None if !head.starts_with(OLD_OFFICE_MAGIC) => Ok(()),
         Some(format) if format != Format::Zip || !is_office => Err(packed(format.name())),
         _ => Err(Error::invalid(
             "this is a spreadsheet workbook or an office document, not a list; export it as CSV, and pick a column with --list-column",
@@ -32,18 +35,18 @@ pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
     }
 }
 
-/// `head` is the decoded start of a list.
-pub(super) fn like_a_table(head: &[u8], comments: bool) -> bool {
+/// Whether `head`, the decoded start of a list, looks like CSV or JSON.
+pub(super) fn looks_like_table(head: &[u8], comments: bool) -> bool {
     let is_quoted = |line: &[u8]| matches!(line.trim_ascii(), [b'"', .., b'"']);
     let mut first_lines =
         head.lines().filter(|line| !line.is_empty()).take(QUOTED_LINES).peekable();
-    json::opens(head)
-        || csv::has_rows(head, comments)
+    json::is_start(head)
+        || csv::looks_like_rows(head, comments)
         || (first_lines.peek().is_some() && first_lines.all(is_quoted))
 }
 
-/// Whether `head` is what a server sends in place of a list that it will not give.
-pub(super) fn like_an_error_page(head: &[u8]) -> bool {
+/// Whether `head` looks like the page that a web server sends when a download fails.
+pub(super) fn looks_like_error_page(head: &[u8]) -> bool {
     let openings = ["<!doctype html", "<html", "<head>", "<?xml ", "404: not found"];
     let head = head.trim_ascii_start();
     openings.iter().any(|opening| {
@@ -52,13 +55,14 @@ pub(super) fn like_an_error_page(head: &[u8]) -> bool {
     })
 }
 
-/// Whether a decoded line held bad bytes, or is narrow text that was appended to a wide list.
-pub(super) fn garbled(line: &[u8], charset: Charset) -> bool {
+/// Whether a decoded line held bytes that are invalid in `charset`, or is really ASCII that was
+/// appended to a UTF-16 list.
+pub(super) fn is_garbled(line: &[u8], charset: Charset) -> bool {
     let text = line.to_str_lossy();
     let Charset::Utf16 { big_endian } = charset else { return text.contains('\u{FFFD}') };
     let order = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
     let stored: Vec<u8> = text.encode_utf16().flat_map(order).collect();
-    let is_narrow_line =
+    let is_ascii_line =
         |line: &[u8]| line.len() > 2 && line.iter().all(|b| matches!(b, b' '..=b'~'));
-    text.contains('\u{FFFD}') || (stored.ends_with(b"\n") && stored.lines().all(is_narrow_line))
+    text.contains('\u{FFFD}') || (stored.ends_with(b"\n") && stored.lines().all(is_ascii_line))
 }

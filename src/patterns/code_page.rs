@@ -1,66 +1,69 @@
-//! Lists in a code page that nobody named.
+//! Converting the items of a list that is not UTF-8, and whose encoding the user did not name.
 
 use std::borrow::Cow;
 
-use super::list::{Item, ListFormat, Note};
-use crate::decode::Encoding;
-use crate::decode::{Guess, is_utf8, utf8_lead};
+use super::item::{Item, Note};
+use super::spaces::Spaces;
+use crate::decode::{Encoding, Guess, is_utf8, utf8_balance};
 use crate::error::Result;
 
-/// Items from the first that is not UTF-8 on. They wait, so that the guess can rest on them all.
+/// Holds back the first item that is not UTF-8 and all later items, so that the code page can be
+/// guessed from all of them and their order is kept.
 #[derive(Debug, Default)]
-pub(super) struct Backlog {
-    items: Vec<Waiting>,
+pub(super) struct DeferredItems {
+    items: Vec<OwnedItem>,
 }
 
 #[derive(Debug)]
-struct Waiting {
+struct OwnedItem {
     pattern: Vec<u8>,
     label: Vec<u8>,
     line: usize,
 }
 
-impl Backlog {
-    /// Keeps `item` if it has to wait.
+impl DeferredItems {
+    /// Stores `item` and returns true, unless it and all earlier items are UTF-8.
     #[inline]
-    pub(super) fn keeps(&mut self, item: Item<'_>) -> bool {
+    pub(super) fn defer_if_needed(&mut self, item: Item<'_>) -> bool {
         let is_text = item.is_ascii || (is_utf8(item.pattern) && is_utf8(item.label));
-        let must_wait = !(is_text && self.items.is_empty());
-        if must_wait {
+        let must_defer = !(is_text && self.items.is_empty());
+        if must_defer {
             self.push(item);
         }
-        must_wait
+        must_defer
     }
 
     #[cold]
     fn push(&mut self, item: Item<'_>) {
-        self.items.push(Waiting {
+        self.items.push(OwnedItem {
             pattern: item.pattern.into(),
             label: item.label.into(),
             line: item.line,
         });
     }
 
-    /// Passes on each item as UTF-8, with the other spellings that its pattern may have been meant
-    /// as: its bytes, and their reading in each rival code page.
+    /// Guesses the code page, and calls `take` for each item, converted to UTF-8 where possible.
+    /// In case the guess is wrong, the pattern comes with aliases: its stored bytes, and their
+    /// decoding in each alternative code page.
     pub(super) fn finish(
         self,
-        format: &ListFormat,
+        spaces: Spaces,
         mut take: impl FnMut(Item<'_>, &[Vec<u8>]) -> Result<()>,
     ) -> Result<Option<Note>> {
         let Some(first) = self.items.first() else { return Ok(None) };
         let guess = Guess::of(self.items.iter().flat_map(|item| [&item.pattern[..], &item.label]));
-        for Waiting { pattern: stored, label, line } in &self.items {
-            let read_as = |encoding| Some(format.spaces.apply(&decode(stored, encoding)?).to_vec());
+        for OwnedItem { pattern: stored, label, line } in &self.items {
+            let read_as = |encoding| Some(spaces.apply(&decode(stored, encoding)?).to_vec());
             let pattern = read_as(guess.encoding).unwrap_or_else(|| stored.clone());
             let mut aliases = Vec::new();
             if !is_utf8(stored) {
-                // A single letter of another alphabet would be found everywhere.
-                aliases.extend(guess.rivals().filter_map(read_as).filter(|text| text.len() > 2));
+                // An alias of a single letter would be found all over text in that alphabet.
+                aliases
+                    .extend(guess.alternatives().filter_map(read_as).filter(|text| text.len() > 2));
                 aliases.push(stored.clone());
                 aliases.retain(|alias| *alias != pattern);
             }
-            let label = match utf8_lead(label) {
+            let label = match utf8_balance(label) {
                 1.. => Encoding::AUTO.decode(label),
                 _ => decode(label, guess.encoding).unwrap_or(label.into()),
             };
@@ -78,7 +81,7 @@ impl Backlog {
     }
 }
 
-/// UTF-8 stays as it is. `None` if `stored` cannot be in `encoding`.
+/// Converts `stored` to UTF-8, unless it is UTF-8 already. `None` if it is not valid in `encoding`.
 fn decode<'a>(stored: &'a [u8], encoding: &'static encoding_rs::Encoding) -> Option<Cow<'a, [u8]>> {
     if is_utf8(stored) {
         return Some(stored.into());
@@ -87,11 +90,15 @@ fn decode<'a>(stored: &'a [u8], encoding: &'static encoding_rs::Encoding) -> Opt
     Some(text.into_owned().into_bytes().into())
 }
 
-/// What `stored` may say.
-pub(super) fn readings(stored: &[u8]) -> Vec<Cow<'_, [u8]>> {
+/// `stored` as UTF-8, once for each code page that it may be in.
+pub(super) fn possible_decodings(stored: &[u8]) -> Vec<Cow<'_, [u8]>> {
     if is_utf8(stored) {
         return vec![stored.into()];
     }
     let guess = Guess::of([stored]);
-    guess.rivals().chain([guess.encoding]).filter_map(|encoding| decode(stored, encoding)).collect()
+    guess
+        .alternatives()
+        .chain([guess.encoding])
+        .filter_map(|encoding| decode(stored, encoding))
+        .collect()
 }

@@ -1,0 +1,19 @@
+//! Telling UTF-8 from other bytes.
+
+/// The byte-order mark, U+FEFF, in UTF-8.
+pub(crate) const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
+
+/// Gives the same answer as `str::from_utf8`, but uses vector instructions.
+pub(crate) fn is_utf8(bytes: &[u8]) -> bool {
+    encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len()
+}
+
+/// The number of valid non-ASCII characters minus the number of invalid sequences. It is positive
+/// for text that is mostly UTF-8, and negative for text that is mostly in a code page.
+pub(crate) fn utf8_balance(stored: &[u8]) -> isize {
+    let balance = |chunk: std::str::Utf8Chunk<'_>| {
+        let valid = chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
+        valid as isize - isize::from(!chunk.invalid().is_empty())
+    };
+    <[u8]>::utf8_chunks(stored).map(balance).sum()
+}
