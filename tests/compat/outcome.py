@@ -1,0 +1,100 @@
+"""Runs one case with one build, and records all that a user could see of it."""
+
+import os
+import re
+import shutil
+import signal
+import sqlite3
+import stat
+import subprocess
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+NOBODY = 65534
+STEP_LIMIT_S = 600
+
+# The hash of the patterns and options is for shards of one build to compare. The old build hashes Debug output.
+SHARD_SETTINGS = re.compile(rb'(?m)^(\{"type":"shard",.*"settings":")[0-9a-f]{16}(?=")')
+# A state's cache is sealed with such a hash too, so it serves only the build that wrote it.
+CACHED_FILES = re.compile(rb'("cached_files":| resolved, )(?:\d+(?=[,}])|[\d,]+ files?(?= cached))')
+METRICS_TIMES = re.compile(rb"(?m)^(rollscan_(?:last_run_timestamp|duration)_seconds\{.*\} )[\d.]+$")
+
+Outcome = dict[str, bytes]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A command for `sh`. `rollscan` is the build under test, and `$OLD` is always the old build."""
+
+    command: str
+    first_on_foreign_state: bool = False  # The other build wrote the state, so the count of cached files is masked.
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    steps: list[Step]
+    unprivileged: bool = False  # Permissions must apply, even if the comparison runs as root.
+
+
+def run(case: Case, folder: Path, data: Path, binary: Path, old: Path) -> Outcome:
+    """Makes `folder`, runs the steps in it, and removes it."""
+    folder.mkdir()
+    folder.chmod(0o777)
+    (folder / "data").symlink_to(data)
+    environment = {"PATH": f"{binary.parent}:{os.defpath}", "OLD": str(old), "HOME": str(folder), "LC_ALL": "C"}
+    user = NOBODY if case.unprivileged and os.geteuid() == 0 else None
+    outcome = {}
+    for number, step in enumerate(case.steps, 1):
+        for part, content in run_step(step, folder, environment, user).items():
+            outcome[f"{part} of step {number}: {step.command}"] = content
+    for parent, folders, files in os.walk(folder):
+        for path in (Path(parent, name) for name in folders + files):
+            outcome[f"file {path.relative_to(folder)}"] = describe(path)
+    shutil.rmtree(folder)
+    return outcome
+
+
+def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | None) -> Outcome:
+    with subprocess.Popen(["sh", "-c", step.command], cwd=folder, env=environment, user=user, group=user,
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                          start_new_session=True) as shell:
+        try:
+            streams = shell.communicate(timeout=STEP_LIMIT_S)
+        except subprocess.TimeoutExpired:
+            os.killpg(shell.pid, signal.SIGKILL)
+            streams = shell.communicate()
+    # Both builds would agree on these, with nothing compared.
+    if shell.returncode in (126, 127, -signal.SIGKILL):
+        raise ChildProcessError(f"`{step.command}` did not start, or did not end: {streams[1]!r}")
+    stdout, stderr = (mask(stream, step.first_on_foreign_state) for stream in streams)
+    return {"status": b"%d" % shell.returncode, "stdout": stdout, "stderr": stderr}
+
+
+def mask(content: bytes, cached_files: bool = False) -> bytes:
+    if content.startswith(b'{"type":"shard"'):
+        content = SHARD_SETTINGS.sub(rb"\1MASKED", content)
+    if content.startswith(b"# HELP rollscan_"):
+        content = METRICS_TIMES.sub(rb"\1MASKED", content)
+    return CACHED_FILES.sub(rb"\1MASKED", content) if cached_files else content
+
+
+def describe(path: Path) -> bytes:
+    mode = path.lstat().st_mode
+    heading = stat.filemode(mode).encode() + b"\n"
+    if not stat.S_ISREG(mode):
+        return heading
+    return heading + (describe_state(path) if path.name == "state.db" else mask(path.read_bytes()))
+
+
+def describe_state(path: Path) -> bytes:
+    """The version, the tables and their keys. The records hold the cache's seals, so later steps test those."""
+    try:
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+            rows = database.execute("PRAGMA user_version").fetchall()
+            for name, schema in database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' ORDER BY 1"):
+                rows += [schema, *(row[0] for row in database.execute(f'SELECT * FROM "{name}" ORDER BY 1'))]
+            return "\n".join(map(repr, rows)).encode()
+    except sqlite3.DatabaseError:
+        return path.read_bytes()
