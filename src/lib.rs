@@ -12,10 +12,15 @@
 //! # Ok::<(), rollscan::Error>(())
 //! ```
 
-// Each module uses only those above it.
+// The command line names the public API the way any other program does.
+#[cfg(feature = "cli")]
+extern crate self as rollscan;
+
+// Each module uses only those in the groups above it.
 mod sys;
 
 mod error;
+mod human;
 mod key;
 mod summary;
 
@@ -46,27 +51,40 @@ mod audit;
 mod dupes;
 mod passages;
 mod savings;
-mod search;
+
+mod record;
 
 mod report;
+mod search;
 
+mod run;
+
+#[cfg(feature = "cli")]
 mod cli;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use decode::Encoding;
 pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
+pub use human::escape_for_terminal;
 pub use input::{Location, Member};
 pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder};
 pub use output::OutputFile;
 pub use passages::{Passage, Passages, PassagesReport, Place};
 pub use patterns::{Column, PatternSource, Patterns, PatternsBuilder, Spaces};
 pub use pipeline::{Progress, RunHandle};
+pub use record::{
+    ErrorRecord, FileRecord, LineRecord, MatchRecord, PatternRecord, Record, SummaryRecord,
+    TallyRecord, Topic, Total, Totals,
+};
+pub use report::{Format, Report, TextLayout};
+pub use run::{Metrics, Outcome, Run};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
-pub use search::{Finding, Search};
+pub use search::{Finding, Mode, Search};
 #[cfg(feature = "state")]
 pub use state::State;
 pub use summary::Summary;

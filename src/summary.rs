@@ -14,7 +14,7 @@ pub(crate) enum Skip {
     Size,
     SpecialFile,
     Symlink,
-    /// It was searched as it is stored.
+    /// An archive was searched as it is stored, and not unpacked.
     UnopenedArchive,
 }
 
@@ -63,16 +63,11 @@ impl Summary {
         SKIP_NAMES.into_iter().zip(self.skipped).filter(|&(_, count)| count > 0)
     }
 
-    /// Of a run that could not start.
-    pub(crate) fn of_failure() -> Self {
-        Self { errors: 1, ..Self::default() }
-    }
-
     pub(crate) fn skip(&mut self, reason: Skip) {
         self.skipped[reason as usize] += 1;
     }
 
-    /// Ignores a reason that it does not know.
+    /// Adds to the count for the name `reason`. An unknown name is ignored.
     pub(crate) fn add_skipped(&mut self, reason: &str, count: u64) {
         if let Some(index) = SKIP_NAMES.iter().position(|&name| name == reason) {
             self.skipped[index] = self.skipped[index].saturating_add(count);
@@ -95,14 +90,13 @@ impl Summary {
         }
     }
 
+    /// The sums saturate, because the numbers in a shard report could be anything.
     pub(crate) fn add(&mut self, other: &Self) {
-        self.files += other.files;
-        self.bytes += other.bytes;
-        self.findings += other.findings;
-        self.errors += other.errors;
+        let totals = [&mut self.files, &mut self.bytes, &mut self.findings, &mut self.errors];
+        let counts = [other.files, other.bytes, other.findings, other.errors];
+        let pairs =
+            totals.into_iter().zip(counts).chain(self.skipped.iter_mut().zip(other.skipped));
+        pairs.for_each(|(total, count)| *total = total.saturating_add(count));
         self.stopped |= other.stopped;
-        for (total, count) in self.skipped.iter_mut().zip(other.skipped) {
-            *total += count;
-        }
     }
 }

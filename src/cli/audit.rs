@@ -1,14 +1,16 @@
 //! What the commands `dupes`, `passages` and `savings` share.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
+use rollscan::{Error, Topic, Walk};
 
-use super::console::Console;
+use super::console::{Console, print_message};
+use super::lifecycle::Command;
 use super::output_args::OutputArgs;
+use super::own_files;
+use super::usage::invalid;
 use super::walk_args::WalkArgs;
-use crate::error::{Error, Result};
-use crate::walk::Walk;
 
 #[derive(Debug, Args)]
 pub(super) struct AuditArgs {
@@ -17,7 +19,7 @@ pub(super) struct AuditArgs {
     paths: Vec<PathBuf>,
     /// List only the N largest findings; the totals still count all
     #[arg(long, value_name = "N", conflicts_with_all = ["state", "shard"])]
-    pub(super) top: Option<usize>,
+    top: Option<usize>,
     #[command(flatten)]
     pub(super) walk: WalkArgs,
     #[command(flatten)]
@@ -25,30 +27,28 @@ pub(super) struct AuditArgs {
 }
 
 impl AuditArgs {
+    pub(super) fn command(&self, topic: Topic) -> Command<'_> {
+        Command { top: self.top, ..Command::new(&self.output, Some(topic)) }
+    }
+
     /// `other_inputs` are the paths that the command's own flags name.
     pub(super) fn walk(
         &self,
         other_inputs: &[&[PathBuf]],
         matches: &ArgMatches,
-        console: &Console<'_>,
-    ) -> Result<Walk> {
-        let inputs =
-            other_inputs.iter().copied().flatten().chain(&self.paths).chain(&self.walk.files_from);
-        let stdins =
-            |paths: &[PathBuf]| paths.iter().filter(|&path| path == Path::new("-")).count();
-        if stdins(&self.walk.files_from) + stdins(&self.paths).min(1) > 1 {
-            return Err(Error::invalid(
+        console: &Console,
+    ) -> Result<Walk, Error> {
+        let uses_of_stdin = |paths: &[PathBuf]| paths.iter().filter(|&path| path == "-").count();
+        if uses_of_stdin(&self.walk.files_from) + uses_of_stdin(&self.paths).min(1) > 1 {
+            return Err(invalid(
                 "--files-from already reads standard input (-); put the paths in a file",
             ));
         }
-        console.check_inputs(inputs.map(PathBuf::as_path))?;
-        let (walk, notes) = self.walk.walk(self.paths.clone(), matches, &self.output)?;
-        notes.iter().for_each(|note| console.note(note));
-        Ok(console.keep_out_of(walk))
+        let inputs =
+            other_inputs.iter().copied().flatten().chain(&self.paths).chain(&self.walk.files_from);
+        own_files::check(&self.output, inputs)?;
+        let walk = self.walk.walk(&self.paths, matches)?;
+        walk.notes().for_each(print_message);
+        Ok(own_files::exclude(walk, &self.output, &console.output_ids))
     }
-}
-
-/// The findings to list, given `--top`.
-pub(super) fn top<T>(findings: &[T], most: Option<usize>) -> &[T] {
-    &findings[..most.unwrap_or(usize::MAX).min(findings.len())]
 }

@@ -5,15 +5,16 @@ use std::path::Path;
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Command, ValueHint};
+use rollscan::{Encoding, Error};
 use toml::{Table, Value};
 
-use crate::decode::Encoding;
-use crate::error::{Error, Result};
+use super::usage::invalid;
 
-/// The key for the roots, which have no option.
+/// The key for the roots, which on the command line are arguments and have no option.
 const PATHS: &str = "paths";
 const PATTERN_SOURCES: [&str; 3] = ["texts", "lists", "needles"];
-/// These are never dropped for clashing with the command line; the clash is then refused.
+/// An option in the config is usually dropped if it conflicts with one on the command line. These
+/// options are kept, so that the conflict is refused: a run without them would report something else.
 const SAFEGUARDS: [&str; 3] = ["state", "baseline", "shard"];
 
 /// What a config file adds to a command line.
@@ -23,18 +24,19 @@ pub(super) struct Additions {
     paths: Vec<OsString>,
 }
 
-/// Reads the keys that apply to `command`, less those that the command line (`given`) decides.
+/// Reads the keys that apply to `command`, apart from those that the command line overrides.
+/// `given` is what the command line has.
 pub(super) fn read(
     path: &Path,
     cli: &Command,
     command: &Command,
     given: &ArgMatches,
-) -> Result<Additions> {
+) -> Result<Additions, Error> {
     let additions = load(path).and_then(|mut table| {
         let own = match table.remove(command.get_name()) {
             Some(Value::Table(own)) => own,
             Some(_) => {
-                return Err(Error::invalid(format!(
+                return Err(invalid(format!(
                     "`{0}` must be a table; write [{0}]",
                     command.get_name()
                 )));
@@ -42,7 +44,7 @@ pub(super) fn read(
             None => Table::new(),
         };
         let mut settings = Vec::new();
-        // A key outside any table is for each command that has it.
+        // A key outside any table applies to each command that has such an option.
         for (key, value) in table.iter().filter(|(key, _)| cli.find_subcommand(key).is_none()) {
             match find(command, key) {
                 Some(option) => settings.push((option, key, value)),
@@ -59,7 +61,8 @@ pub(super) fn read(
             settings.iter().any(|(option, ..)| option.get_id() == id)
                 || given.try_contains_id(id).unwrap_or(false)
         });
-        // A lone argument of `search` is then its pattern, and no path.
+        // Without any pattern option, a single argument of `search` is its pattern. It then does not
+        // override the config's `paths`.
         let is_pattern = |option: &Arg| {
             option.get_id() == "arguments"
                 && !has_patterns
@@ -68,7 +71,7 @@ pub(super) fn read(
         let mut additions = Additions::default();
         for (option, key, value) in settings
             .into_iter()
-            .filter(|(option, ..)| is_pattern(option) || !is_decided(option, command, given))
+            .filter(|(option, ..)| is_pattern(option) || !is_overridden(option, command, given))
         {
             additions.add(option, key, value, path.parent().unwrap_or(Path::new("")))?;
         }
@@ -77,45 +80,45 @@ pub(super) fn read(
     additions.map_err(|error| error.at(path))
 }
 
-fn load(path: &Path) -> Result<Table> {
+fn load(path: &Path) -> Result<Table, Error> {
     let stored = std::fs::read(path).map_err(|cause| Error::io("read the config", cause))?;
     let decoded = Encoding::AUTO.decode(&stored);
-    // A guessed code page could turn a pattern into another without a word.
+    // A wrong guess of the code page would silently change a pattern, so only Unicode is accepted.
     let is_unicode = stored.contains(&0) || str::from_utf8(&stored).is_ok();
     let text = str::from_utf8(&decoded).ok().filter(|_| is_unicode);
-    let text = text.ok_or_else(|| Error::invalid("the config is not UTF-8; save it as UTF-8"))?;
+    let text = text.ok_or_else(|| invalid("the config is not UTF-8; save it as UTF-8"))?;
     let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
     text.parse().map_err(|cause: toml::de::Error| {
         // The parser's own message quotes the line, which may hold a secret.
         let line = cause.span().map_or(0, |span| {
             text.as_bytes()[..span.start].iter().filter(|&&byte| byte == b'\n').count()
         });
-        Error::invalid(format!("line {} is not valid TOML: {}", line + 1, cause.message()))
+        invalid(format!("line {} is not valid TOML: {}", line + 1, cause.message()))
     })
 }
 
 fn find<'a>(command: &'a Command, key: &str) -> Option<&'a Arg> {
     let long = key.replace('_', "-");
-    let is_it = |option: &&Arg| match option.get_long() {
+    let has_key = |option: &&Arg| match option.get_long() {
         Some("help" | "config") => false,
         Some(name) => {
             name == long || option.get_all_aliases().unwrap_or_default().contains(&&*long)
         }
         None => option.is_positional() && key == PATHS,
     };
-    command.get_arguments().find(is_it)
+    command.get_arguments().find(has_key)
 }
 
 fn unknown(key: &str, command: &Command) -> Error {
-    Error::invalid(format!(
+    invalid(format!(
         "there is no option `{key}`; keys are the long names in `rollscan {} --help`",
         command.get_name()
     ))
 }
 
-/// Whether the command line has this option, or one that it cannot go with.
-fn is_decided(option: &Arg, command: &Command, given: &ArgMatches) -> bool {
-    let clashes = |one: &Arg, other: &Arg| {
+/// Whether the command line has this option, or one that conflicts with it.
+fn is_overridden(option: &Arg, command: &Command, given: &ArgMatches) -> bool {
+    let conflicts = |one: &Arg, other: &Arg| {
         let in_one_group = |group: &clap::ArgGroup| {
             !group.clone().is_multiple()
                 && [one, other].iter().all(|arg| group.get_args().any(|id| id == arg.get_id()))
@@ -129,25 +132,32 @@ fn is_decided(option: &Arg, command: &Command, given: &ArgMatches) -> bool {
     given.any(|other| {
         other == option
             || (!SAFEGUARDS.contains(&option.get_id().as_str())
-                && (clashes(option, other) || clashes(other, option)))
+                && (conflicts(option, other) || conflicts(other, option)))
     })
 }
 
 impl Additions {
-    /// `arguments` start with the program and the command.
-    pub(super) fn around(self, mut arguments: Vec<OsString>) -> Vec<OsString> {
+    /// Adds the options and the paths to `arguments`, which start with the program and the command.
+    pub(super) fn add_to(self, mut arguments: Vec<OsString>) -> Vec<OsString> {
         if !self.paths.is_empty() && !arguments.iter().any(|argument| argument == "--") {
             arguments.push("--".into());
         }
-        // Before the user's own, which then override them.
+        // The options go before the user's own, so that the user's override them.
         arguments.splice(2..2, self.options);
         arguments.extend(self.paths);
         arguments
     }
 
-    /// Relative paths start at `directory`, since cron starts a job somewhere else.
-    fn add(&mut self, option: &Arg, key: &str, value: &Value, directory: &Path) -> Result<()> {
-        let wrong = |wanted: &str| Err(Error::invalid(format!("`{key}` must be {wanted}")));
+    /// Adds one key. Relative paths start at `directory`, which is the config's own, because cron
+    /// starts a job in some other directory.
+    fn add(
+        &mut self,
+        option: &Arg,
+        key: &str,
+        value: &Value,
+        directory: &Path,
+    ) -> Result<(), Error> {
+        let wrong = |wanted: &str| Err(invalid(format!("`{key}` must be {wanted}")));
         let flag = OsString::from(format!("--{}", option.get_long().unwrap_or_default()));
         let text = match value {
             Value::Boolean(is_set) if !option.get_action().takes_values() => {

@@ -1,15 +1,14 @@
 //! The `generate` command: the man page and shell completions, from the same definitions as `--help`.
 
-use std::io;
+use std::io::{self, Write};
 
 use clap::{Args, Command, ValueEnum};
 use clap_complete::Shell;
 use clap_mangen::Man;
+use rollscan::OutputFile;
 
-use super::console::complain;
+use super::console::{print_error, write_error};
 use super::status::Status;
-use crate::error::Error;
-use crate::output::OutputFile;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,9 +40,11 @@ pub(super) fn run(args: &GenerateArgs, mut cli: Command) -> Status {
         Kind::Fish => completions(Shell::Fish),
         Kind::Man => man_page(cli, &mut text).expect("writing to memory cannot fail"),
     }
-    match OutputFile::stdout().and_then(|mut stdout| stdout.write_and_flush(&text)) {
-        Err(error) if !Error::is_caused_by(&error, io::ErrorKind::BrokenPipe) => {
-            complain(&error);
+    match OutputFile::stdout().and_then(|mut stdout| stdout.write_all(&text).map_err(write_error)) {
+        Err(error)
+            if error.io_error().is_none_or(|cause| cause.kind() != io::ErrorKind::BrokenPipe) =>
+        {
+            print_error(&error);
             Status::Trouble
         }
         _ => Status::Success,

@@ -1,157 +1,162 @@
-//! The life of a command: lock, run, publish the report, save what was learned, and give the status.
+//! The steps of every command that writes a report.
+//!
+//! 1. Lock the state directory, open the output, and start watching for a timeout or a signal.
+//! 2. Do the command's own work, which writes the report.
+//! 3. Publish the report, and only then save the state and the baseline.
+//! 4. Write the metrics, and give the exit status.
 
-use std::io::Write;
+use std::sync::Arc;
 
-use super::console::{Console, complain, say};
-use super::gauges::Gauges;
+use rollscan::{Error, ErrorKind, Format, Metrics, Outcome, Report, Run, TextLayout, Topic};
+
+use super::console::{Console, print_error, print_message};
 use super::output_args::OutputArgs;
 use super::status::{Goal, Status};
 use super::watchdog::{Interruption, Watchdog};
-use crate::error::{Error, ErrorKind, Result};
-use crate::pipeline::RunHandle;
-use crate::report::document::Topic;
-use crate::report::{jsonl, text};
-use crate::state::{Changes, ScanState, State};
-use crate::summary::Summary;
 
-/// How a command that got going ended.
-pub(super) struct Outcome {
-    pub(super) summary: Summary,
-    /// The command's own totals, for the summary.
-    pub(super) totals: Vec<(&'static str, u64)>,
-    /// Whether anything was reported, as the exit status understands it.
-    pub(super) reported: bool,
-    pub(super) changes: Option<Changes>,
-    /// To be saved once the report is out.
-    pub(super) memory: Option<ScanState>,
+/// What those steps need to know about a command.
+pub(super) struct Command<'a> {
+    pub(super) args: &'a OutputArgs,
+    /// `None` for `merge`, which learns its topic from the shards.
+    pub(super) topic: Option<Topic>,
+    pub(super) layout: TextLayout,
+    pub(super) top: Option<usize>,
+    /// Do not name unreadable files on standard error.
+    pub(super) hides_errors: bool,
+    /// Masks the secrets in an error that ends the run.
+    pub(super) mask: &'a dyn Fn(Error) -> Error,
+    /// Whether the run found something, as far as the exit status is concerned.
+    pub(super) has_findings: &'a dyn Fn(&Outcome) -> bool,
 }
 
-impl Outcome {
-    pub(super) fn new(summary: Summary, totals: Vec<(&'static str, u64)>, reported: bool) -> Self {
-        Self { summary, totals, reported, changes: None, memory: None }
-    }
-}
-
-/// Runs `command` with a console. `topic` is `None` if the command will set it.
-pub(super) fn run(
-    args: &OutputArgs,
-    topic: Option<Topic>,
-    command: impl FnOnce(&mut Console<'_>, &RunHandle) -> Result<Outcome>,
-) -> Status {
-    run_concealing(args, topic, |error| error, command)
-}
-
-/// The same, where an error that ends the run passes through `conceal` before it is shown.
-pub(super) fn run_concealing(
-    args: &OutputArgs,
-    topic: Option<Topic>,
-    conceal: impl Fn(Error) -> Error,
-    command: impl FnOnce(&mut Console<'_>, &RunHandle) -> Result<Outcome>,
-) -> Status {
-    let gauges =
-        Gauges::new(args.unattended.metrics.clone(), topic.map_or("merge", Topic::command));
-    let state = args.unattended.state.as_deref();
-    let lock = match args.unattended.check(topic).and_then(|()| state.map(State::lock).transpose())
-    {
-        Err(busy) if busy.kind() == ErrorKind::Busy => {
-            complain(&conceal(busy));
-            return Status::Busy;
+impl<'a> Command<'a> {
+    pub(super) fn new(args: &'a OutputArgs, topic: Option<Topic>) -> Self {
+        Self {
+            args,
+            topic,
+            layout: TextLayout::default(),
+            top: None,
+            hides_errors: false,
+            mask: &|error| error,
+            has_findings: &Outcome::has_findings,
         }
-        lock => lock,
-    };
+    }
 
-    let (mut outcome, mut watchdog) = (None, None);
-    let finished = Console::open(args, topic).and_then(|mut console| {
-        let ran = lock.and_then(|lock| {
-            console.lock = lock;
-            let control = RunHandle::new();
-            let last_words = last_words(&console, gauges.clone());
-            watchdog = Some(Watchdog::start(control.clone(), args.unattended.timeout, last_words)?);
-            command(&mut console, &control)
+    /// `work` is the command's own part. It is given the run to start.
+    pub(super) fn run(
+        &self,
+        work: impl FnOnce(&mut Console, Run) -> Result<Outcome, Error>,
+    ) -> Status {
+        let options = &self.args.unattended;
+        let name = self.topic.map_or("merge", Topic::command);
+        let metrics = options.metrics.as_ref().map(|path| Metrics::new(path, name));
+        let trouble = |error| {
+            print_error(&(self.mask)(error));
+            Status::Trouble
+        };
+        let run = match options.run(self.topic) {
+            // The run that holds the lock owns the output and the metrics, so neither is touched.
+            Err(busy) if busy.kind() == ErrorKind::Busy => {
+                trouble(busy);
+                return Status::Busy;
+            }
+            run => run,
+        };
+
+        let (mut outcome, mut watchdog) = (None, None);
+        let status = self.open_console().and_then(|mut console| {
+            let ran = run.and_then(|run| {
+                watchdog = Some(self.start_watchdog(&console, metrics.clone())?);
+                let run = run.handle(console.handle.clone());
+                work(&mut console, run)
+            });
+            match ran {
+                Ok(ran) => {
+                    let interruption =
+                        watchdog.as_ref().and_then(|watchdog| watchdog.interruption());
+                    self.finish(console, outcome.insert(ran), interruption)
+                }
+                // A reader of standard output must learn of the failure. A file keeps its old content.
+                Err(error) if self.args.file().is_none() => {
+                    let error = (self.mask)(error);
+                    console.report.fail(&error);
+                    Err(error)
+                }
+                Err(error) => Err(error),
+            }
         });
-        match ran {
-            Ok(ran) => finish(
-                console,
-                outcome.insert(ran),
-                watchdog.as_ref().and_then(|watchdog| watchdog.interruption()),
-            ),
-            Err(error) => Err(console.abandon(conceal(error))),
+        let status = status.unwrap_or_else(trouble);
+        let written = metrics.map_or(Ok(()), |metrics| match &outcome {
+            Some(outcome) => metrics.write(outcome, status as u8),
+            None => metrics.write_failure(),
+        });
+        let status = written.map_or_else(trouble, |()| status);
+        if let Some(interruption) = watchdog.and_then(|watchdog| watchdog.interruption()) {
+            interruption.reraise();
         }
-    });
-    let trouble = |error| {
-        complain(&conceal(error));
-        Status::Trouble
-    };
-    let status = finished.unwrap_or_else(trouble);
-    let written = match &outcome {
-        Some(outcome) => gauges.write(&outcome.summary, &outcome.totals, status),
-        None => gauges.write_failure(),
-    };
-    let status = written.map_or_else(trouble, |()| status);
-    if let Some(interruption) = watchdog.and_then(|watchdog| watchdog.interruption()) {
-        interruption.pass_on();
+        // Freeing a large state entry by entry would only delay the exit.
+        std::mem::forget(outcome);
+        status
     }
-    // Freeing a large state entry by entry would only delay the exit.
-    std::mem::forget(outcome);
-    status
-}
 
-fn finish(
-    mut console: Console<'_>,
-    outcome: &mut Outcome,
-    interruption: Option<Interruption>,
-) -> Result<Status> {
-    let (args, goal, is_quiet) = (console.args, console.goal(), console.quiet);
-    let Outcome { summary, totals, reported, changes, memory } = outcome;
-    // Files that were never reached would count as resolved.
-    changes.iter_mut().filter(|_| summary.stopped).for_each(|changes| changes.resolved = 0);
-    totals.extend(changes.iter().flat_map(Changes::totals));
-    if let Some(interruption) = interruption {
-        (summary.stopped, console.hide_errors) = (true, false);
-        summary.errors += 1;
-        let _ = console.error(&interruption.error());
+    fn open_console(&self) -> Result<Console, Error> {
+        let mut console = Console::open(self.args, self.hides_errors)?;
+        console.report = self.top.into_iter().fold(console.report.layout(self.layout), Report::top);
+        self.topic.into_iter().try_for_each(|topic| console.report.set_topic(topic))?;
+        Ok(console)
     }
-    console.summary(summary, totals);
-    // After a timeout, a report that says it is incomplete is of more use than last night's.
-    let keeps_old_file = match interruption {
-        Some(Interruption::Timeout(_)) => !args.tells_completeness(),
-        signal => signal.is_some(),
-    };
-    let was_delivered = console.close(keeps_old_file, args.unattended.state.is_some())?;
-    if args.stats && was_delivered {
-        say(text::summary(summary, changes.as_ref()).as_bytes());
-    }
-    if let Some(memory) = memory.as_ref().filter(|_| was_delivered && !summary.stopped) {
-        memory.save()?;
-    }
-    // As in grep, a quiet search that found something succeeds whatever else happened.
-    let is_excused = is_quiet && *reported && goal == Goal::ReportSomething;
-    // A reader that left early has not seen the run finish, so a check cannot pass.
-    let is_unproven = !was_delivered && summary.stopped && !*reported;
-    Ok(if (summary.errors > 0 && !is_excused) || is_unproven {
-        Status::Trouble
-    } else {
-        goal.status(*reported)
-    })
-}
 
-/// What can still be said for a run that is stuck.
-fn last_words(
-    console: &Console<'_>,
-    gauges: Gauges,
-) -> impl Fn(Interruption) + Send + Sync + use<> {
-    let stream = console.stream_of_records();
-    move |interruption| {
-        let error = interruption.error();
-        complain(&error);
-        let _ = gauges.write_failure();
-        if let Some(Ok(between_lines)) = stream.as_ref().map(|turn| turn.lock()) {
-            let mut lines = Vec::new();
-            jsonl::error(&mut lines, &error);
-            jsonl::summary(&mut lines, &Summary::of_failure(), &[]);
-            let _ = std::io::stdout().write_all(&lines);
-            // The summary must stay the last line.
-            std::mem::forget(between_lines);
+    fn start_watchdog(
+        &self,
+        console: &Console,
+        metrics: Option<Metrics>,
+    ) -> Result<Arc<Watchdog>, Error> {
+        let streams_records = self.args.format() == Format::JsonLines && self.args.file().is_none();
+        let end_report = streams_records.then(|| console.emergency_ending());
+        Watchdog::start(console.handle.clone(), self.args.unattended.timeout, move |error| {
+            print_error(error);
+            let _ = metrics.as_ref().map(Metrics::write_failure);
+            end_report.iter().for_each(|end_report| end_report(error));
+        })
+    }
+
+    /// Step 3, for a run that reached the end of its report.
+    fn finish(
+        &self,
+        console: Console,
+        outcome: &mut Outcome,
+        interruption: Option<Interruption>,
+    ) -> Result<Status, Error> {
+        let (args, is_quiet) = (self.args, console.is_quiet);
+        let file = console.close()?;
+        let keeps_old_file = match interruption.filter(|_| outcome.was_cancelled()) {
+            // After a timeout, a report that says it is incomplete is of more use than the last one.
+            Some(Interruption::Timeout(_)) => !args.format().states_completeness(),
+            signal => signal.is_some(),
+        };
+        if outcome.was_delivered() && !keeps_old_file {
+            // The state will treat these findings as reported, so the report must survive a crash.
+            if args.unattended.state.is_some() {
+                file.sync()?;
+            }
+            file.publish()?;
         }
+        if args.stats && outcome.was_delivered() {
+            print_message(outcome.to_string());
+        }
+        outcome.save()?;
+
+        let is_search = outcome.topic().command() == "search";
+        let goal = args.goal(if is_search { Goal::ReportSomething } else { Goal::Finish });
+        let has_findings = (self.has_findings)(outcome);
+        // As in grep, a quiet search that found something succeeds whatever else happened.
+        let ignores_errors = is_quiet && has_findings && goal == Goal::ReportSomething;
+        // If the reader left before anything was found, nobody knows whether the rest is clean.
+        let is_undecided = !outcome.was_delivered() && outcome.was_stopped() && !has_findings;
+        Ok(if (outcome.summary().errors > 0 && !ignores_errors) || is_undecided {
+            Status::Trouble
+        } else {
+            goal.status(has_findings)
+        })
     }
 }

@@ -1,14 +1,17 @@
 //! The command line: arguments in, exit status out.
+//!
+//! It uses only the public API, as `rollscan::…`, and `sys`. The test `tests/cli_is_a_client.rs`
+//! compiles it outside the crate to make sure of that.
 
 mod audit;
 mod config;
 mod console;
 mod dupes;
-mod gauges;
 mod generate;
 mod lifecycle;
 mod merge;
 mod output_args;
+mod own_files;
 mod passages;
 mod progress;
 mod savings;
@@ -16,6 +19,7 @@ mod search;
 mod size;
 mod status;
 mod unattended_args;
+mod usage;
 mod walk_args;
 mod watchdog;
 
@@ -25,8 +29,8 @@ use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use rollscan::{Metrics, escape_for_terminal};
 
-use crate::report::text::escaped;
 use status::Status;
 
 const EXAMPLES: &str = "\
@@ -78,26 +82,26 @@ pub fn run_command_line() -> ExitCode {
         }
         Err(message) => match message.print() {
             Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Status::Trouble,
-            _ if message.use_stderr() => refuse(&arguments),
+            _ if message.use_stderr() => record_usage_error(&arguments),
             _ => Status::Success,
         },
     };
     status.into()
 }
 
-/// Last night's gauges must not go on saying that all is well.
-fn refuse(arguments: &[OsString]) -> Status {
+/// Writes the metrics on a usage error too, or monitoring would keep showing the last success.
+fn record_usage_error(arguments: &[OsString]) -> Status {
     let matches = command().ignore_errors(true).try_get_matches_from(arguments).ok();
     if let Some((name, given)) = matches.as_ref().and_then(ArgMatches::subcommand) {
-        let path = given.try_get_one::<PathBuf>("metrics").ok().flatten().cloned();
-        // The usage error is the one to report.
-        let _ = gauges::Gauges::new(path, name).write_failure();
+        let path = given.try_get_one::<PathBuf>("metrics").ok().flatten();
+        // If this write fails too, the usage error is still the one to report.
+        let _ = path.map(|path| Metrics::new(path, name).write_failure());
     }
     Status::Trouble
 }
 
 fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
-    // Beside other arguments, `-h` is grep's "no file names".
+    // On its own, `-h` asks for help. Beside other arguments it means "no file names", as in grep.
     if let [_, command, only] = &mut arguments[..]
         && command == "search"
         && only == "-h"
@@ -105,11 +109,11 @@ fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error>
         *only = "--help".into();
     }
     if let Some((path, additions)) = config_of(&arguments)? {
-        arguments = additions.around(arguments);
+        arguments = additions.add_to(arguments);
         return parse_exactly(&arguments).map_err(|error| {
             let note = format!(
                 "\nThe options in {} count too.\n",
-                escaped(path.as_os_str().as_encoded_bytes())
+                escape_for_terminal(path.as_os_str().as_encoded_bytes())
             );
             if error.use_stderr() {
                 clap::Error::raw(error.kind(), error.to_string().replacen("error: ", "", 1) + &note)
@@ -133,7 +137,7 @@ fn config_of(arguments: &[OsString]) -> Result<Option<(PathBuf, config::Addition
     if !arguments.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--config")) {
         return Ok(None);
     }
-    // Leniently, since the config may hold an option that another requires.
+    // Errors are ignored here, because the config may hold an option that another one requires.
     let mut cli = command().ignore_errors(true);
     let matches = cli.try_get_matches_from_mut(arguments)?;
     let Some((name, given)) = matches.subcommand() else { return Ok(None) };
@@ -146,15 +150,16 @@ fn config_of(arguments: &[OsString]) -> Result<Option<(PathBuf, config::Addition
         Ok(additions) => Ok(Some((path.clone(), additions))),
         Err(error) => Err(clap::Error::raw(
             ErrorKind::InvalidValue,
-            escaped(error.to_string().as_bytes()) + "\n",
+            escape_for_terminal(error.to_string().as_bytes()) + "\n",
         )),
     }
 }
 
 fn command() -> clap::Command {
-    const MEMORY_AND_SHARD: [&str; 5] = ["state", "all", "baseline", "update_baseline", "shard"];
+    const STATE_AND_SHARD_FLAGS: [&str; 5] =
+        ["state", "all", "baseline", "update_baseline", "shard"];
     Cli::command()
         .mut_subcommand("passages", |command| unattended_args::hide(command, &["shard"]))
-        .mut_subcommand("savings", |command| unattended_args::hide(command, &MEMORY_AND_SHARD))
-        .mut_subcommand("merge", |command| unattended_args::hide(command, &MEMORY_AND_SHARD))
+        .mut_subcommand("savings", |command| unattended_args::hide(command, &STATE_AND_SHARD_FLAGS))
+        .mut_subcommand("merge", |command| unattended_args::hide(command, &STATE_AND_SHARD_FLAGS))
 }

@@ -3,16 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
+use rollscan::{Encoding, Outcome, Passages, Topic, Total};
 
-use super::audit::{self, AuditArgs};
-use super::lifecycle::{self, Outcome};
-use super::output_args::Format;
+use super::audit::AuditArgs;
 use super::status::Status;
-use crate::audit::{AuditContext, Audited};
-use crate::decode::Encoding;
-use crate::passages::Passages;
-use crate::report::document::{Html, Topic};
-use crate::report::passages as format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -59,9 +53,7 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
 }
 
 impl PassagesArgs {
-    fn passages(&self, format: Format) -> Passages {
-        let top = self.audit.top.unwrap_or(usize::MAX);
-        let quoted = if self.audit.output.is_html() { top.min(Html::MAX_PASSAGES) } else { 0 };
+    fn passages(&self) -> Passages {
         let passages = self.against.iter().fold(Passages::new(), Passages::against);
         self.boilerplate
             .iter()
@@ -70,52 +62,24 @@ impl PassagesArgs {
             .min_lines(self.min_lines)
             .ignore_case(self.ignore_case)
             .encoding(self.encoding)
-            .excerpts(if format == Format::Text { top } else { 0 })
-            .quotes(quoted, Html::PLACES_SHOWN, Html::LINES_SHOWN)
             .threads(self.audit.output.threads)
+    }
+
+    /// Whether the share of redundant lines is above `--max-percent`, or there is no such limit.
+    fn is_over_limit(&self, outcome: &Outcome) -> bool {
+        let [redundant, all] = [Total::RedundantLines, Total::Lines]
+            .map(|total| outcome.totals().get(total).unwrap_or(0) as f64);
+        self.max_percent.is_none_or(|limit| 100.0 * redundant > limit * all)
     }
 }
 
 pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
-    lifecycle::run(&args.audit.output, Some(Topic::Passages), |console, handle| {
+    let has_findings = |outcome: &Outcome| outcome.has_findings() && args.is_over_limit(outcome);
+    let mut command = args.audit.command(Topic::Passages);
+    command.layout.full_passages = args.full;
+    command.has_findings = &has_findings;
+    command.run(|console, run| {
         let walk = args.audit.walk(&[&args.against, &args.boilerplate], matches, console)?;
-        let passages = args.passages(console.format());
-        let memory = console.recall(&walk, |note| note)?;
-        let Audited { report, changes, .. } = console.watch_phases(handle, |console| {
-            let on_error = &mut |error| console.error(&error);
-            passages.run_in(
-                &walk,
-                AuditContext { handle, state: memory.as_ref(), shard: None, on_error },
-            )
-        })?;
-
-        let (shown, style) = (audit::top(&report.passages, args.audit.top), console.style());
-        match console.format() {
-            _ if report.summary.stopped || (changes.is_some() && shown.is_empty()) => {}
-            Format::Records => console
-                .write_each(shown, |out, passage| format::record(out, passage, &passage.quotes)),
-            Format::Text => {
-                // What is folded away would never be reported again.
-                let is_full = args.full || memory.is_some();
-                let families = if is_full {
-                    shown.iter().map(|passage| vec![passage]).collect()
-                } else {
-                    format::families(shown)
-                };
-                console.write_each(families, |out, family| {
-                    format::family(out, style, &family, is_full)
-                });
-                console.write_each([&report], |out, report| {
-                    format::closing(out, style, report, shown.len())
-                });
-            }
-        }
-        let is_over = |most| 100.0 * report.redundant_lines as f64 > most * report.lines as f64;
-        let reported = !report.passages.is_empty() && args.max_percent.is_none_or(is_over);
-        Ok(Outcome {
-            changes,
-            memory,
-            ..Outcome::new(report.summary.clone(), format::totals(&report), reported)
-        })
+        console.with_progress(None, |report| run.passages(&args.passages(), &walk, report))
     })
 }

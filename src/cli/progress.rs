@@ -6,32 +6,31 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
+use rollscan::{Progress, RunHandle, Walk};
 
 use super::output_args::When;
-use crate::pipeline::{Phase, RunHandle};
-use crate::walk::Walk;
 
-/// A run that ends sooner than this never shows a bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+/// By default, a run that ends sooner than this never shows a bar.
+const DEFAULT_DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
 const WITHOUT_BYTES: &str = "{prefix}{spinner} {msg}";
 const WITHOUT_TOTAL: &str = "{spinner} {msg}  {bytes}  {bytes_per_sec}";
 const WITH_TOTAL: &str =
     "{prefix}{wide_bar} {msg}  {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
 
-/// A bar on standard error, hidden until a run is slow.
+/// A bar on standard error, which stays hidden unless a run is slow.
 #[derive(Clone, Debug)]
-pub(super) struct Progress {
+pub(super) struct ProgressDisplay {
     bar: ProgressBar,
     /// `None` if the bar is never shown.
     delay: Option<Duration>,
 }
 
-impl Progress {
+impl ProgressDisplay {
     pub(super) fn new(when: When) -> Self {
         let delay = match when {
             _ if !std::io::stderr().is_terminal() => None,
-            When::Auto => Some(PATIENCE),
+            When::Auto => Some(DEFAULT_DELAY),
             When::Always => Some(Duration::ZERO),
             When::Never => None,
         };
@@ -43,25 +42,27 @@ impl Progress {
         self.bar.suspend(write)
     }
 
-    /// Shows how far `work` has come. It reads the files of `walk`, or else announces its phases.
-    pub(super) fn watch<T>(
+    /// Shows the progress of `handle` while `work` runs. The total is the size of `walk`. Without a
+    /// walk, each phase of the run gives its own total.
+    pub(super) fn show_during<T>(
         &self,
-        control: &RunHandle,
+        handle: &RunHandle,
         walk: Option<&Walk>,
         work: impl FnOnce() -> T,
     ) -> T {
         let Some(delay) = self.delay else { return work() };
         let (running, finished) = bounded::<()>(0);
         std::thread::scope(|scope| {
-            scope.spawn(move || self.show(control, walk, delay, &finished));
+            scope.spawn(move || self.show(handle, walk, delay, &finished));
             let _running = running;
             work()
         })
     }
 
+    /// Draws the bar until the sender of `finished` is dropped.
     fn show(
         &self,
-        control: &RunHandle,
+        handle: &RunHandle,
         walk: Option<&Walk>,
         delay: Duration,
         finished: &Receiver<()>,
@@ -74,6 +75,7 @@ impl Progress {
         bar.set_style(style(WITHOUT_TOTAL));
         bar.set_draw_target(ProgressDrawTarget::stderr());
         std::thread::scope(|scope| {
+            // The total takes a second walk, so only slow runs pay for it.
             scope.spawn(|| {
                 if let Some(total) = walk.and_then(|walk| walk.total_size(|| is_over.load(Relaxed)))
                 {
@@ -81,20 +83,17 @@ impl Progress {
                     bar.set_style(style(WITH_TOTAL));
                 }
             });
-            let mut shown = None;
+            let mut shown_phase = None;
             loop {
-                let crate::Progress { files, bytes, phase, total_bytes } = control.progress();
-                if let Some(name) = phase.filter(|&name| shown != Some((name, total_bytes))) {
-                    shown = Some((name, total_bytes));
-                    self.restart(Phase { name, total_bytes });
+                let Progress { files, bytes, phase, total_bytes, .. } = handle.progress();
+                if let Some(name) = phase.filter(|&name| shown_phase != Some((name, total_bytes))) {
+                    shown_phase = Some((name, total_bytes));
+                    self.start_phase(name, total_bytes);
                 }
                 bar.update(|state| state.set_pos(bytes));
-                let is_uncounted = files == 0 && shown.is_some_and(|(_, total)| total.is_none());
-                bar.set_message(if is_uncounted {
-                    String::new()
-                } else {
-                    format!("{} files", HumanCount(files))
-                });
+                let counts_files = files > 0 || phase.is_none() || total_bytes.is_some();
+                let message = counts_files.then(|| format!("{} files", HumanCount(files)));
+                bar.set_message(message.unwrap_or_default());
                 if !is_running_after(TICK) {
                     break is_over.store(true, Relaxed);
                 }
@@ -104,11 +103,11 @@ impl Progress {
         bar.set_draw_target(ProgressDrawTarget::hidden());
     }
 
-    /// The rate and the time left are those of one phase.
-    fn restart(&self, phase: Phase) {
-        self.bar.set_style(style(phase.total_bytes.map_or(WITHOUT_BYTES, |_| WITH_TOTAL)));
-        self.bar.set_length(phase.total_bytes.unwrap_or(0));
-        self.bar.set_prefix(format!("{} ", phase.name));
+    /// Resets the bar, so that its rate and its time left are those of the new phase.
+    fn start_phase(&self, name: &str, total_bytes: Option<u64>) {
+        self.bar.set_style(style(total_bytes.map_or(WITHOUT_BYTES, |_| WITH_TOTAL)));
+        self.bar.set_length(total_bytes.unwrap_or(0));
+        self.bar.set_prefix(format!("{name} "));
         self.bar.reset();
     }
 }

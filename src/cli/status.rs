@@ -7,8 +7,9 @@ pub(super) enum Status {
     Success = 0,
     /// A search found nothing, or a check found something.
     Negative = 1,
+    /// Bad usage, an unreadable input, a limit, a timeout or a failed write.
     Trouble = 2,
-    /// Another run holds the state. This is `EX_TEMPFAIL`.
+    /// Another run holds the lock on the state. This is `EX_TEMPFAIL`.
     Busy = 75,
 }
 

@@ -4,10 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Command};
+use rollscan::{Error, Run, Shard, State, Topic};
 
-use crate::error::{Error, Result};
-use crate::report::document::Topic;
-use crate::walk::Shard;
+use super::usage::invalid;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Unattended runs")]
@@ -17,16 +16,16 @@ pub(super) struct UnattendedArgs {
     pub(super) state: Option<PathBuf>,
     /// Report old findings too
     #[arg(long)]
-    pub(super) all: bool,
+    all: bool,
     /// Hide the findings recorded in FILE
     #[arg(long, value_name = "FILE")]
     pub(super) baseline: Option<PathBuf>,
     /// Record all current findings there
     #[arg(long, requires = "baseline", conflicts_with = "shard")]
-    pub(super) update_baseline: bool,
+    update_baseline: bool,
     /// Do part K of N, from 0; `merge` joins the --json reports
     #[arg(long, value_name = "K/N")]
-    pub(super) shard: Option<Shard>,
+    shard: Option<Shard>,
     /// Read options from a TOML file
     #[arg(long, value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
@@ -54,20 +53,30 @@ pub(super) fn hide(command: Command, flags: &[&str]) -> Command {
 }
 
 impl UnattendedArgs {
-    pub(super) fn remembers(&self) -> bool {
+    pub(super) fn has_state_or_baseline(&self) -> bool {
         self.state.is_some() || self.baseline.is_some()
     }
 
-    /// Refuses what the command cannot do. `topic` is `None` for `merge`.
-    pub(super) fn check(&self, topic: Option<Topic>) -> Result<()> {
-        Err(Error::invalid(match topic {
+    /// The run that these flags describe, with its state locked. `topic` is `None` for `merge`.
+    pub(super) fn run(&self, topic: Option<Topic>) -> Result<Run, Error> {
+        self.check(topic)?;
+        let mut run = Run::new().update_baseline(self.update_baseline).show_all(self.all);
+        run = self.baseline.iter().fold(run, Run::baseline);
+        run = self.shard.into_iter().fold(run, Run::shard);
+        let state = self.state.as_ref().map(State::lock).transpose()?;
+        Ok(state.into_iter().fold(run, Run::state))
+    }
+
+    /// Refuses the flags that the command cannot use, before anything is created.
+    fn check(&self, topic: Option<Topic>) -> Result<(), Error> {
+        Err(invalid(match topic {
             Some(topic @ (Topic::Passages | Topic::Savings)) if self.shard.is_some() => {
                 format!("{} compares every file with every other, so it cannot be split by --shard; run it on one machine", topic.command())
             }
-            Some(Topic::Savings) if self.remembers() => {
+            Some(Topic::Savings) if self.has_state_or_baseline() => {
                 "savings measures totals, so --state and --baseline have nothing to remember; follow it with --metrics".into()
             }
-            None if self.remembers() || self.shard.is_some() => "merge takes no --state, --baseline or --shard; give them to the shards".into(),
+            None if self.has_state_or_baseline() || self.shard.is_some() => "merge takes no --state, --baseline or --shard; give them to the shards".into(),
             _ => return Ok(()),
         }))
     }

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
+use rollscan::{Error, Walk};
 
-use super::output_args::OutputArgs;
 use super::size;
-use crate::error::{Error, Result};
-use crate::sys::FileId;
-use crate::walk::Walk;
+use super::usage::invalid;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Files")]
@@ -53,31 +51,24 @@ pub(super) struct WalkArgs {
 
 impl WalkArgs {
     /// `matches` gives the order of `--include` and `--exclude`, which matters as it does in grep.
-    /// Also returns what the user should be told.
-    pub(super) fn walk(
-        &self,
-        paths: Vec<PathBuf>,
-        matches: &ArgMatches,
-        output: &OutputArgs,
-    ) -> Result<(Walk, Vec<String>)> {
+    pub(super) fn walk(&self, paths: &[PathBuf], matches: &ArgMatches) -> Result<Walk, Error> {
         let (min_size, max_size) = (self.min_size.unwrap_or(0), self.max_size.unwrap_or(u64::MAX));
         if min_size > max_size {
-            return Err(Error::invalid(
+            return Err(invalid(
                 "--min-size is above --max-size, so no file would be read; change one",
             ));
         }
         let mut walk = if paths.is_empty() && self.files_from.is_empty() {
             Walk::current_directory()
         } else {
-            Walk::of_arguments(paths)
+            let add = |walk: Walk, path: &PathBuf| {
+                if path == "-" { walk.stdin() } else { walk.root(path) }
+            };
+            paths.iter().fold(Walk::empty(), add)
         };
         for list in &self.files_from {
             walk = walk.files_from(list)?;
         }
-        // A baseline is committed, so `git ls-files` names it, and that must be no error.
-        let baseline =
-            output.unattended.baseline.as_ref().and_then(|path| FileId::of_path(path).ok());
-        walk = baseline.into_iter().fold(walk, Walk::own_input);
         let numbered = |id: &str| matches.indices_of(id).into_iter().flatten();
         let includes =
             numbered("include").zip(&self.include).map(|(at, glob)| (at, true, glob.clone()));
@@ -99,7 +90,6 @@ impl WalkArgs {
             .max_depth(self.max_depth.unwrap_or(usize::MAX))
             .min_size(min_size)
             .max_size(max_size);
-        let notes = walk.notes().map(String::from).collect();
-        Ok((walk, notes))
+        Ok(walk)
     }
 }

@@ -4,14 +4,15 @@ use std::sync::{Arc, OnceLock};
 use std::thread;
 use std::time::Duration;
 
+use rollscan::{Error, ErrorKind, RunHandle};
+
 use super::status::Status;
-use crate::error::{Error, Result};
-use crate::pipeline::RunHandle;
 use crate::sys::{Signal, Signals};
 
-/// How long a run gets to stop by itself. One that is stuck in a read or a write cannot.
-const GRACE: Duration = Duration::from_millis(1500);
-const LAST_WORDS: Duration = Duration::from_millis(300);
+/// How long a cancelled run gets to stop by itself. A run that is stuck in a read or a write cannot.
+const GRACE_PERIOD: Duration = Duration::from_millis(1500);
+/// How long the final error, metrics and summary of a stuck run may take to write.
+const FINAL_WRITE_TIME: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Interruption {
@@ -20,50 +21,47 @@ pub(super) enum Interruption {
 }
 
 impl Interruption {
-    pub(super) fn error(self) -> Error {
-        Error::limit(match self {
-            Self::Timeout(limit) => {
-                format!(
-                    "the run timed out after {}, and is incomplete; raise --timeout, or scan less",
-                    humantime::format_duration(limit)
-                )
-            }
+    fn error(self) -> Error {
+        let message = match self {
+            Self::Timeout(limit) => format!(
+                "the run timed out after {}, and is incomplete; raise --timeout, or scan less",
+                humantime::format_duration(limit)
+            ),
             Self::Signal(signal) => {
                 format!("the run was stopped by {}, and is incomplete", signal.name())
             }
-        })
+        };
+        Error::new(ErrorKind::Cancelled, message)
     }
 
-    /// A shell must see that a signal ended the process, or a loop around it would go on.
-    pub(super) fn pass_on(self) {
+    /// If this is a signal, ends the process with it.
+    pub(super) fn reraise(self) {
         if let Self::Signal(signal) = self {
             signal.reraise();
         }
     }
 }
 
+/// Cancels a run when it is interrupted, and ends the process if the run does not stop.
 pub(super) struct Watchdog {
-    control: RunHandle,
+    handle: RunHandle,
     interruption: OnceLock<Interruption>,
-    last_words: Box<dyn Fn(Interruption) + Send + Sync>,
+    on_stuck: Box<dyn Fn(&Error) + Send + Sync>,
 }
 
 impl Watchdog {
-    /// `last_words` are said if the run has to be ended by force.
+    /// `on_stuck` is called with the reason just before the process is ended by force.
     pub(super) fn start(
-        control: RunHandle,
+        handle: RunHandle,
         timeout: Option<Duration>,
-        last_words: impl Fn(Interruption) + Send + Sync + 'static,
-    ) -> Result<Arc<Self>> {
-        let watchdog = Arc::new(Self {
-            control,
-            interruption: OnceLock::new(),
-            last_words: Box::new(last_words),
-        });
+        on_stuck: impl Fn(&Error) + Send + Sync + 'static,
+    ) -> Result<Arc<Self>, Error> {
+        let watchdog =
+            Arc::new(Self { handle, interruption: OnceLock::new(), on_stuck: Box::new(on_stuck) });
         let signals = Signals::watch().map_err(|cause| Error::io("watch for signals", cause))?;
-        watchdog.after(move || signals.wait().map(Interruption::Signal))?;
+        watchdog.interrupt_after(move || signals.wait().map(Interruption::Signal))?;
         if let Some(limit) = timeout {
-            watchdog.after(move || {
+            watchdog.interrupt_after(move || {
                 thread::sleep(limit);
                 Some(Interruption::Timeout(limit))
             })?;
@@ -75,10 +73,10 @@ impl Watchdog {
         self.interruption.get().copied()
     }
 
-    fn after(
+    fn interrupt_after(
         self: &Arc<Self>,
         wait: impl FnOnce() -> Option<Interruption> + Send + 'static,
-    ) -> Result<()> {
+    ) -> Result<(), Error> {
         let watchdog = self.clone();
         let spawned = thread::Builder::new()
             .name("watchdog".into())
@@ -86,17 +84,18 @@ impl Watchdog {
         spawned.map(drop).map_err(|cause| Error::io("start a thread", cause))
     }
 
-    /// Ending at any point is safe: the output file and the state change only in one step.
+    /// Ending the process is safe at any point, because the output file and the state each change
+    /// in one step.
     fn interrupt(self: Arc<Self>, cause: Interruption) {
         if self.interruption.set(cause).is_err() {
             return;
         }
-        self.control.cancel_with(cause.error());
-        thread::sleep(GRACE);
-        // On a thread of their own, since they may get stuck too.
-        let _ = thread::Builder::new().spawn(move || (self.last_words)(cause));
-        thread::sleep(LAST_WORDS);
-        cause.pass_on();
+        self.handle.cancel_with(cause.error());
+        thread::sleep(GRACE_PERIOD);
+        // These writes may get stuck too, so they have a thread of their own.
+        let _ = thread::Builder::new().spawn(move || (self.on_stuck)(&cause.error()));
+        thread::sleep(FINAL_WRITE_TIME);
+        cause.reraise();
         std::process::exit(Status::Trouble as i32);
     }
 }

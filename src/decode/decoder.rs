@@ -127,10 +127,10 @@ impl Read for Decoder<'_> {
 }
 
 impl Encoding {
-    /// Decodes a whole input, and drops its byte-order mark. For a stream, see [`Decoder::new`].
+    /// Decodes a whole input, and drops its byte-order mark.
     ///
     /// UTF-8 and binary data are returned as they are, so the result may not be valid UTF-8.
-    pub(crate) fn decode(self, stored: &[u8]) -> Cow<'_, [u8]> {
+    pub fn decode(self, stored: &[u8]) -> Cow<'_, [u8]> {
         let is_unchanged = match self.plan(stored, is_binary(stored), true, true) {
             Decoding::AsStored | Decoding::AsStoredText => true,
             Decoding::GuessWhenNotUtf8 => is_utf8(stored),

@@ -1,24 +1,23 @@
 //! Cutting a long line down to what lies around its findings.
 
-use std::borrow::Cow;
 use std::io::Write;
 use std::ops::Range;
 
-use super::Occurrence;
 use crate::blocks::Block;
 use crate::matcher::Hit;
 
-/// Stands where text was left out.
+/// This is printed where text was left out.
 const CUT: &[u8] = b"[...]";
-/// The bytes shown on each side of a finding, and of the finding itself.
+/// How many bytes are shown on each side of a finding.
 const RADIUS: usize = 40;
-const LONGEST_SHOWN: usize = 200;
-/// However small the limit on a line, this much may be spent on showing its findings.
-const MIN_ROOM: usize = 1000;
-/// How far past a finding an excerpt may look.
+/// How many bytes of the finding itself are shown.
+const MAX_FINDING_BYTES: usize = 200;
+/// The excerpts of one line may take this many bytes, even if the limit on lines is smaller.
+const MIN_EXCERPT_BYTES: usize = 1000;
+/// How far past a finding an excerpt may read.
 pub(super) const EXCERPT_MARGIN: usize = RADIUS + 4;
 
-/// The text of one line, as it will be shown.
+/// The excerpts of one long line, joined as they will be shown.
 #[derive(Debug, Default)]
 pub(super) struct Excerpts {
     pub(super) text: Vec<u8>,
@@ -37,7 +36,7 @@ impl Excerpts {
         self.covered.is_none()
     }
 
-    /// Keeps the start of a line that has no finding. It must be in `block`.
+    /// Keeps the start of a line that has no finding. That start must be in `block`.
     pub(super) fn add_start(&mut self, block: &Block, line_start: usize, limit: usize) {
         let end =
             char_start(block.shown(), block.shown().len().min(line_start + limit), line_start);
@@ -45,7 +44,7 @@ impl Excerpts {
         self.covered = Some(block.offset(end));
     }
 
-    /// Keeps what is around `hit`, and returns where it is in the text. Hits must come in order.
+    /// Keeps what is around `hit`, and returns where the hit is in `self.text`. Hits must come in order.
     pub(super) fn add(
         &mut self,
         block: &Block,
@@ -53,7 +52,7 @@ impl Excerpts {
         hit: Hit,
         limit: usize,
     ) -> Option<Range<usize>> {
-        if self.text.len() >= limit.max(MIN_ROOM) {
+        if self.text.len() >= limit.max(MIN_EXCERPT_BYTES) {
             self.unshown_findings += 1;
             return None;
         }
@@ -61,7 +60,7 @@ impl Excerpts {
         let covered = self.covered.unwrap_or(line_start);
         let floor = block.index(covered).unwrap_or(0);
         let from = char_start(bytes, hit.start.saturating_sub(radius).max(floor), floor);
-        let shown_end = hit.end().min(hit.start + LONGEST_SHOWN);
+        let shown_end = hit.end().min(hit.start + MAX_FINDING_BYTES);
         let to = char_start(bytes, bytes.len().min(shown_end + radius), shown_end);
         let to =
             memchr::memchr(b'\n', &bytes[hit.start..to]).map_or(to, |newline| hit.start + newline);
@@ -75,7 +74,7 @@ impl Excerpts {
         Some(start..start + (shown_end.min(to) - hit.start))
     }
 
-    /// `goes_on` tells whether the line has more bytes at an offset.
+    /// Adds what ends the excerpts. `goes_on` tells whether the line has more bytes at an offset.
     pub(super) fn finish(&mut self, goes_on: impl Fn(u64) -> bool) {
         if self.covered.is_some_and(goes_on) {
             self.text.extend_from_slice(CUT);
@@ -93,31 +92,13 @@ fn char_start(bytes: &[u8], index: usize, floor: usize) -> usize {
     (floor.max(index.saturating_sub(3))..=index).rev().find(starts_here).unwrap_or(index)
 }
 
-/// What it takes to show a finding's line, for the reports that do.
-#[derive(Debug)]
-pub(super) struct Surroundings<'a> {
-    pub(super) block: &'a Block,
-    pub(super) hit: Hit,
-    pub(super) line_start: u64,
-    /// `None` if the line is over the limit.
-    pub(super) whole_line: Option<&'a [u8]>,
-    pub(super) limit: usize,
-}
-
-impl Occurrence<'_> {
-    /// The line without its LF, or an excerpt around this finding alone.
-    pub(crate) fn line_text(&self) -> Cow<'_, [u8]> {
-        let Surroundings { block, hit, line_start, whole_line, limit } = self.surroundings;
-        whole_line.map(Cow::Borrowed).unwrap_or_else(|| {
-            let mut excerpt = Excerpts::default();
-            excerpt.add(block, line_start, hit, limit);
-            excerpt.finish(|offset| {
-                block
-                    .index(offset)
-                    .and_then(|at| block.shown().get(at))
-                    .is_some_and(|&b| b != b'\n')
-            });
-            Cow::Owned(excerpt.text)
-        })
-    }
+/// An excerpt around `hit` alone, from the line that starts at the offset `line_start`.
+pub(super) fn around(block: &Block, line_start: u64, hit: Hit, limit: usize) -> Vec<u8> {
+    let mut excerpt = Excerpts::default();
+    excerpt.add(block, line_start, hit, limit);
+    excerpt.finish(|offset| {
+        let byte = block.index(offset).and_then(|index| block.shown().get(index));
+        byte.is_some_and(|&byte| byte != b'\n')
+    });
+    excerpt.text
 }

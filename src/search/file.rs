@@ -1,179 +1,207 @@
-//! What becomes of the occurrences of one input.
+//! Searching one file: each of its inputs is decoded, matched, filtered and recorded.
 
-use foldhash::HashMap;
+use std::fs::File;
+use std::ops::ControlFlow;
 
-use super::census::Census;
-use super::lines::{Lines, Show};
-use super::stored::StoredHit;
-use super::{Input, Line, Mode, Redactor, Report, SearchJob};
-use crate::blocks::Block;
-use crate::decode::{Encoding, UTF8_BOM};
+use super::counter::FindingCounter;
+use super::decoding::TextBlocks;
+use super::findings::InputFindings;
+use super::parallel::BlockSearcher;
+use super::records::{RecordMaker, Sender};
+use super::settings::{Mode, Settings};
+use super::tally::Tally;
+use crate::blocks::{Block, BlockReader};
+use crate::error::Error;
 use crate::halt::Halt;
-use crate::matcher::{Hit, Longest};
-use crate::pipeline::ResultSender;
+use crate::input::archive::Format;
+use crate::input::{Content, Input, Location, Source};
+use crate::matcher::{Hit, Matcher};
+use crate::patterns::{Catalog, Redactor};
+use crate::record::Encode;
+use crate::summary::Skip;
+use crate::walk::{Entry, Opener, Stamp, Walk};
 
-pub(super) struct FileSearch<'a, 'job, R: Report> {
-    job: &'a SearchJob<'a, R>,
-    input: Input<'a>,
-    redactor: Option<&'a mut Redactor<'job>>,
-    census: Option<&'a mut Census<'job>>,
-    longest: Option<Longest>,
-    /// `None` if the mode has no use for lines.
-    lines: Option<Lines>,
-    findings: u64,
-    findings_by_pattern: HashMap<u32, u64>,
+/// What all workers of a search share.
+pub(super) struct FileSearcher<'a> {
+    pub(super) matcher: &'a Matcher,
+    settings: &'a Settings,
+    blocks: BlockSearcher<'a>,
+    records: RecordMaker<'a>,
+    /// The needles that are or hold archives, by id and by content. Unpacking would take a copy of
+    /// one apart before it could be found, so the source compares them with the packed bytes.
+    packed_needles: (Vec<u32>, Vec<&'a [u8]>),
+    tally: Tally,
 }
 
-type Out<'a, 'batch, 'job, R> = &'a mut ResultSender<'batch, 'job, <R as Report>::Buffer>;
-
-fn shower<R: Report>(report: &R, input: &Input<'_>, sender: Out<'_, '_, '_, R>) -> impl Show {
-    move |line: &Line<'_>| {
-        report.line(&mut sender.buffer, input, line);
-        sender.flush_if_full()
-    }
+/// What one worker keeps from one file to the next.
+pub(super) struct Worker<'a> {
+    pub(super) opener: Opener<'a>,
+    pub(super) redactor: Option<Redactor<'a>>,
+    /// In an incremental search, this counts the findings of the current file.
+    pub(super) counter: Option<FindingCounter<'a>>,
 }
 
-impl<'a, 'job, R: Report> FileSearch<'a, 'job, R> {
+impl<'a> FileSearcher<'a> {
     pub(super) fn new(
-        job: &'a SearchJob<'a, R>,
-        input: Input<'a>,
-        first: &Block,
-        redactor: Option<&'a mut Redactor<'job>>,
-        census: Option<&'a mut Census<'job>>,
+        matcher: &'a Matcher,
+        catalog: &'a Catalog,
+        settings: &'a Settings,
+        encoder: &'a dyn Encode,
+        is_incremental: bool,
     ) -> Self {
-        let mut lines =
-            job.settings.needs_lines().then(|| Lines::new(job.settings, input.is_binary));
-        if let Some(lines) = &mut lines
-            && first.bytes().starts_with(UTF8_BOM)
-            && job.settings.encoding != Encoding::BYTES
-        {
-            lines.pass_mark(first, UTF8_BOM.len());
-        }
+        // If no filter has to see the hits, they need to be neither kept nor sorted.
+        let only_counts = settings.mode == Mode::Total
+            && !settings.needs_lines()
+            && matcher.longest().is_none()
+            && !is_incremental;
+        let needles = matcher.needles().iter().map(|&id| (id, matcher.pattern(id)));
+        let tallied = if settings.mode.counts_patterns() { matcher.pattern_count() } else { 0 };
         Self {
-            redactor: redactor.filter(|_| job.settings.mode == Mode::Findings),
-            census,
-            job,
-            input,
-            longest: job.matcher().longest(),
-            lines,
-            findings: 0,
-            findings_by_pattern: HashMap::default(),
+            matcher,
+            settings,
+            blocks: BlockSearcher::new(matcher, settings, only_counts),
+            records: RecordMaker::new(matcher, catalog, encoder),
+            packed_needles: needles
+                .filter(|(_, needle)| settings.opens_archives && Format::is_in(needle))
+                .unzip(),
+            tally: Tally::new(tallied),
         }
     }
 
-    /// Whether reading on could change nothing that will be shown.
-    pub(super) fn is_settled(&self) -> bool {
-        let verdict_suffices = match self.job.settings.mode {
-            Mode::FilesWithFindings | Mode::FilesWithoutFindings => self.census.is_none(),
-            _ => self.lists_in_place_of_lines(),
-        };
-        self.lines.as_ref().is_some_and(Lines::is_done)
-            || (verdict_suffices && !self.job.settings.exact_totals && self.reportable() > 0)
+    pub(super) fn worker(&self, walk: &'a Walk) -> Worker<'a> {
+        let redactor = self.settings.redact.then(|| Redactor::new(self.matcher));
+        Worker { opener: walk.opener(), redactor, counter: None }
     }
 
-    /// The lines of a binary file cannot be shown, and inverted ones have no finding to show instead.
-    fn lists_in_place_of_lines(&self) -> bool {
-        self.job.settings.mode == Mode::Findings && self.job.settings.invert && self.input.is_binary
+    pub(super) fn into_tally(self) -> Tally {
+        self.tally
     }
 
-    /// The findings, which are lines if those are inverted.
-    fn reportable(&self) -> u64 {
-        self.lines
-            .as_ref()
-            .filter(|_| self.job.settings.invert)
-            .map_or(self.findings, Lines::selected)
-    }
-
-    pub(super) fn add_counted(&mut self, findings: u64) {
-        self.findings += findings;
-    }
-
-    /// `stored` are those of `hits` that only the stored bytes have.
-    pub(super) fn add(
-        &mut self,
-        block: &Block,
-        hits: &mut Vec<Hit>,
-        stored: &[StoredHit],
-        sender: Out<'_, '_, '_, R>,
+    pub(super) fn open_and_search<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        entry: Entry,
+        sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let SearchJob { report, settings, .. } = *self.job;
-        if let Some(longest) = &mut self.longest {
-            longest.thin(hits, block.base);
-        }
-        if let Some(census) = &mut self.census {
-            census.take(self.job.matcher(), block, hits);
-        }
-        let mut accepted = hits.len();
-        if let Some(lines) = &mut self.lines {
-            if let Some(redactor) = self.redactor.as_mut().filter(|_| !hits.is_empty()) {
-                redactor.block(block);
-            }
-            let mut stored = stored.iter().peekable();
-            accepted = 0;
-            for &hit in &*hits {
-                lines.advance(block, hit.start, &mut shower(report, &self.input, sender))?;
-                while stored.next_if(|stored| stored.hit < hit).is_some() {}
-                let stored = stored.next_if(|stored| stored.hit == hit);
-                let is_hidden = stored.is_some() || self.job.matcher().is_needle(hit.pattern);
-                let Some(mut found) = lines.mark(block, hit, is_hidden) else { continue };
-                if let Some((StoredHit { range, .. }, trace)) = stored.zip(block.trace()) {
-                    (found.offset, found.length) =
-                        (trace.base + range.start as u64, range.len() as u64);
-                    if !settings.redact {
-                        found.bytes = &trace.stored[range.clone()];
-                    }
-                }
-                accepted += 1;
-                if !found.stands_alone {
-                    lines.show_held(&mut shower(report, &self.input, sender))?;
-                }
-                if settings.mode == Mode::Findings {
-                    report.occurrence(&mut sender.buffer, &self.input, &found);
-                    sender.flush_if_full()?;
-                }
-            }
-        }
-        self.findings += accepted as u64;
-        if settings.mode == Mode::Tally {
-            // Once the lines refuse one hit they refuse the rest, so the accepted ones come first.
-            for hit in &hits[..accepted] {
-                *self.findings_by_pattern.entry(hit.pattern).or_default() += 1;
-            }
-        }
-        Ok(())
+        let opened = worker.opener.open(&entry)?;
+        self.search_file(worker, entry, opened, sender)
     }
 
-    pub(super) fn end_block(
-        &mut self,
-        block: &Block,
-        sender: Out<'_, '_, '_, R>,
+    /// Searches each input that the file yields.
+    pub(super) fn search_file<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        entry: Entry,
+        opened: (File, Stamp),
+        sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        match &mut self.lines {
-            Some(lines) => {
-                if let Some(redactor) = self.redactor.as_mut().filter(|_| lines.may_show()) {
-                    redactor.block(block);
+        let (control, layout) = (sender.control, self.blocks.layout);
+        let source = Source {
+            archives: self.settings.opens_archives.then_some(self.settings.archive_limits),
+            prefixes: &self.packed_needles.1,
+            is_stopped: &|| control.is_stopped(),
+            on_progress: &|files, bytes| control.advance(files, bytes),
+        };
+        source.read(entry, opened, &mut |input| {
+            let Input { location, content } = match input {
+                Ok(input) => input,
+                Err(halt) => return sender.record_outcome(Err(halt)),
+            };
+            let reader = match content {
+                Content::File { file, size } => BlockReader::of_file(file, size, layout),
+                Content::Stream(reader) | Content::Unpacked(reader) => {
+                    BlockReader::of_reader(reader, layout)
                 }
-                lines.end_block(block, &mut shower(self.job.report, &self.input, sender))
-            }
-            None => Ok(()),
-        }
+                Content::Prefix(index) => {
+                    return self.report_needle(
+                        &location,
+                        self.packed_needles.0[index],
+                        worker,
+                        sender,
+                    );
+                }
+            };
+            self.search_input(&location, reader, worker, sender)?;
+            sender.flush_if_full()
+        })
     }
 
-    /// `was_read` is false if the input failed before its end, and so may hold more.
-    pub(super) fn finish(self, was_read: bool, sender: Out<'_, '_, '_, R>) -> Result<(), Halt> {
-        let (findings, mode) = (self.reportable(), self.job.settings.mode);
-        sender.totals.findings += findings;
-        let is_listed = match mode {
-            Mode::LineCounts | Mode::FilesWithFindings => findings > 0,
-            Mode::FilesWithoutFindings => findings == 0 && was_read,
-            _ => findings > 0 && self.lists_in_place_of_lines(),
-        };
-        self.job.tally().add_file(self.findings_by_pattern);
-        if !is_listed {
-            return Ok(());
+    fn search_input<'job>(
+        &'job self,
+        location: &Location,
+        reader: BlockReader<'_>,
+        worker: &mut Worker<'job>,
+        sender: &mut Sender<'_, 'job>,
+    ) -> Result<(), Halt> {
+        let (mut blocks, mut current) = TextBlocks::open(reader, &self.blocks, sender.tasks);
+        if blocks.is_binary && self.settings.skip_binary {
+            blocks.recycle(current);
+            return Err(Skip::Binary.into());
         }
-        let lines = self.lines.filter(|_| mode == Mode::LineCounts).map(|lines| lines.selected());
-        self.job.report.file(&mut sender.buffer, &self.input, lines);
-        if self.job.settings.first_suffices { sender.flush() } else { Ok(()) }
+        let is_binary = blocks.is_binary && !self.settings.binary_as_text;
+        let mut findings = self.begin_input(location, is_binary, &current.block, worker);
+        let failure = loop {
+            sender.check_stop()?;
+            current = blocks.prepare(current);
+            findings.add_counted(current.counted);
+            let stop = current.for_each_hits(&self.blocks, |block, hits, stored| {
+                match findings.add(block, hits, stored, sender) {
+                    Ok(()) if !findings.is_decided() => ControlFlow::Continue(()),
+                    outcome => ControlFlow::Break(outcome),
+                }
+            });
+            stop.break_value().unwrap_or_else(|| findings.end_block(&current.block, sender))?;
+
+            let block = &mut current.block;
+            let bytes = block.stored_offset(block.own.end) - block.stored_offset(block.own.start);
+            sender.totals.bytes += bytes;
+            // Progress is measured in files on disk. When it unpacks them, the source counts them.
+            if !self.settings.opens_archives {
+                sender.control.advance(block.is_last.into(), bytes);
+            }
+            let (is_last, failure) = (block.is_last, block.failure.take());
+            blocks.recycle(current);
+            if is_last || findings.is_decided() {
+                break failure;
+            }
+            sender.flush_if_awaited()?;
+            current = blocks.next();
+        };
+        if blocks.is_unsupported_archive || (blocks.is_archive && !self.settings.opens_archives) {
+            sender.totals.skip(Skip::UnopenedArchive);
+        }
+        sender.totals.files += u64::from(failure.is_none());
+        findings.finish(failure.is_none(), &self.tally, sender)?;
+        failure.map_or(Ok(()), |cause| Err(Error::io("read", cause).at(location).into()))
+    }
+
+    /// Reports that the bytes at `location` start with the needle `id`.
+    fn report_needle<'job>(
+        &'job self,
+        location: &Location,
+        id: u32,
+        worker: &mut Worker<'job>,
+        sender: &mut Sender<'_, 'job>,
+    ) -> Result<(), Halt> {
+        let (needle, mut block) = (self.matcher.pattern(id), Block::default());
+        BlockReader::of_reader(needle, self.blocks.layout).read(&mut block);
+        let mut findings = self.begin_input(location, true, &block, worker);
+        findings.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], sender)?;
+        findings.end_block(&block, sender)?;
+        findings.finish(true, &self.tally, sender)
+    }
+
+    /// `is_binary` says that the input's lines are not to be shown.
+    fn begin_input<'input, 'job>(
+        &'input self,
+        location: &'input Location,
+        is_binary: bool,
+        first: &Block,
+        worker: &'input mut Worker<'job>,
+    ) -> InputFindings<'input, 'job> {
+        let Worker { redactor, counter, .. } = worker;
+        let records = self.records.for_input(location, is_binary, redactor.as_mut());
+        let counter = counter.as_mut().map(|counter| counter.enter(location));
+        InputFindings::new(self.matcher, self.settings, records, first, redactor.as_mut(), counter)
     }
 }

@@ -1,42 +1,101 @@
 //! Following the lines of one input: their numbers, which are selected, and the context around them.
 //!
-//! Lines are only counted, in bulk, until something needs one of them. Nothing here grows with the
-//! length of a line: a short one is always whole in the block where it ends, thanks to the margins,
-//! and of a long one only excerpts are kept.
+//! A cursor moves through the input from one hit to the next. A line is *selected* if it has a
+//! finding, or in an inverted search if it has none. It is shown when the cursor passes its end, so
+//! a line with several findings is shown once, after all of them. The lines between hits are only
+//! counted, many at a time.
+//!
+//! Memory does not grow with the length of a line. A block's margins are as wide as the longest
+//! line that is shown whole, so such a line is always complete in the block where it ends. Of a
+//! longer line, only excerpts are kept.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memrchr_iter};
 
-use super::excerpt::{Excerpts, Surroundings};
-use super::{Line, Mode, Occurrence, Role, Settings};
+use super::excerpt::{self, Excerpts};
+use super::settings::{Mode, Settings};
 use crate::blocks::Block;
 use crate::halt::Halt;
 use crate::matcher::Hit;
 
-/// Receives each line to show.
-pub(super) trait Show: FnMut(&Line<'_>) -> Result<(), Halt> {}
-impl<F: FnMut(&Line<'_>) -> Result<(), Halt>> Show for F {}
+/// One finding, with its place among the lines.
+#[derive(Debug)]
+pub(super) struct Occurrence<'a> {
+    pub(super) pattern: u32,
+    /// The offset and the length count bytes as they are stored.
+    pub(super) offset: u64,
+    pub(super) length: u64,
+    /// The decoded text that matched.
+    pub(super) bytes: &'a [u8],
+    pub(super) line: u64,
+    pub(super) column: u64,
+    /// No line will show it: it is a needle, is in a binary file, or is not in the decoded text.
+    pub(super) is_standalone: bool,
+    /// It is the first finding on a line that [starts a group](Line::starts_group).
+    pub(super) starts_group: bool,
+    block: &'a Block,
+    hit: Hit,
+    line_start: u64,
+    /// `None` if the line is longer than `limit`.
+    whole_line: Option<&'a [u8]>,
+    limit: usize,
+}
+
+impl Occurrence<'_> {
+    /// The line without its LF, or an excerpt around this finding if the line is long.
+    pub(super) fn line_text(&self) -> Cow<'_, [u8]> {
+        let excerpt = || excerpt::around(self.block, self.line_start, self.hit, self.limit).into();
+        self.whole_line.map_or_else(excerpt, Cow::Borrowed)
+    }
+}
+
+/// Why a line is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It has a finding.
+    Matching,
+    /// It has none, and the search is inverted.
+    Inverted,
+    /// It is near a selected line.
+    Context,
+}
+
+/// A line to show.
+#[derive(Debug)]
+pub(super) struct Line<'a> {
+    pub(super) role: Role,
+    pub(super) number: u64,
+    pub(super) offset: u64,
+    /// The line without its LF, cut to excerpts if it is long.
+    pub(super) text: &'a [u8],
+    /// Where the findings are in `text`. The ranges are in order and do not overlap.
+    pub(super) highlights: &'a [Range<usize>],
+    /// Context was asked for, and the line before this one was not shown.
+    pub(super) starts_group: bool,
+}
 
 /// The line that the cursor is in.
 #[derive(Debug, Default)]
 struct OpenLine {
     number: u64,
+    /// The offset of its first byte in the decoded text, and in the input as it is stored.
     start: u64,
     stored_start: u64,
     has_finding: bool,
-    /// Some finding counts on this line to show it.
+    /// It has a finding that is reported only by showing this line.
     must_show: bool,
-    /// Known from its first finding on; `None` if the line is over the limit.
+    /// This is set at its first finding. It is `None` if the line is over the limit.
     len: Option<usize>,
-    marks: Vec<Range<usize>>,
+    highlights: Vec<Range<usize>>,
     excerpts: Excerpts,
 }
 
-/// A line that a later one may want as context.
+/// A line that is kept in case a selected line follows, which it would be context for.
 #[derive(Debug, Default)]
-struct HeldLine {
+struct ContextLine {
     number: u64,
     offset: u64,
     text: Vec<u8>,
@@ -45,15 +104,19 @@ struct HeldLine {
 #[derive(Debug)]
 pub(super) struct Lines {
     invert: bool,
+    /// False if lines are only counted.
     shows: bool,
+    /// A line of more bytes than this is cut to excerpts.
     limit: usize,
     context: Option<(usize, usize)>,
     max_selected: u64,
     /// Every line end before this offset has been dealt with.
     cursor: u64,
     open: OpenLine,
-    held: VecDeque<HeldLine>,
-    context_owed: usize,
+    context_before: VecDeque<ContextLine>,
+    /// How many more lines are to be shown after the last selected line.
+    context_after: usize,
+    /// The number of the last line that was shown.
     last_shown: Option<u64>,
     selected: u64,
 }
@@ -69,21 +132,21 @@ impl Lines {
             max_selected: settings.max_lines.unwrap_or(u64::MAX),
             cursor: 0,
             open: OpenLine { number: 1, ..OpenLine::default() },
-            held: VecDeque::new(),
-            context_owed: 0,
+            context_before: VecDeque::new(),
+            context_after: 0,
             last_shown: None,
             selected: 0,
         }
     }
 
     /// Starts the first line after the byte-order mark that opens `block`.
-    pub(super) fn pass_mark(&mut self, block: &Block, len: usize) {
+    pub(super) fn skip_byte_order_mark(&mut self, block: &Block, len: usize) {
         self.open.restart(0, block, len);
     }
 
-    /// Whether a line may be shown even if no further hit is marked.
+    /// Whether a line may be shown even if no further hit is added.
     pub(super) fn may_show(&self) -> bool {
-        self.shows && (self.minds_open_line() || self.context.is_some())
+        self.shows && (self.must_close_line() || self.context.is_some())
     }
 
     pub(super) fn selected(&self) -> u64 {
@@ -92,20 +155,21 @@ impl Lines {
 
     /// Whether the limit on selected lines has been reached and its context shown.
     pub(super) fn is_done(&self) -> bool {
-        self.is_full() && self.context_owed == 0
+        self.is_full() && self.context_after == 0
     }
 
     fn is_full(&self) -> bool {
         self.selected >= self.max_selected
     }
 
-    /// Notes `hit`, which the cursor must have reached. `None` if it is no finding, because lines
-    /// are inverted or enough have been selected. `is_hidden` if its line would not show it.
-    pub(super) fn mark<'b>(
+    /// Adds `hit`, which the cursor must have reached, to the open line. `is_standalone` says that
+    /// printing the line would not show the hit. Returns `None` if the hit is not a finding, because
+    /// the search is inverted or enough lines have been selected.
+    pub(super) fn add_hit<'b>(
         &mut self,
         block: &'b Block,
         hit: Hit,
-        is_hidden: bool,
+        is_standalone: bool,
     ) -> Option<Occurrence<'b>> {
         if self.is_full() {
             return None;
@@ -122,11 +186,12 @@ impl Lines {
             self.open.len = self.short_line_len(block, hit.start);
         }
         let (open, offset) = (&mut self.open, block.offset(hit.start));
-        let stands_alone = is_hidden || !self.shows;
-        let follows_shown = self.last_shown == Some(open.number - 1) || !self.held.is_empty();
+        let is_standalone = is_standalone || !self.shows;
+        let follows_shown =
+            self.last_shown == Some(open.number - 1) || !self.context_before.is_empty();
         let starts_group = self.context.is_some() && !open.must_show && !follows_shown;
-        if !stands_alone {
-            open.mark(block, hit, self.limit);
+        if !is_standalone {
+            open.highlight(block, hit, self.limit);
         }
         let whole_line = open
             .len
@@ -140,19 +205,17 @@ impl Lines {
             bytes: &block.shown()[hit.start..hit.end()],
             line: open.number,
             column: offset - open.start + 1,
-            stands_alone,
+            is_standalone,
             starts_group,
-            surroundings: Surroundings {
-                block,
-                hit,
-                line_start: open.start,
-                whole_line,
-                limit: self.limit,
-            },
+            block,
+            hit,
+            line_start: open.start,
+            whole_line,
+            limit: self.limit,
         })
     }
 
-    /// The length of the open line, which reaches `index`, unless it is over the limit.
+    /// The length of the open line, or `None` if it is over the limit. `index` is in that line.
     fn short_line_len(&self, block: &Block, index: usize) -> Option<usize> {
         let start = block.index(self.open.start)?;
         let visible = block.bytes().get(index..block.bytes().len().min(start + self.limit + 1))?;
@@ -161,15 +224,18 @@ impl Lines {
     }
 
     /// Shows the context before the open line, which is about to be selected.
-    pub(super) fn show_held(&mut self, show: &mut impl Show) -> Result<(), Halt> {
-        while let Some(HeldLine { number, offset, text }) = self.held.pop_front() {
+    pub(super) fn show_context_before(
+        &mut self,
+        show: &mut impl FnMut(&Line<'_>) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        while let Some(ContextLine { number, offset, text }) = self.context_before.pop_front() {
             let starts_group = self.last_shown.replace(number) != Some(number - 1);
             show(&Line {
                 role: Role::Context,
                 number,
                 offset,
                 text: &text,
-                marks: &[],
+                highlights: &[],
                 starts_group,
             })?;
         }
@@ -181,30 +247,34 @@ impl Lines {
         &mut self,
         block: &Block,
         to: usize,
-        show: &mut impl Show,
+        show: &mut impl FnMut(&Line<'_>) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let mut from = block.index(self.cursor).unwrap_or(0).min(to);
         self.cursor = block.offset(to);
-        if !self.minds_open_line() {
-            from = self.pass_over(block, from..to);
+        if !self.must_close_line() {
+            from = self.skip_lines(block, from..to);
         }
         while !self.is_done()
             && let Some(newline) = memchr(b'\n', &block.bytes()[from..to])
         {
-            let was_minded = self.minds_open_line();
+            let had_to_close = self.must_close_line();
             self.close(block, from + newline, show)?;
             from += newline + 1;
-            if was_minded && !self.minds_open_line() {
-                from = self.pass_over(block, from..to);
+            if had_to_close && !self.must_close_line() {
+                from = self.skip_lines(block, from..to);
             }
         }
         Ok(())
     }
 
-    /// To be called once all of the block's hits are marked.
-    pub(super) fn end_block(&mut self, block: &Block, show: &mut impl Show) -> Result<(), Halt> {
+    /// Moves the cursor to the end of the block. Call it once all the block's hits are added.
+    pub(super) fn end_block(
+        &mut self,
+        block: &Block,
+        show: &mut impl FnMut(&Line<'_>) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         // Most files are one block with no finding, and their lines are never counted.
-        if block.is_last && !self.minds_open_line() {
+        if block.is_last && !self.must_close_line() {
             return Ok(());
         }
         self.advance(block, block.own.end, show)?;
@@ -216,12 +286,14 @@ impl Lines {
         Ok(())
     }
 
-    fn minds_open_line(&self) -> bool {
-        self.open.has_finding || self.invert || self.context_owed > 0
+    /// Whether the open line may be selected or shown, so that it cannot just be counted.
+    fn must_close_line(&self) -> bool {
+        self.open.has_finding || self.invert || self.context_after > 0
     }
 
-    /// Counts the lines in `range`, but for the last few that may be context. Returns where it stopped.
-    fn pass_over(&mut self, block: &Block, range: Range<usize>) -> usize {
+    /// Counts the lines in `range`, except the last few, which may be needed as context. Returns the
+    /// index at which it stopped.
+    fn skip_lines(&mut self, block: &Block, range: Range<usize>) -> usize {
         let bytes = &block.bytes()[range.clone()];
         let Some(last) =
             memrchr_iter(b'\n', bytes).nth(self.context.map_or(0, |(before, _)| before))
@@ -233,11 +305,12 @@ impl Lines {
             block,
             range.start + last + 1,
         );
-        self.held.clear();
+        self.context_before.clear();
         range.start + last + 1
     }
 
-    /// A long line may be wanted as context after its start has left the margin.
+    /// Keeps the start of a long open line. The line may turn out to be shown when a later block no
+    /// longer holds its start.
     fn keep_start_if_long(&mut self, block: &Block) {
         if self.shows
             && (self.invert || self.context.is_some())
@@ -249,11 +322,17 @@ impl Lines {
         }
     }
 
-    fn close(&mut self, block: &Block, end: usize, show: &mut impl Show) -> Result<(), Halt> {
+    /// Ends the open line at the index `end`, and opens the next.
+    fn close(
+        &mut self,
+        block: &Block,
+        end: usize,
+        show: &mut impl FnMut(&Line<'_>) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         let is_selected = self.open.has_finding != self.invert && !self.is_full();
         self.selected += u64::from(is_selected);
         if self.shows {
-            self.show_or_hold(
+            self.show_or_keep(
                 block,
                 end,
                 is_selected && (self.invert || self.open.must_show),
@@ -264,35 +343,39 @@ impl Lines {
         Ok(())
     }
 
-    fn show_or_hold(
+    fn show_or_keep(
         &mut self,
         block: &Block,
         end: usize,
         is_selected: bool,
-        show: &mut impl Show,
+        show: &mut impl FnMut(&Line<'_>) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let (before, after) = self.context.unwrap_or((0, 0));
         let (number, offset) = (self.open.number, self.open.stored_start);
         let role = if is_selected {
-            self.show_held(show)?;
-            self.context_owed = after;
+            self.show_context_before(show)?;
+            self.context_after = after;
             if self.invert { Role::Inverted } else { Role::Matching }
-        } else if self.context_owed > 0 {
-            self.context_owed -= 1;
+        } else if self.context_after > 0 {
+            self.context_after -= 1;
             Role::Context
         } else {
             if before > 0 {
-                let oldest = if self.held.len() == before { self.held.pop_front() } else { None };
+                let oldest = if self.context_before.len() == before {
+                    self.context_before.pop_front()
+                } else {
+                    None
+                };
                 let mut text = oldest.unwrap_or_default().text;
                 self.open.text(block, end, self.limit).0.clone_into(&mut text);
-                self.held.push_back(HeldLine { number, offset, text });
+                self.context_before.push_back(ContextLine { number, offset, text });
             }
             return Ok(());
         };
         let starts_group =
             self.last_shown.replace(number) != Some(number - 1) && self.context.is_some();
-        let (text, marks) = self.open.text(block, end, self.limit);
-        show(&Line { role, number, offset, text, marks, starts_group })
+        let (text, highlights) = self.open.text(block, end, self.limit);
+        show(&Line { role, number, offset, text, highlights, starts_group })
     }
 }
 
@@ -301,27 +384,29 @@ impl OpenLine {
         self.number += lines_later;
         (self.start, self.stored_start) = (block.offset(start), block.stored_offset(start));
         (self.has_finding, self.must_show) = (false, false);
-        self.marks.clear();
+        self.highlights.clear();
         self.excerpts.clear();
     }
 
-    fn mark(&mut self, block: &Block, hit: Hit, limit: usize) {
+    fn highlight(&mut self, block: &Block, hit: Hit, limit: usize) {
         if !std::mem::replace(&mut self.must_show, true) {
             // The start of the line was kept only in case it had no finding.
             self.excerpts.clear();
         }
         let column = (block.offset(hit.start) - self.start) as usize;
-        let mark = match self.len {
+        let range = match self.len {
             Some(len) => Some(column..len.min(column + hit.len as usize)),
             None => self.excerpts.add(block, self.start, hit, limit),
         };
-        match (self.marks.last_mut(), mark) {
-            (Some(last), Some(mark)) if mark.start <= last.end => last.end = last.end.max(mark.end),
-            (_, mark) => self.marks.extend(mark),
+        match (self.highlights.last_mut(), range) {
+            (Some(last), Some(range)) if range.start <= last.end => {
+                last.end = last.end.max(range.end)
+            }
+            (_, range) => self.highlights.extend(range),
         }
     }
 
-    /// What to show of the line, which ends at `end`, and where its findings are in that.
+    /// What to show of the line, which ends at `end`, and where its findings are in that text.
     fn text<'a>(
         &'a mut self,
         block: &'a Block,
@@ -329,17 +414,17 @@ impl OpenLine {
         limit: usize,
     ) -> (&'a [u8], &'a [Range<usize>]) {
         if self.excerpts.is_empty() {
-            // Had the start left the margin, it would have been kept.
+            // The line's start is in this block, or `keep_start_if_long` would have kept it.
             let start = block.index(self.start).unwrap_or(0).min(end);
             if end - start <= limit {
-                // A file that changed under us may have a shorter line here than when it was marked.
-                self.marks.retain(|mark| mark.end <= end - start);
-                return (&block.shown()[start..end], &self.marks);
+                // If the file changed while it was read, the line may be shorter than it was at its hits.
+                self.highlights.retain(|range| range.end <= end - start);
+                return (&block.shown()[start..end], &self.highlights);
             }
-            self.marks.clear();
+            self.highlights.clear();
             self.excerpts.add_start(block, start, limit);
         }
         self.excerpts.finish(|offset| offset < block.offset(end));
-        (&self.excerpts.text, &self.marks)
+        (&self.excerpts.text, &self.highlights)
     }
 }

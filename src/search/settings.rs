@@ -1,53 +1,89 @@
 //! What a search is asked for.
 
-use super::census::HINT_BYTES;
+use super::counter::HINT_BYTES;
 use super::excerpt::EXCERPT_MARGIN;
 use crate::blocks::Layout;
 use crate::decode::Encoding;
 use crate::input::archive::Limits;
+use crate::key::KeyBuilder;
 use crate::matcher::{BOUNDARY_BYTES, Matcher};
+use crate::record::Topic;
 
-/// With its folded copy, a block of this size stays in a core's own cache.
-pub(crate) const DEFAULT_BUFFER_SIZE: usize = 256 << 10;
+/// A block of this size stays in a core's own cache, together with its case-folded copy.
+const DEFAULT_BUFFER_SIZE: usize = 256 << 10;
 
-/// What is reported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
-    /// Each finding and each line.
+/// What a [`Search`](crate::Search) reports.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Each finding, with its line.
+    #[default]
     Findings,
-    /// The number of lines, for each file that has any.
+    /// The number of selected lines, for each file that has any.
     LineCounts,
+    /// The files that have a finding.
     FilesWithFindings,
+    /// The files that have no finding.
     FilesWithoutFindings,
-    /// Only the summary's count.
+    /// Only the number of findings, which is in the summary.
     Total,
-    /// The counts for each pattern.
+    /// How often each pattern was found, and in how many files.
     Tally,
+    /// The patterns that were found nowhere.
+    Missing,
 }
 
+impl Mode {
+    /// What the report of such a search is about.
+    pub fn topic(self) -> Topic {
+        match self {
+            Self::Findings => Topic::Matches,
+            Self::LineCounts | Self::FilesWithFindings | Self::FilesWithoutFindings => Topic::Files,
+            Self::Total => Topic::Total,
+            Self::Tally => Topic::Tally,
+            Self::Missing => Topic::Missing,
+        }
+    }
+
+    pub(super) fn counts_patterns(self) -> bool {
+        matches!(self, Self::Tally | Self::Missing)
+    }
+
+    /// The name that is hashed into the settings of a shard report.
+    fn stable_name(self) -> &'static str {
+        match self {
+            Self::Findings => "findings",
+            Self::LineCounts => "line counts",
+            Self::FilesWithFindings => "files with findings",
+            Self::FilesWithoutFindings => "files without findings",
+            Self::Total => "total",
+            Self::Tally => "tally",
+            Self::Missing => "missing",
+        }
+    }
+}
+
+/// The methods of [`Search`](crate::Search) that set these fields say what they mean.
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
     pub(crate) mode: Mode,
-    /// Select the lines that have no finding.
     pub(crate) invert: bool,
-    /// Leave a file after this many selected lines.
     pub(crate) max_lines: Option<u64>,
-    /// The lines to show before and after each selected one.
+    /// How many lines to show before and after each selected line.
     pub(crate) context: Option<(usize, usize)>,
-    /// Longer lines are cut. `None` holds whole lines in memory.
+    /// `None` holds whole lines in memory, however long they are.
     pub(crate) max_columns: Option<usize>,
     pub(crate) skip_binary: bool,
     pub(crate) binary_as_text: bool,
-    /// Read on after a file's verdict is known, because the summary will be shown.
     pub(crate) exact_totals: bool,
-    /// The first file that is listed ends the run, so it is sent on at once.
-    pub(crate) first_suffices: bool,
+    pub(crate) stop_at_first: bool,
     pub(crate) buffer_size: usize,
     pub(crate) encoding: Encoding,
     pub(crate) opens_archives: bool,
     pub(crate) archive_limits: Limits,
     /// Mask the patterns in all paths and text.
     pub(crate) redact: bool,
+    pub(crate) threads: usize,
 }
 
 impl Default for Settings {
@@ -60,39 +96,73 @@ impl Default for Settings {
             max_columns: Some(1000),
             skip_binary: false,
             binary_as_text: false,
-            exact_totals: false,
-            first_suffices: false,
+            exact_totals: true,
+            stop_at_first: false,
             buffer_size: DEFAULT_BUFFER_SIZE,
             encoding: Encoding::AUTO,
             opens_archives: false,
             archive_limits: Limits::default(),
             redact: false,
+            threads: 0,
         }
     }
 }
 
 impl Settings {
+    /// Whether every finding reaches the report. If not, a state or a baseline would remember
+    /// findings that nobody has seen.
+    pub(crate) fn reports_every_finding(&self) -> bool {
+        !self.invert
+            && self.max_lines.is_none()
+            && !matches!(self.mode, Mode::FilesWithoutFindings | Mode::Missing)
+    }
+
+    /// Whether line ends have to be found at all.
     pub(super) fn needs_lines(&self) -> bool {
         matches!(self.mode, Mode::Findings | Mode::LineCounts)
             || self.invert
             || self.max_lines.is_some()
     }
 
-    /// Margins that let a block show each of its occurrences, and each line short enough to print.
+    /// The size of a block, with margins that let it show each of its occurrences, and each line
+    /// that is short enough to print whole.
     pub(super) fn layout(&self, matcher: &Matcher) -> Layout {
         let shows_lines = self.mode == Mode::Findings;
         let line =
             self.max_columns.filter(|_| shows_lines).map_or(0, |columns| columns + EXCERPT_MARGIN);
-        // To be masked, a secret that only reaches into what is shown must be in view as a whole.
+        // A secret may only partly overlap the text that is shown. The block must hold all of the
+        // secret, or it would not be recognised and masked.
         let secret = if self.redact && shows_lines { matcher.reach() } else { 0 };
         let before = BOUNDARY_BYTES + line.max(HINT_BYTES) + secret;
         let after = before + matcher.reach();
-        // Margins are read twice, so they must stay a fraction of the block.
-        let least = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {
+        // Margins are read twice, so wide margins need a larger block to stay a small part of it.
+        let min_size = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {
             excess @ ..0x20_0000 => 4 * excess,
             excess => excess.max(8 << 20),
         };
-        let own = self.buffer_size.max(least).max(1);
+        let own = self.buffer_size.max(min_size).max(1);
         Layout { before, own, after, whole_lines: shows_lines && self.max_columns.is_none() }
+    }
+
+    /// Adds the settings that decide what is found in a file.
+    pub(super) fn hash_reading(&self, key: &mut KeyBuilder) {
+        key.flag(self.skip_binary)
+            .bytes(self.encoding.label().as_bytes())
+            .flag(self.opens_archives);
+        key.number(self.archive_limits.depth as u64).optional(self.archive_limits.unpacked_bytes);
+    }
+
+    /// Adds the settings that decide what is reported of the findings.
+    pub(super) fn hash_reporting(&self, key: &mut KeyBuilder) {
+        key.bytes(self.mode.stable_name().as_bytes()).optional(self.max_lines);
+        let (before, after) = self.context.unzip();
+        for size in [before, after, self.max_columns] {
+            key.optional(size.map(|size| size as u64));
+        }
+        for flag in
+            [self.invert, self.binary_as_text, self.exact_totals, self.stop_at_first, self.redact]
+        {
+            key.flag(flag);
+        }
     }
 }

@@ -1,4 +1,7 @@
-//! Searching a decoded block as it is stored, too, so that decoding can never hide a finding.
+//! Searching the stored bytes of a decoded block as well, so that decoding can never hide a finding.
+//!
+//! For example, a UTF-16 log may have a line of plain ASCII appended to it. Decoded as UTF-16, that
+//! line is nonsense, and a token in it is found only in the bytes as they are stored.
 
 use std::ops::{ControlFlow, Range};
 
@@ -6,19 +9,20 @@ use crate::blocks::Block;
 use crate::decode::is_utf8;
 use crate::matcher::{Hit, Matcher, Order, Scratch};
 
-/// Shorter text turns up by chance in the halves of wide characters.
+/// Shorter text occurs by chance in the bytes of UTF-16 or UTF-32 characters.
 const MIN_TEXT_BYTES: usize = 3;
 
-/// An occurrence that only the stored bytes have.
+/// A hit that is in the stored bytes, but not in the decoded text.
 #[derive(Clone, Debug)]
 pub(super) struct StoredHit {
     /// The characters that it touches in the decoded text.
     pub(super) hit: Hit,
-    /// Where it is in the block's trace.
+    /// Where it is in the stored bytes of the block.
     pub(super) range: Range<usize>,
 }
 
-/// In order. If the user named the encoding, that is trusted for text, and only bytes are sought.
+/// Returns the stored hits of `block`, in order. `is_named` says that the user named the encoding.
+/// The decoded text is then trusted, and only needles and patterns that are not UTF-8 are looked for.
 pub(super) fn find(
     matcher: &Matcher,
     block: &Block,
@@ -38,13 +42,15 @@ pub(super) fn find(
                 || !is_utf8(stored)
                 || (!is_named && stored.len() >= MIN_TEXT_BYTES);
             let decoded = trace.decoded_start(range.start)..trace.decoded_end(range.end);
-            // Where the text has it too, the search of the text has the last word.
+            // If the decoded text has the same hit, the search of that text decides about it.
             let text = &block.bytes()[decoded.clone()];
             let is_new = text != stored && text != matcher.pattern(pattern);
-            // But a wrong guess makes letters of a Chinese or Japanese sign, and a boundary fails.
-            let follows_sign =
+            // There is one exception. A wrong guess of the code page turns Chinese or Japanese
+            // punctuation into letters, and the word after it then fails its boundary test.
+            let follows_punctuation =
                 matches!(trace.stored[..range.start], [.., 0x81 | 0xA1..=0xA3, 0x40..=0xFE]);
-            if is_wanted && (is_new || (follows_sign && text == stored && stored.is_ascii())) {
+            if is_wanted && (is_new || (follows_punctuation && text == stored && stored.is_ascii()))
+            {
                 found.push(StoredHit {
                     hit: Hit::new(decoded.start, decoded.len(), pattern),
                     range,
@@ -57,22 +63,23 @@ pub(super) fn find(
     found
 }
 
-/// Adds to `hits` those of `waiting` that begin before `next` and are news. Returns them.
+/// Moves the stored hits that begin before `next` from `waiting` to `hits`, apart from those that
+/// `hits` already has. Returns the ones that it added.
 pub(super) fn merge(
     waiting: &mut Vec<StoredHit>,
     hits: &mut Vec<Hit>,
     next: usize,
 ) -> Vec<StoredHit> {
     let due = waiting.partition_point(|stored| stored.hit.start < next);
-    let is_news = |StoredHit { hit: stored, .. }: &StoredHit| {
+    let is_missing = |StoredHit { hit: stored, .. }: &StoredHit| {
         let from_there = &hits[hits.partition_point(|hit| hit.start < stored.start)..];
         let mut same_start = from_there.iter().take_while(|hit| hit.start == stored.start);
         same_start.all(|hit| hit.pattern != stored.pattern)
     };
-    let news: Vec<StoredHit> = waiting.drain(..due).filter(is_news).collect();
-    if !news.is_empty() {
-        hits.extend(news.iter().map(|stored| stored.hit));
+    let added: Vec<StoredHit> = waiting.drain(..due).filter(is_missing).collect();
+    if !added.is_empty() {
+        hits.extend(added.iter().map(|stored| stored.hit));
         hits.sort();
     }
-    news
+    added
 }

@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// One pattern's totals.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Tallied {
+pub(crate) struct PatternCount {
     pub(crate) pattern: u32,
     pub(crate) findings: u64,
     pub(crate) files: u64,
 }
 
-/// Findings and files for each pattern. Sums come out the same in any order, so workers add directly.
+/// The number of findings and of files for each pattern. A sum does not depend on the order of its
+/// terms, so the workers add to it directly.
 #[derive(Debug)]
 pub(crate) struct Tally(Vec<[AtomicU64; 2]>);
 
@@ -20,6 +21,7 @@ impl Tally {
         Self(std::iter::repeat_with(Default::default).take(patterns).collect())
     }
 
+    /// Adds the number of findings that one file has for each pattern id.
     pub(super) fn add_file(&self, counts: impl IntoIterator<Item = (u32, u64)>) {
         for (pattern, count) in counts {
             let [findings, files] = &self.0[pattern as usize];
@@ -28,24 +30,24 @@ impl Tally {
         }
     }
 
-    /// Most findings first, and ties in list order.
-    pub(crate) fn found(&self) -> Vec<Tallied> {
-        let mut found: Vec<Tallied> = self.all().filter(|tallied| tallied.findings > 0).collect();
-        found.sort_by_key(|tallied| Reverse(tallied.findings));
+    /// The patterns that were found. The one with most findings is first, and ties are in list order.
+    pub(crate) fn found(&self) -> Vec<PatternCount> {
+        let mut found: Vec<PatternCount> = self.all().filter(|count| count.findings > 0).collect();
+        found.sort_by_key(|count| Reverse(count.findings));
         found
     }
 
-    /// In list order.
+    /// The ids of the patterns that were not found, in list order.
     pub(crate) fn missing(&self) -> impl Iterator<Item = u32> {
-        self.all().filter(|tallied| tallied.findings == 0).map(|tallied| tallied.pattern)
+        self.all().filter(|count| count.findings == 0).map(|count| count.pattern)
     }
 
-    fn all(&self) -> impl Iterator<Item = Tallied> {
-        let tallied = |(pattern, [findings, files]): (u32, &[AtomicU64; 2])| Tallied {
+    fn all(&self) -> impl Iterator<Item = PatternCount> {
+        let count = |(pattern, [findings, files]): (u32, &[AtomicU64; 2])| PatternCount {
             pattern,
             findings: findings.load(Relaxed),
             files: files.load(Relaxed),
         };
-        (0..).zip(&self.0).map(tallied)
+        (0..).zip(&self.0).map(count)
     }
 }

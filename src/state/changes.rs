@@ -12,12 +12,3 @@ pub(crate) struct Changes {
     /// Files that were not read, because they had not changed.
     pub(crate) cached_files: u64,
 }
-
-impl Changes {
-    /// The names of the fields in a report's summary.
-    pub(crate) const NAMES: [&str; 4] = ["new", "known", "resolved", "cached_files"];
-
-    pub(crate) fn totals(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
-        Self::NAMES.into_iter().zip([self.new, self.known, self.resolved, self.cached_files])
-    }
-}

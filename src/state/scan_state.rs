@@ -95,6 +95,11 @@ impl ScanState {
         Ok(Some((scan_state, damage_note)))
     }
 
+    /// Releases the state's lock. After this, [`Self::save`] does nothing.
+    pub(crate) fn close(&mut self) {
+        (self.state, self.baseline_to_update) = (None, None);
+    }
+
     /// Whether this run updates the baseline. If so, it accepts every finding and reports none.
     pub(crate) fn writes_baseline(&self) -> bool {
         self.baseline_to_update.is_some()

@@ -34,6 +34,7 @@ mod path;
 mod pipe;
 mod private;
 mod range_reader;
+#[cfg(feature = "cli")]
 mod signals;
 mod status;
 mod stdio;
@@ -48,6 +49,7 @@ pub(crate) use path::{path_bytes, path_from_bytes, path_from_vec};
 pub(crate) use pipe::{CancellableReader, is_reader_gone, wait_until_writable};
 pub(crate) use private::{create_private_directory, open_private_file};
 pub(crate) use range_reader::RangeReader;
+#[cfg(feature = "cli")]
 pub(crate) use signals::{Signal, Signals};
 pub use status::FileId;
 pub(crate) use status::Stamp;

@@ -3,17 +3,16 @@
 use std::ffi::OsString;
 
 use clap::{ArgAction, Args, ValueEnum};
+use rollscan::{
+    Boundary, Encoding, Engine, Error, Format, Matcher, MatcherBuilder, Mode, Patterns, Search,
+    TextLayout,
+};
 
 use super::inputs::{LimitArgs, PatternArgs};
 use crate::cli::output_args::OutputArgs;
 use crate::cli::size;
+use crate::cli::usage::invalid;
 use crate::cli::walk_args::WalkArgs;
-use crate::decode::Encoding;
-use crate::error::{Error, Result};
-use crate::matcher::{Boundary, Engine, Matcher, MatcherBuilder};
-use crate::report::TextLayout;
-use crate::report::document::Topic;
-use crate::search::{DEFAULT_BUFFER_SIZE, Mode, Settings};
 
 const USAGE: &str = "\
 rollscan search [OPTIONS] -f LIST [PATH]...
@@ -116,13 +115,13 @@ struct MatchArgs {
 pub(super) struct ReportArgs {
     /// Print only the number of findings
     #[arg(long, group = "by_pattern")]
-    pub(super) total: bool,
+    total: bool,
     /// Print findings, files and pattern for each pattern found
     #[arg(long, group = "by_pattern")]
-    pub(super) tally: bool,
+    tally: bool,
     /// Print the patterns found nowhere
     #[arg(long, group = "by_pattern")]
-    pub(super) missing: bool,
+    missing: bool,
     /// Print the number of matching lines of each file that has any
     #[arg(short, long, conflicts_with = "by_pattern")]
     count: bool,
@@ -219,36 +218,29 @@ impl SearchArgs {
             })
     }
 
-    pub(super) fn topic(&self) -> Topic {
-        match self.mode() {
-            Mode::Findings => Topic::Matches,
-            Mode::Total => Topic::Total,
-            Mode::Tally if self.report.missing => Topic::Missing,
-            Mode::Tally => Topic::Tally,
-            _ => Topic::Files,
-        }
-    }
-
-    /// Refuses the flags with which a finding would be remembered though it was never reported.
-    pub(super) fn check_memory(&self) -> Result<()> {
+    /// Refuses the flags with which a state or a baseline would record a finding that was never reported.
+    pub(super) fn check_state_flags(&self) -> Result<(), Error> {
         let unattended = &self.output.unattended;
-        let unfit = [
+        let refused = [
             ("-v", self.lines.invert_match),
             ("-m", self.lines.max_count.is_some()),
             ("-L", self.report.files_without_match),
             ("--missing", self.report.missing),
             ("-q", self.report.quiet && unattended.state.is_some()),
         ];
-        match unfit.into_iter().find(|&(_, is_given)| is_given && unattended.remembers()) {
-            Some((flag, _)) => Err(Error::invalid(format!(
+        match refused
+            .into_iter()
+            .find(|&(_, is_given)| is_given && unattended.has_state_or_baseline())
+        {
+            Some((flag, _)) => Err(invalid(format!(
                 "{flag} does not report each finding, so it cannot go with --state or --baseline; leave it out"
             ))),
             None => Ok(()),
         }
     }
 
-    /// Refuses a second value where dropping the first would leave something unsearched.
-    pub(super) fn check_repeats(&self) -> Result<()> {
+    /// Refuses two different values of a flag, where using only the last would leave something unsearched.
+    pub(super) fn check_repeats(&self) -> Result<(), Error> {
         fn differ<T: PartialEq>(values: &[T]) -> bool {
             values.windows(2).any(|pair| pair[0] != pair[1])
         }
@@ -259,16 +251,16 @@ impl SearchArgs {
             ("--encoding", differ(&self.matching.encoding)),
         ];
         match repeats.into_iter().find(|&(_, is_repeated)| is_repeated) {
-            Some((flag, _)) => Err(Error::invalid(format!(
+            Some((flag, _)) => Err(invalid(format!(
                 "{flag} takes one value for the whole run; give it once, and search again for the other"
             ))),
             None => Ok(()),
         }
     }
 
-    fn mode(&self) -> Mode {
+    pub(super) fn mode(&self) -> Mode {
         match self.report {
-            ReportArgs { missing: true, .. } => Mode::Tally,
+            ReportArgs { missing: true, .. } => Mode::Missing,
             ReportArgs { files_without_match: true, .. } => Mode::FilesWithoutFindings,
             ReportArgs { quiet: true, .. } | ReportArgs { files_with_matches: true, .. } => {
                 Mode::FilesWithFindings
@@ -280,37 +272,39 @@ impl SearchArgs {
         }
     }
 
-    /// `has_summary` tells whether the report's format ends in one.
-    pub(super) fn settings(&self, has_summary: bool) -> Settings {
-        let lines = &self.lines;
+    pub(super) fn search<'a>(&self, patterns: &'a Patterns) -> Search<'a> {
+        let Self { lines, output, .. } = self;
+        let shows_totals =
+            output.format() != Format::Text || output.stats || output.unattended.metrics.is_some();
+        let mut search = Search::with_patterns(patterns)
+            .threads(output.threads)
+            .mode(self.mode())
+            .invert(lines.invert_match)
+            .max_columns(lines.max_columns)
+            .skip_binary(self.walk.no_binary)
+            .binary_as_text(lines.text)
+            .exact_totals(shows_totals && !self.report.quiet)
+            .stop_at_first(self.report.quiet)
+            .encoding(self.encoding())
+            .archives(self.matching.archives)
+            .max_archive_depth(self.limits.max_archive_depth);
         let (before, after) =
             (lines.before_context.or(lines.context), lines.after_context.or(lines.context));
-        Settings {
-            mode: self.mode(),
-            invert: lines.invert_match,
-            max_lines: lines.max_count,
-            context: before.or(after).map(|_| (before.unwrap_or(0), after.unwrap_or(0))),
-            max_columns: Some(lines.max_columns).filter(|&columns| columns > 0),
-            skip_binary: self.walk.no_binary,
-            binary_as_text: lines.text,
-            exact_totals: (has_summary || self.output.stats) && !self.report.quiet,
-            first_suffices: self.report.quiet,
-            buffer_size: self.matching.buffer_size.unwrap_or(DEFAULT_BUFFER_SIZE),
-            encoding: self.encoding(),
-            opens_archives: self.matching.archives,
-            archive_limits: self.limits.for_archives(),
-            redact: self.patterns.redact,
+        if before.or(after).is_some() {
+            search = search.context(before.unwrap_or(0), after.unwrap_or(0));
         }
+        search = lines.max_count.into_iter().fold(search, Search::max_count);
+        search = self.matching.buffer_size.into_iter().fold(search, Search::buffer_size);
+        self.limits.max_unpacked_size.into_iter().fold(search, Search::max_unpacked_size)
     }
 
     pub(super) fn text_layout(&self) -> TextLayout {
-        TextLayout {
-            paths: !self.lines.no_filename,
-            line_numbers: !self.lines.no_line_number,
-            offsets: self.lines.byte_offset,
-            nul_after_path: self.lines.null,
-            only_matching: self.lines.only_matching,
-            lists_files: self.mode() != Mode::Findings,
-        }
+        let mut layout = TextLayout::default();
+        layout.paths = !self.lines.no_filename;
+        layout.line_numbers = !self.lines.no_line_number;
+        layout.offsets = self.lines.byte_offset;
+        layout.nul_after_path = self.lines.null;
+        layout.only_matching = self.lines.only_matching;
+        layout
     }
 }

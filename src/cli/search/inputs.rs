@@ -5,11 +5,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
+use rollscan::{Column, Encoding, PatternsBuilder, Search, Spaces};
 
 use crate::cli::size;
-use crate::decode::Encoding;
-use crate::input::archive::{Limits, MAX_ARCHIVE_DEPTH};
-use crate::patterns::{Column, PatternsBuilder, Spaces};
 use crate::sys;
 
 #[derive(Debug, Args)]
@@ -53,34 +51,28 @@ pub(super) struct PatternArgs {
     pub(super) list_encoding: Vec<Encoding>,
     /// The patterns are secrets: show none, nor any text that matches one
     #[arg(long)]
-    pub(super) redact: bool,
+    redact: bool,
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits")]
 pub(super) struct LimitArgs {
     /// Open at most N levels of archives and compression
-    #[arg(long, value_name = "N", default_value_t = Limits::default().depth, value_parser = up_to(MAX_ARCHIVE_DEPTH))]
-    max_archive_depth: usize,
+    #[arg(long, value_name = "N", default_value_t = Search::DEFAULT_ARCHIVE_DEPTH, value_parser = up_to(Search::MAX_ARCHIVE_DEPTH))]
+    pub(super) max_archive_depth: usize,
     /// Give up on a file that unpacks to more [default: 16G, or 200 times its size]
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
-    max_unpacked_size: Option<u64>,
+    pub(super) max_unpacked_size: Option<u64>,
     /// Refuse a longer pattern or needle
     #[arg(long, value_name = "SIZE", default_value = "512M", value_parser = size::parse_in_memory)]
     max_pattern_size: usize,
     /// Refuse more than N patterns
-    #[arg(long, value_name = "N", default_value = "100000000", value_parser = up_to(PatternsBuilder::MAX_PATTERNS))]
-    pub(super) max_patterns: usize,
+    #[arg(long, value_name = "N", default_value_t = PatternsBuilder::DEFAULT_MAX_PATTERNS, value_parser = up_to(PatternsBuilder::MAX_PATTERNS))]
+    max_patterns: usize,
 }
 
-fn up_to(most: usize) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..=most as u64)
-}
-
-impl LimitArgs {
-    pub(super) fn for_archives(&self) -> Limits {
-        Limits { depth: self.max_archive_depth, unpacked_bytes: self.max_unpacked_size }
-    }
+fn up_to(max: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=max as u64)
 }
 
 impl PatternArgs {

@@ -9,7 +9,7 @@ use crate::error::Error;
 
 /// Each level is a few calls deep on a worker's stack.
 pub(crate) const MAX_ARCHIVE_DEPTH: usize = 128;
-const DEFAULT_DEPTH: usize = 32;
+pub(crate) const DEFAULT_ARCHIVE_DEPTH: usize = 32;
 const DEFAULT_UNPACKED_BYTES: u64 = 16 << 30;
 /// Real archives are large because they hold much, and bombs are small.
 const DEFAULT_RATIO: u64 = 200;
@@ -24,7 +24,7 @@ pub(crate) struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { depth: DEFAULT_DEPTH, unpacked_bytes: None }
+        Self { depth: DEFAULT_ARCHIVE_DEPTH, unpacked_bytes: None }
     }
 }
 

@@ -20,7 +20,7 @@ use crate::input::content::{Consumer, Content, Input};
 use crate::input::location::Location;
 use crate::summary::Skip;
 use budget::{Budget, Metered};
-pub(crate) use budget::{Limits, MAX_ARCHIVE_DEPTH};
+pub(crate) use budget::{DEFAULT_ARCHIVE_DEPTH, Limits, MAX_ARCHIVE_DEPTH};
 use codec::{Codec, Unpacked};
 pub(crate) use format::Format;
 use lookahead::Lookahead;

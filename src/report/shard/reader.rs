@@ -7,39 +7,102 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
-use super::{ERROR, Header, MARKER, Part, SUMMARY, TEXT, TRAILER, Trailer, VERSION};
+use super::lines::{Header, Part, Text, Trailer, VERSION};
 use crate::decode::UTF8_BOM;
 use crate::error::{Error, Result};
-use crate::report::records::{Failure, Parsed, Totals, exact_bytes};
+use crate::record::{Record, SummaryRecord};
 use crate::sys;
-use crate::sys::open_input;
 
-pub(crate) enum Entry {
-    /// An ordinary record, with its line end.
-    Record(Vec<u8>),
+// A line's type is always its first field, so its start tells which type to parse it as.
+const PART: &[u8] = br#"{"type":"shard_part","#;
+const TEXT: &[u8] = br#"{"type":"shard_text","#;
+const TRAILER: &[u8] = br#"{"type":"shard_end","#;
+const SUMMARY: &[u8] = br#"{"type":"summary","#;
+
+/// One line of a part.
+#[expect(clippy::large_enum_variant, reason = "only one entry is held at a time")]
+pub(crate) enum ShardEntry {
+    Record(Record<'static>),
+    /// What the text format prints for the record before it.
     Text(Vec<u8>),
-    Error(Error),
 }
 
-pub(crate) struct ShardReport {
+/// A shard report that has been checked, and is read part by part.
+pub(crate) struct ShardReader {
     pub(crate) path: PathBuf,
     pub(crate) header: Header,
     pub(crate) trailer: Trailer,
-    pub(crate) totals: Totals,
+    pub(crate) summary: SummaryRecord,
     lines: Lines,
     /// `None` once the trailer is reached.
     part: Option<Part>,
 }
 
-struct Lines {
-    reader: BufReader<File>,
-    /// With a LF at its end, whatever it had. Empty at the end of the file.
-    line: Vec<u8>,
-    number: u64,
+impl ShardReader {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        Self::check(path).map_err(|error| error.at(path))
+    }
+
+    fn check(path: &Path) -> Result<Self> {
+        let file = sys::open_input(path).and_then(rewindable).map_err(unreadable)?;
+        let mut lines = Lines { reader: BufReader::new(file), line: Vec::new(), number: 0 };
+        let header = lines.header()?;
+        while !lines.advance()?.starts_with(TRAILER) {
+            lines.parse::<IgnoredAny>()?;
+            if lines.line.starts_with(SUMMARY) {
+                return Err(Error::invalid(
+                    "the shard was cut off before its end, by a timeout or a signal; run it again",
+                ));
+            }
+        }
+        let (trailer, lines_before) = (lines.parse::<Trailer>()?, lines.number - 1);
+        lines.advance()?;
+        let last = lines.parse()?;
+        while lines.advance()? == b"\n" {}
+        let is_consistent =
+            trailer.lines == lines_before && lines.line.is_empty() && header.index < header.count;
+        let (Record::Summary(summary), true) = (last, is_consistent) else {
+            return Err(Error::invalid(
+                "the shard has lost or gained lines; run it again, into a file of its own",
+            ));
+        };
+        lines.reader.rewind().map_err(unreadable)?;
+        lines.number = 0;
+        lines.header()?;
+        Ok(Self { path: path.into(), header, trailer, summary, lines, part: Some(Part::default()) })
+    }
+
+    /// The part that [`Self::next_entry`] reads from, or `None` after the last.
+    pub(crate) fn part(&self) -> Option<Part> {
+        self.part
+    }
+
+    /// Returns `None` at the end of a part. The next part is then the current one.
+    pub(crate) fn next_entry(&mut self) -> Result<Option<ShardEntry>> {
+        self.read_entry().map_err(|error| error.at(&self.path))
+    }
+
+    fn read_entry(&mut self) -> Result<Option<ShardEntry>> {
+        let line = self.lines.advance()?;
+        Ok(if line.starts_with(TRAILER) {
+            self.part = None;
+            None
+        } else if line.starts_with(PART) {
+            self.part = Some(self.lines.parse()?);
+            None
+        } else if line.starts_with(TEXT) {
+            Some(ShardEntry::Text(self.lines.parse::<Text<'_>>()?.text.into_owned()))
+        } else {
+            Some(ShardEntry::Record(self.lines.parse()?))
+        })
+    }
 }
 
-fn unreadable(cause: io::Error) -> Error {
-    Error::io("read the shard", cause)
+struct Lines {
+    reader: BufReader<File>,
+    /// The current line, which always ends in one LF. It is empty at the end of the file.
+    line: Vec<u8>,
+    number: u64,
 }
 
 impl Lines {
@@ -63,8 +126,9 @@ impl Lines {
     }
 
     fn header(&mut self) -> Result<Header> {
+        /// The fields that the header of every version has.
         #[derive(Deserialize)]
-        struct Opening {
+        struct Versioned {
             r#type: String,
             version: u32,
         }
@@ -74,9 +138,9 @@ impl Lines {
         if self.advance()?.is_empty() {
             return Err(Error::invalid("the shard is empty; run it again"));
         }
-        match self.parse::<Opening>().ok().filter(|opening| opening.r#type == "shard") {
-            Some(Opening { version: VERSION, .. }) => self.parse(),
-            Some(Opening { version, .. }) => Err(Error::invalid(format!(
+        match self.parse::<Versioned>().ok().filter(|line| line.r#type == "shard") {
+            Some(Versioned { version: VERSION, .. }) => self.parse(),
+            Some(Versioned { version, .. }) => Err(Error::invalid(format!(
                 "the shard has format {version}, from a newer rollscan; upgrade"
             ))),
             None => {
@@ -86,79 +150,11 @@ impl Lines {
     }
 }
 
-impl ShardReport {
-    pub(crate) fn open(path: &Path) -> Result<Self> {
-        Self::check(path).map_err(|error| error.at(path))
-    }
-
-    fn check(path: &Path) -> Result<Self> {
-        let file = open_input(path).and_then(rewindable).map_err(unreadable)?;
-        let mut lines = Lines { reader: BufReader::new(file), line: Vec::new(), number: 0 };
-        let header = lines.header()?;
-        while !lines.advance()?.starts_with(TRAILER) {
-            lines.parse::<IgnoredAny>()?;
-            if lines.line.starts_with(SUMMARY) {
-                return Err(Error::invalid(
-                    "the shard was cut off before its end, by a timeout or a signal; run it again",
-                ));
-            }
-        }
-        let (trailer, before) = (lines.parse::<Trailer>()?, lines.number - 1);
-        lines.advance()?;
-        let summary = lines.parse()?;
-        while lines.advance()? == b"\n" {}
-        let adds_up =
-            trailer.lines == before && lines.line.is_empty() && header.index < header.count;
-        let (Parsed::Summary(totals), true) = (summary, adds_up) else {
-            return Err(Error::invalid(
-                "the shard has lost or gained lines; run it again, into a file of its own",
-            ));
-        };
-        lines.reader.rewind().map_err(unreadable)?;
-        lines.number = 0;
-        lines.header()?;
-        Ok(Self { path: path.into(), header, trailer, totals, lines, part: Some(Part::default()) })
-    }
-
-    /// The part that [`Self::next_entry`] reads from.
-    pub(crate) fn part(&self) -> Option<Part> {
-        self.part
-    }
-
-    /// `None` at the end of the part, after which the next part is the current one.
-    pub(crate) fn next_entry(&mut self) -> Result<Option<Entry>> {
-        self.read_entry().map_err(|error| error.at(&self.path))
-    }
-
-    fn read_entry(&mut self) -> Result<Option<Entry>> {
-        #[derive(Deserialize)]
-        struct Text {
-            text: String,
-            text_base64: Option<String>,
-        }
-        let line = self.lines.advance()?;
-        Ok(if line.starts_with(TRAILER) {
-            self.part = None;
-            None
-        } else if line.starts_with(MARKER) {
-            self.part = Some(self.lines.parse()?);
-            None
-        } else if line.starts_with(TEXT) {
-            let Text { text, text_base64 } = self.lines.parse()?;
-            Some(Entry::Text(exact_bytes(&text, text_base64.as_ref())))
-        } else if line.starts_with(ERROR) {
-            let Failure { path, path_base64, message } = self.lines.parse()?;
-            let path =
-                path.map(|path| sys::path_from_vec(exact_bytes(&path, path_base64.as_ref())));
-            Some(Entry::Error(Error::invalid("").reworded(path, message)))
-        } else {
-            self.lines.parse::<Parsed>()?;
-            Some(Entry::Record(self.lines.line.clone()))
-        })
-    }
+fn unreadable(cause: io::Error) -> Error {
+    Error::io("read the shard", cause)
 }
 
-/// A pipe is copied to a temporary file first.
+/// A pipe cannot be read twice, so it is copied to a temporary file first.
 fn rewindable(mut file: File) -> io::Result<File> {
     if file.metadata()?.is_file() {
         return Ok(file);

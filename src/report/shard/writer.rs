@@ -1,80 +1,75 @@
-//! Writing the shard report of a search.
+//! Writing the records of a shard report.
 
-use super::{MARKER, Part};
-use crate::report::jsonl::Record;
-use crate::report::{SearchFormat, SearchJsonl, SearchText};
-use crate::search::{Input, Line, Occurrence, Report, Tallied};
+use super::lines::{Part, ShardLine, Text};
+use crate::record::{Encode, Record, RecordBuffer};
+use crate::report::formatter::Formatter;
+use crate::report::jsonl;
+use crate::report::sink::Sink;
+use crate::report::text::SearchLines;
 
-/// Each record, and then the same as text.
-pub(crate) struct ShardFormat<'a> {
-    pub(crate) records: SearchJsonl<'a>,
-    pub(crate) text: SearchText<'a>,
+/// Writes each record as JSON, and then as text.
+#[derive(Clone, Copy)]
+pub(in crate::report) struct ShardWriter {
+    text: SearchLines,
+    /// The position in the walk of the current file, until its first record is written. A file
+    /// that has no record gets no part.
+    unwritten_part: Option<u64>,
 }
 
-impl ShardFormat<'_> {
-    fn both(&self, out: &mut Vec<u8>, write: impl Fn(&dyn SearchFormat, &mut Vec<u8>)) {
-        write(&self.records, out);
+impl ShardWriter {
+    pub(in crate::report) fn new(text: SearchLines) -> Self {
+        Self { text, unwritten_part: None }
+    }
+
+    fn lines(&self, record: &Record<'_>, out: &mut Vec<u8>) {
+        if !matches!(record, Record::MatchingLine(_)) {
+            jsonl::line(out, record);
+        }
         let mut text = Vec::new();
-        write(&self.text, &mut text);
+        self.text.write(record, &mut text);
         if !text.is_empty() {
-            Record::new(out, "shard_text").exact("text", &text).end();
+            jsonl::line(out, &ShardLine::Text(Text { text: text.into() }));
+        }
+    }
+
+    fn write_part_once(&mut self, out: &mut Sink<'_>) {
+        if let Some(at) = self.unwritten_part.take() {
+            jsonl::line(&mut out.pending, &ShardLine::Part(Part { is_pattern: false, at }));
         }
     }
 }
 
-impl Report for ShardFormat<'_> {
-    type Buffer = Vec<u8>;
-
-    fn occurrence(&self, out: &mut Vec<u8>, input: &Input<'_>, found: &Occurrence<'_>) {
-        self.both(out, |format, out| format.occurrence(out, input, found));
+impl Encode for ShardWriter {
+    fn encode(&self, record: Record<'_>, buffer: &mut RecordBuffer) {
+        self.lines(&record, &mut buffer.bytes);
     }
 
-    fn line(&self, out: &mut Vec<u8>, input: &Input<'_>, line: &Line<'_>) {
-        self.both(out, |format, out| format.line(out, input, line));
-    }
-
-    fn file(&self, out: &mut Vec<u8>, input: &Input<'_>, lines: Option<u64>) {
-        self.both(out, |format, out| format.file(out, input, lines));
+    fn wants_matching_lines(&self) -> bool {
+        self.text.wants_matching_lines()
     }
 }
 
-impl SearchFormat for ShardFormat<'_> {
-    /// The summary has it.
-    fn total(&self, _out: &mut Vec<u8>, _findings: u64) {}
-
-    fn tallied(&self, out: &mut Vec<u8>, tallied: &Tallied) {
-        Part { pattern: true, at: tallied.pattern.into() }.write(out);
-        self.both(out, |format, out| format.tallied(out, tallied));
+impl Formatter for ShardWriter {
+    fn write(&mut self, record: Record<'_>, out: &mut Sink<'_>) {
+        if let Record::Error(_) = record {
+            self.write_part_once(out);
+        }
+        self.lines(&record, &mut out.pending);
     }
 
-    fn missing(&self, out: &mut Vec<u8>, pattern: u32) {
-        Part { pattern: true, at: pattern.into() }.write(out);
-        self.both(out, |format, out| format.missing(out, pattern));
+    fn encoder(&self) -> Box<dyn Encode> {
+        Box::new(*self)
     }
-}
 
-/// Drops the markers of the files that have nothing to report. Only the collector can know which.
-#[derive(Debug, Default)]
-pub(crate) struct MarkerFilter {
-    held: Vec<u8>,
-}
-
-impl MarkerFilter {
-    pub(crate) fn filter(&mut self, lines: &[u8]) -> Vec<u8> {
-        let mut kept = Vec::new();
-        for line in lines.split_inclusive(|&byte| byte == b'\n') {
-            if line.starts_with(MARKER) {
-                line.clone_into(&mut self.held);
-            } else {
-                kept.append(&mut self.held);
-                kept.extend_from_slice(line);
+    fn write_buffer(&mut self, buffer: RecordBuffer, out: &mut Sink<'_>) {
+        let next_files = buffer.file_starts.iter().map(|&(index, at)| (index, Some(at)));
+        let mut start = 0;
+        for (end, next_file) in next_files.chain([(buffer.bytes.len(), None)]) {
+            if start < end {
+                self.write_part_once(out);
+                out.pending.extend_from_slice(&buffer.bytes[start..end]);
             }
+            (start, self.unwritten_part) = (end, next_file.or(self.unwritten_part));
         }
-        kept
-    }
-
-    /// The marker that must come before an error.
-    pub(crate) fn release(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.held)
     }
 }

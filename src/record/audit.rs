@@ -1,0 +1,188 @@
+//! The results of the audits as records. Their JSON is laid out differently from their types, so
+//! each has a serde adapter.
+
+use std::borrow::Cow;
+use std::ops::Not;
+use std::path::{Path, PathBuf};
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::fields::{exact_bytes, exact_path, to_base64};
+use crate::dupes::{Duplicate, DuplicateGroup};
+use crate::passages::{Passage, Place};
+use crate::savings::DirectorySavings;
+use crate::sys;
+
+impl DuplicateGroup {
+    pub(crate) fn hex_digest(&self) -> String {
+        blake3::Hash::from_bytes(self.digest).to_hex().to_string()
+    }
+
+    /// What reports call the copies.
+    pub(crate) fn noun(&self) -> &'static str {
+        if self.is_directory { "directories" } else { "files" }
+    }
+}
+
+impl Passage {
+    pub(crate) fn hex_id(&self) -> String {
+        format!("{:032x}", u128::from_be_bytes(self.id))
+    }
+}
+
+impl DirectorySavings {
+    pub(crate) fn saved(&self) -> u64 {
+        self.saved_by_files + self.saved_by_chunks
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct GroupFields<'a> {
+    size: u64,
+    paths: Vec<Cow<'a, str>>,
+    /// If one path is not UTF-8, all of them are given exactly here.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    paths_base64: Option<Vec<String>>,
+    reclaimable: u64,
+    digest: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    links: Vec<LinkFields<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct LinkFields<'a> {
+    #[serde(flatten, with = "exact_path")]
+    path: Cow<'a, Path>,
+    /// The index in `paths` of the copy that this is another name of.
+    copy: usize,
+}
+
+pub(super) mod files {
+    use super::*;
+
+    pub(crate) fn serialize<S: Serializer>(
+        group: &DuplicateGroup,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        let paths = || group.copies.iter().map(|copy| &copy.path);
+        let exact = || paths().map(|path| to_base64(sys::path_bytes(path))).collect();
+        let links = group.copies.iter().enumerate().flat_map(|(index, copy)| {
+            copy.links.iter().map(move |link| LinkFields { path: link.into(), copy: index })
+        });
+        let fields = GroupFields {
+            size: group.size,
+            paths: paths().map(|path| path.to_string_lossy()).collect(),
+            paths_base64: paths().any(|path| path.to_str().is_none()).then(exact),
+            reclaimable: group.reclaimable,
+            digest: group.hex_digest(),
+            links: links.collect(),
+        };
+        fields.serialize(serializer)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<DuplicateGroup, D::Error> {
+        let fields = GroupFields::deserialize(deserializer)?;
+        let mut exact = fields.paths_base64.into_iter().flatten();
+        let copy = |lossy| Duplicate {
+            path: sys::path_from_vec(exact_bytes(lossy, exact.next().as_deref())),
+            links: Vec::new(),
+        };
+        let mut copies: Vec<Duplicate> = fields.paths.into_iter().map(copy).collect();
+        for link in fields.links {
+            let copy = copies.get_mut(link.copy).ok_or_else(|| D::Error::custom("no such copy"))?;
+            copy.links.push(link.path.into_owned());
+        }
+        Ok(DuplicateGroup {
+            is_directory: false,
+            digest: blake3::Hash::from_hex(fields.digest).map_err(D::Error::custom)?.into(),
+            size: fields.size,
+            copies,
+            reclaimable: fields.reclaimable,
+        })
+    }
+}
+
+pub(super) mod directories {
+    pub(crate) use super::files::serialize;
+    use super::*;
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<DuplicateGroup, D::Error> {
+        Ok(DuplicateGroup { is_directory: true, ..files::deserialize(deserializer)? })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct PassageFields<'a> {
+    id: String,
+    tokens: u64,
+    places: Vec<PlaceFields<'a>>,
+    redundant_lines: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct PlaceFields<'a> {
+    #[serde(flatten, with = "exact_path")]
+    path: Cow<'a, Path>,
+    first_line: u64,
+    last_line: u64,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    repeats: bool,
+}
+
+pub(super) mod passage {
+    use super::*;
+
+    pub(crate) fn serialize<S: Serializer>(
+        passage: &Passage,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        let places = passage.places.iter().map(|place| PlaceFields {
+            path: Cow::Borrowed(&place.path),
+            first_line: place.first_line,
+            last_line: place.last_line,
+            repeats: place.repeats,
+        });
+        let fields = PassageFields {
+            id: passage.hex_id(),
+            tokens: passage.tokens,
+            places: places.collect(),
+            redundant_lines: passage.redundant_lines,
+        };
+        fields.serialize(serializer)
+    }
+
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Passage, D::Error> {
+        let fields = PassageFields::deserialize(deserializer)?;
+        let places = fields.places.into_iter().map(|place| Place {
+            path: place.path.into(),
+            first_line: place.first_line,
+            last_line: place.last_line,
+            repeats: place.repeats,
+        });
+        Ok(Passage {
+            id: u128::from_str_radix(&fields.id, 16).map_err(D::Error::custom)?.to_be_bytes(),
+            tokens: fields.tokens,
+            places: places.collect(),
+            redundant_lines: fields.redundant_lines,
+            excerpt: Vec::new(),
+            quotes: Vec::new(),
+        })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "DirectorySavings")]
+pub(super) struct SavingsFields {
+    #[serde(flatten, with = "exact_path")]
+    path: PathBuf,
+    bytes: u64,
+    saved_by_files: u64,
+    saved_by_chunks: u64,
+}

@@ -1,0 +1,61 @@
+//! How records travel from the workers to the thread that writes the report.
+
+use super::kinds::Record;
+use crate::pipeline::ResultBuffer;
+
+/// Records on their way from a worker to the report: as finished bytes, or else as they are.
+#[derive(Debug, Default)]
+pub(crate) struct RecordBuffer {
+    /// Whole lines of the report, from a format that can write each record on its own.
+    pub(crate) bytes: Vec<u8>,
+    /// The records for a format that must see all of them on one thread.
+    pub(crate) records: Vec<Record<'static>>,
+    /// In a sharded search: the index in `bytes` at which each file begins, and the file's position
+    /// in the walk.
+    pub(crate) file_starts: Vec<(usize, u64)>,
+    /// Roughly how much text `records` holds.
+    text_bytes: usize,
+}
+
+impl RecordBuffer {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.bytes.is_empty() && self.records.is_empty()
+    }
+}
+
+impl ResultBuffer for RecordBuffer {
+    #[inline]
+    fn bytes(&self) -> usize {
+        self.bytes.len() + size_of_val(self.records.as_slice()) + self.text_bytes
+    }
+}
+
+/// The part of a format that runs on the workers. A search knows nothing else of its report.
+pub(crate) trait Encode: Sync {
+    fn encode(&self, record: Record<'_>, buffer: &mut RecordBuffer);
+
+    /// Whether the format wants a [`Record::Match`] for an occurrence that a printed line shows too.
+    /// Leaving those out saves building a record that the format would ignore.
+    fn wants_every_match(&self) -> bool {
+        true
+    }
+
+    /// Whether the format wants [`Record::MatchingLine`].
+    fn wants_matching_lines(&self) -> bool {
+        false
+    }
+}
+
+/// Passes records on as they are.
+pub(crate) struct KeepRecords;
+
+impl Encode for KeepRecords {
+    fn encode(&self, record: Record<'_>, buffer: &mut RecordBuffer) {
+        buffer.text_bytes += match &record {
+            Record::Match(found) => found.text.len() + found.pattern.name.len(),
+            Record::Line(line) | Record::Context(line) => line.text.len(),
+            _ => 0,
+        };
+        buffer.records.push(record.into_owned());
+    }
+}

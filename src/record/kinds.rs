@@ -1,0 +1,91 @@
+//! The enum of all records.
+
+use serde::{Deserialize, Serialize};
+
+use super::audit;
+use super::search::{FileRecord, LineRecord, MatchRecord, PatternRecord, TallyRecord};
+use super::summary::{ErrorRecord, SummaryRecord};
+use crate::dupes::DuplicateGroup;
+use crate::passages::Passage;
+use crate::savings::DirectorySavings;
+
+/// One result of a run: a finding, an error, or the closing summary.
+///
+/// With serde it is read and written as one line of a JSON Lines report.
+///
+/// ```
+/// use rollscan::Record;
+///
+/// let line = r#"{"type":"file","path":"src/main.rs","lines":2}"#;
+/// let record: Record<'_> = serde_json::from_str(line)?;
+/// assert!(matches!(&record, Record::File(file) if file.lines == Some(2)));
+/// assert_eq!(serde_json::to_string(&record)?, line);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Record<'a> {
+    /// One occurrence of one pattern.
+    Match(MatchRecord<'a>),
+    /// A line without a finding, in an [inverted](crate::Search::invert) search.
+    Line(LineRecord<'a>),
+    /// A line that is shown as [context](crate::Search::context).
+    Context(LineRecord<'a>),
+    /// A file that the search lists.
+    File(FileRecord<'a>),
+    /// How often a pattern was found.
+    Tally(TallyRecord<'a>),
+    /// A pattern that was found nowhere.
+    Missing(PatternRecord<'a>),
+    /// Files with the same content.
+    #[serde(rename = "files", with = "audit::files")]
+    DuplicateFiles(DuplicateGroup),
+    /// Directories with the same names and contents.
+    #[serde(rename = "dirs", with = "audit::directories")]
+    DuplicateDirectories(DuplicateGroup),
+    /// A copied passage.
+    #[serde(with = "audit::passage")]
+    Passage(Passage),
+    /// What deduplication would save in one directory.
+    #[serde(with = "audit::SavingsFields")]
+    Directory(DirectorySavings),
+    /// Something that could not be read, or the reason why the run ended early.
+    Error(ErrorRecord),
+    /// The totals. This is always the last record.
+    Summary(SummaryRecord),
+    /// A line that holds findings. Only the text format asks for these, and they follow the line's
+    /// [`Record::Match`] records.
+    #[doc(hidden)]
+    #[serde(skip)]
+    MatchingLine(LineRecord<'a>),
+}
+
+impl Record<'_> {
+    /// Copies whatever the record borrows, so that it can be kept.
+    pub fn into_owned(self) -> Record<'static> {
+        match self {
+            Self::Match(found) => Record::Match(found.into_owned()),
+            Self::Line(line) => Record::Line(line.into_owned()),
+            Self::Context(line) => Record::Context(line.into_owned()),
+            Self::MatchingLine(line) => Record::MatchingLine(line.into_owned()),
+            Self::File(file) => Record::File(file.into_owned()),
+            Self::Tally(tally) => Record::Tally(tally.into_owned()),
+            Self::Missing(pattern) => Record::Missing(pattern.into_owned()),
+            Self::DuplicateFiles(group) => Record::DuplicateFiles(group),
+            Self::DuplicateDirectories(group) => Record::DuplicateDirectories(group),
+            Self::Passage(passage) => Record::Passage(passage),
+            Self::Directory(directory) => Record::Directory(directory),
+            Self::Error(error) => Record::Error(error),
+            Self::Summary(summary) => Record::Summary(summary),
+        }
+    }
+
+    pub(crate) fn of_group(group: DuplicateGroup) -> Self {
+        if group.is_directory {
+            Self::DuplicateDirectories(group)
+        } else {
+            Self::DuplicateFiles(group)
+        }
+    }
+}

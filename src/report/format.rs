@@ -1,0 +1,29 @@
+//! The formats that a report can have.
+
+/// The format of a [`Report`](crate::Report). `docs/output.md` describes each one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Text for people. A search prints what grep would.
+    #[default]
+    Text,
+    /// One JSON object for each [`Record`](crate::Record).
+    JsonLines,
+    /// A header, and a row for each finding or copy.
+    Csv,
+    /// SARIF 2.1.0, for code scanning.
+    Sarif,
+    /// One page that needs no network. It needs the `html` feature.
+    #[cfg(feature = "html")]
+    Html,
+    /// Groups of identical files as bare paths, the way `fdupes` prints them.
+    Fdupes,
+}
+
+impl Format {
+    /// Whether a report in this format says that its run was incomplete. A partial report in any
+    /// other format could pass for a whole one.
+    pub fn states_completeness(self) -> bool {
+        !matches!(self, Self::Text | Self::Csv | Self::Fdupes)
+    }
+}

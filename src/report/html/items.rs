@@ -1,0 +1,126 @@
+//! One finding in the page's list.
+
+use std::path::Path;
+
+use maud::{Markup, html};
+
+use crate::dupes::DuplicateGroup;
+use crate::human::{self, counted, escape_for_terminal, percent};
+use crate::passages::{Passage, Place};
+use crate::record::{MatchRecord, PatternRecord, Record, lossy};
+
+/// How many places of a passage are shown side by side, and how many lines of each.
+pub(super) const PLACES_QUOTED: usize = 3;
+pub(super) const LINES_QUOTED: usize = 30;
+const MAX_PATHS: usize = 20;
+const MAX_CHARACTERS: usize = 1200;
+
+/// Users' text, with its control characters made visible, and cut if it is very long.
+pub(super) fn displayed(text: &str) -> String {
+    match text.char_indices().nth(MAX_CHARACTERS) {
+        Some((end, _)) => escape_for_terminal(&text.as_bytes()[..end]) + "[...]",
+        None => escape_for_terminal(text.as_bytes()),
+    }
+}
+
+fn displayed_path(path: &Path) -> String {
+    displayed(&path.to_string_lossy())
+}
+
+pub(super) fn item(record: &Record<'_>) -> Markup {
+    html! {
+        @match record {
+            Record::Match(found) => (occurrence(found)),
+            Record::Line(line) => {
+                span.path { (displayed_path(line.location.as_path())) ":" (line.line) } " "
+                pre { (displayed(lossy(&line.text).trim_start())) }
+            }
+            Record::File(file) => {
+                span.path { (displayed_path(file.location.as_path())) } " "
+                @if let Some(lines) = file.lines { span.tag { (counted(lines, "line")) } }
+            }
+            Record::Tally(tally) => (pattern(&tally.pattern, html! {
+                span.tag { (counted(tally.findings, "finding")) " in " (counted(tally.files, "file")) } " "
+            })),
+            Record::Missing(missing) => (pattern(missing, html! {})),
+            Record::DuplicateFiles(group) | Record::DuplicateDirectories(group) => (copies(group)),
+            Record::Passage(copied) => (passage(copied)),
+            Record::Directory(directory) => {
+                b { (human::size(directory.saved())) } " " span.path { (displayed_path(&directory.path)) } " "
+                span.quiet {
+                    (percent(directory.saved(), directory.bytes)) " of its size: "
+                    (human::size(directory.saved_by_files)) " by files, "
+                    (human::size(directory.saved_by_chunks)) " by chunks"
+                }
+            }
+            Record::Context(_) | Record::MatchingLine(_) | Record::Error(_) | Record::Summary(_) => {}
+        }
+    }
+}
+
+fn occurrence(found: &MatchRecord<'_>) -> Markup {
+    let (text, matched, start) = found.lossy_line();
+    let matched = matched.as_deref().filter(|matched| !matched.is_empty());
+    let start = start.or_else(|| text.find(matched?));
+    html! {
+        span.path { (displayed_path(found.location.as_path())) ":" (found.line) } " "
+        span.tag { (displayed(&found.pattern.title())) }
+        pre {
+            @if let Some((start, matched)) = start.zip(matched) {
+                (displayed(text[..start].trim_start()))
+                mark { (displayed(matched)) }
+                (displayed(&text[start + matched.len()..]))
+            } @else {
+                (displayed(text.trim_start()))
+            }
+        }
+    }
+}
+
+fn pattern(pattern: &PatternRecord<'_>, counts: Markup) -> Markup {
+    html! {
+        code { (displayed(&pattern.title())) } " "
+        (counts)
+        span.quiet { (displayed(&pattern.source.to_string())) }
+    }
+}
+
+fn copies(group: &DuplicateGroup) -> Markup {
+    html! {
+        b { (human::size(group.reclaimable)) } " to reclaim: "
+        (human::count(group.copies.len() as u64)) " identical " (group.noun()) " of " (human::size(group.size))
+        (paths(group.copies.iter().map(|copy| copy.path.to_string_lossy().into())))
+    }
+}
+
+fn passage(passage: &Passage) -> Markup {
+    let (quoted, rest) = passage.places.split_at(passage.places.len().min(PLACES_QUOTED));
+    let name = |place: &Place| {
+        format!("{}:{}-{}", place.path.display(), place.first_line, place.last_line)
+    };
+    html! {
+        b { (counted(passage.redundant_lines, "redundant line")) } ": "
+        (counted(passage.tokens, "token")) " in " (counted(passage.places.len() as u64, "place"))
+        div.beside {
+            @for (index, place) in quoted.iter().enumerate() {
+                @let lines = passage.quotes.get(index).map_or(&[][..], Vec::as_slice);
+                div {
+                    span.path { (displayed(&name(place))) }
+                    pre {
+                        @for line in lines { (displayed(line)) "\n" }
+                        @if (lines.len() as u64) <= place.last_line.saturating_sub(place.first_line) { "[...]" }
+                    }
+                }
+            }
+        }
+        (paths(rest.iter().map(name)))
+    }
+}
+
+fn paths(paths: impl ExactSizeIterator<Item = String>) -> Markup {
+    let unlisted = paths.len().saturating_sub(MAX_PATHS);
+    html! {
+        @for path in paths.take(MAX_PATHS) { div.path { (displayed(&path)) } }
+        @if unlisted > 0 { div.quiet { "and " (human::count(unlisted as u64)) " more" } }
+    }
+}

@@ -1,0 +1,86 @@
+//! Groups of identical files as text, and as the bare paths that `fdupes` prints.
+
+use super::style::{Color, Style, append_caveats, append_line, prints_totals};
+use crate::dupes::DuplicateGroup;
+use crate::human::{self, counted, percent};
+use crate::record::{Record, SummaryRecord, Total};
+use crate::report::formatter::Formatter;
+use crate::report::sink::Sink;
+use crate::sys;
+
+pub(in crate::report) struct Fdupes(pub(in crate::report) Style);
+
+impl Formatter for Fdupes {
+    fn write(&mut self, record: Record<'_>, out: &mut Sink<'_>) {
+        let (Record::DuplicateFiles(group), out) = (record, &mut out.pending) else { return };
+        for copy in &group.copies {
+            // A script may delete what it reads here, so one name must not look like two.
+            let has_newline = sys::path_bytes(&copy.path).contains(&b'\n');
+            Style { escape: self.0.escape || has_newline, ..self.0 }.path(out, &copy.path);
+            out.push(b'\n');
+        }
+        out.push(b'\n');
+    }
+}
+
+pub(in crate::report) struct DupesText {
+    style: Style,
+    groups_listed: usize,
+}
+
+impl Formatter for DupesText {
+    fn write(&mut self, record: Record<'_>, out: &mut Sink<'_>) {
+        match record {
+            Record::DuplicateFiles(group) | Record::DuplicateDirectories(group) => {
+                self.group(&mut out.pending, &group);
+                self.groups_listed += 1;
+            }
+            Record::Summary(record) if prints_totals(&record, self.groups_listed) => {
+                totals(&mut out.pending, &record);
+                append_caveats(&mut out.pending, &record, self.groups_listed);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl DupesText {
+    pub(in crate::report) fn new(style: Style) -> Self {
+        Self { style, groups_listed: 0 }
+    }
+
+    fn group(&self, out: &mut Vec<u8>, group: &DuplicateGroup) {
+        self.style.colored(out, Color::Number, human::size(group.reclaimable).as_bytes());
+        let (count, size) = (human::count(group.copies.len() as u64), human::size(group.size));
+        append_line(out, format!(" to reclaim: {count} identical {} of {size}", group.noun()));
+        for copy in &group.copies {
+            let links = copy.links.iter().map(|link| ("    = ", link));
+            for (indent, path) in [("  ", &copy.path)].into_iter().chain(links) {
+                out.extend_from_slice(indent.as_bytes());
+                self.style
+                    .path(out, &if group.is_directory { path.join("") } else { path.clone() });
+                out.push(b'\n');
+            }
+        }
+        out.push(b'\n');
+    }
+}
+
+fn totals(out: &mut Vec<u8>, SummaryRecord { summary, totals, .. }: &SummaryRecord) {
+    let scanned = format!("{} ({})", counted(summary.files, "file"), human::size(summary.bytes));
+    if summary.findings == 0 {
+        append_line(out, format!("No duplicates in {scanned}."));
+    } else {
+        append_line(out, format!("{} in {scanned}.", counted(summary.findings, "group")));
+        let files = counted(totals.or_zero(Total::RedundantFiles), "file");
+        let bytes = totals.or_zero(Total::RedundantBytes);
+        let (size, share) = (human::size(bytes), percent(bytes, summary.bytes));
+        let redundant = format!("{files}, {size}, {share} of all bytes");
+        append_line(out, format!("Redundant: {redundant} (every copy but the first)."));
+        let reclaimable = human::size(totals.or_zero(Total::ReclaimableBytes));
+        append_line(out, format!("Reclaimable: {reclaimable} (the disk blocks of those copies)."));
+    }
+    if let empty @ 1.. = totals.or_zero(Total::EmptyFiles) {
+        append_line(out, format!("Empty: {}, not compared.", counted(empty, "file")));
+    }
+}

@@ -1,0 +1,14 @@
+//! The text format, for people. Each command has a layout of its own.
+
+mod dupes;
+mod passages;
+mod savings;
+mod search;
+mod style;
+
+pub(super) use dupes::{DupesText, Fdupes};
+pub(super) use passages::PassagesText;
+pub(super) use savings::SavingsText;
+pub(super) use search::{SearchLines, SearchText};
+pub use style::TextLayout;
+pub(super) use style::{Style, append_line, append_number};

@@ -1,0 +1,149 @@
+//! Merging the shards of a search.
+//!
+//! Each shard's parts are in walk order, so taking the earliest part of any shard, again and again,
+//! gives the order of one whole run. The parts about patterns come last, and are added up first.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+use std::ops::ControlFlow;
+
+use bstr::ByteSlice;
+
+use super::shard_set::ShardSet;
+use crate::error::Result;
+use crate::pipeline::RunHandle;
+use crate::record::{ErrorRecord, Record, Topic, Total, Totals};
+use crate::report::Report;
+use crate::report::shard::{Part, ShardEntry, ShardReader};
+use crate::run::outcome::Results;
+use crate::summary::Summary;
+
+pub(super) fn merge(
+    set: &mut ShardSet,
+    summary: Summary,
+    handle: &RunHandle,
+    report: &mut Report<'_>,
+) -> Result<Results> {
+    let mut merger = Merger { report, summary, has_records: false, patterns: BTreeMap::new() };
+    merger.interleave(&mut set.shards, handle)?;
+
+    let topic = set.header().topic;
+    let pattern_count = set.shards[0].summary.totals.or_zero(Total::Patterns);
+    let mut totals = Totals::of([(Total::Patterns, pattern_count)]);
+    let mut patterns: Vec<MergedPattern> =
+        std::mem::take(&mut merger.patterns).into_values().collect();
+    match topic {
+        // The counts from only some of the shards would mislead.
+        _ if merger.summary.stopped => patterns.clear(),
+        Topic::Missing => {
+            patterns.retain(|pattern| pattern.shards == set.shards.len());
+            totals.set(Total::Missing, patterns.len() as u64);
+        }
+        _ => patterns.sort_by_key(|pattern| Reverse(pattern.findings())),
+    }
+    for pattern in patterns {
+        let text = pattern.text();
+        merger.write(ShardEntry::Record(pattern.record));
+        merger.write(ShardEntry::Text(text));
+    }
+    let has_findings = merger.has_records || (topic == Topic::Total && merger.summary.findings > 0);
+    Ok(Results::new(topic, merger.summary, totals, has_findings))
+}
+
+/// What the shards say of one pattern.
+struct MergedPattern {
+    /// A tally with the counts of all shards, or the record of a missing pattern.
+    record: Record<'static>,
+    /// The line of text that one shard printed for it.
+    shard_text: Vec<u8>,
+    /// How many shards have a record of it.
+    shards: usize,
+}
+
+impl MergedPattern {
+    fn add(&mut self, record: Record<'static>) {
+        if let (Record::Tally(sum), Record::Tally(tally)) = (&mut self.record, record) {
+            sum.findings = sum.findings.saturating_add(tally.findings);
+            sum.files = sum.files.saturating_add(tally.files);
+        }
+        self.shards += 1;
+    }
+
+    fn findings(&self) -> u64 {
+        if let Record::Tally(tally) = &self.record { tally.findings } else { 0 }
+    }
+
+    /// A tally's line starts with the shard's two counts, which are replaced by the sums.
+    fn text(&self) -> Vec<u8> {
+        let Record::Tally(tally) = &self.record else { return self.shard_text.clone() };
+        let name = self.shard_text.splitn_str(3, "\t").last().unwrap_or_default();
+        [format!("{}\t{}\t", tally.findings, tally.files).as_bytes(), name].concat()
+    }
+}
+
+struct Merger<'a, 'r> {
+    report: &'a mut Report<'r>,
+    summary: Summary,
+    has_records: bool,
+    patterns: BTreeMap<Part, MergedPattern>,
+}
+
+impl Merger<'_, '_> {
+    /// Writes the parts about files in order, and gathers the parts about patterns.
+    fn interleave(&mut self, shards: &mut [ShardReader], handle: &RunHandle) -> Result<()> {
+        let next =
+            |index: usize, shard: &ShardReader| shard.part().map(|part| Reverse((part, index)));
+        let mut queue: BinaryHeap<_> =
+            shards.iter().enumerate().filter_map(|(index, shard)| next(index, shard)).collect();
+        // Every shard reports the errors of the walk. These are the errors at the current position,
+        // each with the shard that reported it first.
+        let (mut position, mut errors) = (Part::default(), Vec::<(usize, ErrorRecord)>::new());
+        while let Some(Reverse((part, index))) = queue.pop() {
+            if std::mem::replace(&mut position, part) != part {
+                errors.clear();
+            }
+            while let Some(entry) = shards[index].next_entry()? {
+                if handle.is_cancelled() {
+                    self.summary.stopped = true;
+                    return Ok(());
+                }
+                match entry {
+                    ShardEntry::Record(Record::Error(error)) => {
+                        if !errors.iter().any(|(shard, seen)| *shard != index && *seen == error) {
+                            self.summary.errors += 1;
+                            let _ = self.report.error(&error.to_error());
+                            errors.push((index, error));
+                        }
+                    }
+                    entry if part.is_pattern => self.add_to_pattern(part, entry),
+                    entry => self.write(entry),
+                }
+            }
+            queue.extend(next(index, &shards[index]));
+        }
+        Ok(())
+    }
+
+    fn add_to_pattern(&mut self, part: Part, entry: ShardEntry) {
+        match (entry, self.patterns.get_mut(&part)) {
+            (ShardEntry::Record(record), Some(pattern)) => pattern.add(record),
+            (ShardEntry::Record(record), None) => {
+                self.patterns
+                    .insert(part, MergedPattern { record, shard_text: Vec::new(), shards: 1 });
+            }
+            (ShardEntry::Text(text), Some(pattern)) => pattern.shard_text = text,
+            (ShardEntry::Text(_), None) => {}
+        }
+    }
+
+    fn write(&mut self, entry: ShardEntry) {
+        let flow = match entry {
+            ShardEntry::Record(record) => {
+                self.has_records = true;
+                self.report.write_shard_record(record)
+            }
+            ShardEntry::Text(text) => self.report.write_shard_text(&text),
+        };
+        self.summary.stopped |= flow == ControlFlow::Break(());
+    }
+}

@@ -1,0 +1,192 @@
+//! Filtering the hits of one input, and passing on those that remain as findings.
+//!
+//! The hits arrive in order, a few at a time. They pass three filters: `--longest`, the findings that
+//! a state or a baseline knows, and the rules for lines (`-v` and `-m`).
+
+use foldhash::HashMap;
+
+use super::counter::FindingCounter;
+use super::lines::Lines;
+use super::records::{InputRecords, Sender};
+use super::settings::{Mode, Settings};
+use super::stored::StoredHit;
+use super::tally::Tally;
+use crate::blocks::Block;
+use crate::decode::{Encoding, UTF8_BOM};
+use crate::halt::Halt;
+use crate::matcher::{Hit, Longest, Matcher};
+use crate::patterns::Redactor;
+
+pub(super) struct InputFindings<'a, 'job> {
+    matcher: &'a Matcher,
+    settings: &'a Settings,
+    records: InputRecords<'a>,
+    /// Masks a block before any of its text is shown.
+    redactor: Option<&'a mut Redactor<'job>>,
+    counter: Option<&'a mut FindingCounter<'job>>,
+    longest: Option<Longest>,
+    /// `None` if the mode has no use for lines.
+    lines: Option<Lines>,
+    count: u64,
+    counts_by_pattern: HashMap<u32, u64>,
+}
+
+impl<'a, 'job> InputFindings<'a, 'job> {
+    /// `first` is the input's first block.
+    pub(super) fn new(
+        matcher: &'a Matcher,
+        settings: &'a Settings,
+        records: InputRecords<'a>,
+        first: &Block,
+        redactor: Option<&'a mut Redactor<'job>>,
+        counter: Option<&'a mut FindingCounter<'job>>,
+    ) -> Self {
+        let mut lines = settings.needs_lines().then(|| Lines::new(settings, records.is_binary));
+        if let Some(lines) = &mut lines
+            && first.bytes().starts_with(UTF8_BOM)
+            && settings.encoding != Encoding::BYTES
+        {
+            lines.skip_byte_order_mark(first, UTF8_BOM.len());
+        }
+        Self {
+            matcher,
+            settings,
+            records,
+            redactor: redactor.filter(|_| settings.mode == Mode::Findings),
+            counter,
+            longest: matcher.longest(),
+            lines,
+            count: 0,
+            counts_by_pattern: HashMap::default(),
+        }
+    }
+
+    /// Whether the rest of the input could change nothing in the report.
+    pub(super) fn is_decided(&self) -> bool {
+        let one_is_enough = match self.settings.mode {
+            Mode::FilesWithFindings | Mode::FilesWithoutFindings => self.counter.is_none(),
+            _ => self.is_listed_in_place_of_lines(),
+        };
+        self.lines.as_ref().is_some_and(Lines::is_done)
+            || (one_is_enough && !self.settings.exact_totals && self.reported_count() > 0)
+    }
+
+    /// An inverted search cannot show the lines of a binary file, so it lists the file.
+    fn is_listed_in_place_of_lines(&self) -> bool {
+        self.settings.mode == Mode::Findings && self.settings.invert && self.records.is_binary
+    }
+
+    /// The number of findings, or of selected lines in an inverted search.
+    fn reported_count(&self) -> u64 {
+        self.lines.as_ref().filter(|_| self.settings.invert).map_or(self.count, Lines::selected)
+    }
+
+    /// Adds findings that another worker has only counted.
+    pub(super) fn add_counted(&mut self, findings: u64) {
+        self.count += findings;
+    }
+
+    /// Takes the next `hits` of `block`. `stored` lists those of them that are not in the decoded
+    /// text, but only in the bytes as they are stored.
+    pub(super) fn add(
+        &mut self,
+        block: &Block,
+        hits: &mut Vec<Hit>,
+        stored: &[StoredHit],
+        sender: &mut Sender<'_, '_>,
+    ) -> Result<(), Halt> {
+        if let Some(longest) = &mut self.longest {
+            longest.thin(hits, block.base);
+        }
+        if let Some(counter) = &mut self.counter {
+            counter.count_and_suppress(self.matcher, block, hits);
+        }
+        let accepted = self.add_to_lines(block, hits, stored, sender)?;
+        self.count += accepted as u64;
+        if self.settings.mode.counts_patterns() {
+            // Once the lines refuse one hit they refuse the rest, so the accepted hits come first.
+            for hit in &hits[..accepted] {
+                *self.counts_by_pattern.entry(hit.pattern).or_default() += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the line of each hit, and sends the records for the hits and for the lines that end
+    /// before them. Returns how many of the hits are findings.
+    fn add_to_lines(
+        &mut self,
+        block: &Block,
+        hits: &[Hit],
+        stored: &[StoredHit],
+        sender: &mut Sender<'_, '_>,
+    ) -> Result<usize, Halt> {
+        let Self { lines: Some(lines), records, settings, .. } = self else {
+            return Ok(hits.len());
+        };
+        if let Some(redactor) = self.redactor.as_mut().filter(|_| !hits.is_empty()) {
+            redactor.block(block);
+        }
+        let (mut stored, mut accepted) = (stored.iter().peekable(), 0);
+        for &hit in hits {
+            lines.advance(block, hit.start, &mut |line| records.line(line, sender))?;
+            while stored.next_if(|stored| stored.hit < hit).is_some() {}
+            let stored = stored.next_if(|stored| stored.hit == hit);
+            let is_standalone = stored.is_some() || self.matcher.is_needle(hit.pattern);
+            let Some(mut found) = lines.add_hit(block, hit, is_standalone) else { continue };
+            if let Some((StoredHit { range, .. }, trace)) = stored.zip(block.trace()) {
+                (found.offset, found.length) =
+                    (trace.base + range.start as u64, range.len() as u64);
+                // Only the decoded text has a masked copy.
+                if !settings.redact {
+                    found.bytes = &trace.stored[range.clone()];
+                }
+            }
+            accepted += 1;
+            if !found.is_standalone {
+                lines.show_context_before(&mut |line| records.line(line, sender))?;
+            }
+            if settings.mode == Mode::Findings {
+                records.occurrence(&found, sender)?;
+            }
+        }
+        Ok(accepted)
+    }
+
+    /// Sends the records for the lines that end in the rest of `block`.
+    pub(super) fn end_block(
+        &mut self,
+        block: &Block,
+        sender: &mut Sender<'_, '_>,
+    ) -> Result<(), Halt> {
+        let Some(lines) = &mut self.lines else { return Ok(()) };
+        if let Some(redactor) = self.redactor.as_mut().filter(|_| lines.may_show()) {
+            redactor.block(block);
+        }
+        lines.end_block(block, &mut |line| self.records.line(line, sender))
+    }
+
+    /// Adds the input's counts to the totals, and lists the input if the mode asks for that.
+    /// `was_read` is false if the input failed before its end, and so may hold more findings.
+    pub(super) fn finish(
+        self,
+        was_read: bool,
+        tally: &Tally,
+        sender: &mut Sender<'_, '_>,
+    ) -> Result<(), Halt> {
+        let (count, mode) = (self.reported_count(), self.settings.mode);
+        sender.totals.findings += count;
+        let is_listed = match mode {
+            Mode::LineCounts | Mode::FilesWithFindings => count > 0,
+            Mode::FilesWithoutFindings => count == 0 && was_read,
+            _ => count > 0 && self.is_listed_in_place_of_lines(),
+        };
+        tally.add_file(self.counts_by_pattern);
+        if !is_listed {
+            return Ok(());
+        }
+        let lines = self.lines.filter(|_| mode == Mode::LineCounts).map(|lines| lines.selected());
+        self.records.file(lines, sender)?;
+        if self.settings.stop_at_first { sender.flush() } else { Ok(()) }
+    }
+}
