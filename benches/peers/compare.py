@@ -13,7 +13,7 @@ import json
 import sys
 from pathlib import Path
 
-from rows import Row, rows
+from rows import Row, rows, rows_named
 from timing import Run, enter_home, floor, race, run
 
 
@@ -47,11 +47,9 @@ def main() -> int:
     args = parser.parse_args()
     rollscan, times_file = str(args.rollscan.resolve()), args.times and args.times.resolve()
     enter_home()
-    names = {row.name for row in rows()}
-    chosen = [row for row in rows()
-              if any(row.name == p if p in names else row.name.startswith(p) for p in args.prefixes or [""])]
+    chosen = rows_named(args.prefixes)
     if not chosen:
-        parser.error(f"no such row; the rows are {', '.join(sorted(names))}")
+        parser.error(f"no such row; the rows are {', '.join(row.name for row in rows())}")
     short, times = [], {}
     for row in chosen:
         runs = measure(row, rollscan, args.runs)

@@ -96,3 +96,10 @@ def rows() -> list[Row]:
         Row("savings", ["savings", "--json", "--chunk-size", "16k", "trees"],
             [["fastcdc", "scan", "-r", "-s", "16384", "trees"]], 4, 6, 64, "trees", similar_savings),
     ]
+
+
+def rows_named(prefixes: list[str]) -> list[Row]:
+    """Each prefix is a row's whole name, or the start of several. No prefix means every row."""
+    names = {row.name for row in rows()}
+    return [row for row in rows()
+            if any(row.name == p if p in names else row.name.startswith(p) for p in prefixes or [""])]

@@ -99,6 +99,11 @@ def needle(rollscan: str) -> Iterator[Ratio]:
             yield two_threads(f"1 MB needle in 1 GB, {kind}", command, gain=1)
 
 
+def formats(rollscan: str) -> Iterator[Ratio]:
+    search = [rollscan, "search", "-f", "lists/symbols-100k.txt", KERNEL]
+    yield Ratio("two million findings: CSV / JSON Lines", [*search, "--format", "csv"], [*search, "--json"], 1)
+
+
 def state(rollscan: str) -> Iterator[Ratio]:
     with tempfile.TemporaryDirectory(dir=HOME) as folder:
         search = [rollscan, "search", "-f", "lists/symbols-100k.txt", "--exit-zero", KERNEL, "--state"]
@@ -124,7 +129,7 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, huge_list, big_file, needle, state, whole_tree_passages, cold)
+ALL = (avx2, portable, flags, huge_list, big_file, needle, formats, state, whole_tree_passages, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 

@@ -59,6 +59,8 @@ def race(commands: dict[str, Command], runs: int, prepare: Callable[[], None] | 
             if name == "ours" or not taken[name] or taken[name][0].seconds < SLOW_S:
                 if prepare:
                     prepare()
+                if taken[name]:
+                    taken[name][-1].output = ""  # It can be hundreds of megabytes, and only the last is returned.
                 taken[name].append(run(command))
     for all_runs in taken.values():
         all_runs[-1].seconds = statistics.median(r.seconds for r in all_runs)
