@@ -1,4 +1,6 @@
-//! What the fuzzers in `tests/fuzz` call. Each panics if a reader breaks one of its promises.
+//! The entry points for the fuzz targets in `tests/fuzz`.
+//!
+//! Each function feeds arbitrary bytes to one parser, and panics if the parser breaks an invariant.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -11,7 +13,7 @@ use crate::input::{Content, Input, Location};
 use crate::matcher::{Engine, Matcher};
 use crate::patterns::{Columns, ListFormat, Loader, Spaces};
 
-const LABELS: [&str; 12] = [
+const ENCODINGS: [&str; 12] = [
     "auto",
     "utf-16le",
     "utf-16be",
@@ -26,13 +28,13 @@ const LABELS: [&str; 12] = [
     "iso-2022-jp",
 ];
 
-/// Half of all choices are `auto`.
+/// Maps a byte to an encoding. About half of all values give `auto`.
 fn encoding(choice: u8) -> Encoding {
-    let label = LABELS.get(usize::from(choice) % (2 * LABELS.len())).unwrap_or(&"auto");
+    let label = ENCODINGS.get(usize::from(choice) % (2 * ENCODINGS.len())).unwrap_or(&"auto");
     label.parse().expect("the labels are known")
 }
 
-/// Reads `data` as lines, and again as a table. Its first two bytes choose the settings.
+/// Loads `data` as a list of lines, and again as a table. Its first two bytes choose the settings.
 pub fn lists(data: &[u8]) {
     let [choice, flags, list @ ..] = data else { return };
     let column = |text: &str| text.parse().expect("the columns are valid");
@@ -63,7 +65,9 @@ pub fn lists(data: &[u8]) {
     }
 }
 
-/// Decodes `data`, whose first two bytes choose the encoding and where a stretch ends.
+/// Decodes `data`, and checks that offsets map between the stored and the decoded bytes. The first
+/// byte chooses the encoding. The second can add padding, so that the rest of `data` crosses the
+/// end of the decoder's buffer.
 pub fn decoder(data: &[u8]) {
     let [choice, cut, input @ ..] = data else { return };
     let encoding = encoding(*choice);
@@ -88,7 +92,7 @@ pub fn decoder(data: &[u8]) {
     }
 }
 
-/// Unpacks `data`.
+/// Unpacks `data`, and checks that every error names a location.
 pub fn archives(data: &[u8]) {
     let limits = Limits { depth: 6, unpacked_bytes: Some(1 << 20) };
     let location = Location::of_file("file");

@@ -1,4 +1,9 @@
-//! The content that a run reads, and where each piece of it is stored.
+//! Turns the files that the walk found into inputs: the pieces of content that a run reads.
+//!
+//! A [`Source`] takes an opened file and yields each [`Input`] in it to a callback. An input is a
+//! [`Content`] to read and the [`Location`] at which that is stored. A plain file is one input. If
+//! archives are to be opened, the file goes through [`archive`], which yields one input for each
+//! member. Nothing here knows what the callback does with the bytes.
 
 pub(crate) mod archive;
 mod content;

@@ -1,24 +1,27 @@
-//! How much unpacking one file may cause.
+//! The limits on how much unpacking one file may cause.
 
 use std::cell::Cell;
 use std::io::{self, Read};
 
-use indicatif::HumanBytes;
-
 use crate::error::Error;
+use crate::human;
 
-/// Each level is a few calls deep on a worker's stack.
+/// The highest depth limit that can be set. Each level takes a few frames of a worker's stack.
 pub(crate) const MAX_ARCHIVE_DEPTH: usize = 128;
 pub(crate) const DEFAULT_ARCHIVE_DEPTH: usize = 32;
+/// By default, any file may unpack to this many bytes.
 const DEFAULT_UNPACKED_BYTES: u64 = 16 << 30;
-/// Real archives are large because they hold much, and bombs are small.
+/// By default, a file may also unpack to this many times its size. A real archive that holds much
+/// data is itself large, whereas a decompression bomb is small.
 const DEFAULT_RATIO: u64 = 200;
 
+/// The limits on unpacking one file on disk.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits {
-    /// Each compression and each archive is one level.
+    /// The most levels to open. Each compression and each archive counts, so `.tar.gz` takes two.
     pub(crate) depth: usize,
-    /// For each file on disk, over all levels. `None` grows with the file.
+    /// The most bytes to decompress, summed over all levels. With `None`, the limit grows with the
+    /// size of the file.
     pub(crate) unpacked_bytes: Option<u64>,
 }
 
@@ -28,66 +31,84 @@ impl Default for Limits {
     }
 }
 
+/// Counts the bytes that one file has unpacked to, and tells its readers when to stop.
 pub(super) struct Budget<'a> {
-    fixed: Option<u64>,
-    /// The file's size, or what has been read of it if that is more.
-    stored: Cell<u64>,
-    unpacked: Cell<u64>,
+    fixed_limit: Option<u64>,
+    /// The size of the file, or the number of bytes read from it if that is greater.
+    stored_bytes: Cell<u64>,
+    unpacked_bytes: Cell<u64>,
     is_spent: Cell<bool>,
-    pub(super) is_stopped: &'a dyn Fn() -> bool,
+    is_stopped: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Budget<'a> {
     pub(super) fn new(limits: Limits, size: u64, is_stopped: &'a dyn Fn() -> bool) -> Self {
-        let (unpacked, is_spent) = Default::default();
-        Self { fixed: limits.unpacked_bytes, stored: size.into(), unpacked, is_spent, is_stopped }
+        Self {
+            fixed_limit: limits.unpacked_bytes,
+            stored_bytes: Cell::new(size),
+            unpacked_bytes: Cell::new(0),
+            is_spent: Cell::new(false),
+            is_stopped,
+        }
     }
 
-    fn allowed(&self) -> u64 {
-        let by_size = self.stored.get().saturating_mul(DEFAULT_RATIO);
-        self.fixed.unwrap_or(by_size.max(DEFAULT_UNPACKED_BYTES))
+    fn limit(&self) -> u64 {
+        let by_size = self.stored_bytes.get().saturating_mul(DEFAULT_RATIO);
+        self.fixed_limit.unwrap_or(by_size.max(DEFAULT_UNPACKED_BYTES))
     }
 
-    /// How many of `count` newly unpacked bytes are within the limit.
+    /// Counts `count` newly unpacked bytes, and returns how many of them are within the limit.
     pub(super) fn spend(&self, count: usize) -> usize {
-        let granted = (self.allowed() - self.unpacked.get()).min(count as u64);
-        self.unpacked.set(self.unpacked.get() + granted);
+        let granted = (self.limit() - self.unpacked_bytes.get()).min(count as u64);
+        self.unpacked_bytes.set(self.unpacked_bytes.get() + granted);
         self.is_spent.set(self.is_spent.get() || granted < count as u64);
         granted as usize
     }
 
-    /// Why no more may be unpacked.
-    pub(super) fn refusal(&self) -> Option<Error> {
+    /// Whether the whole run is stopping.
+    pub(super) fn is_stopped(&self) -> bool {
+        (self.is_stopped)()
+    }
+
+    /// The error to report if the file has gone over the limit.
+    pub(super) fn limit_error(&self) -> Option<Error> {
         self.is_spent.get().then(|| {
             Error::limit(format!(
                 "the file unpacks to more than {}, and the rest of it was not read; raise --max-unpacked-size",
-                HumanBytes(self.allowed())
+                human::size(self.limit())
             ))
         })
     }
 
-    /// Fails once reading should end.
+    /// Fails if the budget is spent or the run is stopping. Readers call this before each read.
     pub(super) fn check(&self) -> io::Result<()> {
-        if self.is_spent.get() || (self.is_stopped)() {
+        if self.is_spent.get() || self.is_stopped() {
             return Err(io::Error::other("unpacking was stopped"));
         }
         Ok(())
     }
 }
 
-/// The file itself. A pipe has no size but what has come through it.
-pub(super) struct Metered<'a, R> {
-    pub(super) reader: R,
-    pub(super) budget: &'a Budget<'a>,
-    pub(super) passed: u64,
+/// Reads the file on disk, and tells the budget how much has been read. That is the only measure
+/// of the size of a pipe.
+pub(super) struct MeteredReader<'a, R> {
+    reader: R,
+    budget: &'a Budget<'a>,
+    position: u64,
 }
 
-impl<R: Read> Read for Metered<'_, R> {
+impl<'a, R> MeteredReader<'a, R> {
+    pub(super) fn new(reader: R, budget: &'a Budget<'a>) -> Self {
+        Self { reader, budget, position: 0 }
+    }
+}
+
+impl<R: Read> Read for MeteredReader<'_, R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.budget.check()?;
         let count = self.reader.read(out)?;
-        self.passed += count as u64;
-        self.budget.stored.set(self.budget.stored.get().max(self.passed));
+        self.position += count as u64;
+        self.budget.stored_bytes.set(self.budget.stored_bytes.get().max(self.position));
         Ok(count)
     }
 }

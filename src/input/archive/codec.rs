@@ -1,73 +1,93 @@
-//! The decompressors.
+//! One interface to the decompression libraries.
 //!
-//! They are driven step by step, and not through their crates' readers, to learn exactly where a
-//! stream ends and to keep what it gave before a fault.
+//! Each library is driven step by step, and not through its own reader. That shows exactly where a
+//! stream ends, and keeps the bytes that were decompressed before an error.
+//!
+//! The xz and zstd libraries need a C compiler, so each has a Cargo feature. Without the feature
+//! the format is still recognized, and [`Codec::new`] returns an error that names the feature.
 
-use std::io::{self, Read};
-
-use zstd::stream::raw::{DParameter, InBuffer, Operation, OutBuffer};
-
-use super::budget::Budget;
-use super::lookahead::Lookahead;
-use super::{Format, corrupt, cut_off};
+use super::errors::corrupt;
 use crate::error::{Error, Result};
 
 /// A stream may ask for a window of up to 256 MiB, four times that of `xz -9`.
+#[cfg(any(feature = "xz", feature = "zstd"))]
 const MAX_WINDOW_LOG: u32 = 28;
-/// That window, and the decoder's own tables.
+/// The largest window, plus room for the decoder's own tables.
+#[cfg(feature = "xz")]
 const MAX_XZ_MEMORY: u64 = (1 << MAX_WINDOW_LOG) + (1 << 20);
-/// The largest window that deflate has.
+/// The largest window that deflate allows.
 const GZIP_WINDOW_LOG: u8 = 15;
 
-pub(super) enum Codec {
-    Deflate(flate2::Decompress),
-    Zstd(zstd::stream::raw::Decoder<'static>),
-    Xz(liblzma::stream::Stream),
-    Bzip2(bzip2::Decompress),
+/// A compression method.
+#[derive(Clone, Copy)]
+pub(super) enum Method {
+    /// Deflate without a header, as a zip member holds it.
+    Deflate,
+    Gzip,
+    Bzip2,
+    Xz,
+    /// The older `.lzma` format, which the xz library also reads.
+    Lzma,
+    Zstd,
 }
 
-/// The bytes taken, the bytes given, and whether the stream has ended.
-type Step = (usize, usize, Result<bool>);
+/// The state of decompressing one stream.
+pub(super) enum Codec {
+    Deflate(flate2::Decompress),
+    Bzip2(bzip2::Decompress),
+    #[cfg(feature = "xz")]
+    Xz(liblzma::stream::Stream),
+    #[cfg(feature = "zstd")]
+    Zstd(zstd::stream::raw::Decoder<'static>),
+}
+
+/// What one call of [`Codec::step`] did. The counts are valid even if there was an error.
+pub(super) struct Step {
+    pub(super) consumed: usize,
+    pub(super) produced: usize,
+    pub(super) has_ended: Result<bool>,
+}
 
 impl Codec {
-    /// For [`Format::Zip`], its bare deflate. Tar and ar compress nothing, and never get here.
-    pub(super) fn new(format: Format) -> Result<Self> {
-        Ok(match format {
-            Format::Gzip => Self::Deflate(flate2::Decompress::new_gzip(GZIP_WINDOW_LOG)),
-            Format::Zip | Format::Tar | Format::Ar => Self::Deflate(flate2::Decompress::new(false)),
-            Format::Bzip2 => Self::Bzip2(bzip2::Decompress::new(false)),
-            Format::Xz => Self::Xz(
-                liblzma::stream::Stream::new_stream_decoder(MAX_XZ_MEMORY, 0)
-                    .map_err(|_| out_of_memory())?,
-            ),
-            Format::Lzma => Self::Xz(
-                liblzma::stream::Stream::new_lzma_decoder(MAX_XZ_MEMORY)
-                    .map_err(|_| out_of_memory())?,
-            ),
-            Format::Zstd => {
+    pub(super) fn new(method: Method) -> Result<Self> {
+        match method {
+            Method::Deflate => Ok(Self::Deflate(flate2::Decompress::new(false))),
+            Method::Gzip => Ok(Self::Deflate(flate2::Decompress::new_gzip(GZIP_WINDOW_LOG))),
+            Method::Bzip2 => Ok(Self::Bzip2(bzip2::Decompress::new(false))),
+            #[cfg(feature = "xz")]
+            Method::Xz => liblzma::stream::Stream::new_stream_decoder(MAX_XZ_MEMORY, 0)
+                .map(Self::Xz)
+                .map_err(|_| out_of_memory()),
+            #[cfg(feature = "xz")]
+            Method::Lzma => liblzma::stream::Stream::new_lzma_decoder(MAX_XZ_MEMORY)
+                .map(Self::Xz)
+                .map_err(|_| out_of_memory()),
+            #[cfg(feature = "zstd")]
+            Method::Zstd => {
                 let mut decoder = zstd::stream::raw::Decoder::new().map_err(|_| out_of_memory())?;
-                let window = DParameter::WindowLogMax(MAX_WINDOW_LOG);
+                let window = zstd::stream::raw::DParameter::WindowLogMax(MAX_WINDOW_LOG);
                 decoder.set_parameter(window).map_err(|_| out_of_memory())?;
-                Self::Zstd(decoder)
+                Ok(Self::Zstd(decoder))
             }
-        })
+            #[cfg(not(feature = "xz"))]
+            Method::Xz => Err(missing_feature("xz", "xz")),
+            #[cfg(not(feature = "xz"))]
+            Method::Lzma => Err(missing_feature("lzma", "xz")),
+            #[cfg(not(feature = "zstd"))]
+            Method::Zstd => Err(missing_feature("zstd", "zstd")),
+        }
     }
 
-    /// LZMA as zip holds it. `size` is `None` if the stream marks its own end.
-    pub(super) fn lzma(properties: &[u8], size: Option<u64>) -> Result<Self> {
-        let mut codec = Self::new(Format::Lzma)?;
-        let header = [properties, &size.unwrap_or(u64::MAX).to_le_bytes()].concat();
-        codec.step(&header, &mut [0], "zip").2.map(|_| codec)
-    }
-
-    fn step(&mut self, input: &[u8], out: &mut [u8], name: &str) -> Step {
-        let (before, outcome, after) = match self {
+    /// Decompresses some of `input` into `out`. Errors call the data by the name `format`.
+    pub(super) fn step(&mut self, input: &[u8], out: &mut [u8], format: &str) -> Step {
+        // `before` and `after` are the library's running totals of bytes in and bytes out.
+        let (before, has_ended, after) = match self {
             Self::Deflate(codec) => (
                 [codec.total_in(), codec.total_out()],
                 codec
                     .decompress(input, out, flate2::FlushDecompress::None)
                     .map(|status| status == flate2::Status::StreamEnd)
-                    .map_err(|_| corrupt(name)),
+                    .map_err(|_| corrupt(format)),
                 [codec.total_in(), codec.total_out()],
             ),
             Self::Bzip2(codec) => (
@@ -75,104 +95,57 @@ impl Codec {
                 codec
                     .decompress(input, out)
                     .map(|status| status == bzip2::Status::StreamEnd)
-                    .map_err(|_| corrupt(name)),
+                    .map_err(|_| corrupt(format)),
                 [codec.total_in(), codec.total_out()],
             ),
+            #[cfg(feature = "xz")]
             Self::Xz(codec) => (
                 [codec.total_in(), codec.total_out()],
                 match codec.process(input, out, liblzma::stream::Action::Run) {
                     Ok(status) => Ok(status == liblzma::stream::Status::StreamEnd),
-                    Err(liblzma::stream::Error::MemLimit) => Err(window_too_large(name)),
+                    Err(liblzma::stream::Error::MemLimit) => Err(window_too_large(format)),
                     Err(liblzma::stream::Error::Mem) => Err(out_of_memory()),
-                    Err(_) => Err(corrupt(name)),
+                    Err(_) => Err(corrupt(format)),
                 },
                 [codec.total_in(), codec.total_out()],
             ),
+            #[cfg(feature = "zstd")]
             Self::Zstd(codec) => {
+                use zstd::stream::raw::{InBuffer, Operation, OutBuffer};
                 let (mut input, mut out) = (InBuffer::around(input), OutBuffer::around(out));
-                // The library tells its errors apart by their text alone.
-                let outcome = match codec.run(&mut input, &mut out).map_err(|e| e.to_string()) {
-                    Ok(awaited) => Ok(awaited == 0),
-                    Err(text) if text.contains("too much memory") => Err(window_too_large(name)),
+                // The library's errors differ only in their text.
+                let has_ended = match codec.run(&mut input, &mut out).map_err(|e| e.to_string()) {
+                    Ok(bytes_wanted) => Ok(bytes_wanted == 0),
+                    Err(text) if text.contains("too much memory") => Err(window_too_large(format)),
                     Err(text) if text.contains("not enough memory") => Err(out_of_memory()),
-                    Err(_) => Err(corrupt(name)),
+                    Err(_) => Err(corrupt(format)),
                 };
-                ([0, 0], outcome, [input.pos() as u64, out.pos() as u64])
+                ([0, 0], has_ended, [input.pos() as u64, out.pos() as u64])
             }
         };
-        ((after[0] - before[0]) as usize, (after[1] - before[1]) as usize, outcome)
+        Step {
+            consumed: (after[0] - before[0]) as usize,
+            produced: (after[1] - before[1]) as usize,
+            has_ended,
+        }
     }
 }
 
-fn window_too_large(name: &str) -> Error {
-    Error::limit(format!(
-        "the {name} data needs a window of more than 256 MiB; unpack it into a pipe, and search that as -"
+#[cfg(not(all(feature = "xz", feature = "zstd")))]
+fn missing_feature(method: &str, feature: &str) -> Error {
+    Error::archive(format!(
+        "the data is compressed with {method}, and this build lacks the Cargo feature `{feature}`; rebuild with that feature, or unpack it with another tool"
     ))
 }
 
+#[cfg(any(feature = "xz", feature = "zstd"))]
+fn window_too_large(format: &str) -> Error {
+    Error::limit(format!(
+        "the {format} data needs a window of more than 256 MiB; unpack it into a pipe, and search that as -"
+    ))
+}
+
+#[cfg(any(feature = "xz", feature = "zstd"))]
 fn out_of_memory() -> Error {
     Error::limit("there is not enough memory to unpack this; use fewer threads, with -j")
-}
-
-/// What a compressed stream holds.
-pub(super) struct Unpacked<'i, 'a> {
-    input: &'i mut Lookahead<'a>,
-    budget: &'i Budget<'i>,
-    format: Format,
-    /// `Ok(None)` after the end. A fault waits here until the bytes before it have been read.
-    codec: Result<Option<Codec>>,
-    /// The offset in `input` that the stream must not pass.
-    end: u64,
-    pub(super) has_given_bytes: bool,
-}
-
-impl<'i, 'a> Unpacked<'i, 'a> {
-    /// Goes on through further streams of `format`, unless that is zip.
-    pub(super) fn new(
-        input: &'i mut Lookahead<'a>,
-        budget: &'i Budget<'i>,
-        format: Format,
-        codec: Result<Codec>,
-        end: u64,
-    ) -> Self {
-        Self { input, budget, format, codec: codec.map(Some), end, has_given_bytes: false }
-    }
-
-    fn next_stream(&mut self) -> Result<Option<Codec>> {
-        if self.format == Format::Zip {
-            return Ok(None);
-        }
-        self.input.skip_zeros();
-        let goes_on = Format::of(self.input.peek(Format::HEAD_BYTES)) == Some(self.format);
-        goes_on.then(|| Codec::new(self.format)).transpose()
-    }
-}
-
-impl Read for Unpacked<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        while !out.is_empty() {
-            self.budget.check()?;
-            let Ok(Some(codec)) = &mut self.codec else {
-                return std::mem::replace(&mut self.codec, Ok(None))
-                    .map(|_| 0)
-                    .map_err(io::Error::other);
-            };
-            let room = self.end.saturating_sub(self.input.offset());
-            let bytes = self.input.peek(1);
-            let bytes = &bytes[..room.min(bytes.len() as u64) as usize];
-            let (taken, given, outcome) = codec.step(bytes, out, self.format.name());
-            self.input.consume(taken);
-            match outcome {
-                Ok(true) => self.codec = self.next_stream(),
-                Ok(false) if taken + given > 0 => {}
-                Ok(false) => self.codec = Err(cut_off(&format!("{} data", self.format.name()))),
-                Err(error) => self.codec = Err(error),
-            }
-            if let granted @ 1.. = self.budget.spend(given) {
-                self.has_given_bytes = true;
-                return Ok(granted);
-            }
-        }
-        Ok(0)
-    }
 }

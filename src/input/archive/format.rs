@@ -1,10 +1,8 @@
-//! Knowing an archive by its content.
+//! Recognizes archives and compressed data by their content, never by a file name.
 
 use super::{ar, tar, zip};
 
-/// The longest comment that a zip at the end of a text file is noticed with.
-const SHORT_COMMENT_BYTES: usize = 256;
-
+/// A kind of archive or compressed data that can be unpacked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
     Gzip,
@@ -18,36 +16,35 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    /// The bytes that [`Self::of`] needs, unless the input is shorter.
-    pub(super) const HEAD_BYTES: usize = tar::BLOCK;
-
+    /// The format of the data that starts with `head`. `head` must hold the first 512 bytes, or all
+    /// of the data if that is shorter.
     #[inline]
     pub(crate) fn of(head: &[u8]) -> Option<Self> {
         match head {
-            // First, since a tar starts with a name, which may look like anything.
+            // A tar starts with a member's name, which may look like any signature, so it goes first.
             _ if tar::is_header(head) => Some(Self::Tar),
             [0x1F, 0x8B, 8, ..] => Some(Self::Gzip),
-            // A frame of data, or one to skip.
+            // These start a data frame and a skippable frame.
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
             [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            // Followed by the mark of a block, or that of the end.
+            // The signature of a block or of the end of the stream must follow.
             [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
                 if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
             {
                 Some(Self::Bzip2)
             }
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
-            _ if ar::opens(head) => Some(Self::Ar),
+            _ if ar::starts_archive(head) => Some(Self::Ar),
             _ if is_lzma(head) => Some(Self::Lzma),
             _ => None,
         }
     }
 
-    /// Whether `head` starts an archive of another format: 7z, RAR, cabinet, LZ4, lzip, lzop,
+    /// Whether `head` starts a format that cannot be unpacked: 7z, RAR, cabinet, LZ4, lzip, lzop,
     /// `compress`, rpm, xar, SquashFS or WIM.
     #[inline]
     pub(crate) fn is_unsupported(head: &[u8]) -> bool {
-        let marks: [&[u8]; 12] = [
+        let signatures: [&[u8]; 12] = [
             b"7z\xBC\xAF\x27\x1C",
             b"Rar!\x1A\x07",
             b"MSCF\0\0\0\0",
@@ -61,32 +58,25 @@ impl Format {
             b"hsqs",
             b"MSWIM\0\0\0",
         ];
-        // Text may start with the mark of SquashFS, which is all letters, so its version must follow.
-        marks.iter().any(|mark| head.starts_with(mark))
+        // The signature of SquashFS is all letters and could start a text, so check its version too.
+        signatures.iter().any(|signature| head.starts_with(signature))
             && (!head.starts_with(b"hsqs") || head.get(28..30) == Some(&[4, 0]))
     }
 
-    /// Whether `block` ends in the last record of a zip or in its comment, whatever came before.
+    /// Whether a zip ends where `block` ends. This notices a zip that follows other data, as in a
+    /// self-extracting program. `is_last` says that `block` is the last of its input.
     #[inline]
     pub(crate) fn ends_a_zip(block: &[u8], is_last: bool, is_binary: bool) -> bool {
-        // The record holds NULs and a comment does not, so in binary data the look back is short.
-        // In text it would be a second pass, and only a short comment is allowed for.
-        let reach =
-            zip::END_BYTES + if is_binary { usize::from(u16::MAX) } else { SHORT_COMMENT_BYTES };
-        let tail = &block[block.len().saturating_sub(reach)..];
-        let Some(nul) = memchr::memrchr(0, &tail[..tail.len().saturating_sub(1)]) else {
-            return false;
-        };
-        (nul.saturating_sub(zip::END_BYTES)..nul).any(|at| {
-            zip::end_len(&tail[at..]).is_some_and(|len| is_last || at + len >= tail.len())
-        })
+        zip::has_end_record(block, is_last, is_binary)
     }
 
-    /// Whether unpacking would take `content` apart.
+    /// Whether `content` starts with a known format or has a zip inside, so that unpacking would
+    /// take it apart.
     pub(crate) fn is_in(content: &[u8]) -> bool {
-        Self::of(content).is_some() || zip::find_member(content).is_some()
+        Self::of(content).is_some() || zip::find_local_header(content).is_some()
     }
 
+    /// The name of the format in messages.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",
@@ -101,8 +91,9 @@ impl Format {
     }
 }
 
-/// The format has no mark, so the header must be one that its writers make: valid properties, a
-/// window of 2^n or 3 × 2^n bytes, and a size that is unknown or under 256 GiB. The data starts with 0.
+/// Whether `head` starts a `.lzma` file. The format has no signature, so this accepts only headers
+/// that real encoders write: valid properties, a window of 2^n or 3 × 2^n bytes, and a size that is
+/// either unknown or under 256 GiB. The first byte after the header is always 0.
 #[inline]
 fn is_lzma(head: &[u8]) -> bool {
     const USUAL_PROPERTIES: u8 = 0x5D;

@@ -1,21 +1,23 @@
-//! Reading a stream with a view of what comes next.
+//! A buffered stream whose next bytes can be inspected before they are consumed.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 
 const BUFFER_BYTES: usize = 64 << 10;
-/// The most bytes that it may take to know a place to stop at.
-pub(super) const SIGHT: usize = 2 << 10;
 
-/// A failure looks like the end, and is kept for whoever made the reader to report.
-pub(crate) struct Lookahead<'a> {
+/// A buffered stream whose methods never fail.
+///
+/// If the reader fails, the stream appears to end there. The error is kept, so that the code that
+/// made the `Lookahead` can report it once, with [`Self::into_failure`].
+pub(super) struct Lookahead<'a> {
     reader: &'a mut dyn Read,
-    /// Always filled to the brim, so that nothing depends on how the bytes arrive.
+    /// Each refill fills the whole buffer, so that results do not depend on the sizes of the reads.
     buffer: Vec<u8>,
+    /// The index in `buffer` of the first byte that has not been consumed.
     start: usize,
-    /// The offset in the stream of the buffer.
+    /// The offset in the stream of the first byte of `buffer`.
     base: u64,
     has_ended: bool,
-    pub(super) failure: Option<io::Error>,
+    failure: Option<io::Error>,
 }
 
 impl<'a> Lookahead<'a> {
@@ -23,12 +25,22 @@ impl<'a> Lookahead<'a> {
         Self { reader, buffer: Vec::new(), start: 0, base: 0, has_ended: false, failure: None }
     }
 
+    /// The offset in the stream of the next byte.
     pub(super) fn offset(&self) -> u64 {
         self.base + self.start as u64
     }
 
-    /// At least `wanted` bytes, unless the stream ends before.
-    pub(crate) fn peek(&mut self, wanted: usize) -> &[u8] {
+    /// Whether the reader has failed. Bytes from before the failure may still be buffered.
+    pub(super) fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    pub(super) fn into_failure(self) -> Option<io::Error> {
+        self.failure
+    }
+
+    /// Returns at least the next `wanted` bytes without consuming them, or fewer if the stream ends.
+    pub(super) fn peek(&mut self, wanted: usize) -> &[u8] {
         if self.buffer.len() - self.start < wanted && !self.has_ended {
             self.buffer.drain(..self.start);
             (self.base, self.start) = (self.offset(), 0);
@@ -42,12 +54,12 @@ impl<'a> Lookahead<'a> {
         &self.buffer[self.start..]
     }
 
-    /// `count` bytes must have been peeked at.
+    /// Consumes `count` bytes, which [`Self::peek`] must have returned.
     pub(super) fn consume(&mut self, count: usize) {
         self.start += count;
     }
 
-    /// False if the stream ends before.
+    /// Consumes `count` bytes. Returns false if the stream ends first.
     pub(super) fn skip(&mut self, mut count: u64) -> bool {
         while count > 0 {
             let step = count.min(self.peek(1).len() as u64);
@@ -60,7 +72,7 @@ impl<'a> Lookahead<'a> {
         true
     }
 
-    /// `None` if the stream ends before.
+    /// Consumes and returns `count` bytes. Returns `None` if the stream ends first.
     pub(super) fn take_bytes(&mut self, count: usize) -> Option<Vec<u8>> {
         let bytes = self.peek(count).get(..count).map(<[u8]>::to_vec);
         self.skip(count as u64);
@@ -73,67 +85,17 @@ impl<'a> Lookahead<'a> {
         }
     }
 
-    /// Goes back to `offset`, if that is still in the buffer.
+    /// Goes back to `offset` if that byte is still buffered, and otherwise does nothing.
     pub(super) fn rewind(&mut self, offset: u64) {
         self.start = offset.checked_sub(self.base).map_or(self.start, |start| start as usize);
     }
 
-    fn hand_over(&mut self, most: u64, out: &mut [u8]) -> usize {
+    /// Moves up to `max` bytes into `out`, and returns their number.
+    pub(super) fn read_up_to(&mut self, max: u64, out: &mut [u8]) -> usize {
         let bytes = self.peek(1);
-        let count = most.min(bytes.len().min(out.len()) as u64) as usize;
+        let count = max.min(bytes.len().min(out.len()) as u64) as usize;
         out[..count].copy_from_slice(&bytes[..count]);
         self.consume(count);
         count
-    }
-}
-
-/// A known number of bytes.
-pub(super) struct Exactly<'i, 'a> {
-    pub(super) input: &'i mut Lookahead<'a>,
-    pub(super) remaining: u64,
-}
-
-impl Read for Exactly<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.hand_over(self.remaining, out);
-        self.remaining -= count as u64;
-        if count == 0 && self.remaining > 0 && !out.is_empty() {
-            return Err(io::Error::other(super::cut_off("member")));
-        }
-        Ok(count)
-    }
-}
-
-/// Given some bytes and how many came before them, the first place in them to stop at.
-pub(super) type FindStop<'f> = &'f dyn Fn(&[u8], u64) -> Option<usize>;
-
-/// The bytes up to a place that only their content tells.
-pub(super) struct Until<'i, 'a> {
-    input: &'i mut Lookahead<'a>,
-    find_stop: FindStop<'i>,
-    passed: u64,
-    /// How many bytes ahead are known to lie before the stop.
-    clear: usize,
-}
-
-impl<'i, 'a> Until<'i, 'a> {
-    pub(super) fn new(input: &'i mut Lookahead<'a>, find_stop: FindStop<'i>) -> Self {
-        Self { input, find_stop, passed: 0, clear: 0 }
-    }
-}
-
-impl Read for Until<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.clear == 0 {
-            let bytes = self.input.peek(2 * SIGHT);
-            let certain = if bytes.len() < 2 * SIGHT { bytes.len() } else { bytes.len() - SIGHT };
-            self.clear = (self.find_stop)(bytes, self.passed).unwrap_or(certain).min(certain);
-            if bytes.is_empty() && self.input.failure.is_some() {
-                return Err(ErrorKind::UnexpectedEof.into());
-            }
-        }
-        let count = self.input.hand_over(self.clear as u64, out);
-        (self.clear, self.passed) = (self.clear - count, self.passed + count as u64);
-        Ok(count)
     }
 }

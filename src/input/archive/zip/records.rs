@@ -1,80 +1,55 @@
-//! Knowing the records of a zip archive, and finding them amid other bytes.
+//! Recognizes the records of a zip, and finds them among other bytes.
 
 use memchr::memmem;
 
-use super::member::Member;
-use crate::input::archive::lookahead::{Lookahead, SIGHT};
-
-pub(super) const MEMBER: &[u8] = b"PK\x03\x04";
-const DESCRIPTOR: &[u8] = b"PK\x07\x08";
-const DIRECTORY_ENTRY: &[u8] = b"PK\x01\x02";
-const ZIP64_END: &[u8] = b"PK\x06\x06";
-const ZIP64_LOCATOR: &[u8] = b"PK\x06\x07";
-const END: &[u8] = b"PK\x05\x06";
+use super::layout::{DIRECTORY_ENTRY, END, Field, LOCAL_HEADER, ZIP64_END, ZIP64_LOCATOR};
+use super::local_header::is_local_header;
+use crate::input::archive::lookahead::Lookahead;
 
 const DIRECTORY_ENTRY_BYTES: usize = 46;
 const ZIP64_LOCATOR_BYTES: u64 = 20;
-pub(crate) const END_BYTES: usize = 22;
-
-/// A size field with all bits set; the size itself is then elsewhere.
-pub(super) const FULL: u64 = u32::MAX as u64;
-
-/// A little-endian number in a record.
-#[derive(Clone, Copy)]
-pub(super) struct Field {
-    pub(super) at: usize,
-    pub(super) len: usize,
-}
-
-impl Field {
-    /// What lies beyond `record` reads as zeros.
-    pub(super) fn of(self, record: &[u8]) -> u64 {
-        let bytes = record.iter().skip(self.at).take(self.len);
-        bytes.rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
-    }
-
-    pub(super) fn end(self) -> usize {
-        self.at + self.len
-    }
-}
+/// A Zip64 end record that claims this length or more is taken for other data.
+const MAX_ZIP64_END_BYTES: u64 = 2 << 10;
+/// The length of the end record without the archive's comment.
+pub(super) const END_BYTES: usize = 22;
+/// A zip at the end of a text file is noticed only if its comment is no longer than this.
+const MAX_COMMENT_BYTES_IN_TEXT: usize = 256;
 
 const ENTRY_NAME_LEN: Field = Field { at: 28, len: 2 };
 const ENTRY_EXTRAS_LEN: Field = Field { at: 30, len: 2 };
 const ENTRY_COMMENT_LEN: Field = Field { at: 32, len: 2 };
-/// It counts the bytes that follow it.
+/// The number of bytes in the Zip64 end record after this field.
 const ZIP64_END_LEN: Field = Field { at: 4, len: 8 };
 const END_COMMENT_LEN: Field = Field { at: 20, len: 2 };
-// A descriptor's fields, after its mark if it has one. The unpacked size follows, at the same width.
-const DESCRIBED_CHECKSUM: Field = Field { at: 0, len: 4 };
-const DESCRIBED_SIZE: Field = Field { at: 4, len: 4 };
-const DESCRIBED_WIDE_SIZE: Field = Field { at: 4, len: 8 };
 
 pub(super) enum Record {
-    Member,
-    /// `len` leaves out the comment.
+    LocalHeader,
+    /// An entry of the central directory. It takes `len` bytes, and its comment follows.
     DirectoryEntry {
         len: u64,
-        comment: u64,
+        comment_len: u64,
     },
+    /// The Zip64 end record or its locator.
     Zip64 {
         len: u64,
     },
     End,
+    /// Bytes that are not a record.
     Unknown,
 }
 
 impl Record {
-    /// The record that comes next, which is not consumed. `None` if the input ends first.
-    pub(super) fn at(input: &mut Lookahead<'_>) -> Option<Self> {
+    /// Returns the next record without consuming it, or `None` if the input ends first.
+    pub(super) fn peek(input: &mut Lookahead<'_>) -> Option<Self> {
         let record = input.peek(DIRECTORY_ENTRY_BYTES);
-        Some(match record.get(..MEMBER.len())? {
-            MEMBER => Self::Member,
+        Some(match record.get(..LOCAL_HEADER.len())? {
+            LOCAL_HEADER => Self::LocalHeader,
             DIRECTORY_ENTRY => {
                 let rest = ENTRY_NAME_LEN.of(record) + ENTRY_EXTRAS_LEN.of(record);
-                let comment = ENTRY_COMMENT_LEN.of(record);
-                Self::DirectoryEntry { len: DIRECTORY_ENTRY_BYTES as u64 + rest, comment }
+                let comment_len = ENTRY_COMMENT_LEN.of(record);
+                Self::DirectoryEntry { len: DIRECTORY_ENTRY_BYTES as u64 + rest, comment_len }
             }
-            ZIP64_END if ZIP64_END_LEN.of(record) < SIGHT as u64 => {
+            ZIP64_END if ZIP64_END_LEN.of(record) < MAX_ZIP64_END_BYTES => {
                 Self::Zip64 { len: ZIP64_END_LEN.end() as u64 + ZIP64_END_LEN.of(record) }
             }
             ZIP64_LOCATOR => Self::Zip64 { len: ZIP64_LOCATOR_BYTES },
@@ -84,52 +59,36 @@ impl Record {
     }
 }
 
-/// The first header in `bytes` that is too sound to be chance.
-pub(crate) fn find_member(bytes: &[u8]) -> Option<usize> {
-    memmem::find_iter(bytes, MEMBER).find(|&at| Member::is_sound(&bytes[at..]))
-}
-
-/// The length, with its comment, of the last record of a zip, if `bytes` start with one.
-#[inline]
-pub(crate) fn end_len(bytes: &[u8]) -> Option<usize> {
-    (bytes.starts_with(END) && bytes.len() >= END_BYTES)
-        .then(|| END_BYTES + END_COMMENT_LEN.of(bytes) as usize)
-}
-
-/// The next record after bytes that are none.
-pub(super) fn find_record(bytes: &[u8], passed: u64) -> Option<usize> {
+/// A `FindEnd` that finds the next record after the unknown bytes at position 0.
+pub(super) fn find_next_record(bytes: &[u8], position: u64) -> Option<usize> {
     memmem::find_iter(bytes, b"PK").find(|&at| {
         let record = &bytes[at..];
-        passed + at as u64 > 0
-            && (Member::is_sound(record)
+        position + at as u64 > 0
+            && (is_local_header(record)
                 || record.starts_with(DIRECTORY_ENTRY)
                 || record.starts_with(END))
     })
 }
 
-/// The descriptor that states how many bytes came before it.
-pub(super) fn find_descriptor(bytes: &[u8], passed: u64) -> Option<usize> {
-    memmem::find_iter(bytes, DESCRIPTOR).find(|&at| {
-        DESCRIBED_SIZE.of(&bytes[at + DESCRIPTOR.len()..]) == (passed + at as u64) & FULL
-    })
+/// Whether `block` ends inside the end record of a zip or inside that record's comment. In the last
+/// block of a file, other bytes may follow the comment.
+#[inline]
+pub(crate) fn has_end_record(block: &[u8], is_last: bool, is_binary: bool) -> bool {
+    // The record holds NULs and a comment does not, so the record must be near the last NUL. In
+    // binary data that NUL is found quickly. In text, looking for it would be a second pass over
+    // the block, so only a short comment is allowed for.
+    let max_comment = if is_binary { usize::from(u16::MAX) } else { MAX_COMMENT_BYTES_IN_TEXT };
+    let tail = &block[block.len().saturating_sub(END_BYTES + max_comment)..];
+    let Some(nul) = memchr::memrchr(0, &tail[..tail.len().saturating_sub(1)]) else {
+        return false;
+    };
+    (nul.saturating_sub(END_BYTES)..nul)
+        .any(|at| end_record_len(&tail[at..]).is_some_and(|len| is_last || at + len >= tail.len()))
 }
 
-/// Passes over the descriptor of data that began at `start`, and returns its checksum.
-pub(super) fn read_descriptor(input: &mut Lookahead<'_>, start: u64) -> Option<u64> {
-    let packed_size = input.offset() - start;
-    let [narrow, wide] = [DESCRIBED_SIZE, DESCRIBED_WIDE_SIZE].map(|size| size.end() + size.len);
-    let bytes = input.peek(DESCRIPTOR.len() + wide);
-    let mark = if bytes.starts_with(DESCRIPTOR) { DESCRIPTOR.len() } else { 0 };
-    let fields = &bytes[mark..];
-    let after_narrow = fields.get(narrow..)?;
-    if DESCRIBED_SIZE.of(fields) != packed_size & FULL {
-        return None;
-    }
-    // Nothing says which width it has but what follows it.
-    let is_wide = DESCRIBED_WIDE_SIZE.of(fields) == packed_size
-        && !after_narrow.starts_with(MEMBER)
-        && !after_narrow.starts_with(DIRECTORY_ENTRY);
-    let checksum = DESCRIBED_CHECKSUM.of(fields);
-    input.skip((mark + if is_wide { wide } else { narrow }) as u64);
-    Some(checksum)
+/// If `bytes` start with an end record, returns its length including the comment.
+#[inline]
+fn end_record_len(bytes: &[u8]) -> Option<usize> {
+    (bytes.starts_with(END) && bytes.len() >= END_BYTES)
+        .then(|| END_BYTES + END_COMMENT_LEN.of(bytes) as usize)
 }

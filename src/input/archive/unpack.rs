@@ -1,0 +1,218 @@
+//! The recursion: recognizes the format of a stream, and runs the reader for that format.
+
+use std::io::{ErrorKind, Read};
+
+use super::budget::{Budget, Limits, MAX_ARCHIVE_DEPTH, MeteredReader};
+use super::codec::{Codec, Method};
+use super::decompressor::Decompressor;
+use super::format::Format;
+use super::lookahead::Lookahead;
+use super::readers::{DelimitedReader, FindEnd};
+use super::unpacker::{HEAD_BYTES, Unpacker};
+use super::{ar, tar, zip};
+use crate::error::Error;
+use crate::halt::Halt;
+use crate::input::content::{Consumer, Content, Input};
+use crate::input::location::Location;
+use crate::summary::Skip;
+
+/// This many bytes of a prefix are compared first, so that a long prefix does not cause much of
+/// every member to be buffered.
+const QUICK_CHECK_BYTES: usize = 1024;
+
+/// Passes every input in the file `reader` to `take`. A file that is not an archive is one input.
+///
+/// `size` is the size of the file, or 0 if that is unknown. `Source` describes the other arguments.
+pub(crate) fn unpack(
+    location: &Location,
+    reader: impl Read,
+    size: u64,
+    limits: Limits,
+    prefixes: &[&[u8]],
+    is_stopped: &dyn Fn() -> bool,
+    take: &mut Consumer<'_>,
+) -> Result<(), Halt> {
+    let budget = &Budget::new(limits, size, is_stopped);
+    let max_depth = limits.depth.min(MAX_ARCHIVE_DEPTH);
+    let mut unpacker = FileUnpacker { take, prefixes, budget, depth: 0, max_depth };
+    unpacker.member(location, &mut MeteredReader::new(reader, budget)).map(drop)
+}
+
+/// The state of unpacking one file on disk.
+struct FileUnpacker<'a> {
+    take: &'a mut Consumer<'a>,
+    prefixes: &'a [&'a [u8]],
+    budget: &'a Budget<'a>,
+    /// The number of archives and compressed streams around the bytes that are being read.
+    depth: usize,
+    max_depth: usize,
+}
+
+impl FileUnpacker<'_> {
+    /// Unpacks each archive in `input`, and yields the bytes before, between and after them.
+    fn unpack_all(&mut self, location: &Location, input: &mut Lookahead<'_>) -> Result<(), Halt> {
+        let mut zip_members = 0;
+        loop {
+            self.yield_prefixes(location, input)?;
+            match Format::of(input.peek(HEAD_BYTES)) {
+                None => self.raw_bytes(location, input, &find_next_zip)?,
+                Some(_) if self.depth >= self.max_depth => {
+                    self.report(too_deep(self.depth).at(location.at(input.offset())))?;
+                    self.raw_bytes(location, input, &|_, _| None)?;
+                }
+                Some(format) => {
+                    self.depth += 1;
+                    let outcome = self.unpack_one(format, location, input, &mut zip_members);
+                    self.depth -= 1;
+                    outcome?;
+                }
+            }
+            input.skip_zeros();
+            if input.peek(1).is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Unpacks the archive or the compressed data that comes next in `input`.
+    fn unpack_one(
+        &mut self,
+        format: Format,
+        location: &Location,
+        input: &mut Lookahead<'_>,
+        zip_members: &mut u64,
+    ) -> Result<(), Halt> {
+        let budget = self.budget;
+        match format {
+            Format::Tar => tar::unpack(self, location, input),
+            Format::Ar => ar::unpack(self, location, input),
+            Format::Zip => zip::unpack(self, location, input, budget, zip_members),
+            Format::Gzip => self.decompress(format, Method::Gzip, location, input),
+            Format::Zstd => self.decompress(format, Method::Zstd, location, input),
+            Format::Xz => self.decompress(format, Method::Xz, location, input),
+            Format::Lzma => self.decompress(format, Method::Lzma, location, input),
+            Format::Bzip2 => self.decompress(format, Method::Bzip2, location, input),
+        }
+    }
+
+    /// Unpacks the compressed streams that come next in `input`. Consecutive streams of one format
+    /// count as one, as they do for `cat a.gz b.gz | gunzip`.
+    fn decompress(
+        &mut self,
+        format: Format,
+        method: Method,
+        location: &Location,
+        input: &mut Lookahead<'_>,
+    ) -> Result<(), Halt> {
+        let start = input.offset();
+        let next_stream = |input: &mut Lookahead<'_>| {
+            input.skip_zeros();
+            let has_next = Format::of(input.peek(HEAD_BYTES)) == Some(format);
+            has_next.then(|| Codec::new(method)).transpose()
+        };
+        let mut content = Decompressor::new(input, self.budget, format.name(), Codec::new(method))
+            .followed_by(&next_stream);
+        if !self.member(&location.at(start), &mut content)? && !content.has_output() {
+            // The data may be something else that happens to start with the format's signature.
+            input.rewind(start);
+            self.raw_bytes(location, input, &find_next_zip)?;
+        }
+        Ok(())
+    }
+
+    /// Yields a [`Content::Prefix`] for each prefix that the next bytes of `input` start with.
+    fn yield_prefixes(
+        &mut self,
+        location: &Location,
+        input: &mut Lookahead<'_>,
+    ) -> Result<(), Halt> {
+        for (index, prefix) in self.prefixes.iter().enumerate() {
+            let mut starts_with = |bytes: &[u8]| input.peek(bytes.len()).starts_with(bytes);
+            if starts_with(&prefix[..prefix.len().min(QUICK_CHECK_BYTES)]) && starts_with(prefix) {
+                self.yield_input(location.at(input.offset()), Content::Prefix(index))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Passes one input to the consumer. If the consumer fails on it or skips it, the consumer is
+    /// asked to record that, and the unpacking continues.
+    fn yield_input(&mut self, location: Location, content: Content<'_>) -> Result<(), Halt> {
+        match (self.take)(Ok(Input { location, content })) {
+            // The `Lookahead` has kept the real cause, which `finish` reports.
+            Err(Halt::Failed(error)) if error.is_caused_by(ErrorKind::UnexpectedEof) => Ok(()),
+            Err(halt @ (Halt::Failed(_) | Halt::Skipped(_))) => (self.take)(Err(halt)),
+            outcome => outcome,
+        }
+    }
+
+    /// Returns true if `input` was read without a failure, and otherwise reports the failure.
+    fn finish(&mut self, location: &Location, input: Lookahead<'_>) -> Result<bool, Halt> {
+        let Some(cause) = input.into_failure() else { return Ok(true) };
+        let error = cause.downcast().unwrap_or_else(|cause| Error::io("read", cause));
+        self.report(error.at(location)).map(|()| false)
+    }
+}
+
+impl Unpacker for FileUnpacker<'_> {
+    fn member(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
+        let mut input = Lookahead::new(reader);
+        self.unpack_all(location, &mut input)?;
+        self.finish(location, input)
+    }
+
+    fn directory(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
+        let mut input = Lookahead::new(reader);
+        if !input.peek(1).is_empty() {
+            self.unpack_all(location, &mut input)?;
+        }
+        self.finish(location, input)
+    }
+
+    fn raw_bytes(
+        &mut self,
+        location: &Location,
+        input: &mut Lookahead<'_>,
+        find_end: FindEnd<'_>,
+    ) -> Result<(), Halt> {
+        let location = location.at(input.offset());
+        let mut bytes = DelimitedReader::new(input, find_end);
+        self.yield_input(location, Content::Unpacked(&mut bytes))?;
+        // The consumer may have stopped reading early.
+        bytes.skip_to_end();
+        Ok(())
+    }
+
+    fn recognizes(&self, head: &[u8]) -> bool {
+        Format::of(head).is_some()
+    }
+
+    fn skip(&mut self, reason: Skip) -> Result<(), Halt> {
+        (self.take)(Err(reason.into()))
+    }
+
+    fn report(&mut self, error: Error) -> Result<(), Halt> {
+        // A stop or a spent budget makes the reader of every open level fail. Returning an `Err`
+        // here gives the real cause once, instead of one error for each level.
+        if self.budget.is_stopped() {
+            return Err(Halt::Stopped);
+        }
+        match (self.budget.limit_error(), error.path()) {
+            (Some(limit_error), Some(path)) => Err(limit_error.at(path).into()),
+            _ => (self.take)(Err(error.into())),
+        }
+    }
+}
+
+/// A [`FindEnd`] that finds a zip after other data, as in a self-extracting program. No other
+/// format is looked for there. The very first byte is left out, so that reading always advances.
+fn find_next_zip(bytes: &[u8], position: u64) -> Option<usize> {
+    let from = usize::from(position == 0);
+    zip::find_local_header(bytes.get(from..)?).map(|at| from + at)
+}
+
+fn too_deep(depth: usize) -> Error {
+    Error::limit(format!(
+        "archives are nested more than {depth} deep, and this one was not opened; raise --max-archive-depth"
+    ))
+}
