@@ -1,4 +1,4 @@
-//! Decoding a stream.
+//! Decoding an input, as a stream or all at once.
 
 use std::borrow::Cow;
 use std::io::{self, Read};
@@ -12,10 +12,11 @@ use super::sniff::is_binary;
 use super::trace::{Trace, TraceBuffer};
 use super::utf8::{UTF8_BOM, is_utf8};
 
-/// Input is decoded in stretches of this size however it arrives, so guesses are always the same.
-const STRETCH_BYTES: usize = 64 << 10;
+/// Input is decoded in chunks of this size, whatever sizes the reader returns. A guess is made for
+/// each chunk, so the same bytes decode the same way from a pipe as from a file.
+const CHUNK_BYTES: usize = 64 << 10;
 
-/// Reads another reader as UTF-8, in memory that does not grow with it.
+/// Wraps a reader and yields its content as UTF-8. Memory use does not grow with the input.
 pub(crate) struct Decoder<'a> {
     reader: Box<dyn Read + 'a>,
     encoding: Encoding,
@@ -23,16 +24,20 @@ pub(crate) struct Decoder<'a> {
     charset: Option<Charset>,
     guesser: Guesser<'a>,
     multi_byte: Option<MultiByte>,
+    /// Stored bytes that were read but not yet decoded, such as an incomplete line or character.
     undecoded: Vec<u8>,
-    ready: DecodedText,
-    handed_over: usize,
-    /// How the reader ended, if it has.
+    /// The text of the current chunk.
+    decoded: DecodedText,
+    /// How many bytes of `decoded` the caller has read.
+    consumed: usize,
+    /// `Some` once the reader has reached its end or failed.
     end: Option<io::Result<()>>,
+    /// `None` unless the decoder is [traced](Self::traced).
     trace_buffer: Option<TraceBuffer>,
 }
 
 impl<'a> Decoder<'a> {
-    /// Gives what [`Encoding::decode`] would give for the whole of `reader`.
+    /// Yields the same text as [`Encoding::decode`] gives for the whole content of `reader`.
     pub(crate) fn new(reader: impl Read + 'a, encoding: Encoding) -> Self {
         Self {
             reader: Box::new(reader),
@@ -41,14 +46,15 @@ impl<'a> Decoder<'a> {
             guesser: Guesser::default(),
             multi_byte: None,
             undecoded: Vec::new(),
-            ready: DecodedText::default(),
-            handed_over: 0,
+            decoded: DecodedText::default(),
+            consumed: 0,
             end: None,
             trace_buffer: None,
         }
     }
 
-    /// A decoder that can [trace](Self::trace) its text. A byte-order mark stays, as U+FEFF.
+    /// A decoder that can [trace](Self::trace) its text back to the stored bytes. A byte-order mark
+    /// is kept, as U+FEFF. `scorer` chooses among the code pages of a guess.
     pub(crate) fn traced(
         reader: impl Read + 'a,
         charset: Charset,
@@ -60,30 +66,33 @@ impl<'a> Decoder<'a> {
         decoder
     }
 
-    /// Takes up an input midway. `known` lies at `offset`, before the reader, and needs no decoding.
-    pub(crate) fn after(mut self, offset: u64, known: &[u8]) -> Self {
-        self.ready.copy(known);
+    /// Starts in the middle of an input that has been UTF-8 so far. `utf8_prefix` is the stored
+    /// bytes from `offset` up to where the reader begins. The decoder yields them first, unchanged.
+    pub(crate) fn after(mut self, offset: u64, utf8_prefix: &[u8]) -> Self {
+        self.decoded.copy(utf8_prefix);
         let trace_buffer = self.trace_buffer.insert(TraceBuffer::at(offset));
-        (trace_buffer.stored, trace_buffer.widths) = (known.into(), self.ready.widths.clone());
+        (trace_buffer.stored, trace_buffer.widths) =
+            (utf8_prefix.into(), self.decoded.widths.clone());
         self
     }
 
-    /// Fills `trace` for `len` bytes that were read at `offset`. Offsets must not go back.
+    /// Fills `trace` for the `len` decoded bytes at `offset`, which must have been read already.
+    /// `offset` must not be less than in the previous call.
     pub(crate) fn trace(&mut self, offset: u64, len: usize, trace: &mut Trace) {
         if let Some(trace_buffer) = &mut self.trace_buffer {
             trace_buffer.trace(offset, len, trace);
         }
     }
 
-    fn decode_stretch(&mut self) {
-        let wanted = STRETCH_BYTES - self.undecoded.len();
+    fn decode_chunk(&mut self) {
+        let wanted = CHUNK_BYTES - self.undecoded.len();
         self.undecoded.reserve(wanted);
         match self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.undecoded) {
             Ok(count) if count == wanted => {}
             outcome => self.end = Some(outcome.map(drop)),
         }
-        let (stored, out, is_last) = (&self.undecoded[..], &mut self.ready, self.end.is_some());
-        let drops_mark = self.charset.is_none() && self.encoding != Encoding::BYTES;
+        let (stored, out, is_last) = (&self.undecoded[..], &mut self.decoded, self.end.is_some());
+        let drops_bom = self.charset.is_none() && self.encoding != Encoding::BYTES;
         let charset =
             *self.charset.get_or_insert_with(|| self.encoding.charset(stored, is_binary(stored)));
         out.clear();
@@ -102,8 +111,8 @@ impl<'a> Decoder<'a> {
                 .get_or_insert_with(|| MultiByte::new(encoding))
                 .decode(stored, is_last, out),
         }
-        self.handed_over =
-            if drops_mark && out.text.starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 };
+        self.consumed =
+            if drops_bom && out.text.starts_with(UTF8_BOM) { UTF8_BOM.len() } else { 0 };
         if let Some(trace_buffer) = &mut self.trace_buffer {
             trace_buffer.stored.extend_from_slice(&stored[..used]);
             trace_buffer.widths.extend_from_slice(&out.widths);
@@ -114,14 +123,14 @@ impl<'a> Decoder<'a> {
 
 impl Read for Decoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.handed_over == self.ready.text.len() {
+        while self.consumed == self.decoded.text.len() {
             match &mut self.end {
                 Some(end) => return std::mem::replace(end, Ok(())).map(|()| 0),
-                None => self.decode_stretch(),
+                None => self.decode_chunk(),
             }
         }
-        let count = (&self.ready.text[self.handed_over..]).read(buffer)?;
-        self.handed_over += count;
+        let count = (&self.decoded.text[self.consumed..]).read(buffer)?;
+        self.consumed += count;
         Ok(count)
     }
 }
@@ -153,12 +162,12 @@ mod tests {
     #[test]
     fn a_whole_input_and_a_stream_decode_alike() {
         let long = "añb 😀\n".repeat(30_000);
-        let wide = |order: fn(u16) -> [u8; 2]| long.encode_utf16().flat_map(order).collect();
+        let utf16 = |order: fn(u16) -> [u8; 2]| long.encode_utf16().flat_map(order).collect();
         let cases: [(&str, Vec<u8>, &[u8]); 8] = [
             ("auto", b"\xEF\xBB\xBFkey".into(), b"key"),
             ("auto", b"\xFF\xFEk\0e\0y\0".into(), b"key"),
-            ("auto", wide(u16::to_le_bytes), long.as_bytes()),
-            ("auto", wide(u16::to_be_bytes), long.as_bytes()),
+            ("auto", utf16(u16::to_le_bytes), long.as_bytes()),
+            ("auto", utf16(u16::to_be_bytes), long.as_bytes()),
             ("auto", b"un caf\xE9 noir, caf\xC3\xA9".into(), "un café noir, café".as_bytes()),
             ("auto", b"\0\0caf\xE9".into(), b"\0\0caf\xE9"),
             ("bytes", b"\xFF\xFEk\0".into(), b"\xFF\xFEk\0"),

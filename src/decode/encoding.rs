@@ -86,8 +86,8 @@ impl Encoding {
     /// | `auto` | is text, with `can_restart` | `GuessWhenNotUtf8` |
     /// | `auto` | is text | `Decode` from [`Charset::Guessed`] |
     ///
-    /// UTF-16 and UTF-32 look binary as stored, so after `Decode` the caller should test the decoded
-    /// text with [`is_binary`] again.
+    /// UTF-16 and UTF-32 look binary as stored, so after `Decode` the caller should test the
+    /// decoded text with [`is_binary`] again.
     #[inline]
     pub(crate) fn plan(
         self,

@@ -1,20 +1,20 @@
 //! Guessing the code page of text that is not UTF-8.
 //!
-//! Statistics tell scripts apart once they have a few lines, but not in a word or two, and they
-//! confuse the Latin code pages at any length. So a guess comes with its alternatives, and a search
-//! takes the one under which it finds most.
+//! The statistical detector can tell scripts apart in a few lines of text, but not in a word or
+//! two, and it confuses the Latin code pages at any length. A guess therefore comes with
+//! alternatives, and a search uses the code page in which it finds the most.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::*;
 
 use super::utf8::is_utf8;
 
-/// The detector is slow, and learns little from more than this.
+/// The detector is slow, and a larger sample hardly improves its answer.
 const SAMPLE_BYTES: usize = 2 << 10;
-/// With this many bytes beyond ASCII, the script is taken as known.
-const ENOUGH_EVIDENCE: usize = 256;
-/// The ASCII before a word's first other byte tells nothing beyond this length.
-const LEAD_IN: usize = 16;
+/// If the sample has this many non-ASCII bytes, the detector is trusted about the script.
+const MIN_BYTES_FOR_SCRIPT: usize = 256;
+/// The sample keeps this much ASCII before a word's first non-ASCII byte. More would not help.
+const MAX_ASCII_PREFIX: usize = 16;
 
 static LATIN: [&Encoding; 8] = [
     WINDOWS_1252,
@@ -26,7 +26,7 @@ static LATIN: [&Encoding; 8] = [
     MACINTOSH,
     WINDOWS_1258,
 ];
-static OTHERS: [&Encoding; 14] = [
+static NON_LATIN: [&Encoding; 14] = [
     WINDOWS_1251,
     KOI8_U,
     IBM866,
@@ -46,20 +46,21 @@ static OTHERS: [&Encoding; 14] = [
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Guess {
     pub(crate) encoding: &'static Encoding,
+    /// Whether there was enough text to be sure of the script, such as Latin or Cyrillic.
     pub(super) knows_script: bool,
 }
 
 impl Guess {
-    /// For want of text to look at.
-    pub(super) const BLIND: Self = Self { encoding: WINDOWS_1252, knows_script: false };
+    /// The guess when there is too little text to examine.
+    pub(super) const FALLBACK: Self = Self { encoding: WINDOWS_1252, knows_script: false };
 
-    /// Looks at the words of `texts` that are not UTF-8.
+    /// Guesses from the words in `texts` that are not UTF-8.
     pub(crate) fn of<'a>(texts: impl IntoIterator<Item = &'a [u8]>) -> Self {
         let words = texts.into_iter().flat_map(|text| text.split(u8::is_ascii_whitespace));
         let mut sample = Vec::new();
         for word in words.filter(|word| !is_utf8(word)) {
             sample.push(b' ');
-            let word = &word[Encoding::ascii_valid_up_to(word).saturating_sub(LEAD_IN)..];
+            let word = &word[Encoding::ascii_valid_up_to(word).saturating_sub(MAX_ASCII_PREFIX)..];
             sample.extend_from_slice(&word[..word.len().min(SAMPLE_BYTES)]);
             if sample.len() >= SAMPLE_BYTES {
                 break;
@@ -72,14 +73,15 @@ impl Guess {
         detector.feed(&sample, false);
         Self {
             encoding: detector.guess(None, Utf8Detection::Deny),
-            knows_script: sample.iter().filter(|byte| !byte.is_ascii()).count() >= ENOUGH_EVIDENCE,
+            knows_script: sample.iter().filter(|byte| !byte.is_ascii()).count()
+                >= MIN_BYTES_FOR_SCRIPT,
         }
     }
 
-    /// The other encodings that the text may well be in, likeliest first.
+    /// The other code pages that the text may be in, the most likely first.
     pub(crate) fn alternatives(self) -> impl Iterator<Item = &'static Encoding> {
         let latin = LATIN.iter().filter(move |_| !self.knows_script || is_latin(self.encoding));
-        let others = OTHERS.iter().filter(move |_| !self.knows_script);
+        let others = NON_LATIN.iter().filter(move |_| !self.knows_script);
         latin.chain(others).copied().filter(move |&other| other != self.encoding)
     }
 }

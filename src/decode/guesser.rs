@@ -1,4 +1,8 @@
-//! Decoding text whose code page nobody named, by the [`Guess`] that serves the search best.
+//! Decoding text in an unknown code page.
+//!
+//! For each chunk that is not UTF-8, a [`Guess`] gives the possible code pages. The chunk's
+//! non-UTF-8 lines are decoded in each of them, and a [`CodePageScorer`] picks the result in which
+//! the search finds the most. Without a scorer, the most likely code page is used.
 
 use std::cmp::Reverse;
 
@@ -9,45 +13,52 @@ use super::convert::{DecodedText, MultiByte};
 use super::guess::{Guess, is_latin};
 use super::utf8::{is_utf8, utf8_balance};
 
-/// Amid binary data, lines that look like text add up to less than this by chance.
-const CHANCE_TEXT_BYTES: usize = 512;
-/// Binary data has this many kinds of control, and more than one control in so many bytes.
-const KINDS_IN_BINARY: u32 = 16;
+/// In a binary chunk, fewer bytes of text-like lines than this may be chance, so they give no
+/// guess.
+const MIN_TEXT_BYTES_IN_BINARY: usize = 512;
+/// A binary chunk has at least this many different control characters.
+const MIN_CONTROL_KINDS_IN_BINARY: u32 = 16;
+/// A binary chunk also has more than one control character for every this many bytes.
 const BYTES_PER_CONTROL: usize = 32;
-/// A line of text amid binary data may have one kind of control, to separate its fields.
-const MAX_KINDS_IN_A_LINE: u32 = 1;
+/// A line of text in a binary chunk may use one control character, as a field separator.
+const MAX_CONTROL_KINDS_IN_LINE: u32 = 1;
 
-/// Tells how much of what is sought some decoded text holds.
+/// Scores the text that one code page gives. The code page with the highest score is used.
 pub(crate) type CodePageScorer<'a> = Box<dyn FnMut(&[u8]) -> usize + 'a>;
 
-/// What a code page is applied to. The rest stays as it is.
+/// The part of a chunk that is decoded from the code page. The rest is UTF-8, and is copied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Scope {
-    StrayBytes,
-    StrayLines,
+    /// Only the bytes that are not valid UTF-8.
+    InvalidBytes,
+    /// The whole of each line that is not valid UTF-8.
+    InvalidLines,
     Everything,
 }
 
+/// One way to decode a chunk.
 #[derive(Clone, Copy, Debug)]
-struct Reading {
+struct Candidate {
     encoding: &'static Encoding,
     scope: Scope,
 }
 
-impl Reading {
-    /// Legacy text is valid UTF-8 here and there by chance, though hardly ever if it is Latin.
+impl Candidate {
+    /// Chooses the scope. Parts of a text in a code page can be valid UTF-8 by chance, and must
+    /// then be decoded along with their surroundings. In the Latin code pages this hardly ever
+    /// happens.
     fn new(encoding: &'static Encoding, is_mostly_utf8: bool) -> Self {
         let scope = match (encoding.is_single_byte(), is_mostly_utf8 || is_latin(encoding)) {
-            (true, true) => Scope::StrayBytes,
+            (true, true) => Scope::InvalidBytes,
             (false, false) => Scope::Everything,
-            _ => Scope::StrayLines,
+            _ => Scope::InvalidLines,
         };
         Self { encoding, scope }
     }
 
-    /// Returns the bytes used, which leave out a character that is not whole.
+    /// Returns the number of bytes used. An incomplete character at the end is left unused.
     fn decode(self, stored: &[u8], is_last: bool, out: &mut DecodedText) -> usize {
-        let legacy = |part: &[u8], out: &mut DecodedText| {
+        let decode_part = |part: &[u8], out: &mut DecodedText| {
             if self.encoding.is_single_byte() {
                 out.single_byte(part, self.encoding);
                 return 0;
@@ -58,31 +69,32 @@ impl Reading {
         };
         let mut unused = 0;
         match self.scope {
-            Scope::Everything => unused = legacy(stored, out),
-            Scope::StrayLines => stored.lines_with_terminator().for_each(|line| {
-                if is_utf8(line) { out.copy(line) } else { unused = legacy(line, out) }
+            Scope::Everything => unused = decode_part(stored, out),
+            Scope::InvalidLines => stored.lines_with_terminator().for_each(|line| {
+                if is_utf8(line) { out.copy(line) } else { unused = decode_part(line, out) }
             }),
-            Scope::StrayBytes => <[u8]>::utf8_chunks(stored).for_each(|chunk| {
+            Scope::InvalidBytes => <[u8]>::utf8_chunks(stored).for_each(|chunk| {
                 out.copy(chunk.valid().as_bytes());
-                legacy(chunk.invalid(), out);
+                decode_part(chunk.invalid(), out);
             }),
         }
         stored.len() - unused
     }
 }
 
-/// Decodes one input, a stretch at a time, since a log may change its encoding midway.
+/// Decodes one input. It guesses again for each chunk, since a log may change its encoding midway.
 #[derive(Default)]
 pub(super) struct Guesser<'a> {
     pub(super) scorer: Option<CodePageScorer<'a>>,
-    /// The last guess that had enough to go on.
+    /// The last guess that had enough text to be sure of the script.
     trusted: Option<&'static Encoding>,
 }
 
 impl Guesser<'_> {
-    /// Returns the bytes used: whole lines, where `stored` has any.
+    /// Returns the number of bytes used. Unless `is_last`, it stops after the last line end, if
+    /// any.
     pub(super) fn decode(&mut self, stored: &[u8], is_last: bool, out: &mut DecodedText) -> usize {
-        let stored = if is_last { stored } else { &stored[..good_cut(stored)] };
+        let stored = if is_last { stored } else { &stored[..chunk_end(stored)] };
         if is_utf8(stored) {
             out.copy(stored);
             return stored.len();
@@ -90,63 +102,67 @@ impl Guesser<'_> {
         self.choose(stored).decode(stored, is_last, out)
     }
 
-    fn choose(&mut self, stored: &[u8]) -> Reading {
-        // Binary data has no code page, and trying each on it is slow. Lines of text amid it count.
-        let is_binary = is_plainly_binary(stored);
-        let is_stray_text = |line: &&[u8]| {
-            !is_utf8(line) && (!is_binary || controls(line).0 <= MAX_KINDS_IN_A_LINE)
+    fn choose(&mut self, stored: &[u8]) -> Candidate {
+        // Binary data has no code page, and trying every code page on it is slow. So in a binary
+        // chunk, only the lines that look like text are examined.
+        let is_binary = is_clearly_binary(stored);
+        let is_invalid_text = |line: &&[u8]| {
+            !is_utf8(line) && (!is_binary || count_controls(line).0 <= MAX_CONTROL_KINDS_IN_LINE)
         };
-        let lines: Vec<_> = stored.lines_with_terminator().filter(is_stray_text).collect();
-        let stray = lines.concat();
-        let lacks_text = is_binary && stray.len() < CHANCE_TEXT_BYTES;
-        let own = if lacks_text { Guess::BLIND } else { Guess::of(lines) };
-        if own.knows_script {
-            self.trusted = Some(own.encoding);
+        let lines: Vec<_> = stored.lines_with_terminator().filter(is_invalid_text).collect();
+        let invalid_text = lines.concat();
+        let lacks_text = is_binary && invalid_text.len() < MIN_TEXT_BYTES_IN_BINARY;
+        let chunk_guess = if lacks_text { Guess::FALLBACK } else { Guess::of(lines) };
+        if chunk_guess.knows_script {
+            self.trusted = Some(chunk_guess.encoding);
         }
-        let guess = Guess { encoding: self.trusted.unwrap_or(own.encoding), ..own };
-        let is_mostly_utf8 = utf8_balance(if is_binary { &stray } else { stored }) >= 0;
-        let first = if lacks_text {
-            Reading { encoding: own.encoding, scope: Scope::StrayLines }
+        let guess = Guess { encoding: self.trusted.unwrap_or(chunk_guess.encoding), ..chunk_guess };
+        let is_mostly_utf8 = utf8_balance(if is_binary { &invalid_text } else { stored }) >= 0;
+        let likeliest = if lacks_text {
+            Candidate { encoding: chunk_guess.encoding, scope: Scope::InvalidLines }
         } else {
-            Reading::new(guess.encoding, is_mostly_utf8)
+            Candidate::new(guess.encoding, is_mostly_utf8)
         };
-        let Some(scorer) = &mut self.scorer else { return first };
+        let Some(scorer) = &mut self.scorer else { return likeliest };
 
-        let mut readings = Vec::from_iter(lacks_text.then_some(first));
-        for encoding in [guess.encoding, own.encoding].into_iter().chain(guess.alternatives()) {
-            let reading = Reading::new(encoding, is_mostly_utf8);
-            readings.push(reading);
-            if reading.scope == Scope::StrayBytes && is_mostly_utf8 {
-                readings.push(Reading { scope: Scope::StrayLines, ..reading });
+        let mut candidates = Vec::from_iter(lacks_text.then_some(likeliest));
+        for encoding in
+            [guess.encoding, chunk_guess.encoding].into_iter().chain(guess.alternatives())
+        {
+            let candidate = Candidate::new(encoding, is_mostly_utf8);
+            candidates.push(candidate);
+            if candidate.scope == Scope::InvalidBytes && is_mostly_utf8 {
+                candidates.push(Candidate { scope: Scope::InvalidLines, ..candidate });
             }
         }
-        most_found(readings, &stray, scorer).unwrap_or(first)
+        best_candidate(candidates, &invalid_text, scorer).unwrap_or(likeliest)
     }
 }
 
-/// The reading of `stored` under which `scorer` finds most. Of equals, the first.
-fn most_found(
-    readings: Vec<Reading>,
+/// The candidate whose decoding of `stored` scores highest. The earliest wins a tie.
+fn best_candidate(
+    candidates: Vec<Candidate>,
     stored: &[u8],
     scorer: &mut CodePageScorer<'_>,
-) -> Option<Reading> {
+) -> Option<Candidate> {
     let mut trial = DecodedText::default();
-    readings.into_iter().min_by_key(|reading| {
+    candidates.into_iter().min_by_key(|candidate| {
         trial.clear();
-        reading.decode(stored, true, &mut trial);
+        candidate.decode(stored, true, &mut trial);
         Reverse(scorer(&trial.text))
     })
 }
 
-/// Text may be full of one or two controls that separate its fields, but not of many kinds.
-fn is_plainly_binary(stored: &[u8]) -> bool {
-    let (kinds, count) = controls(stored);
-    kinds >= KINDS_IN_BINARY && BYTES_PER_CONTROL * count > stored.len()
+/// Text may be full of one or two control characters that separate fields, but not of many kinds.
+fn is_clearly_binary(stored: &[u8]) -> bool {
+    let (kinds, count) = count_controls(stored);
+    kinds >= MIN_CONTROL_KINDS_IN_BINARY && BYTES_PER_CONTROL * count > stored.len()
 }
 
-/// How many kinds of control `bytes` hold, and how many in all, less padding and those of terminals.
-fn controls(bytes: &[u8]) -> (u32, usize) {
-    // A bit for each control but NUL, those from BEL to CR, and ESC.
+/// Returns the number of different control characters in `bytes`, and their total count. NUL
+/// padding and the control characters that terminals use are not counted.
+fn count_controls(bytes: &[u8]) -> (u32, usize) {
+    // One bit for each control character, except NUL, BEL to CR, and ESC.
     const UNUSUAL: u32 = !(1 | 0x7F << 7 | 1 << 0x1B);
     let (kinds, count) = bytes.iter().fold((0, 0), |(kinds, count), &byte| {
         let bit = 1u32.checked_shl(byte.into()).unwrap_or(0) & UNUSUAL;
@@ -155,8 +171,8 @@ fn controls(bytes: &[u8]) -> (u32, usize) {
     (kinds.count_ones(), count)
 }
 
-/// Where to end a stretch so that no line is split or, failing that, no UTF-8 character.
-fn good_cut(stored: &[u8]) -> usize {
+/// Where to end a chunk: after the last line end or, if there is none, between UTF-8 characters.
+fn chunk_end(stored: &[u8]) -> usize {
     let character_start = || {
         let tail = stored.len().saturating_sub(char::MAX_LEN_UTF8);
         stored[tail..].iter().rposition(|byte| byte & 0xC0 != 0x80).map(|at| tail + at)

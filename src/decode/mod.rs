@@ -3,9 +3,9 @@
 //! *Stored* bytes are the bytes of an input before decoding. A *code page* is an encoding from
 //! before Unicode, such as windows-1252 or Shift JIS.
 //!
-//! 1. An [`Encoding`] is what the user asked for. [`Encoding::plan`] combines it with what [`sniff`]
-//!    finds in the first bytes of an input, and decides on a [`Decoding`]. That function is the whole
-//!    policy for when an input is decoded, and from which [`Charset`].
+//! 1. An [`Encoding`] is what the user asked for. [`Encoding::plan`] combines it with what
+//!    [`sniff`] finds in the first bytes of an input, and decides on a [`Decoding`]. That function
+//!    is the whole policy for when an input is decoded, and from which [`Charset`].
 //! 2. A [`Decoder`] reads the input in chunks, and [`convert`] turns each chunk into UTF-8.
 //! 3. Where the code page is unknown, [`guess`] proposes candidates and [`guesser`] picks one for
 //!    each chunk. [`mixed`] handles files in which only some lines are UTF-16.

@@ -1,101 +1,110 @@
-//! Knowing wide text by its first bytes.
+//! Recognizing binary data, UTF-16 and UTF-32 from the first bytes of an input.
+//!
+//! A *unit* is a 16-bit code unit of UTF-16. Its high byte selects a block of 256 characters, and
+//! is 0 for ASCII. *8-bit text* is text in UTF-8 or in a code page.
 
 use super::charset::Charset;
 use super::mixed;
 use super::utf8::is_utf8;
 
-/// How much of an input without a mark is looked at.
+/// At most this many bytes are examined for signs of UTF-16.
 const SAMPLE_BYTES: usize = 8 << 10;
-/// A few wide characters may look like ASCII by chance, but not this many bytes of them.
-const ENOUGH_NARROW_BYTES: usize = 32;
-/// Short strings with NULs between them would pass for fewer wide characters than fill this.
-const ENOUGH_WIDE_BYTES: usize = 10;
+/// A few UTF-16 characters may look like ASCII by chance, but not this many bytes of them.
+const MIN_ASCII_BYTES: usize = 32;
+/// A shorter UTF-16 line without a line end might only be short strings with NULs between them.
+const MIN_UTF16_LINE_BYTES: usize = 10;
 
-/// An input is binary if this many bytes at its start hold a NUL.
+/// An input is binary if there is a NUL among this many bytes at its start.
 pub(crate) const BINARY_TEST_BYTES: usize = 8 << 10;
 
-/// `start` is the beginning of an input: at least 8 KiB of it, or all.
+/// `start` is the beginning of an input: at least [`BINARY_TEST_BYTES`], or all of it.
 pub(crate) fn is_binary(start: &[u8]) -> bool {
     memchr::memchr(0, &start[..start.len().min(BINARY_TEST_BYTES)]).is_some()
 }
 
-/// What a byte-order mark announces, unless it is UTF-8.
+/// The charset that a UTF-16 or UTF-32 byte-order mark announces.
 #[inline]
 pub(super) fn charset_from_bom(head: &[u8]) -> Option<Charset> {
     match head {
         [0xFF, 0xFE, 0, 0, ..] => Some(Charset::Utf32 { big_endian: false }),
         [0, 0, 0xFE, 0xFF, ..] => Some(Charset::Utf32 { big_endian: true }),
-        [0xFF, 0xFE, rest @ ..] | [0xFE, 0xFF, rest @ ..] if is_plainly_narrow(rest) => None,
+        [0xFF, 0xFE, rest @ ..] | [0xFE, 0xFF, rest @ ..] if is_clearly_ascii(rest) => None,
         [0xFF, 0xFE, ..] => Some(Charset::Utf16 { big_endian: false }),
         [0xFE, 0xFF, ..] => Some(Charset::Utf16 { big_endian: true }),
         _ => None,
     }
 }
 
-/// Whether a mark has been put in front of ASCII.
-fn is_plainly_narrow(head: &[u8]) -> bool {
+/// Whether the bytes after a UTF-16 byte-order mark are really ASCII, so that the mark is wrong.
+fn is_clearly_ascii(head: &[u8]) -> bool {
     let sample = &head[..head.len().min(SAMPLE_BYTES)];
-    sample.len() >= ENOUGH_NARROW_BYTES
-        && sample.iter().all(|&byte| is_narrow(byte))
+    sample.len() >= MIN_ASCII_BYTES
+        && sample.iter().all(|&byte| is_ascii_text(byte))
         && sample.iter().any(|byte| b" \n".contains(byte))
 }
 
-fn is_narrow(byte: u8) -> bool {
+fn is_ascii_text(byte: u8) -> bool {
     matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r')
 }
 
-/// One that no text holds. Logs hold bells, backspaces, form feeds and escapes.
-fn is_odd_control(byte: u8) -> bool {
+/// A control character that no text holds. Bell, backspace, form feed and escape do occur in logs.
+fn is_binary_control(byte: u8) -> bool {
     matches!(byte, 0..=6 | 0x0E..=0x19)
 }
 
-/// UTF-16 that is plainly so, alone or after narrow lines. Other text is refused by its first two
-/// bytes, and most binary data by its first few.
+/// Detects UTF-16 that has no byte-order mark, alone or after lines of 8-bit text.
+///
+/// This runs for every input, so it must reject quickly: other text is rejected after two bytes,
+/// and most binary data after a few more.
 #[inline]
 pub(super) fn utf16_without_bom(head: &[u8], has_nul: bool) -> Option<Charset> {
-    if !has_nul && !head.iter().take(2).any(|&byte| is_alphabet_page(byte)) {
+    if !has_nul && !head.iter().take(2).any(|&byte| is_alphabet_high_byte(byte)) {
         return None;
     }
     let sample = &head[..head.len().min(SAMPLE_BYTES)];
-    let narrow = narrow_lead(sample);
-    // Wide characters hold the byte of a line end too: by chance, or as the page of Gurmukhi.
-    if narrow.is_some_and(|lead| {
-        matches!(lead, [_, second, .., b'\n'] if *second != b'\n') && is_utf8(lead)
+    let prefix = prefix_before_utf16(sample);
+    // The byte of an LF also occurs inside UTF-16 units: by chance, or as the high byte of Gurmukhi
+    // letters. So only a prefix of whole UTF-8 lines proves at once that the input is mixed.
+    if prefix.is_some_and(|prefix| {
+        matches!(prefix, [_, second, .., b'\n'] if *second != b'\n') && is_utf8(prefix)
     }) {
         return Some(Charset::Mixed);
     }
-    let (little, big) = (evidence(sample, false), evidence(sample, true));
-    let wide = little.or(big).map(|_| Charset::Utf16 { big_endian: big > little });
-    wide.or(narrow.map(|_| Charset::Mixed))
+    let (little, big) = (utf16_evidence(sample, false), utf16_evidence(sample, true));
+    let utf16 = little.or(big).map(|_| Charset::Utf16 { big_endian: big > little });
+    utf16.or(prefix.map(|_| Charset::Mixed))
 }
 
-/// The narrow text that `sample` starts with, if a line that is plainly UTF-16 follows it.
-fn narrow_lead(sample: &[u8]) -> Option<&[u8]> {
-    let text = &sample[..sample.iter().position(|&byte| is_odd_control(byte) || byte == 0x7F)?];
+/// The 8-bit text at the start of `sample`, if a line that is clearly UTF-16 follows it.
+fn prefix_before_utf16(sample: &[u8]) -> Option<&[u8]> {
+    let text =
+        &sample[..sample.iter().position(|&byte| is_binary_control(byte) || byte == 0x7F)?];
     if !text.contains(&b'\n') {
         return None;
     }
-    let line = mixed::wide_line(sample)?;
-    let lead = text.get(..line.start).filter(|lead| !lead.is_empty())?;
+    let line = mixed::first_utf16_line(sample)?;
+    let prefix = text.get(..line.start).filter(|prefix| !prefix.is_empty())?;
     let line = Some(&sample[line])
-        .filter(|line| line.len() >= ENOUGH_WIDE_BYTES || line.ends_with(b"\n\0"))?;
-    evidence(line, false).map(|_| lead)
+        .filter(|line| line.len() >= MIN_UTF16_LINE_BYTES || line.ends_with(b"\n\0"))?;
+    utf16_evidence(line, false).map(|_| prefix)
 }
 
-/// The high bytes of Greek, Cyrillic, Hebrew and Arabic, which are controls in narrow text.
-fn is_alphabet_page(high: u8) -> bool {
+/// Whether `high` is the high byte of Greek, Cyrillic, Hebrew or Arabic letters. In 8-bit text,
+/// these bytes would be control characters.
+fn is_alphabet_high_byte(high: u8) -> bool {
     (3..=6).contains(&high)
 }
 
-/// How many units of `sample` narrow text would not have. `None` if it is not text in this order.
-fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
+/// Counts the units of `sample` that 8-bit text would not contain. Returns `None` if `sample` does
+/// not look like UTF-16 text in this byte order.
+fn utf16_evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
     let (units, _) = sample.as_chunks::<2>();
-    let (mut telling, mut blanks, mut narrow_pairs, mut awaits_low) = (0, 0, 0, false);
+    let (mut evidence, mut blanks, mut ascii_pairs, mut expects_low_surrogate) = (0, 0, 0, false);
     let mut len = units.len();
     for (index, &[first, second]) in units.iter().enumerate() {
-        // A terminator, or padding.
+        // NULs that run to the end are a terminator or padding, and not part of the text.
         if [first, second] == [0, 0]
-            && telling + blanks > 0
+            && evidence + blanks > 0
             && units[index..].iter().all(|unit| *unit == [0, 0])
         {
             len = index;
@@ -103,25 +112,27 @@ fn evidence(sample: &[u8], big_endian: bool) -> Option<usize> {
         }
         let (high, low) = if big_endian { (first, second) } else { (second, first) };
         // Surrogates come in pairs.
-        if std::mem::replace(&mut awaits_low, matches!(high, 0xD8..=0xDB))
+        if std::mem::replace(&mut expects_low_surrogate, matches!(high, 0xD8..=0xDB))
             != matches!(high, 0xDC..=0xDF)
         {
             return None;
         }
         match (high, low) {
             (0, b'\t' | b'\n' | b'\r' | b' ') => blanks += 1,
-            (0, _) if is_odd_control(low) => return None,
+            (0, _) if is_binary_control(low) => return None,
             (0xFF, 0xFE..) => return None,
-            (0, _) => telling += 1,
-            _ if is_alphabet_page(high) => telling += 1,
-            _ => narrow_pairs += usize::from(is_narrow(high) && is_narrow(low)),
+            (0, _) => evidence += 1,
+            _ if is_alphabet_high_byte(high) => evidence += 1,
+            _ => ascii_pairs += usize::from(is_ascii_text(high) && is_ascii_text(low)),
         }
     }
-    telling += blanks;
-    // Padding gives narrow text a NUL after its last character, so it takes one more.
+    evidence += blanks;
+    // The last character of 8-bit text and the first NUL of its padding look like a UTF-16 unit, so
+    // padded text needs one more unit of evidence.
     let by_chance = usize::from(units.len() - len > 1);
-    let is_alphabetic = telling >= 2 + by_chance && 2 * telling > len;
-    // Chinese and Japanese show only by their line ends, but so would narrow text with a NUL.
-    let is_ideographic = blanks > by_chance && 10 * narrow_pairs < 9 * (len - telling);
-    (is_alphabetic || is_ideographic).then_some(telling)
+    let is_alphabetic = evidence >= 2 + by_chance && 2 * evidence > len;
+    // In Chinese and Japanese, only spaces and line ends have a high byte of 0. ASCII with a single
+    // NUL in it would look the same, so the other units must not nearly all be pairs of ASCII.
+    let is_ideographic = blanks > by_chance && 10 * ascii_pairs < 9 * (len - evidence);
+    (is_alphabetic || is_ideographic).then_some(evidence)
 }

@@ -1,15 +1,20 @@
-//! The way back from decoded text to the bytes as stored.
+//! Mapping offsets between decoded text and the stored bytes.
+//!
+//! Reports give offsets into the stored file, but matches are found in the decoded text. The
+//! decoder records a width for each decoded byte: the number of stored bytes that it stands for.
+//! The stored offset of a character is the sum of all widths before it.
 
-/// A running total is kept once in this many widths.
+/// A running total is stored for every this many widths, so that no look-up adds more than that.
 const STEP: usize = 64;
 
-/// The stored bytes behind a stretch of decoded text.
+/// The stored bytes that one block of text was decoded from, and the offset map between the two.
 #[derive(Debug, Default)]
 pub(crate) struct Trace {
     pub(crate) stored: Vec<u8>,
-    /// The offset in the input of the first of them.
+    /// The offset of `stored` in the input.
     pub(crate) base: u64,
     widths: Vec<u8>,
+    /// `totals[i]` is the sum of the first `i * STEP` widths.
     totals: Vec<usize>,
 }
 
@@ -18,12 +23,12 @@ fn sum(widths: &[u8]) -> usize {
 }
 
 impl Trace {
-    /// Where the character at `decoded` is in [`Self::stored`].
+    /// The index in [`Self::stored`] of the character at the index `decoded` in the text.
     pub(crate) fn stored_index(&self, decoded: usize) -> usize {
         self.totals[decoded / STEP] + sum(&self.widths[decoded / STEP * STEP..decoded])
     }
 
-    /// Where the character that holds the byte at `stored` is in the text.
+    /// Maps the start of a range of stored bytes to the text, rounding down to a whole character.
     pub(crate) fn decoded_start(&self, stored: usize) -> usize {
         let step = self.totals.partition_point(|&total| total <= stored) - 1;
         let (mut index, mut total) = (step * STEP, self.totals[step]);
@@ -35,14 +40,14 @@ impl Trace {
         index
     }
 
-    /// Where the character that holds the byte before `stored` ends in the text.
+    /// Maps the end of a range of stored bytes to the text, rounding up to a whole character.
     pub(crate) fn decoded_end(&self, stored: usize) -> usize {
         let next = self.widths.len().min(self.decoded_start(stored - 1) + 1);
         next + self.widths[next..].iter().take_while(|&&width| width == 0).count()
     }
 }
 
-/// What a decoder has read and its reader may still ask about.
+/// The stored bytes and the widths that a decoder keeps, so that it can fill a [`Trace`] later.
 #[derive(Debug, Default)]
 pub(super) struct TraceBuffer {
     pub(super) stored: Vec<u8>,
@@ -52,12 +57,13 @@ pub(super) struct TraceBuffer {
 }
 
 impl TraceBuffer {
-    /// For an input that is taken up at `offset`, and was stored as UTF-8 so far.
+    /// For decoding that starts at `offset`. The input before it is UTF-8, so the stored and the
+    /// decoded offset are equal there.
     pub(super) fn at(offset: u64) -> Self {
         Self { stored_base: offset, decoded_base: offset, ..Self::default() }
     }
 
-    /// Fills `trace` for `len` decoded bytes at `offset`, and forgets what lies before them.
+    /// Fills `trace` for `len` decoded bytes at `offset`, and discards the earlier bytes.
     pub(super) fn trace(&mut self, offset: u64, len: usize, trace: &mut Trace) {
         let passed = (offset - self.decoded_base) as usize;
         let passed_stored: usize = self.widths[..passed].chunks(STEP).map(sum).sum();

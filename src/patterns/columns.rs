@@ -109,7 +109,8 @@ impl Column {
     }
 }
 
-/// Makes `# File_name` equal to `file name`. A leading `#` is how some lists comment out the header.
+/// Makes `# File_name` equal to `file name`. A leading `#` is how some lists comment out the
+/// header.
 fn normalize_heading(heading: &[u8]) -> String {
     let heading = trim(heading).to_str_lossy().to_uppercase();
     let words = heading.trim_start_matches('#').split(|c: char| c.is_whitespace() || c == '_');

@@ -72,7 +72,8 @@ pub(super) fn split_at_boms(text: &[u8]) -> Cow<'_, [u8]> {
         let before = text[..at].strip_suffix(b"\"").unwrap_or(&text[..at]);
         let after = &text[at + UTF8_BOM.len()..];
         let after = after.strip_prefix(b"\"").unwrap_or(after);
-        // A byte-order mark at the edge of a cell was pasted in with the text, and is trimmed later.
+        // A byte-order mark at the edge of a cell was pasted in with the text, and is trimmed
+        // later.
         if !before.last().is_none_or(is_edge) && !after.first().is_none_or(is_edge) {
             split.extend_from_slice(&text[copied..at]);
             split.push(b'\n');

@@ -71,7 +71,8 @@ pub(super) fn read(stored: &[u8], picker: &mut Picker<'_>) -> Result<Option<Note
 }
 
 /// Returns the text as UTF-8 and, if all of it was in one code page, that code page. Decoding must
-/// come before parsing, because in Shift JIS, for one, a character's second byte may be a backslash.
+/// come before parsing, because in Shift JIS, for one, a character's second byte may be a
+/// backslash.
 fn decode(stored: &[u8]) -> (String, Option<&'static encoding_rs::Encoding>) {
     let code_page =
         (!is_utf8(stored) && utf8_balance(stored) <= 0).then(|| Guess::of([stored]).encoding);

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, ErrorKind, Read};
 use super::format::ListFormat;
 use super::item::{Item, Note, read_error, too_long};
 use super::sniff;
-use super::spaces::{Spaces, hides_invisible};
+use super::spaces::{Spaces, is_ascii_with_invisible};
 use crate::decode::{Charset, UTF8_BOM};
 use crate::error::Result;
 
@@ -38,14 +38,14 @@ pub(super) fn read(
         if charset.is_some_and(|charset| sniff::is_garbled(pattern, charset)) {
             first.garbled.get_or_insert(number);
         }
-        if !is_ascii && format.spaces != Spaces::Keep && hides_invisible(pattern) {
+        if !is_ascii && format.spaces != Spaces::Keep && is_ascii_with_invisible(pattern) {
             first.invisible.get_or_insert(number);
         }
         take(Item { pattern, label: b"", line: number, is_ascii })
     };
     first.nul = for_each_line(reader, format.max_pattern_bytes, |line, number, is_ascii| {
-        // Joining lists with `cat` leaves a byte-order mark at the start of a line, or in the middle
-        // of a line if the earlier list had no final line end.
+        // Joining lists with `cat` leaves a byte-order mark at the start of a line, or in the
+        // middle of a line if the earlier list had no final line end.
         let mut line = line.strip_prefix(UTF8_BOM).unwrap_or(line);
         while !is_ascii
             && format.spaces != Spaces::Keep

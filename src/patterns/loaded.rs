@@ -15,7 +15,9 @@ use crate::sys::FileId;
 /// each.
 ///
 /// The methods that take an `index` expect a [`Match::index`](crate::Match::index). Indexes have
-/// gaps: no pattern has the index of a blank line, a repeat or a pattern that was left out.
+/// gaps: no pattern has the index of a blank line, a repeat or a pattern that was left out. If a
+/// byte-order mark splits a line of a list, both halves have that line's index, and
+/// [`name`](Self::name) gives the first half.
 ///
 /// ```
 /// let patterns = rollscan::Patterns::builder().text("hunter2").redact(true).build()?;
@@ -74,7 +76,8 @@ impl Patterns {
     }
 
     /// The pattern's cell in the [label column](crate::PatternsBuilder::label), or `None` if it has
-    /// none or no pattern has this index. When redacting, a label that contains a pattern is dropped.
+    /// none or no pattern has this index. When redacting, a label that contains a pattern is
+    /// dropped.
     pub fn label(&self, index: usize) -> Option<&str> {
         self.catalog.label(&self.matcher, self.id(index)?)
     }

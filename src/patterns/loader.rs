@@ -179,7 +179,8 @@ impl Loader {
         Ok(())
     }
 
-    /// Reports the empty sources: as an error if there is no pattern at all, and otherwise as notes.
+    /// Reports the empty sources: as an error if there is no pattern at all, and otherwise as
+    /// notes.
     pub(super) fn check_not_empty(&mut self) -> Result<()> {
         if !self.pattern_set.exceeds(0) && !self.empty_sources.is_empty() {
             return Err(self.empty_sources.remove(0));

@@ -57,7 +57,8 @@ impl<'a> Picker<'a> {
         missing.into_iter().chain(self.first_overlong.map(|line| (line, advice.into())))
     }
 
-    /// Finds the header among `rows`, and adds the cells of the pattern column. No row may be empty.
+    /// Finds the header among `rows`, and adds the cells of the pattern column. No row may be
+    /// empty.
     pub(super) fn add_rows<'t>(
         &mut self,
         mut rows: impl Iterator<Item = Result<Row<'t>>>,

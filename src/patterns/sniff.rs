@@ -20,15 +20,15 @@ const OFFICE_MEMBERS: [&str; 6] =
 /// that match nothing.
 pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
     let is_office = OFFICE_MEMBERS.iter().any(|name| head.contains_str(name));
-    let packed = |kind| {
+    let packed_error = |kind| {
         Error::invalid(format!(
             "this is a {kind} file, not a list; unpack it first, or pipe it into -f -"
         ))
     };
     match Format::of(head) {
-        None if Format::is_unsupported(head) => Err(packed("compressed")),
+        None if Format::is_unsupported(head) => Err(packed_error("compressed")),
         None if !head.starts_with(OLD_OFFICE_MAGIC) => Ok(()),
-        Some(format) if format != Format::Zip || !is_office => Err(packed(format.name())),
+        Some(format) if format != Format::Zip || !is_office => Err(packed_error(format.name())),
         _ => Err(Error::invalid(
             "this is a spreadsheet workbook or an office document, not a list; export it as CSV, and pick a column with --list-column",
         )),

@@ -39,7 +39,7 @@ fn is_invisible(character: char) -> bool {
 
 /// Whether `pattern` looks like ASCII but holds an invisible character. Patterns in other scripts
 /// do not count, because those scripts use such characters on purpose.
-pub(super) fn hides_invisible(pattern: &[u8]) -> bool {
+pub(super) fn is_ascii_with_invisible(pattern: &[u8]) -> bool {
     !pattern.is_ascii() && pattern.chars().all(|c| c.is_ascii() || is_invisible(c))
 }
 

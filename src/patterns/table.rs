@@ -1,4 +1,5 @@
-//! Reading a list that is a table: [`csv`] or [`json`] parses it, and a [`Picker`] takes the column.
+//! Reading a list that is a table: [`csv`] or [`json`] parses it, and a [`Picker`] takes the
+//! column.
 
 use super::columns::Columns;
 use super::format::ListFormat;

@@ -15,6 +15,7 @@ mod lists;
 mod matching;
 mod oracle;
 mod output_file;
+mod patterns_api;
 mod redaction;
 mod reports;
 mod running;
