@@ -1,4 +1,8 @@
-//! The files and directories of a walk, held compactly.
+//! The files and directories of a walk, stored compactly.
+//!
+//! A file is stored as its directory and its name, so a long path costs memory only once. Several
+//! paths may lead to one stored file, as hard links do. One of them is the *primary*, and audits
+//! read only that one.
 
 use std::ffi::OsStr;
 use std::ops::{Index, Range};
@@ -8,24 +12,27 @@ use crate::key::{Key, key};
 use crate::sys;
 use crate::walk::{Entry, Origin, Stamp};
 
-/// A file's place in walk order.
+/// A file's position in the order of the walk.
 pub(crate) type FileIndex = u32;
 
-/// One name of a file.
+/// One path to a file.
 #[derive(Debug)]
-pub(crate) struct Listed {
+pub(crate) struct ListedFile {
     pub(crate) stamp: Stamp,
-    /// `None` for a root.
+    /// An index into [`Inventory::directories`]. `None` for a file that is itself a root.
     pub(crate) directory: Option<u32>,
-    /// Of all the names of this file, the one that stands for it.
-    pub(crate) first_name: FileIndex,
+    /// Of all paths to this stored file, the one with the lowest [rank](Inventory::rank).
+    pub(crate) primary: FileIndex,
+    /// Whether the file is under a root to compare against.
     pub(crate) is_reference: bool,
     pub(super) origin: Origin,
+    /// Where the file's name ends in [`Inventory::names`]. It starts where the previous name ends.
     pub(super) name_end: usize,
 }
 
-impl Listed {
-    /// Whether it can be read only once, and has no size.
+impl ListedFile {
+    /// Whether this is a pipe, a device or standard input, which can be read only once and has no
+    /// known size.
     pub(crate) fn is_stream(&self) -> bool {
         !self.stamp.is_regular || self.origin == Origin::Stdin
     }
@@ -33,11 +40,12 @@ impl Listed {
 
 #[derive(Debug)]
 pub(crate) struct Directory {
+    /// What goes before the names of its files. Empty for a current directory that is not shown.
     pub(super) prefix: PathBuf,
     pub(crate) parent: Option<u32>,
-    /// The files in it, at any depth.
+    /// The files in this directory, at any depth.
     pub(crate) files: Range<FileIndex>,
-    /// Something in it, at any depth, was skipped or unreadable.
+    /// Whether anything in this directory, at any depth, was skipped or unreadable.
     pub(crate) is_partial: bool,
     pub(crate) is_reference: bool,
 }
@@ -50,17 +58,17 @@ impl Directory {
 
 #[derive(Debug, Default)]
 pub(crate) struct Inventory {
-    pub(super) files: Vec<Listed>,
-    /// In walk order, so each comes before those in it.
+    pub(super) files: Vec<ListedFile>,
+    /// In the order of the walk, so each directory comes before its subdirectories.
     pub(crate) directories: Vec<Directory>,
-    /// Each file's name in its directory, end to end.
+    /// The names of all files, without their directories, concatenated.
     pub(super) names: Vec<u8>,
 }
 
 impl Index<FileIndex> for Inventory {
-    type Output = Listed;
+    type Output = ListedFile;
 
-    fn index(&self, file: FileIndex) -> &Listed {
+    fn index(&self, file: FileIndex) -> &ListedFile {
         &self.files[file as usize]
     }
 }
@@ -74,9 +82,9 @@ impl Inventory {
         0..self.files.len() as FileIndex
     }
 
-    /// Each file once, however many names it has: references first, then in walk order.
+    /// The primary files: the references first, and otherwise in the order of the walk.
     pub(crate) fn distinct(&self) -> Vec<FileIndex> {
-        let mut files: Vec<_> = self.indices().filter(|&file| self.is_first_name(file)).collect();
+        let mut files: Vec<_> = self.indices().filter(|&file| self.is_primary(file)).collect();
         files.sort_by_key(|&file| self.rank(file));
         files
     }
@@ -86,8 +94,8 @@ impl Inventory {
         (!self[file].is_reference, file)
     }
 
-    pub(crate) fn is_first_name(&self, file: FileIndex) -> bool {
-        self[file].first_name == file
+    pub(crate) fn is_primary(&self, file: FileIndex) -> bool {
+        self[file].primary == file
     }
 
     pub(crate) fn size(&self, file: FileIndex) -> u64 {
@@ -109,7 +117,7 @@ impl Inventory {
         path
     }
 
-    /// A hash of the names and sizes of all files, wherever the tree is mounted.
+    /// A hash of the paths and sizes of all files. It does not depend on where the tree is mounted.
     pub(crate) fn hash(&self) -> Key {
         let hash = |file| {
             key(&[sys::path_bytes(&self.entry(file).below_root()), &self.size(file).to_le_bytes()])

@@ -1,107 +1,115 @@
-//! The first phase of every audit: taking the inventory.
+//! The first phase of every audit: walking the tree to build the [`Inventory`].
 
 use std::path::PathBuf;
 
 use rayon::slice::ParallelSliceMut;
 
-use super::inventory::{Directory, Listed};
-use super::{Audit, FileIndex, Inventory, Reader, Reading};
+use super::inventory::{Directory, FileIndex, Inventory, ListedFile};
+use super::reader::{OpenFile, Reader};
+use super::runner::Audit;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::pipeline::Phase;
 use crate::sys;
 use crate::walk::{Entry, Found, Stamp, Visit};
 
-enum Seen {
+/// What a worker learned about one step of the walk.
+enum Visited {
     File(Entry, Stamp),
     Directory(PathBuf),
     Nothing,
 }
 
 #[derive(Default)]
-struct Listing {
+struct InventoryBuilder {
     inventory: Inventory,
-    /// The directories that the walk is in, from the root down.
-    open: Vec<u32>,
+    /// The directories that the walk is inside, from the root down.
+    ancestors: Vec<u32>,
 }
 
-impl Audit<'_> {
-    pub(crate) fn take_inventory(&mut self) -> Result<Inventory> {
-        let skip_binary = self.skip_binary;
-        self.list(|reader, (), entry| Ok((reader.stamp(entry, skip_binary)?, None)), |_, (): ()| {})
-    }
+/// Walks the tree, and returns its files and directories. If the run is stopped, the inventory is
+/// empty.
+pub(crate) fn list_files(audit: &mut Audit<'_>) -> Result<Inventory> {
+    let skip_binary = audit.skip_binary;
+    list(audit, |reader, (), entry| Ok((reader.stamp(entry, skip_binary)?, None)), |_, (): ()| {})
+}
 
-    /// The same, for an audit that reads everything. A small file costs little more to read than to
-    /// look up, so `read` gets some at once, and `keep` its results in walk order. A file that
-    /// fails here is left to a later phase, like those that are not tried.
-    pub(crate) fn take_inventory_reading<State: Default, Output: Send>(
-        &mut self,
-        read: impl Fn(Reading<'_>, &mut State) -> Result<Output, Halt> + Sync,
-        keep: impl FnMut(FileIndex, Output),
-    ) -> Result<Inventory> {
-        let skip_binary = self.skip_binary;
-        let look_at = |reader: &mut Reader<'_>, state: &mut State, entry: &Entry| {
-            if !skip_binary && let Some((stamp, small)) = reader.open_unlisted(entry) {
-                return Ok((stamp, small.and_then(|small| read(small, state).ok())));
-            }
-            Ok((reader.stamp(entry, skip_binary)?, None))
-        };
-        self.list(look_at, keep)
-    }
-
-    fn list<State: Default, Output: Send>(
-        &mut self,
-        look_at: impl Fn(&mut Reader<'_>, &mut State, &Entry) -> Result<(Stamp, Option<Output>), Halt>
-        + Sync,
-        mut keep: impl FnMut(FileIndex, Output),
-    ) -> Result<Inventory> {
-        let (walk, mut listing) = (self.walk.clone(), Listing::default());
-        self.phase(
-            Phase { name: "Listing", total_bytes: None },
-            walk.entries()?.visits().map(|visit| (visit, 0)),
-            |reader, state, Visit { found, depth, is_reference }| {
-                let seen = found.and_then(|found| match found {
-                    Found::File(entry) => {
-                        let (stamp, output) = look_at(reader, state, &entry)?;
-                        Ok((Seen::File(entry, stamp), output))
-                    }
-                    Found::Directory(path) => Ok((Seen::Directory(path), None)),
-                    Found::Nothing => Ok((Seen::Nothing, None)),
-                });
-                (seen, depth, is_reference)
-            },
-            |(seen, depth, is_reference)| {
-                let (seen, output) =
-                    seen.inspect_err(|halt| listing.mark_partial(depth, Some(halt)))?;
-                let file = listing.inventory.len() as FileIndex;
-                listing.add(seen, depth, is_reference)?;
-                output.into_iter().for_each(|output| keep(file, output));
-                Ok(())
-            },
-        )?;
-        let mut inventory = listing.inventory;
-        if self.control.is_stopped() {
-            // The open directories were not seen to their end.
-            return Ok(Inventory::default());
+/// Like [`list_files`], for an audit that reads every file.
+///
+/// Reading a small file costs little more than getting its metadata. So `read` is called on small
+/// files during the walk, and `collect` gets its outputs in the order of the walk. The caller must
+/// read all other files in a later phase, including those for which `read` failed.
+pub(crate) fn list_files_and_read_small<Scratch: Default, Output: Send>(
+    audit: &mut Audit<'_>,
+    read: impl Fn(OpenFile<'_>, &mut Scratch) -> Result<Output, Halt> + Sync,
+    collect: impl FnMut(FileIndex, Output),
+) -> Result<Inventory> {
+    let skip_binary = audit.skip_binary;
+    let inspect_file = |reader: &mut Reader<'_>, scratch: &mut Scratch, entry: &Entry| {
+        if !skip_binary && let Some((stamp, small)) = reader.open_while_listing(entry) {
+            return Ok((stamp, small.and_then(|small| read(small, scratch).ok())));
         }
-        pass_up(&mut inventory.directories);
-        self.control.pool().install(|| find_hard_links(&mut inventory));
-        Ok(inventory)
-    }
+        Ok((reader.stamp(entry, skip_binary)?, None))
+    };
+    list(audit, inspect_file, collect)
 }
 
-impl Listing {
-    fn add(&mut self, seen: Seen, depth: usize, is_reference: bool) -> Result<(), Halt> {
-        self.open.truncate(depth);
+fn list<Scratch: Default, Output: Send>(
+    audit: &mut Audit<'_>,
+    inspect_file: impl Fn(
+        &mut Reader<'_>,
+        &mut Scratch,
+        &Entry,
+    ) -> Result<(Stamp, Option<Output>), Halt>
+    + Sync,
+    mut collect: impl FnMut(FileIndex, Output),
+) -> Result<Inventory> {
+    let (walk, mut builder) = (audit.walk.clone(), InventoryBuilder::default());
+    audit.run_phase(
+        Phase { name: "Listing", total_bytes: None },
+        walk.entries()?.visits().map(|visit| (visit, 0)),
+        |reader, scratch, Visit { found, depth, is_reference }| {
+            let visited = found.and_then(|found| match found {
+                Found::File(entry) => {
+                    let (stamp, output) = inspect_file(reader, scratch, &entry)?;
+                    Ok((Visited::File(entry, stamp), output))
+                }
+                Found::Directory(path) => Ok((Visited::Directory(path), None)),
+                Found::Nothing => Ok((Visited::Nothing, None)),
+            });
+            (visited, depth, is_reference)
+        },
+        |(visited, depth, is_reference)| {
+            let (visited, output) =
+                visited.inspect_err(|halt| builder.mark_partial(depth, Some(halt)))?;
+            let file = builder.inventory.len() as FileIndex;
+            builder.add(visited, depth, is_reference)?;
+            output.into_iter().for_each(|output| collect(file, output));
+            Ok(())
+        },
+    )?;
+    let mut inventory = builder.inventory;
+    if audit.control.is_stopped() {
+        // A directory that was only partly listed would pass for a complete one.
+        return Ok(Inventory::default());
+    }
+    propagate_to_parents(&mut inventory.directories);
+    audit.control.pool().install(|| find_hard_links(&mut inventory));
+    Ok(inventory)
+}
+
+impl InventoryBuilder {
+    fn add(&mut self, visited: Visited, depth: usize, is_reference: bool) -> Result<(), Halt> {
+        self.ancestors.truncate(depth);
         let Inventory { files, directories, names } = &mut self.inventory;
         if files.len().max(directories.len()) >= FileIndex::MAX as usize {
             return Err(Error::limit("there are over 4 billion files; audit them in parts").into());
         }
-        let (next, parent) = (files.len() as FileIndex, self.open.last().copied());
-        match seen {
-            Seen::Nothing => self.mark_partial(depth, None),
-            Seen::Directory(prefix) => {
-                self.open.push(directories.len() as u32);
+        let (next, parent) = (files.len() as FileIndex, self.ancestors.last().copied());
+        match visited {
+            Visited::Nothing => self.mark_partial(depth, None),
+            Visited::Directory(prefix) => {
+                self.ancestors.push(directories.len() as u32);
                 directories.push(Directory {
                     prefix,
                     parent,
@@ -110,14 +118,14 @@ impl Listing {
                     is_reference,
                 });
             }
-            Seen::File(Entry { path, origin }, stamp) => {
+            Visited::File(Entry { path, origin }, stamp) => {
                 let name = parent.and_then(|_| path.file_name()).unwrap_or(path.as_os_str());
                 names.extend_from_slice(sys::path_bytes(name));
                 let name_end = names.len();
-                files.push(Listed {
+                files.push(ListedFile {
                     stamp,
                     directory: parent,
-                    first_name: next,
+                    primary: next,
                     is_reference,
                     origin,
                     name_end,
@@ -130,11 +138,13 @@ impl Listing {
         Ok(())
     }
 
+    /// Notes that the walk skipped something at `depth`, or failed to read it.
     fn mark_partial(&mut self, depth: usize, halt: Option<&Halt>) {
         let directories = &mut self.inventory.directories;
-        let parent = self.open[..depth.min(self.open.len())].last();
-        // A directory that cannot be listed fails at its own depth, after it was entered.
-        let unlisted = self.open.last().filter(|&&last| {
+        let parent = self.ancestors[..depth.min(self.ancestors.len())].last();
+        // The error for a directory that cannot be listed comes at the directory's own depth, after
+        // the walk has entered it.
+        let unlisted = self.ancestors.last().filter(|&&last| {
             matches!(halt, Some(Halt::Failed(error))
                 if error.path().is_some_and(|path| path.starts_with(directories[last as usize].path())))
         });
@@ -144,8 +154,8 @@ impl Listing {
     }
 }
 
-/// Makes each directory account for those in it.
-fn pass_up(directories: &mut [Directory]) {
+/// Extends each directory's `files` and `is_partial` to cover its subdirectories.
+fn propagate_to_parents(directories: &mut [Directory]) {
     for index in (0..directories.len()).rev() {
         let Directory { parent, ref files, is_partial, .. } = directories[index];
         let end = files.end;
@@ -156,15 +166,16 @@ fn pass_up(directories: &mut [Directory]) {
     }
 }
 
-/// The count of links is no guide: symbolic links and bind mounts also give a file several names.
+/// Sets the `primary` of each file. All files are compared, whatever their link count, because
+/// symbolic links and bind mounts also give a file several paths.
 fn find_hard_links(inventory: &mut Inventory) {
-    let mut names: Vec<_> =
+    let mut links: Vec<_> =
         inventory.indices().map(|file| (inventory[file].stamp.id, inventory.rank(file))).collect();
-    names.par_sort_unstable();
-    for same in names.chunk_by(|left, right| left.0 == right.0) {
-        let (_, (_, first)) = same[0];
+    links.par_sort_unstable();
+    for same in links.chunk_by(|left, right| left.0 == right.0) {
+        let (_, (_, primary)) = same[0];
         for &(_, (_, file)) in &same[1..] {
-            inventory.files[file as usize].first_name = first;
+            inventory.files[file as usize].primary = primary;
         }
     }
 }

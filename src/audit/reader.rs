@@ -1,4 +1,4 @@
-//! Reading a file of the inventory, and noticing if it is no longer what was listed.
+//! Reading the files of the inventory, and noticing when a file has changed since it was listed.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::path::Path;
 
-use super::{FileIndex, Inventory};
+use super::inventory::{FileIndex, Inventory};
 use crate::decode::{Encoding, is_binary};
 use crate::error::Error;
 use crate::halt::Halt;
@@ -15,13 +15,15 @@ use crate::summary::Skip;
 use crate::sys::{CancellableReader, RangeReader};
 use crate::walk::{Entry, Opener, Stamp, Walk};
 
-/// Enough to tell a binary file, at four bytes a character.
-pub(crate) const HEAD_BYTES: usize = 32 << 10;
+/// How much of a file is needed to tell whether it is binary, at up to four bytes a character.
+pub(crate) const BINARY_CHECK_BYTES: usize = 32 << 10;
 
-/// A larger file is left until its size can spread the work evenly.
-const SMALL_BYTES: u64 = 256 << 10;
+/// A larger file is not read during the listing, but in a later phase, where its known size helps
+/// to spread the work evenly.
+const MAX_EARLY_READ_BYTES: u64 = 256 << 10;
 
-/// `head` is the first [`HEAD_BYTES`] of an input, or all.
+/// Whether a file is binary both as stored and when decoded. UTF-16 text, for example, is binary
+/// only as stored. `head` is the file's first [`BINARY_CHECK_BYTES`], or all of a shorter file.
 pub(crate) fn is_binary_once_decoded(head: &[u8], encoding: Encoding) -> bool {
     is_binary(head) && is_binary(&encoding.decode(head))
 }
@@ -32,14 +34,14 @@ pub(crate) struct Reader<'a> {
     pub(crate) control: &'a Control,
 }
 
-/// An open file. What was read from it counts only once it has [closed](Self::close) well.
-pub(crate) struct Reading<'a> {
+/// A file that is being read. Its bytes can be trusted only once [`Self::close`] has succeeded.
+pub(crate) struct OpenFile<'a> {
     entry: Cow<'a, Entry>,
-    input: Input<'a>,
+    source: Source<'a>,
     control: &'a Control,
 }
 
-enum Input<'a> {
+enum Source<'a> {
     File { reader: RangeReader<File>, listed: Stamp },
     Stream(Box<dyn Read + 'a>),
 }
@@ -49,14 +51,15 @@ impl<'a> Reader<'a> {
         Self { opener: walk.opener(), control }
     }
 
+    /// Gets the metadata of `entry` for the inventory, unless the file is to be skipped.
     pub(super) fn stamp(&mut self, entry: &Entry, skip_binary: bool) -> Result<Stamp, Halt> {
         let stamp = self.opener.stamp(entry)?;
         self.control.advance(1, 0);
         if skip_binary && stamp.is_regular && !entry.is_stdin() {
-            let mut start = Vec::with_capacity(HEAD_BYTES);
+            let mut start = Vec::with_capacity(BINARY_CHECK_BYTES);
             let file =
                 self.opener.open_admitted(entry).map_err(|cause| entry.error("open", cause))?;
-            file.take(HEAD_BYTES as u64)
+            file.take(BINARY_CHECK_BYTES as u64)
                 .read_to_end(&mut start)
                 .map_err(|cause| entry.error("read", cause))?;
             if is_binary_once_decoded(&start, Encoding::AUTO) {
@@ -66,28 +69,28 @@ impl<'a> Reader<'a> {
         Ok(stamp)
     }
 
-    /// Stamps `entry` by opening it, and leaves it open if it is small and has one name. `None` if
-    /// it must be stamped the usual way, which also tells what is wrong with it.
-    pub(super) fn open_unlisted<'entry>(
+    /// Opens `entry` to get its metadata, and also returns the open file if it is small and has no
+    /// hard links. On `None`, call [`Self::stamp`], which also reports any error or skip.
+    pub(super) fn open_while_listing<'entry>(
         &mut self,
         entry: &'entry Entry,
-    ) -> Option<(Stamp, Option<Reading<'entry>>)>
+    ) -> Option<(Stamp, Option<OpenFile<'entry>>)>
     where
         'a: 'entry,
     {
         let (file, listed) = self.opener.open_early(entry)?.ok()?;
         self.control.advance(1, 0);
-        let is_small = (1..=SMALL_BYTES).contains(&listed.size) && !listed.has_hard_links;
-        let input = Input::File { reader: RangeReader::new(file, 0..listed.size), listed };
-        let reading = Reading { entry: Cow::Borrowed(entry), input, control: self.control };
-        Some((listed, is_small.then_some(reading)))
+        let is_small = (1..=MAX_EARLY_READ_BYTES).contains(&listed.size) && !listed.has_hard_links;
+        let source = Source::File { reader: RangeReader::new(file, 0..listed.size), listed };
+        let opened = OpenFile { entry: Cow::Borrowed(entry), source, control: self.control };
+        Some((listed, is_small.then_some(opened)))
     }
 
     pub(crate) fn open(
         &mut self,
         inventory: &Inventory,
         file: FileIndex,
-    ) -> Result<Reading<'a>, Halt> {
+    ) -> Result<OpenFile<'a>, Halt> {
         self.open_part(inventory, file, 0..inventory.size(file))
     }
 
@@ -97,20 +100,20 @@ impl<'a> Reader<'a> {
         inventory: &Inventory,
         file: FileIndex,
         part: Range<u64>,
-    ) -> Result<Reading<'a>, Halt> {
+    ) -> Result<OpenFile<'a>, Halt> {
         let (entry, listed, control) = (inventory.entry(file), &inventory[file], self.control);
         let file = self.opener.open_admitted(&entry).map_err(|cause| entry.error("open", cause))?;
         // Files on a pseudo file system claim to be empty.
-        let input = if listed.is_stream() || listed.stamp.size == 0 {
-            Input::Stream(Box::new(CancellableReader::new(file, move || control.is_stopped())))
+        let source = if listed.is_stream() || listed.stamp.size == 0 {
+            Source::Stream(Box::new(CancellableReader::new(file, move || control.is_stopped())))
         } else {
-            Input::File { reader: RangeReader::new(file, part), listed: listed.stamp }
+            Source::File { reader: RangeReader::new(file, part), listed: listed.stamp }
         };
-        Ok(Reading { entry: Cow::Owned(entry), input, control })
+        Ok(OpenFile { entry: Cow::Owned(entry), source, control })
     }
 }
 
-impl Reading<'_> {
+impl OpenFile<'_> {
     pub(crate) fn path(&self) -> &Path {
         &self.entry.path
     }
@@ -119,7 +122,7 @@ impl Reading<'_> {
     pub(crate) fn fill(&mut self, buffer: &mut [u8]) -> Result<usize, Halt> {
         let mut filled = 0;
         while filled < buffer.len() {
-            let outcome = self.input.read(&mut buffer[filled..]);
+            let outcome = self.source.read(&mut buffer[filled..]);
             match outcome {
                 _ if self.control.is_stopped() => return Err(Halt::Stopped),
                 Ok(0) => break,
@@ -134,7 +137,7 @@ impl Reading<'_> {
 
     /// Fails if the file has changed since it was listed.
     pub(crate) fn close(self) -> Result<(), Halt> {
-        let Input::File { reader, listed } = &self.input else { return Ok(()) };
+        let Source::File { reader, listed } = &self.source else { return Ok(()) };
         let file = reader.file();
         if listed.is_unchanged(&Stamp::of(file).map_err(|cause| self.entry.error("read", cause))?) {
             return Ok(());
@@ -146,7 +149,7 @@ impl Reading<'_> {
     }
 }
 
-impl Read for Input<'_> {
+impl Read for Source<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Stream(stream) => stream.read(buffer),

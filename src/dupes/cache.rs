@@ -1,4 +1,4 @@
-//! The hashes that an earlier run took of files that have not changed since.
+//! Reusing the hashes that an earlier run computed for files that have not changed since.
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
@@ -8,51 +8,54 @@ use crate::audit::{FileIndex, Inventory};
 use crate::key::Key;
 use crate::state::{BaselineCaption, ScanState, SubjectRecord};
 
-/// Changes whenever either hash is taken differently.
-const METHOD: Key = 1;
+/// Must change whenever either hash is computed differently, to invalidate the cached hashes.
+const HASH_VERSION: Key = 1;
 
-/// Stored as is.
+/// The payload of a file's cache entry. It is stored with postcard, so changing its fields needs a
+/// new [`HASH_VERSION`].
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Hashes {
-    /// Of the size and the first block.
+    /// The hash of the file's size and first block.
     pub(super) head: Option<u64>,
+    /// The digest of the whole file.
     pub(super) whole: Option<Digest>,
 }
 
+/// The known hashes of each file. Without a state directory, it stays empty.
 #[derive(Default)]
 pub(super) struct Cache<'a> {
-    memory: Option<&'a ScanState>,
-    /// With whether the file was read in this run.
+    state: Option<&'a ScanState>,
+    /// The hashes of each file, and whether this run read the file.
     files: HashMap<FileIndex, (Hashes, bool)>,
 }
 
 impl<'a> Cache<'a> {
-    pub(super) fn load(memory: Option<&'a ScanState>, inventory: &Inventory) -> Self {
-        let Some(memory) = memory.filter(|memory| memory.has_cache()) else {
+    pub(super) fn load(state: Option<&'a ScanState>, inventory: &Inventory) -> Self {
+        let Some(state) = state.filter(|state| state.has_cache()) else {
             return Self::default();
         };
-        let recall = |file| {
-            let subject = memory.identities.key(&inventory.path(file));
-            let payload = memory.cached(subject, &inventory[file].stamp, METHOD)?;
+        let load_file = |file| {
+            let subject = state.identities.key(&inventory.path(file));
+            let payload = state.cached(subject, &inventory[file].stamp, HASH_VERSION)?;
             Some((file, (postcard::from_bytes(payload).ok()?, false)))
         };
         Self {
-            memory: Some(memory),
-            files: inventory.distinct().into_iter().filter_map(recall).collect(),
+            state: Some(state),
+            files: inventory.distinct().into_iter().filter_map(load_file).collect(),
         }
     }
 
-    pub(super) fn is_on(&self) -> bool {
-        self.memory.is_some()
+    pub(super) fn is_enabled(&self) -> bool {
+        self.state.is_some()
     }
 
     pub(super) fn get(&self, file: FileIndex) -> Hashes {
         self.files.get(&file).map(|entry| entry.0).unwrap_or_default()
     }
 
-    /// Adds to what is known of `file`.
+    /// Adds the hashes that are set in `new` to those known for `file`.
     pub(super) fn put(&mut self, file: FileIndex, new: Hashes) {
-        if self.is_on() {
+        if self.is_enabled() {
             let old = self.get(file);
             let hashes = Hashes { head: new.head.or(old.head), whole: new.whole.or(old.whole) };
             self.files.insert(file, (hashes, true));
@@ -63,20 +66,19 @@ impl<'a> Cache<'a> {
         self.files.remove(&file);
     }
 
+    /// Records the hashes in the state, for the next run.
     pub(super) fn save(&self, inventory: &Inventory) {
-        let Some(memory) = self.memory else { return };
+        let Some(state) = self.state else { return };
         for (&file, (hashes, was_read)) in &self.files {
-            let subject = memory.identities.key(&inventory.path(file));
+            let subject = state.identities.key(&inventory.path(file));
             if *was_read {
                 let payload = postcard::to_allocvec(hashes).expect("hashes are only numbers");
-                let cached = memory.cache(&inventory[file].stamp, METHOD, payload);
-                memory.record(
-                    subject,
-                    SubjectRecord { cached, ..SubjectRecord::default() },
-                    |_| BaselineCaption::default(),
-                );
+                let cached = state.cache(&inventory[file].stamp, HASH_VERSION, payload);
+                state.record(subject, SubjectRecord { cached, ..SubjectRecord::default() }, |_| {
+                    BaselineCaption::default()
+                });
             } else {
-                memory.keep_cached(subject);
+                state.keep_cached(subject);
             }
         }
     }

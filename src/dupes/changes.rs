@@ -1,50 +1,54 @@
-//! Which groups have a copy that the last run, or the baseline, did not.
+//! Comparing groups of duplicates with the state and the baseline.
 
 use foldhash::{HashMap, HashSet};
 
-use super::DuplicateGroup;
 use super::contents::{Content, Contents};
 use super::digest::Digest;
+use super::report::DuplicateGroup;
 use super::trees::Trees;
 use crate::state::{GroupStatus, ScanState, record_group};
 
-/// Records every set of copies, and returns a verdict on each of `groups`.
+/// Records every set of equal files and every group of directories for the next run. Returns the
+/// status of each of `groups`.
 pub(super) fn record_groups(
-    memory: &ScanState,
+    state: &ScanState,
     groups: &[DuplicateGroup],
     contents: &Contents<'_>,
     trees: &Trees,
 ) -> Vec<GroupStatus> {
     let inventory = contents.inventory;
     let listed: HashSet<&Digest> = groups.iter().map(|group| &group.digest).collect();
-    let mut of_files: HashMap<Digest, GroupStatus> = HashMap::default();
+    let mut file_statuses: HashMap<Digest, GroupStatus> = HashMap::default();
     contents.for_each_set(|digest, set| {
         let paths: Vec<_> = set.iter().map(|&file| inventory.path(file)).collect();
         let is_listed = listed.contains(&digest);
-        of_files
-            .insert(digest, record_group(memory, &digest, "identical files", &paths, is_listed));
+        file_statuses
+            .insert(digest, record_group(state, &digest, "identical files", &paths, is_listed));
     });
     let directories: HashMap<&Digest, &Vec<u32>> =
         trees.sets.iter().map(|(digest, set)| (digest, set)).collect();
 
-    // Directories can become equal without any file being copied, as when an odd one is deleted.
-    let of_directories = |group: &DuplicateGroup| {
+    // A group of directories is new only if one of its files has a new copy. Directories can also
+    // become equal with nothing copied, as when their one differing file is deleted.
+    let directory_status = |group: &DuplicateGroup| {
         let paths: Vec<_> = group.copies.iter().map(|copy| &copy.path).collect();
-        let own = record_group(memory, &group.digest, "identical directories", &paths, true);
+        let own = record_group(state, &group.digest, "identical directories", &paths, true);
         let files = inventory.directories[directories[&group.digest][0] as usize].files.clone();
-        files.fold(GroupStatus::default(), |verdict, file| {
-            let Content::Hashed(digest) = contents.of(file) else { return verdict };
-            let inner = of_files.get(&digest).copied().unwrap_or_default();
-            // A file with no group of its own in the report can be news only through this one.
-            let speaks_for_it = !listed.contains(&digest);
+        files.fold(GroupStatus::default(), |status, file| {
+            let Content::Hashed(digest) = contents.of(file) else { return status };
+            let inner = file_statuses.get(&digest).copied().unwrap_or_default();
+            // If the file has no group of its own in the report, only the directories can report
+            // its new copy.
+            let is_only_listed_here = !listed.contains(&digest);
             GroupStatus {
-                is_new: verdict.is_new || (inner.is_new && (own.is_new || speaks_for_it)),
-                is_shown: verdict.is_shown || (inner.is_shown && (own.is_shown || speaks_for_it)),
+                is_new: status.is_new || (inner.is_new && (own.is_new || is_only_listed_here)),
+                is_shown: status.is_shown
+                    || (inner.is_shown && (own.is_shown || is_only_listed_here)),
             }
         })
     };
-    let verdict = |group: &DuplicateGroup| {
-        if group.is_directory { of_directories(group) } else { of_files[&group.digest] }
+    let status = |group: &DuplicateGroup| {
+        if group.is_directory { directory_status(group) } else { file_statuses[&group.digest] }
     };
-    groups.iter().map(verdict).collect()
+    groups.iter().map(status).collect()
 }

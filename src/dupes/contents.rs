@@ -1,4 +1,4 @@
-//! Which files are equal: by size, then by their first block, then by all their bytes.
+//! Finding equal files: by their size, then by their first block, then by all their bytes.
 
 use std::hash::BuildHasher;
 
@@ -14,31 +14,35 @@ use crate::pipeline::Phase;
 use crate::walk::Shard;
 
 /// Up to this size, hashing a file whole costs less than opening it a second time.
-const SMALL_BYTES: u64 = 8 << 10;
-/// The first block, which tells most larger files of one size apart.
+const MAX_SMALL_FILE_BYTES: u64 = 8 << 10;
+/// The size of the first block. It is enough to tell most files of equal size apart.
 const HEAD_BYTES: u64 = 4 << 10;
 
+/// What is known about the bytes of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
-    /// It differs from every file that it had to be compared with.
+    /// The file has no digest, because it is empty or differs from every file that it could be a
+    /// copy of.
     Unread,
     Hashed(Digest),
-    /// Unreadable, changed, or another shard's.
+    /// The file is unreadable, changed during the audit, or belongs to another shard.
     LeftOut,
 }
 
-/// What one short read tells of a file.
-enum Glance {
+/// What one short read tells about a file: the digest of a small file, or else a hash of its size
+/// and first block.
+enum Sample {
     Whole(Digest),
     Head(u64),
 }
 
+/// The [`Content`] of every file in the inventory.
 pub(super) struct Contents<'a> {
     pub(super) inventory: &'a Inventory,
     pub(super) has_reference: bool,
     pub(super) cache: Cache<'a>,
-    /// By each file's first name.
-    known: Vec<Content>,
+    /// Indexed by primary file.
+    by_file: Vec<Content>,
 }
 
 impl<'a> Contents<'a> {
@@ -49,43 +53,45 @@ impl<'a> Contents<'a> {
         shard: Option<Shard>,
         cache: Cache<'a>,
     ) -> Result<Self> {
-        // Equal files have one size, so they meet in one shard.
-        let is_ours = |file| {
+        // Shards are chosen by size, so that equal files always fall in the same shard.
+        let is_in_shard = |file| {
             shard.is_none_or(|shard| shard.owns(key(&[&inventory.size(file).to_le_bytes()])))
         };
-        let known: Vec<_> = inventory
+        let by_file: Vec<_> = inventory
             .indices()
-            .map(|file| if is_ours(file) { Content::Unread } else { Content::LeftOut })
+            .map(|file| if is_in_shard(file) { Content::Unread } else { Content::LeftOut })
             .collect();
-        let mut contents = Self { inventory, has_reference, cache, known };
+        let mut contents = Self { inventory, has_reference, cache, by_file };
         let files = inventory.distinct().into_iter().filter(|&file| !contents.is_left_out(file));
         let (streams, files): (Vec<_>, Vec<_>) =
             files.partition(|&file| inventory[file].is_stream());
         let sized = files.into_iter().map(|file| (inventory.size(file), file));
-        let mut same_size = contents.with_rivals(sized.filter(|&(size, _)| size > 0).collect());
+        let mut same_size =
+            contents.possible_duplicates(sized.filter(|&(size, _)| size > 0).collect());
         same_size.extend(streams);
-        let heads = contents.glance_at(audit, &same_size)?;
-        let same_head = contents.with_rivals(heads);
+        let heads = contents.sample_files(audit, &same_size)?;
+        let same_head = contents.possible_duplicates(heads);
         contents.hash_whole(audit, &same_head)?;
         Ok(contents)
     }
 
     pub(super) fn of(&self, file: FileIndex) -> Content {
-        self.known[self.inventory[file].first_name as usize]
+        self.by_file[self.inventory[file].primary as usize]
     }
 
     pub(super) fn is_left_out(&self, file: FileIndex) -> bool {
         self.of(file) == Content::LeftOut
     }
 
-    /// Each set of equal files that is to be reported, by first names, with the original first.
-    pub(super) fn for_each_set(&self, mut take: impl FnMut(Digest, &[FileIndex])) {
+    /// Calls `visit` with each set of equal primary files that is to be reported. The original
+    /// comes first in its set.
+    pub(super) fn for_each_set(&self, mut visit: impl FnMut(Digest, &[FileIndex])) {
         let inventory = self.inventory;
-        let digest = |file: FileIndex| match &self.known[file as usize] {
+        let digest = |file: FileIndex| match &self.by_file[file as usize] {
             Content::Hashed(digest) => Some(digest),
             _ => None,
         };
-        // Most comparisons end at the prefix, without a look at the table.
+        // Sorting by a prefix of the digest decides most comparisons without a lookup in `by_file`.
         let prefix = |digest: &Digest| digest.first_chunk().map(|&bytes| u32::from_le_bytes(bytes));
         let mut files: Vec<_> =
             inventory.indices().filter_map(|file| Some((prefix(digest(file)?)?, file))).collect();
@@ -99,15 +105,17 @@ impl<'a> Contents<'a> {
         {
             set.clear();
             set.extend(equal.iter().map(|&(_, file)| file));
-            self.keep_reportable(&mut set, |&file| inventory[file].is_reference);
+            self.retain_reportable(&mut set, |&file| inventory[file].is_reference);
             if let Some(digest) = set.first().and_then(|&original| digest(original)) {
-                take(*digest, &set);
+                visit(*digest, &set);
             }
         }
     }
 
-    /// Cuts equal things, references first, down to an original and its copies, or to nothing.
-    pub(super) fn keep_reportable<T>(&self, set: &mut Vec<T>, is_reference: impl Fn(&T) -> bool) {
+    /// Reduces a set of equal files or directories to one original and its copies. The references
+    /// must come first, and only the first reference is kept. The set is emptied if it has no copy,
+    /// or if the audit has references and the set has none.
+    pub(super) fn retain_reportable<T>(&self, set: &mut Vec<T>, is_reference: impl Fn(&T) -> bool) {
         let references = set.partition_point(is_reference);
         if references > 1 {
             set.drain(1..references);
@@ -117,17 +125,18 @@ impl<'a> Contents<'a> {
         }
     }
 
-    /// The files that share their key with one that they must be compared to, in walk order.
-    fn with_rivals<Key: Ord>(&self, mut files: Vec<(Key, FileIndex)>) -> Vec<FileIndex> {
+    /// The files whose key equals that of another file, in the order of the walk. In an audit with
+    /// references, the key must be shared by a reference and a file that is not one.
+    fn possible_duplicates<Key: Ord>(&self, mut files: Vec<(Key, FileIndex)>) -> Vec<FileIndex> {
         files.sort_unstable();
-        let has_side = |set: &[(Key, FileIndex)], side| {
-            set.iter().any(|&(_, file)| self.inventory[file].is_reference == side)
+        let has_kind = |set: &[(Key, FileIndex)], is_reference| {
+            set.iter().any(|&(_, file)| self.inventory[file].is_reference == is_reference)
         };
         let mut kept: Vec<_> = files
             .chunk_by(|left, right| left.0 == right.0)
             .filter(|set| {
                 set.len() > 1
-                    && (!self.has_reference || has_side(set, true) && has_side(set, false))
+                    && (!self.has_reference || has_kind(set, true) && has_kind(set, false))
             })
             .flat_map(|set| set.iter().map(|&(_, file)| file))
             .collect();
@@ -135,36 +144,41 @@ impl<'a> Contents<'a> {
         kept
     }
 
-    /// Hashes the small files, and returns a key from the size and first block of each other one.
-    fn glance_at(
+    /// Gives each small file its digest. For each larger file, returns a hash of its size and first
+    /// block.
+    fn sample_files(
         &mut self,
         audit: &mut Audit<'_>,
         files: &[FileIndex],
     ) -> Result<Vec<(u64, FileIndex)>> {
-        let (inventory, mut heads, mut unknown) = (self.inventory, Vec::new(), Vec::new());
+        let (inventory, mut heads, mut uncached) = (self.inventory, Vec::new(), Vec::new());
         for &file in files {
             match self.cache.get(file) {
                 Hashes { head: Some(head), .. } => heads.push((head, file)),
-                Hashes { whole: Some(digest), .. } if inventory.size(file) <= SMALL_BYTES => {
-                    self.known[file as usize] = Content::Hashed(digest)
+                Hashes { whole: Some(digest), .. }
+                    if inventory.size(file) <= MAX_SMALL_FILE_BYTES =>
+                {
+                    self.by_file[file as usize] = Content::Hashed(digest)
                 }
-                _ => unknown.push(file),
+                _ => uncached.push(file),
             }
         }
-        let wanted = |&file: &FileIndex| match inventory.size(file) {
-            size @ ..=SMALL_BYTES => size,
+        let sample_size = |&file: &FileIndex| match inventory.size(file) {
+            size @ ..=MAX_SMALL_FILE_BYTES => size,
             _ => HEAD_BYTES,
         };
-        // The quicker hash differs from run to run, so it cannot be cached.
-        let quick = (!self.cache.is_on()).then(RandomState::default);
-        audit.phase(
-            Phase { name: "Sampling", total_bytes: Some(unknown.iter().map(wanted).sum()) },
-            unknown.iter().map(|&file| (file, 0)),
-            |reader, buffer, file| (file, glance(reader, buffer, inventory, file, quick.as_ref())),
-            |(file, glance)| {
-                match glance {
-                    Ok(Glance::Whole(digest)) => self.set_digest(file, digest),
-                    Ok(Glance::Head(head)) => {
+        // The faster hash is seeded anew in each run, so it cannot be cached.
+        let fast_hasher = (!self.cache.is_enabled()).then(RandomState::default);
+        audit.run_phase(
+            Phase { name: "Sampling", total_bytes: Some(uncached.iter().map(sample_size).sum()) },
+            uncached.iter().map(|&file| (file, 0)),
+            |reader, buffer, file| {
+                (file, sample(reader, buffer, inventory, file, fast_hasher.as_ref()))
+            },
+            |(file, sample)| {
+                match sample {
+                    Ok(Sample::Whole(digest)) => self.set_digest(file, digest),
+                    Ok(Sample::Head(head)) => {
                         self.cache.put(file, Hashes { head: Some(head), whole: None });
                         heads.push((head, file));
                     }
@@ -176,21 +190,21 @@ impl<'a> Contents<'a> {
         Ok(heads)
     }
 
-    /// Gives each of `files` its digest. They are first names, and none is of size 0.
+    /// Gives each of `files` its digest. They must be primary files, and not empty.
     pub(super) fn hash_whole(&mut self, audit: &mut Audit<'_>, files: &[FileIndex]) -> Result<()> {
-        let (inventory, mut hashes, mut unknown) = (self.inventory, Vec::new(), Vec::new());
+        let (inventory, mut hashes, mut uncached) = (self.inventory, Vec::new(), Vec::new());
         for &file in files {
             match self.cache.get(file).whole {
-                Some(digest) => self.known[file as usize] = Content::Hashed(digest),
-                None => unknown.push(file),
+                Some(digest) => self.by_file[file as usize] = Content::Hashed(digest),
+                None => uncached.push(file),
             }
         }
-        let bytes = unknown.iter().map(|&file| inventory.size(file)).fold(0, u64::saturating_add);
-        let parts = unknown.iter().flat_map(|&file| {
+        let bytes = uncached.iter().map(|&file| inventory.size(file)).fold(0, u64::saturating_add);
+        let parts = uncached.iter().flat_map(|&file| {
             digest::parts(inventory.size(file))
                 .map(move |part| ((file, part.clone()), part.end - part.start))
         });
-        audit.phase(
+        audit.run_phase(
             Phase { name: "Hashing", total_bytes: Some(bytes) },
             parts,
             |reader, buffer, (file, part)| {
@@ -214,42 +228,43 @@ impl<'a> Contents<'a> {
     }
 
     fn set_digest(&mut self, file: FileIndex, digest: Digest) {
-        self.known[file as usize] = Content::Hashed(digest);
+        self.by_file[file as usize] = Content::Hashed(digest);
         self.cache.put(file, Hashes { head: None, whole: Some(digest) });
     }
 
-    /// Passes `halt` on the first time only, so that a file is named once.
+    /// Leaves `file` out of the audit. Returns `halt` only the first time, so that each file is
+    /// reported once.
     pub(super) fn leave_out(&mut self, file: FileIndex, halt: Halt) -> Result<(), Halt> {
         self.cache.forget(file);
-        match std::mem::replace(&mut self.known[file as usize], Content::LeftOut) {
+        match std::mem::replace(&mut self.by_file[file as usize], Content::LeftOut) {
             Content::LeftOut => Ok(()),
             _ => Err(halt),
         }
     }
 }
 
-/// Hashes a small file whole, and of any other its size and first block: with `quick`, if given.
-fn glance(
+/// Reads the [`Sample`] of a file. The first block is hashed with `fast_hasher` if there is one.
+fn sample(
     reader: &mut Reader<'_>,
     buffer: &mut Buffer,
     inventory: &Inventory,
     file: FileIndex,
-    quick: Option<&RandomState>,
-) -> Result<Glance, Halt> {
+    fast_hasher: Option<&RandomState>,
+) -> Result<Sample, Halt> {
     if inventory[file].is_stream() {
         let advice = "only regular files can be compared; save this to a file first";
         return Err(Error::invalid(advice).at(inventory.path(file)).into());
     }
     reader.control.advance(1, 0);
     let size = inventory.size(file);
-    if size <= SMALL_BYTES {
-        return digest::hash_part(reader, buffer, inventory, file, 0..size).map(Glance::Whole);
+    if size <= MAX_SMALL_FILE_BYTES {
+        return digest::hash_part(reader, buffer, inventory, file, 0..size).map(Sample::Whole);
     }
-    let mut reading = reader.open_part(inventory, file, 0..HEAD_BYTES)?;
-    let count = reading.fill(&mut buffer.0)?;
-    reading.close()?;
+    let mut opened = reader.open_part(inventory, file, 0..HEAD_BYTES)?;
+    let count = opened.fill(&mut buffer.0)?;
+    opened.close()?;
     let head = &buffer.0[..count];
-    Ok(Glance::Head(match quick {
+    Ok(Sample::Head(match fast_hasher {
         Some(hasher) => hasher.hash_one((size, head)),
         None => key(&[&size.to_le_bytes(), head]),
     }))

@@ -9,11 +9,13 @@ use crate::halt::Halt;
 
 pub(super) type Digest = [u8; 32];
 
-/// A larger file is hashed in parts, on several workers. BLAKE3's tree needs a power of two.
+/// A larger file is hashed in parts of this size, on several workers. BLAKE3 is a tree hash, so the
+/// hashes of the parts can be joined if this size is a power of two.
 const PART_BYTES: u64 = 16 << 20;
-/// Small enough to be hashed while it is still in cache.
+/// Small enough that the bytes are still in the CPU's cache when they are hashed.
 const BUFFER_BYTES: usize = 128 << 10;
 
+/// A worker's read buffer.
 pub(super) struct Buffer(pub(super) Vec<u8>);
 
 impl Default for Buffer {
@@ -22,6 +24,7 @@ impl Default for Buffer {
     }
 }
 
+/// The byte ranges in which a file of `size` bytes is hashed.
 pub(super) fn parts(size: u64) -> impl Iterator<Item = Range<u64>> {
     (0..size.div_ceil(PART_BYTES))
         .map(move |part| part * PART_BYTES..size.min((part + 1) * PART_BYTES))
@@ -37,14 +40,15 @@ pub(super) fn hash_part(
 ) -> Result<Digest, Halt> {
     let mut hasher = blake3::Hasher::new();
     hasher.set_input_offset(part.start);
-    let mut reading = reader.open_part(inventory, file, part)?;
+    let mut opened = reader.open_part(inventory, file, part)?;
     let mut is_empty = true;
-    while let count @ 1.. = reading.fill(buffer)? {
+    while let count @ 1.. = opened.fill(buffer)? {
         hasher.update(&buffer[..count]);
         is_empty = false;
     }
-    reading.close()?;
-    // An empty subtree has no hash. Only a file system that misstates sizes gives one.
+    opened.close()?;
+    // BLAKE3 has no hash for an empty subtree. A part is empty only if the file system misstates
+    // the file's size.
     let is_root = inventory.size(file) <= PART_BYTES;
     Ok(match (is_root, is_empty) {
         (true, _) => hasher.finalize().into(),
@@ -53,7 +57,7 @@ pub(super) fn hash_part(
     })
 }
 
-/// The BLAKE3 hash of a file, from those of all its parts.
+/// Joins the hashes of all parts of a file into the file's BLAKE3 hash.
 pub(super) fn join(parts: &[Digest]) -> Digest {
     fn halves(parts: &[Digest]) -> [Digest; 2] {
         let (left, right) = parts.split_at(parts.len().next_power_of_two() / 2);
@@ -72,26 +76,26 @@ pub(super) fn join(parts: &[Digest]) -> Digest {
     hazmat::merge_subtrees_root(&left, &right, Mode::Hash).into()
 }
 
-/// Whether two files hold the same bytes. A failure comes with the file at fault.
+/// Whether two files hold the same bytes. An error says which of the two files failed.
 pub(super) fn are_equal(
     reader: &mut Reader<'_>,
     Buffer(buffer): &mut Buffer,
     inventory: &Inventory,
     [left, right]: [FileIndex; 2],
 ) -> Result<bool, (FileIndex, Halt)> {
-    let blame = |file| move |halt| (file, halt);
-    let mut left_reading = reader.open(inventory, left).map_err(blame(left))?;
-    let mut right_reading = reader.open(inventory, right).map_err(blame(right))?;
+    let with_file = |file| move |halt| (file, halt);
+    let mut left_file = reader.open(inventory, left).map_err(with_file(left))?;
+    let mut right_file = reader.open(inventory, right).map_err(with_file(right))?;
     let (left_bytes, right_bytes) = buffer.split_at_mut(BUFFER_BYTES / 2);
     let are_equal = loop {
-        let left_count = left_reading.fill(left_bytes).map_err(blame(left))?;
-        let right_count = right_reading.fill(right_bytes).map_err(blame(right))?;
+        let left_count = left_file.fill(left_bytes).map_err(with_file(left))?;
+        let right_count = right_file.fill(right_bytes).map_err(with_file(right))?;
         let are_equal = left_bytes[..left_count] == right_bytes[..right_count];
         if !are_equal || left_count == 0 {
             break are_equal;
         }
     };
-    left_reading.close().map_err(blame(left))?;
-    right_reading.close().map_err(blame(right))?;
+    left_file.close().map_err(with_file(left))?;
+    right_file.close().map_err(with_file(right))?;
     Ok(are_equal)
 }

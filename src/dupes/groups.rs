@@ -1,19 +1,17 @@
-//! From sets of equal files and directories to findings and totals.
+//! Turns the sets of equal files and equal directories into the report.
 //!
-//! Each redundant file counts in one finding: the outermost copied directory that holds its first
-//! name, or else its own group of files.
+//! Each redundant file counts in exactly one finding: the outermost copied directory that holds its
+//! primary path, or else its own group of files.
 
-use std::cmp::Reverse;
 use std::collections::hash_map::{Entry, HashMap};
 
 use super::contents::Contents;
-use super::trees::{Trees, stored};
-use super::{DupesReport, Duplicate, DuplicateGroup};
+use super::report::{DupesReport, Duplicate, DuplicateGroup};
+use super::trees::{Trees, stored_files};
 use crate::audit::{FileIndex, Inventory};
-use crate::summary::Summary;
 
-/// The report, less its summary.
-pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
+/// Builds the report, except for its summary.
+pub(super) fn build_report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
     let inventory = contents.inventory;
     let mut report = DupesReport::empty();
     let is_redundant = add_files(&mut report, contents, trees);
@@ -24,35 +22,14 @@ pub(super) fn report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
     report
 }
 
-impl DupesReport {
-    pub(crate) fn empty() -> Self {
-        Self {
-            groups: Vec::new(),
-            redundant_files: 0,
-            redundant_bytes: 0,
-            reclaimable_bytes: 0,
-            empty_files: 0,
-            summary: Summary::default(),
-        }
-    }
-
-    /// The largest saving first.
-    pub(crate) fn sort(&mut self) {
-        fn order(group: &DuplicateGroup) -> impl Ord {
-            (Reverse((group.reclaimable, group.size)), group.copies[0].path.as_os_str())
-        }
-        self.groups.sort_unstable_by(|left, right| order(left).cmp(&order(right)));
-    }
-}
-
-/// Adds the totals, and the groups of files outside copied directories. Tells which files are
-/// redundant.
+/// Adds the totals, and a group for each set of equal files that has a copy outside the copied
+/// directories. Returns whether each file is redundant.
 fn add_files(report: &mut DupesReport, contents: &Contents<'_>, trees: &Trees) -> Vec<bool> {
     let inventory = contents.inventory;
-    let is_shown = |file: FileIndex| !trees.is_in_copy(inventory[file].directory);
+    let is_listed = |file: FileIndex| !trees.is_in_copy(inventory[file].directory);
     let mut links: HashMap<FileIndex, Vec<FileIndex>> = HashMap::new();
-    for file in inventory.indices().filter(|&file| !inventory.is_first_name(file)) {
-        links.entry(inventory[file].first_name).or_default().push(file);
+    for file in inventory.indices().filter(|&file| !inventory.is_primary(file)) {
+        links.entry(inventory[file].primary).or_default().push(file);
     }
     let duplicate = |file| Duplicate {
         path: inventory.path(file),
@@ -66,12 +43,12 @@ fn add_files(report: &mut DupesReport, contents: &Contents<'_>, trees: &Trees) -
         report.redundant_files += copies.len() as u64;
         report.redundant_bytes += size * copies.len() as u64;
         report.reclaimable_bytes += allocated(inventory, copies.iter().copied());
-        let shown = copies.iter().copied().filter(|&copy| is_shown(copy));
-        if shown.clone().next().is_some() {
+        let listed = copies.iter().copied().filter(|&copy| is_listed(copy));
+        if listed.clone().next().is_some() {
             let mut copies: Vec<_> =
-                [set[0]].into_iter().chain(shown.clone()).map(duplicate).collect();
+                [set[0]].into_iter().chain(listed.clone()).map(duplicate).collect();
             copies.shrink_to_fit();
-            let reclaimable = allocated(inventory, shown);
+            let reclaimable = allocated(inventory, listed);
             report.groups.push(DuplicateGroup {
                 is_directory: false,
                 digest,
@@ -112,16 +89,17 @@ fn allocated(inventory: &Inventory, files: impl Iterator<Item = FileIndex>) -> u
     files.map(|file| inventory[file].stamp.allocated).sum()
 }
 
-/// A directory that holds only hard links to the files of another is no further copy.
+/// The copies among a `set` of equal directories. A directory that holds only hard links to the
+/// files of another directory is listed as a link, not as a further copy.
 fn directory_copies(inventory: &Inventory, set: &[u32]) -> Vec<Duplicate> {
     let mut copies: Vec<Duplicate> = Vec::new();
     let mut by_files: HashMap<Vec<FileIndex>, usize> = HashMap::new();
     for &index in set {
         let path = inventory.directories[index as usize].path().into();
-        match by_files.entry(stored(inventory, index).collect()) {
+        match by_files.entry(stored_files(inventory, index).collect()) {
             Entry::Occupied(copy) => copies[*copy.get()].links.push(path),
-            Entry::Vacant(place) => {
-                place.insert(copies.len());
+            Entry::Vacant(slot) => {
+                slot.insert(copies.len());
                 copies.push(Duplicate { path, links: Vec::new() });
             }
         }

@@ -1,68 +1,34 @@
-//! `dupes`: identical files and directories.
+//! `dupes`: finds identical files and directories.
 //!
-//! [`contents`] finds which files are equal, reading as little as it can. [`trees`] does the same
-//! for directories, from their files. [`groups`] turns both into findings that count no byte twice.
+//! Whole files are compared, so no rolling hash is needed. The aim is to read as little as
+//! possible. [`contents`] narrows the files in three steps, and each step drops the files that have
+//! become unique:
+//!
+//! | File | 1. Size | 2. Hash of the first 4 KiB | 3. BLAKE3 digest of all bytes |
+//! | --- | --- | --- | --- |
+//! | `a` | 70 kB: unique, never opened | | |
+//! | `b` | 90 kB | `17…`: unique, read no further | |
+//! | `c` | 90 kB | `e4…` | `9f…` |
+//! | `d` | 90 kB | `e4…` | `9f…`: a copy of `c` |
+//!
+//! Unlike Rabin-Karp, this needs no final comparison of the bytes, because the digest is
+//! cryptographic. [`verify`] makes that comparison on request. With a state directory, [`cache`]
+//! keeps both hashes for the next run.
+//!
+//! [`trees`] then gives each directory a digest of its names and their digests, as in a Merkle
+//! tree, so equal directories have equal digests. [`groups`] builds the report, in which a copied
+//! directory is one finding and no byte is counted twice. [`changes`] compares the findings with
+//! the state and the baseline.
 
-mod api;
+mod builder;
 mod cache;
 mod changes;
 mod contents;
 mod digest;
 mod groups;
+mod report;
 mod trees;
 mod verify;
 
-use crate::audit::{Audit, AuditContext, Audited};
-use crate::error::Result;
-use crate::key::{Key, key};
-use crate::state::{compare_groups, retain_shown};
-use crate::walk::Walk;
-pub use api::{Dupes, DupesReport, Duplicate, DuplicateGroup};
-use cache::Cache;
-use contents::Contents;
-use trees::Trees;
-
-impl Dupes {
-    /// A hash of the settings that decide the report. The shards of a run must agree on it.
-    pub(crate) fn settings_key(&self, walk: &Walk) -> Key {
-        let flags = [self.verify, self.common.skip_binary, self.common.against.is_empty()];
-        key(&[&flags.map(u8::from), &walk.rules_key().to_le_bytes()])
-    }
-
-    /// Like [`Self::run`], with the handle, state and shard of `context`.
-    pub(crate) fn run_in(
-        &self,
-        walk: &Walk,
-        context: AuditContext<'_>,
-    ) -> Result<Audited<DupesReport>> {
-        let AuditContext { state, shard, .. } = context;
-        let mut audit = Audit::new(walk, &self.common, context)?;
-        let inventory = audit.take_inventory()?;
-        let has_reference = !self.common.against.is_empty();
-        let cache = Cache::load(state, &inventory);
-        let mut contents = Contents::find(&mut audit, &inventory, has_reference, shard, cache)?;
-        if self.verify {
-            contents.verify(&mut audit)?;
-        }
-        // No shard sees all the files of a directory.
-        let trees = if self.files_only || shard.is_some() {
-            Trees::none(&inventory)
-        } else {
-            Trees::find(&mut audit, &mut contents)?
-        };
-        contents.cache.save(&inventory);
-
-        let mut report = groups::report(&contents, &trees);
-        let changes = state.map(|state| {
-            let statuses = changes::record_groups(state, &report.groups, &contents, &trees);
-            retain_shown(&mut report.groups, &statuses);
-            compare_groups(state, &statuses)
-        });
-        let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));
-        report.summary = audit.finish(&inventory, report.groups.len(), size);
-        if shard.is_some_and(|shard| !shard.counts_skips()) {
-            report.summary.clear_skipped();
-        }
-        Ok(Audited { report, changes, walk_hash: shard.map_or(0, |_| inventory.hash()) })
-    }
-}
+pub use builder::Dupes;
+pub use report::{DupesReport, Duplicate, DuplicateGroup};

@@ -1,25 +1,27 @@
-//! From runs to what could be reported: places that do not overlap, and that the options allow.
+//! Turning a repeat into candidates for the report: passages whose places do not overlap, and that
+//! the options allow.
 
 use std::ops::Range;
 
 use super::corpus::Corpus;
-use super::runs::{Run, agreement};
+use super::repeats::{Repeat, common_prefix_len};
 
-/// One place of a passage, by its tokens and lines in the corpus.
+/// One place of a passage, as ranges of tokens and lines in the corpus.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Span {
     pub(super) tokens: Range<u32>,
     pub(super) lines: Range<u32>,
 }
 
-/// A passage of `len` tokens. A place that is longer holds it over and over.
+/// A possible passage of `len` tokens. A place that is longer than `len` holds the passage over and
+/// over.
 #[derive(Debug)]
 pub(super) struct Candidate {
     pub(super) len: u32,
     pub(super) places: Box<[Span]>,
 }
 
-/// The options that decide which places of a run count.
+/// The options that decide which copies of a repeat count.
 pub(super) struct Rules<'a> {
     pub(super) corpus: &'a Corpus,
     pub(super) min_tokens: u32,
@@ -28,73 +30,76 @@ pub(super) struct Rules<'a> {
 }
 
 impl Rules<'_> {
-    /// Adds the candidates in `run`, and in longer runs where its places have too few lines.
-    pub(super) fn add(&self, run: Run, out: &mut Vec<Candidate>) {
-        if !self.has_both_sides(run.starts[0], run.starts[run.starts.len() - 1]) {
-            return;
-        }
-        if self.offer(&run, out) {
-            self.lengthen(&run, out);
-        }
+    /// In an audit with references, whether `repeat` occurs both in them and outside them.
+    pub(super) fn spans_both_sides(&self, repeat: &Repeat) -> bool {
+        self.has_both_sides(repeat.starts[0], repeat.starts[repeat.starts.len() - 1])
     }
 
-    /// With a reference, places from `first` to `last` must lie both in it and outside it.
+    /// In an audit with references, whether the position `first` is in them and `last` is outside
+    /// them. Always true in other audits.
     fn has_both_sides(&self, first: u32, last: u32) -> bool {
         !self.has_reference
             || (first < self.corpus.reference_end && self.corpus.reference_end <= last)
     }
 
-    /// Adds the candidates in `run` alone. Returns whether some place had too few lines.
-    pub(super) fn offer(&self, run: &Run, out: &mut Vec<Candidate>) -> bool {
-        let gap = run.gap();
+    /// Adds the candidates in `repeat` to `out`. Returns whether some place had too few lines.
+    pub(super) fn add_candidates(&self, repeat: &Repeat, out: &mut Vec<Candidate>) -> bool {
+        let gap = repeat.gap();
         if gap < self.min_tokens {
-            return self.offer_regions(run, out);
+            return self.add_regions(repeat, out);
         }
-        // Where one place runs into the next, it is cut there, and what is left is another passage.
-        let (len, mut is_short) = (run.len.min(gap), false);
-        for skip in (0..run.len - len).step_by(len as usize).chain([run.len - len]) {
-            is_short |= self.keep(
+        // If one copy overlaps the next, it is cut where the next begins, and the rest of it
+        // becomes further candidates.
+        let (len, mut is_short) = (repeat.len.min(gap), false);
+        for skip in (0..repeat.len - len).step_by(len as usize).chain([repeat.len - len]) {
+            is_short |= self.add_if_repeated(
                 len,
-                run.starts.iter().map(|start| start + skip..start + skip + len),
+                repeat.starts.iter().map(|start| start + skip..start + skip + len),
                 out,
             );
         }
-        if is_short && gap <= run.len {
-            self.offer_regions(run, out);
+        if is_short && gap <= repeat.len {
+            self.add_regions(repeat, out);
         }
         is_short
     }
 
-    /// Joins the places that overlap, so that a table of zeros is one region and not a million.
-    fn offer_regions(&self, run: &Run, out: &mut Vec<Candidate>) -> bool {
+    /// Adds a candidate in which overlapping copies are joined into regions, so that a table of
+    /// zeros is one place and not a million. Returns whether some place had too few lines.
+    fn add_regions(&self, repeat: &Repeat, out: &mut Vec<Candidate>) -> bool {
         let tokens = &self.corpus.tokens[..];
         let mut regions: Vec<Range<u32>> = Vec::new();
-        let mut chains = run.starts.chunk_by(|left, right| right - left <= run.len).peekable();
+        let mut chains =
+            repeat.starts.chunk_by(|left, right| right - left <= repeat.len).peekable();
         while let Some(chain) = chains.next() {
             let (first, last) = (chain[0], chain[chain.len() - 1]);
-            let (mut start, mut end) = (first, last + run.len);
-            // The pattern may go on for part of a turn at either end. That too is a copy, of the
-            // nearest place that is far enough not to overlap it.
-            let twins = if self.has_reference { &[] } else { chain };
-            if let Some(&twin) = twins.iter().find(|&&twin| twin - first >= self.min_tokens) {
-                let room =
+            let (mut start, mut end) = (first, last + repeat.len);
+            // The repeating pattern may continue for part of a period at either end. That part is a
+            // copy too, of the nearest copy that is far enough away not to overlap it.
+            let copies = if self.has_reference { &[] } else { chain };
+            if let Some(&copy) = copies.iter().find(|&&copy| copy - first >= self.min_tokens) {
+                let available =
                     &tokens[regions.last().map_or(0, |region| region.end as usize)..first as usize];
-                start -= agreement(room.iter().rev(), tokens[..twin as usize].iter().rev());
+                start -=
+                    common_prefix_len(available.iter().rev(), tokens[..copy as usize].iter().rev());
             }
-            if let Some(&twin) = twins.iter().rfind(|&&twin| last - twin >= self.min_tokens) {
-                let room = &tokens
+            if let Some(&copy) = copies.iter().rfind(|&&copy| last - copy >= self.min_tokens) {
+                let available = &tokens
                     [end as usize..chains.peek().map_or(tokens.len(), |next| next[0] as usize)];
-                end += agreement(room.iter(), tokens[(twin + run.len) as usize..].iter());
+                end += common_prefix_len(
+                    available.iter(),
+                    tokens[(copy + repeat.len) as usize..].iter(),
+                );
             }
             regions.push(start..end);
         }
-        let spread = run.starts[run.starts.len() - 1] - run.starts[0];
-        self.keep(run.len.min(spread), regions.into_iter(), out)
+        let spread = repeat.starts[repeat.starts.len() - 1] - repeat.starts[0];
+        self.add_if_repeated(repeat.len.min(spread), regions.into_iter(), out)
     }
 
     /// Adds a candidate if the places with enough lines still hold two copies. Returns whether some
     /// place had too few lines.
-    fn keep(
+    fn add_if_repeated(
         &self,
         len: u32,
         places: impl Iterator<Item = Range<u32>>,

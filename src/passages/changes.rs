@@ -1,6 +1,6 @@
 //! Comparing passages with the state and the baseline.
 
-use super::Passage;
+use super::report::Passage;
 use crate::state::{GroupStatus, ScanState, record_group};
 
 /// Records every passage for the next run, and returns the status of each. A passage is new if it

@@ -1,47 +1,53 @@
-//! The tokens of all files end to end, and the way back to files and lines.
+//! The tokens of all files in one array, and the mapping from a position in that array back to a
+//! file and a line.
 
 use std::ops::Range;
 
 use super::document::Document;
-use super::vocabulary::{Token, WALL};
+use super::vocabulary::{SEPARATOR, Token};
 use crate::audit::FileIndex;
 
-/// Positions are 32 bits wide, and so are the numbers of words.
+/// Keeps positions, line numbers and the numbers of words within 32 bits.
 const MAX_TOKENS: usize = 4_000_000_000;
-/// The line of one token in this many is noted, to narrow the search for the lines of the others.
-const TOKENS_PER_SIGNPOST: usize = 128;
+/// The line of every so many tokens is stored, to narrow the binary search for the line of any
+/// other token.
+const TOKENS_PER_INDEX_SLOT: usize = 128;
 
 /// A file in the corpus.
 #[derive(Debug)]
-pub(super) struct Member {
+pub(super) struct CorpusFile {
     pub(super) file: FileIndex,
     pub(super) first_token: u32,
+    /// The file's lines, as numbered in the corpus.
     pub(super) lines: Range<u32>,
 }
 
 pub(super) struct Corpus {
-    /// There is a wall before and after each file.
+    /// There is a separator before and after each file.
     pub(super) tokens: Vec<Token>,
-    /// The position of each line's first token. Lines are numbered through all files.
+    /// The position of each line's first token. The line numbers continue from one file to the
+    /// next.
     line_starts: Vec<u32>,
-    signposts: Vec<u32>,
-    pub(super) members: Vec<Member>,
-    /// The tokens before this come from the files to compare against.
+    /// Slot `i` holds the line of the token at `i * TOKENS_PER_INDEX_SLOT`.
+    line_index: Vec<u32>,
+    pub(super) files: Vec<CorpusFile>,
+    /// The tokens before this position come from the reference files.
     pub(super) reference_end: u32,
 }
 
 impl Corpus {
     pub(super) fn new() -> Self {
         Self {
-            tokens: vec![WALL],
+            tokens: vec![SEPARATOR],
             line_starts: vec![0],
-            signposts: Vec::new(),
-            members: Vec::new(),
+            line_index: Vec::new(),
+            files: Vec::new(),
             reference_end: 0,
         }
     }
 
-    /// References must come first. Returns the position of the first token, if there is room.
+    /// Appends a file, and returns the position of its first token, or `None` if the corpus is
+    /// full. Reference files must be added first.
     pub(super) fn add(
         &mut self,
         file: FileIndex,
@@ -55,30 +61,30 @@ impl Corpus {
         }
         let (first_token, first_line) = (self.tokens.len() as u32, self.line_starts.len() as u32);
         self.tokens.extend_from_slice(&document.tokens);
-        self.tokens.push(WALL);
+        self.tokens.push(SEPARATOR);
         self.line_starts.extend(document.line_starts.iter().map(|start| first_token + start));
-        self.members.push(Member {
+        self.files.push(CorpusFile {
             file,
             first_token,
             lines: first_line..self.line_starts.len() as u32,
         });
-        self.add_signposts(first_line as usize - 1);
+        self.extend_line_index(first_line as usize - 1);
         if is_reference {
             self.reference_end = self.tokens.len() as u32;
         }
         Some(first_token)
     }
 
-    /// Catches up with the tokens, of which the new ones lie on `line` or after it.
-    fn add_signposts(&mut self, mut line: usize) {
-        for position in (self.signposts.len() * TOKENS_PER_SIGNPOST..self.tokens.len())
-            .step_by(TOKENS_PER_SIGNPOST)
+    /// Extends `line_index` over the tokens just added, which lie on `line` or after it.
+    fn extend_line_index(&mut self, mut line: usize) {
+        for position in (self.line_index.len() * TOKENS_PER_INDEX_SLOT..self.tokens.len())
+            .step_by(TOKENS_PER_INDEX_SLOT)
         {
             line += self.line_starts[line + 1..]
                 .iter()
                 .take_while(|&&start| start as usize <= position)
                 .count();
-            self.signposts.push(line as u32);
+            self.line_index.push(line as u32);
         }
     }
 
@@ -91,12 +97,10 @@ impl Corpus {
     }
 
     pub(super) fn line_of(&self, position: u32) -> u32 {
-        let signpost = position as usize / TOKENS_PER_SIGNPOST;
-        let first = self.signposts[signpost] as usize;
-        let end = self
-            .signposts
-            .get(signpost + 1)
-            .map_or(self.line_starts.len(), |&line| line as usize + 1);
+        let slot = position as usize / TOKENS_PER_INDEX_SLOT;
+        let first = self.line_index[slot] as usize;
+        let end =
+            self.line_index.get(slot + 1).map_or(self.line_starts.len(), |&line| line as usize + 1);
         (first + self.line_starts[first..end].partition_point(|&start| start <= position) - 1)
             as u32
     }
@@ -105,7 +109,8 @@ impl Corpus {
         self.line_of(tokens.start)..self.line_of(tokens.end - 1) + 1
     }
 
-    pub(super) fn member_at(&self, position: u32) -> &Member {
-        &self.members[self.members.partition_point(|member| member.first_token <= position) - 1]
+    pub(super) fn file_at(&self, position: u32) -> &CorpusFile {
+        &self.files
+            [self.files.partition_point(|corpus_file| corpus_file.first_token <= position) - 1]
     }
 }

@@ -1,10 +1,10 @@
-//! One file, as text and as tokens.
+//! Reading one file as text, and turning the text into tokens.
 
 use std::borrow::Cow;
 
 use super::lexer::{self, Lexeme};
-use super::vocabulary::{Recent, Token, Vocabulary};
-use crate::audit::{HEAD_BYTES, Reading, is_binary_once_decoded};
+use super::vocabulary::{Token, Vocabulary, WordCache};
+use crate::audit::{BINARY_CHECK_BYTES, OpenFile, is_binary_once_decoded};
 use crate::decode::Encoding;
 use crate::error::Error;
 use crate::halt::Halt;
@@ -12,36 +12,38 @@ use crate::summary::Skip;
 
 /// Keeps the count of a file's tokens and lines within 32 bits.
 const MAX_BYTES: usize = 1 << 30;
-/// Low guesses, so that a document's lists seldom have to grow.
+/// Low estimates, so that a document's vectors seldom have to grow.
 const BYTES_PER_TOKEN: usize = 3;
 const BYTES_PER_LINE: usize = 20;
 
-/// The whole of a text file as UTF-8, and the count of its bytes as stored.
+/// Reads a whole file, and returns its text as UTF-8 and its size as stored. A binary file is
+/// skipped.
 pub(super) fn read_text<'a>(
-    mut reading: Reading<'_>,
+    mut opened: OpenFile<'_>,
     encoding: Encoding,
     buffer: &'a mut Vec<u8>,
 ) -> Result<(Cow<'a, [u8]>, u64), Halt> {
     let mut len = 0;
     loop {
-        let room = len + HEAD_BYTES.max(len / 4);
+        let room = len + BINARY_CHECK_BYTES.max(len / 4);
         if buffer.len() < room {
             buffer.resize(room, 0);
         }
         let is_head = len == 0;
-        len += reading.fill(&mut buffer[len..room])?;
+        len += opened.fill(&mut buffer[len..room])?;
         if is_head && is_binary_once_decoded(&buffer[..len], encoding) {
             return Err(Skip::Binary.into());
         } else if len > MAX_BYTES {
             let advice = "this text is over 1 GiB; split it, or leave it out with --max-size 1G";
-            return Err(Error::limit(advice).at(reading.path()).into());
+            return Err(Error::limit(advice).at(opened.path()).into());
         } else if len < room {
-            reading.close()?;
+            opened.close()?;
             return Ok((encoding.decode(&buffer[..len]), len as u64));
         }
     }
 }
 
+/// The tokens of one file.
 #[derive(Debug, Default)]
 pub(super) struct Document {
     pub(super) tokens: Vec<Token>,
@@ -50,7 +52,7 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub(super) fn new(text: &[u8], vocabulary: &Vocabulary, recent: &mut Recent) -> Self {
+    pub(super) fn new(text: &[u8], vocabulary: &Vocabulary, word_cache: &mut WordCache) -> Self {
         let mut tokens = Vec::with_capacity(text.len() / BYTES_PER_TOKEN);
         let mut line_starts = Vec::with_capacity(text.len() / BYTES_PER_LINE);
         line_starts.push(0);
@@ -61,7 +63,7 @@ impl Document {
                 Lexeme::LineEnd => line_starts.push(tokens.len() as u32),
                 Lexeme::Symbol(symbol) => tokens.push(symbol),
                 Lexeme::Word { bytes, is_ascii } => {
-                    tokens.push(vocabulary.token(recent, text, bytes, is_ascii))
+                    tokens.push(vocabulary.token(word_cache, text, bytes, is_ascii))
                 }
             },
         );
@@ -69,7 +71,8 @@ impl Document {
         Self { tokens, line_starts }
     }
 
-    /// From the first token's line to the last's, so that a whole copy is wholly covered.
+    /// The number of lines from the first token to the last. Blank lines at either end do not
+    /// count, so that a copy of a whole file covers all its lines.
     pub(super) fn line_count(&self) -> u64 {
         self.line_starts.iter().filter(|&&start| start > 0).count() as u64
             + u64::from(!self.tokens.is_empty())

@@ -1,19 +1,20 @@
-//! A few lines of a passage, for a person to know it by.
+//! Excerpts: a few tidied lines from a passage's first copy, by which a person can recognize the
+//! passage.
 
 use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::Passage;
 use super::lexer::{self, Lexeme};
+use super::report::Passage;
 use super::reread::Rereader;
 use crate::audit::{Audit, FileIndex};
 use crate::error::Result;
 
-const LINES: usize = 3;
-const COLUMNS: usize = 100;
+const MAX_LINES: usize = 3;
+const MAX_COLUMNS: usize = 100;
 /// How far into a passage to look for lines that have words.
-const LOOK_BYTES: usize = 4096;
+const MAX_SCANNED_BYTES: usize = 4096;
 
 /// Gives an excerpt to each of the first `passages`, one for each item of `originals`. An original
 /// is the file of the passage's first copy, and the range of tokens in that file.
@@ -27,13 +28,13 @@ pub(super) fn add_excerpts(
     rereader.extract(
         audit,
         requests.map(|(index, (file, tokens))| (file, tokens, index)),
-        cut,
+        cut_excerpts,
         |index, lines| passages[index].excerpt = lines,
     )
 }
 
 /// An excerpt for each of `passages`, which are ranges of the tokens of `text`.
-fn cut(text: &[u8], passages: &[Range<u32>]) -> Vec<Vec<String>> {
+fn cut_excerpts(text: &[u8], passages: &[Range<u32>]) -> Vec<Vec<String>> {
     let mut wanted: Vec<u32> =
         passages.iter().flat_map(|tokens| [tokens.start, tokens.end]).collect();
     wanted.sort_unstable();
@@ -55,27 +56,29 @@ fn cut(text: &[u8], passages: &[Range<u32>]) -> Vec<Vec<String>> {
     passages.iter().map(|tokens| excerpt(text, offset(tokens.start)..offset(tokens.end))).collect()
 }
 
+/// The excerpt of the passage at `bytes` in `text`.
 fn excerpt(text: &[u8], bytes: Range<usize>) -> Vec<String> {
-    let near = bytes.start.saturating_sub(COLUMNS);
+    let near = bytes.start.saturating_sub(MAX_COLUMNS);
     let before = text[near..bytes.start].rsplit_str("\n").next().unwrap_or_default();
     let starts_line = before.trim_ascii().is_empty();
     let start = bytes.start - if starts_line { before.len() } else { 0 };
-    let passage = text[start..bytes.end.min(start + LOOK_BYTES)].to_str_lossy();
+    let passage = text[start..bytes.end.min(start + MAX_SCANNED_BYTES)].to_str_lossy();
     let lines = passage.lines().map(str::trim_end).filter(|line| !line.is_empty());
-    // A passage often opens with the end of something else: half a line, or closing braces.
-    let is_telling = |(index, line): (usize, &str)| {
+    // Skip the opening lines that say little. A passage often starts with the end of something
+    // else, such as half a line or closing braces.
+    let is_informative = |(index, line): (usize, &str)| {
         (starts_line || index > 0) && line.contains(char::is_alphanumeric)
     };
-    let first = lines.clone().enumerate().position(is_telling).unwrap_or(0);
+    let first = lines.clone().enumerate().position(is_informative).unwrap_or(0);
     let lines: Vec<_> =
-        lines.skip(first).take(LINES).map(|line| line.replace('\t', "    ")).collect();
+        lines.skip(first).take(MAX_LINES).map(|line| line.replace('\t', "    ")).collect();
     let indent = |line: &String| line.len() - line.trim_start_matches(' ').len();
     let least_indent = lines.iter().map(indent).min().unwrap_or(0);
     let shorten = |line: &String| {
-        // Padding would fill the width.
+        // Collapse the spaces inside the line, or alignment padding would use up the width.
         let line = " ".repeat(indent(line) - least_indent)
             + &line.split_whitespace().collect::<Vec<_>>().join(" ");
-        match line.char_indices().nth(COLUMNS) {
+        match line.char_indices().nth(MAX_COLUMNS) {
             Some((end, _)) => format!("{}…", &line[..end]),
             None => line,
         }

@@ -1,13 +1,17 @@
-//! Finding the runs that have enough lines only among some of a shorter run's places.
+//! Finding passages with enough lines when a repeat has too few.
+//!
+//! Suppose that three files share two lines, and two of the files also share the next line. The
+//! repeat of all three files has two lines. If `min_lines` is 3, the passage to report is the
+//! longer repeat of only two files.
 
 use super::candidates::{Candidate, Rules};
-use super::runs::Run;
+use super::repeats::Repeat;
 use super::seeds;
-use super::vocabulary::WALL;
+use super::vocabulary::SEPARATOR;
 
-/// How many turns of a repeating pattern are followed out of it. Each costs a step for all the
-/// others, so without a limit a table on one line would take quadratic time.
-const MAX_TURNS: usize = 128;
+/// How many copies at the end of a chain of overlapping copies are tried. Each costs a step for all
+/// the others, so without a limit a table on one line would take quadratic time.
+const MAX_PERIODS: usize = 128;
 
 #[derive(Clone, Copy)]
 enum Side {
@@ -15,47 +19,48 @@ enum Side {
     After,
 }
 
-impl Rules<'_> {
-    /// Splits the places of `run` by their next token, again and again, while some are too short.
-    pub(super) fn lengthen(&self, run: &Run, out: &mut Vec<Candidate>) {
-        let corpus = self.corpus;
-        let could_be_long = |&start: &u32| corpus.member_at(start).lines.len() >= self.min_lines;
-        let starts: Vec<_> = run.starts.iter().copied().filter(could_be_long).collect();
-        let mut short = Vec::from(
-            [Side::Before, Side::After]
-                .map(|side| (side, Run { starts: starts.clone(), len: run.len })),
-        );
-        while let Some((side, run)) = short.pop() {
-            let neighbour = |&start: &u32| match side {
-                Side::Before => corpus.tokens[start as usize - 1],
-                Side::After => corpus.tokens[(start + run.len) as usize],
+/// Groups the copies of `repeat` by their neighbouring token, grows each group, and adds its
+/// candidates to `out`. Does the same again for each longer repeat that still has a place with too
+/// few lines.
+pub(super) fn add_longer_candidates(rules: &Rules<'_>, repeat: &Repeat, out: &mut Vec<Candidate>) {
+    let corpus = rules.corpus;
+    let could_be_long = |&start: &u32| corpus.file_at(start).lines.len() >= rules.min_lines;
+    let starts: Vec<_> = repeat.starts.iter().copied().filter(could_be_long).collect();
+    let mut short = Vec::from(
+        [Side::Before, Side::After]
+            .map(|side| (side, Repeat { starts: starts.clone(), len: repeat.len })),
+    );
+    while let Some((side, repeat)) = short.pop() {
+        let neighbour = |&start: &u32| match side {
+            Side::Before => corpus.tokens[start as usize - 1],
+            Side::After => corpus.tokens[(start + repeat.len) as usize],
+        };
+        let is_short =
+            |&start: &u32| corpus.lines_of(&(start..start + repeat.len)).len() < rules.min_lines;
+        let mut starts = starts_near_chain_ends(&repeat, side);
+        starts.sort_by_key(neighbour);
+        for alike in starts.chunk_by(|left, right| neighbour(left) == neighbour(right)) {
+            if alike.len() < 2 || neighbour(&alike[0]) == SEPARATOR || !alike.iter().any(is_short) {
+                continue;
+            }
+            let Some(starts) = seeds::retain_non_overlapping(alike.into(), rules.min_tokens) else {
+                continue;
             };
-            let is_short =
-                |&start: &u32| corpus.lines_of(&(start..start + run.len)).len() < self.min_lines;
-            let mut starts = near_the_edge(&run, side);
-            starts.sort_by_key(neighbour);
-            for alike in starts.chunk_by(|left, right| neighbour(left) == neighbour(right)) {
-                if alike.len() < 2 || neighbour(&alike[0]) == WALL || !alike.iter().any(is_short) {
-                    continue;
-                }
-                let Some(starts) = seeds::with_twins(alike.into(), self.min_tokens) else {
-                    continue;
-                };
-                let longer = Run { starts, len: run.len }.grown(corpus);
-                if self.offer(&longer, out) {
-                    short.push((side, longer));
-                }
+            let longer = Repeat { starts, len: repeat.len }.grown(corpus);
+            if rules.add_candidates(&longer, out) {
+                short.push((side, longer));
             }
         }
     }
 }
 
-/// The places of `run`, less those that lie deep in a chain of overlapping ones.
-fn near_the_edge(run: &Run, side: Side) -> Vec<u32> {
-    let chains = run.starts.chunk_by(|left, right| right - left <= run.len);
+/// The starts of `repeat`. Of each chain of overlapping copies, only the [`MAX_PERIODS`] copies
+/// nearest to `side` are kept.
+fn starts_near_chain_ends(repeat: &Repeat, side: Side) -> Vec<u32> {
+    let chains = repeat.starts.chunk_by(|left, right| right - left <= repeat.len);
     let kept = chains.flat_map(|chain| match side {
-        Side::Before => &chain[..chain.len().min(MAX_TURNS)],
-        Side::After => &chain[chain.len().saturating_sub(MAX_TURNS)..],
+        Side::Before => &chain[..chain.len().min(MAX_PERIODS)],
+        Side::After => &chain[chain.len().saturating_sub(MAX_PERIODS)..],
     });
     kept.copied().collect()
 }

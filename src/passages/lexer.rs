@@ -1,13 +1,14 @@
-//! Cutting text of any language into tokens.
+//! Cutting text in any language into words and symbols. For example, `a_1 += 2;` gives `a_1`, `+`,
+//! `=`, `2` and `;`.
 
 use std::ops::Range;
 
 use unicode_normalization::char::is_combining_mark;
 
-/// Stands for a byte that is not UTF-8, when added to it.
-const STRAY_BYTE: u32 = char::MAX as u32 + 1;
-/// Every symbol is below this.
-pub(super) const SYMBOLS: u32 = STRAY_BYTE + 256;
+/// A byte that is not valid UTF-8 becomes the symbol with this value plus the byte.
+const INVALID_BYTE_BASE: u32 = char::MAX as u32 + 1;
+/// Every symbol's value is below this.
+pub(super) const SYMBOL_COUNT: u32 = INVALID_BYTE_BASE + 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Lexeme {
@@ -26,7 +27,8 @@ enum Class {
     LineEnd,
     Symbol,
     Word,
-    /// Of a script that puts no spaces between words, and may wrap anywhere.
+    /// A character of a script that has no spaces between words, such as Chinese. A line may wrap
+    /// anywhere in such text, so each character is a word.
     Unspaced,
     NotAscii,
 }
@@ -73,11 +75,12 @@ pub(super) fn scan(text: &[u8], mut take: impl FnMut(usize, Lexeme)) {
     }
 }
 
-/// What begins at `start`, unless it is a space, and where it ends.
+/// The slow path for text that is not ASCII. Returns the lexeme at `start`, or `None` for white
+/// space, and the offset of its end.
 #[inline(never)]
 fn unicode_lexeme(text: &[u8], start: usize) -> (Option<Lexeme>, usize) {
     let (Some(first), width) = bstr::decode_utf8(&text[start..]) else {
-        return (Some(Lexeme::Symbol(STRAY_BYTE + u32::from(text[start]))), start + 1);
+        return (Some(Lexeme::Symbol(INVALID_BYTE_BASE + u32::from(text[start]))), start + 1);
     };
     let mut end = start + width;
     let continues: fn(char) -> bool = match classify(first) {
@@ -115,7 +118,7 @@ fn classify(character: char) -> Class {
 pub(super) fn spell_symbol(symbol: u32, out: &mut Vec<u8>) {
     match char::from_u32(symbol) {
         Some(character) => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
-        None => out.push((symbol - STRAY_BYTE) as u8),
+        None => out.push((symbol - INVALID_BYTE_BASE) as u8),
     }
 }
 

@@ -6,22 +6,13 @@ use std::sync::Arc;
 
 use bstr::ByteSlice;
 
-use super::Passage;
+use super::options::QuoteLimits;
+use super::report::Passage;
 use super::reread::Rereader;
 use crate::audit::{Audit, FileIndex};
 use crate::error::Result;
 
 const MAX_LINE_BYTES: usize = 400;
-
-/// How much to quote. By default, nothing.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct QuoteLimits {
-    pub(super) passages: usize,
-    /// For each passage.
-    pub(super) places: usize,
-    /// For each place.
-    pub(super) lines: usize,
-}
 
 /// Fills in the quotes of the first `passages`. `file_at` gives the file that a place's path names.
 pub(super) fn add_quotes(

@@ -1,7 +1,8 @@
-//! From windows that share an anchor to windows that are equal.
+//! Finding the equal windows among those that share an anchor.
 //!
-//! The windows of one anchor are hashed and sorted, so a thousand copies cost a thousand steps and
-//! not half a million pairs. Each set with one hash is then checked against the tokens.
+//! The windows with one anchor are hashed and sorted, so a thousand copies cost about a thousand
+//! steps, and not half a million comparisons of pairs. The windows with equal hashes are then
+//! compared token by token.
 
 use rayon::prelude::*;
 
@@ -9,10 +10,12 @@ use super::corpus::Corpus;
 use super::winnow::Anchor;
 use crate::hash::RollingHash;
 
-/// Where one window occurs, in order. Each place has another that it does not overlap.
+/// The positions of one repeated window, in order. Each copy has at least one other copy that it
+/// does not overlap.
 pub(super) type Seed = Box<[u32]>;
 
-/// A seed for every repeated window, less some whose places all follow on from another seed's.
+/// Finds a seed for every repeated window. A seed may be left out if it is another seed shifted by
+/// some tokens, since both would grow into the same repeat.
 pub(super) fn find(
     corpus: &Corpus,
     mut anchors: Vec<Anchor>,
@@ -23,7 +26,7 @@ pub(super) fn find(
         u64::from(anchor.key) << 32 | u64::from(anchor.first_window)
     });
     let finder =
-        || Finder { corpus, window, hash: hash.clone(), hashed: Vec::new(), seeds: Vec::new() };
+        || SeedFinder { corpus, window, hash: hash.clone(), hashed: Vec::new(), seeds: Vec::new() };
     anchors
         .par_chunk_by(|left, right| left.key == right.key)
         .fold(finder, |mut finder, anchors| {
@@ -37,7 +40,7 @@ pub(super) fn find(
 /// A window's hash and position.
 type Hashed = (u64, u32);
 
-struct Finder<'a> {
+struct SeedFinder<'a> {
     corpus: &'a Corpus,
     window: u32,
     hash: RollingHash,
@@ -45,21 +48,21 @@ struct Finder<'a> {
     seeds: Vec<Seed>,
 }
 
-impl Finder<'_> {
-    /// Keeps the seeds among `anchors`, which share a key and are in order.
+impl SeedFinder<'_> {
+    /// Adds the seeds among `anchors`, which have the same key and are sorted by position.
     fn add(&mut self, anchors: &[Anchor]) {
         let (corpus, window) = (self.corpus, self.window);
         let (first, last) = (anchors[0], anchors[anchors.len() - 1]);
-        // Windows this close all overlap.
+        // Windows this close together all overlap, so none is a copy of another.
         if last.windows().end - first.first_window <= window {
             return;
         }
-        // Inside a long copy, all anchors have the same text.
+        // A shortcut for the inside of a long copy, where all anchors cover the same text.
         let text = |anchor: &Anchor| {
             corpus.at(anchor.first_window, u32::from(anchor.window_count) + window - 1)
         };
         if !first.is_repetitive && anchors[1..].iter().all(|anchor| text(anchor) == text(&first)) {
-            return self.keep(anchors.iter().map(|anchor| anchor.first_window).collect());
+            return self.add_seed(anchors.iter().map(|anchor| anchor.first_window).collect());
         }
 
         let mut hashed = std::mem::take(&mut self.hashed);
@@ -70,22 +73,25 @@ impl Finder<'_> {
         sets.sort_unstable_by_key(|set| set[0].1);
         let mut previous: &[Hashed] = &[];
         for set in sets {
-            let is_equal = self.follows_on(previous, set) || self.split(set);
+            let is_equal = self.is_shifted_by_one(previous, set) || self.add_equal_windows(set);
             previous = if is_equal { set } else { &[] };
         }
         self.hashed = hashed;
     }
 
+    /// Fills `hashed` with every window of `anchors`. The hash rolls on to a nearby window, and
+    /// starts anew for a distant one.
     fn hash_windows(&self, anchors: &[Anchor], hashed: &mut Vec<Hashed>) {
         let (tokens, window) = (&self.corpus.tokens, self.window);
         let mut hash = self.hash.clone();
-        let mut held = None;
+        let mut previous_start = None;
         hashed.clear();
         for start in anchors.iter().flat_map(|anchor| anchor.windows()) {
-            match held.replace(start) {
-                Some(held) if start - held < window => (held..start).for_each(|old| {
-                    hash.slide(tokens[old as usize], tokens[(old + window) as usize])
-                }),
+            match previous_start.replace(start) {
+                Some(previous_start) if start - previous_start < window => (previous_start..start)
+                    .for_each(|old| {
+                        hash.slide(tokens[old as usize], tokens[(old + window) as usize])
+                    }),
                 _ => {
                     hash.clear();
                     hash.extend(self.corpus.at(start, window).iter().copied());
@@ -95,8 +101,9 @@ impl Finder<'_> {
         }
     }
 
-    /// Whether `set` is the equal windows of `previous`, each moved on by one equal token.
-    fn follows_on(&self, previous: &[Hashed], set: &[Hashed]) -> bool {
+    /// Whether `set` is the equal windows of `previous`, each shifted by one token that is the same
+    /// for all. If so, the windows of `set` are equal too, and need no seed.
+    fn is_shifted_by_one(&self, previous: &[Hashed], set: &[Hashed]) -> bool {
         let last_token = |start: u32| self.corpus.tokens[(start + self.window - 1) as usize];
         previous.len() == set.len()
             && previous
@@ -105,29 +112,31 @@ impl Finder<'_> {
                 .all(|(old, new)| old.1 + 1 == new.1 && last_token(new.1) == last_token(set[0].1))
     }
 
-    /// Keeps the windows of `set` that are truly equal, and tells whether all are.
-    fn split(&mut self, set: &[Hashed]) -> bool {
+    /// Adds a seed for each group of windows in `set` whose tokens are equal. Returns whether all
+    /// the windows are equal, which is false only after a hash collision.
+    fn add_equal_windows(&mut self, set: &[Hashed]) -> bool {
         let (corpus, window) = (self.corpus, self.window);
         let text = |start: &u32| corpus.at(*start, window);
         let mut starts: Vec<u32> = set.iter().map(|&(_, start)| start).collect();
         if starts[1..].iter().all(|start| text(start) == text(&starts[0])) {
-            self.keep(starts);
+            self.add_seed(starts);
             return true;
         }
         starts.sort_by_key(text);
         starts
             .chunk_by(|left, right| text(left) == text(right))
-            .for_each(|equal| self.keep(equal.into()));
+            .for_each(|equal| self.add_seed(equal.into()));
         false
     }
 
-    fn keep(&mut self, starts: Vec<u32>) {
-        self.seeds.extend(with_twins(starts, self.window).map(Seed::from));
+    fn add_seed(&mut self, starts: Vec<u32>) {
+        self.seeds.extend(retain_non_overlapping(starts, self.window).map(Seed::from));
     }
 }
 
-/// Those of `starts` that are at least `window` away from another, if there are any.
-pub(super) fn with_twins(mut starts: Vec<u32>, window: u32) -> Option<Vec<u32>> {
+/// Keeps each of the sorted `starts` that is at least `window` tokens away from some other start.
+/// `None` if no start is left.
+pub(super) fn retain_non_overlapping(mut starts: Vec<u32>, window: u32) -> Option<Vec<u32>> {
     let (&first, &last) = starts.first().zip(starts.last())?;
     starts.retain(|&start| (start - first).max(last - start) >= window);
     (!starts.is_empty()).then_some(starts)

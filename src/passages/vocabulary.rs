@@ -1,6 +1,8 @@
-//! Numbering words, so that equal tokens are equal numbers and no hash has to be trusted.
+//! Giving each distinct word a number, so that comparing tokens is comparing numbers and needs no
+//! trust in a hash.
 //!
-//! The numbers depend on which worker meets a word first. Only their equality may reach a report.
+//! The numbers depend on which worker meets a word first. So a report may depend on whether two
+//! numbers are equal, but not on their values or their order.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -9,29 +11,30 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::fast::RandomState;
 use unicode_normalization::UnicodeNormalization;
 
-use super::lexer::{self, SYMBOLS};
+use super::lexer::{self, SYMBOL_COUNT};
 use crate::hash::ChainedTable;
 
 /// A symbol's code point, or the number of a word.
 pub(super) type Token = u32;
 
-/// No passage crosses this. It stands between files, and in place of boilerplate.
-pub(super) const WALL: Token = Token::MAX;
+/// A token that no passage may contain. It separates files, and replaces boilerplate.
+pub(super) const SEPARATOR: Token = Token::MAX;
 
-/// Enough that workers seldom wait for each other.
+/// The table of words is split into this many parts, each with its own lock, so that workers seldom
+/// wait for each other.
 const SHARDS: usize = 64;
-/// A worker's cache has two to this power slots.
-const RECENT_BITS: u32 = 14;
-/// 2^64 over the golden ratio, which spreads a key's bits into the top ones.
-const SPREAD: u64 = 0x9E37_79B9_7F4A_7C15;
-/// The text of a long passage is never held whole.
+/// Each cache of a worker has `1 << CACHE_BITS` slots.
+const CACHE_BITS: u32 = 14;
+/// 2^64 divided by the golden ratio. Multiplying by it mixes all bits of a key into the top bits.
+const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+/// A passage is hashed this many tokens at a time, so that its whole text is never in memory.
 const TOKENS_PER_UPDATE: usize = 4096;
 
 pub(super) fn is_word(token: Token) -> bool {
-    (SYMBOLS..WALL).contains(&token)
+    (SYMBOL_COUNT..SEPARATOR).contains(&token)
 }
 
-/// Spellings, end to end.
+/// The spellings of words, concatenated.
 #[derive(Default)]
 struct Words {
     bytes: Vec<u8>,
@@ -45,32 +48,35 @@ impl Words {
     }
 }
 
-/// Shared by all workers. A word's number tells its shard, and its index there.
+/// The table of all words, which the workers share. A word's number encodes its shard and its index
+/// in that shard.
 pub(super) struct Vocabulary {
     ignore_case: bool,
     hasher: RandomState,
     shards: Vec<Mutex<(ChainedTable<u32>, Words)>>,
 }
 
-/// One worker's cache of words.
+/// One worker's cache of recent words, which saves locking the [`Vocabulary`].
 #[derive(Default)]
-pub(super) struct Recent {
-    short: Cache<1>,
-    long: Cache<2>,
+pub(super) struct WordCache {
+    short: FixedWidthCache<1>,
+    long: FixedWidthCache<2>,
     spelling: Vec<u8>,
 }
 
-/// Words that end in part `PARTS` of 16 bytes, each padded with zeros.
-struct Cache<const PARTS: usize>(Vec<([[u64; 2]; PARTS], Token)>);
+/// A direct-mapped cache for words that need exactly `PARTS` parts of 16 bytes. The key is the word
+/// itself, padded with zeros.
+struct FixedWidthCache<const PARTS: usize>(Vec<([[u64; 2]; PARTS], Token)>);
 
-impl<const PARTS: usize> Default for Cache<PARTS> {
+impl<const PARTS: usize> Default for FixedWidthCache<PARTS> {
     fn default() -> Self {
-        Self(vec![([[0; 2]; PARTS], WALL); 1 << RECENT_BITS])
+        Self(vec![([[0; 2]; PARTS], SEPARATOR); 1 << CACHE_BITS])
     }
 }
 
-impl<const PARTS: usize> Cache<PARTS> {
-    /// The token of the word of `len` bytes that `text` starts with. `text` must fill all parts.
+impl<const PARTS: usize> FixedWidthCache<PARTS> {
+    /// The token of the word in the first `len` bytes of `text`. `text` must have at least `16 *
+    /// PARTS` bytes.
     #[inline]
     fn token(&mut self, text: &[u8], len: usize, look_up: impl FnOnce() -> Token) -> Token {
         let parts = text[..16 * PARTS].as_chunks().0;
@@ -78,9 +84,9 @@ impl<const PARTS: usize> Cache<PARTS> {
         parts[PARTS - 1] &= u128::MAX >> (8 * (16 * PARTS - len));
         let key = parts.map(|part| [part as u64, (part >> 64) as u64]);
         let mix = |mixed: u64, part: &[u64; 2]| {
-            (mixed ^ part[0] ^ part[1].rotate_left(29)).wrapping_mul(SPREAD)
+            (mixed ^ part[0] ^ part[1].rotate_left(29)).wrapping_mul(HASH_MULTIPLIER)
         };
-        let slot = &mut self.0[(key.iter().fold(0, mix) >> (64 - RECENT_BITS)) as usize];
+        let slot = &mut self.0[(key.iter().fold(0, mix) >> (64 - CACHE_BITS)) as usize];
         if slot.0 != key {
             *slot = (key, look_up());
         }
@@ -99,13 +105,13 @@ impl Vocabulary {
     #[inline(always)]
     pub(super) fn token(
         &self,
-        recent: &mut Recent,
+        word_cache: &mut WordCache,
         text: &[u8],
         bytes: Range<usize>,
         is_ascii: bool,
     ) -> Token {
-        let (Recent { short, long, spelling }, rest, len) =
-            (recent, &text[bytes.start..], bytes.len());
+        let (WordCache { short, long, spelling }, rest, len) =
+            (word_cache, &text[bytes.start..], bytes.len());
         let mut look_up = || self.look_up(spelling, &rest[..len], is_ascii);
         match (len, rest.len()) {
             (1..=16, 16..) => short.token(rest, len, look_up),
@@ -119,7 +125,7 @@ impl Vocabulary {
         let word = if is_ascii && !self.ignore_case {
             word
         } else {
-            self.respell(spelling, word, is_ascii)
+            self.normalize(spelling, word, is_ascii)
         };
         let hash = self.hasher.hash_one(word);
         let shard = (hash >> 32) as usize % SHARDS;
@@ -133,12 +139,13 @@ impl Vocabulary {
             table.insert(hash, index);
             index
         });
-        // The corpus refuses so many tokens before this could wrap.
-        index.wrapping_mul(SHARDS as u32).wrapping_add(SYMBOLS + shard as u32)
+        // The corpus is full before there are enough words for this to wrap.
+        index.wrapping_mul(SHARDS as u32).wrapping_add(SYMBOL_COUNT + shard as u32)
     }
 
-    /// One spelling for the forms of a word that count as equal.
-    fn respell<'a>(&self, spelling: &'a mut Vec<u8>, word: &[u8], is_ascii: bool) -> &'a [u8] {
+    /// Gives one spelling to all forms of a word that count as equal: NFC, with its case folded if
+    /// case is ignored. An ASCII word is always lowercased, so pass one only if case is ignored.
+    fn normalize<'a>(&self, spelling: &'a mut Vec<u8>, word: &[u8], is_ascii: bool) -> &'a [u8] {
         spelling.clear();
         if is_ascii {
             spelling.extend(word.iter().map(u8::to_ascii_lowercase));
@@ -151,7 +158,7 @@ impl Vocabulary {
         spelling
     }
 
-    /// Frees the tables, once all text has been read.
+    /// Frees the hash tables once all text has been read, and keeps only the spellings.
     pub(super) fn into_spellings(self) -> Spellings {
         let words =
             |shard: Mutex<(_, Words)>| shard.into_inner().unwrap_or_else(PoisonError::into_inner).1;
@@ -172,13 +179,13 @@ fn fold(character: char) -> char {
 pub(super) struct Spellings(Vec<Words>);
 
 impl Spellings {
-    /// A hash of the tokens' text, and so the same in every run.
-    pub(super) fn identify(&self, tokens: &[Token]) -> [u8; 16] {
+    /// A hash of the text of `tokens`. Unlike their numbers, it is the same in every run.
+    pub(super) fn passage_id(&self, tokens: &[Token]) -> [u8; 16] {
         let (mut hasher, mut text) = (blake3::Hasher::new(), Vec::new());
-        for stretch in tokens.chunks(TOKENS_PER_UPDATE) {
+        for segment in tokens.chunks(TOKENS_PER_UPDATE) {
             text.clear();
-            for &token in stretch {
-                match token.checked_sub(SYMBOLS).map(|number| number as usize) {
+            for &token in segment {
+                match token.checked_sub(SYMBOL_COUNT).map(|number| number as usize) {
                     Some(number) => {
                         text.extend_from_slice(self.0[number % SHARDS].get(number / SHARDS))
                     }
@@ -199,7 +206,7 @@ mod tests {
 
     #[test]
     fn the_caches_give_what_the_table_gives() {
-        let (vocabulary, mut recent) = (Vocabulary::new(false), Recent::default());
+        let (vocabulary, mut word_cache) = (Vocabulary::new(false), WordCache::default());
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..50_000 {
             // Words that differ in one letter, with any text or none after them.
@@ -207,7 +214,7 @@ mod tests {
             let (len, changed) = (rng.usize(1..=text.len()), rng.usize(..text.len()));
             text[changed] = rng.lowercase() as u8;
             let expected = vocabulary.look_up(&mut Vec::new(), &text[..len], true);
-            assert_eq!(vocabulary.token(&mut recent, &text, 0..len, true), expected);
+            assert_eq!(vocabulary.token(&mut word_cache, &text, 0..len, true), expected);
         }
     }
 }

@@ -7,7 +7,7 @@ use rayon::ThreadPool;
 use super::handle::{Phase, RunHandle};
 use crate::error::Result;
 
-/// The inner side of a [`RunHandle`], for the length of one run.
+/// The run's own side of a [`RunHandle`], with the threads that do the work.
 #[derive(Debug)]
 pub(crate) struct Control {
     pool: ThreadPool,

@@ -1,20 +1,21 @@
-//! Where a job puts its results.
+//! How a job's results travel from a worker to the collector.
 
 use std::mem::take;
 
 use crossbeam_channel::Sender;
 
-use super::{Control, TaskQueue};
+use super::control::Control;
+use super::task_queue::TaskQueue;
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::summary::Summary;
 
-/// A buffer is sent on once it holds about this many bytes.
-const PARCEL_BYTES: usize = 48 << 10;
+/// A buffer is sent to the collector once it holds about this many bytes.
+const FLUSH_BYTES: usize = 48 << 10;
 
 /// Results on their way to the collector.
 pub(crate) trait ResultBuffer: Default + Send {
-    /// Roughly how much memory it holds.
+    /// Roughly how many bytes of results the buffer holds.
     fn bytes(&self) -> usize;
 }
 
@@ -24,60 +25,63 @@ impl<T: Send> ResultBuffer for Vec<T> {
     }
 }
 
-pub(super) struct Delivery<P> {
-    pub(super) buffer: P,
-    /// What went wrong after the results in the buffer.
+/// One message from a worker to the collector.
+pub(super) struct Delivery<B> {
+    pub(super) buffer: B,
+    /// An error that occurred after the results in the buffer.
     pub(super) error: Option<Error>,
     pub(super) totals: Summary,
 }
 
 /// A worker's end of the pipeline, for one batch.
-pub(crate) struct ResultSender<'batch, 'job, P> {
-    pub(crate) buffer: P,
-    /// What to add to the run's summary.
+pub(crate) struct ResultSender<'batch, 'job, B> {
+    pub(crate) buffer: B,
+    /// The counts to add to the run's summary. They are sent, and reset, with the buffer.
     pub(crate) totals: Summary,
     pub(crate) tasks: &'batch TaskQueue<'job>,
     pub(crate) control: &'job Control,
-    /// `None` if all is thrown away.
-    results: Option<Sender<Delivery<P>>>,
-    shipped_totals: Summary,
+    /// `None` in a [discarding](Self::discarding) sender.
+    results: Option<Sender<Delivery<B>>>,
+    sent_totals: Summary,
 }
 
-impl<'batch, 'job, P: ResultBuffer> ResultSender<'batch, 'job, P> {
+impl<'batch, 'job, B: ResultBuffer> ResultSender<'batch, 'job, B> {
     pub(super) fn new(
-        results: Option<Sender<Delivery<P>>>,
+        results: Option<Sender<Delivery<B>>>,
         tasks: &'batch TaskQueue<'job>,
         control: &'job Control,
     ) -> Self {
         Self {
-            buffer: P::default(),
+            buffer: B::default(),
             totals: Summary::default(),
             tasks,
             control,
             results,
-            shipped_totals: Summary::default(),
+            sent_totals: Summary::default(),
         }
     }
 
-    /// One for a trial run, of which only the totals are kept.
+    /// A sender for a trial run. It throws away results and errors, and keeps only the totals.
     pub(crate) fn discarding(&self) -> Self {
         Self::new(None, self.tasks, self.control)
     }
 
-    /// Those that were sent on, and those that were not yet.
+    /// The totals of the whole batch so far, including those already sent.
     pub(crate) fn all_totals(&self) -> Summary {
-        let mut all = self.shipped_totals.clone();
+        let mut all = self.sent_totals.clone();
         all.add(&self.totals);
         all
     }
 
-    /// To be called between the records of an item that may have many. Waits for a slow collector.
+    /// Sends the buffer if it is full, and waits if the collector is behind. Call this between the
+    /// results of an item that may have many.
     #[inline]
     pub(crate) fn flush_if_full(&mut self) -> Result<(), Halt> {
-        if self.buffer.bytes() >= PARCEL_BYTES { self.flush() } else { Ok(()) }
+        if self.buffer.bytes() >= FLUSH_BYTES { self.flush() } else { Ok(()) }
     }
 
-    /// Lets the results of a long file appear as they come, where that costs no waiting.
+    /// Sends the buffer if nothing else of this batch is waiting for the collector. This never
+    /// blocks, and lets the results of a long file appear as they are found.
     pub(crate) fn flush_if_awaited(&mut self) -> Result<(), Halt> {
         if self.buffer.bytes() > 0 && self.results.as_ref().is_some_and(Sender::is_empty) {
             self.flush()
@@ -86,23 +90,24 @@ impl<'batch, 'job, P: ResultBuffer> ResultSender<'batch, 'job, P> {
         }
     }
 
-    /// Sends the results so far without waiting for more.
+    /// Sends the buffer, however little it holds.
     pub(crate) fn flush(&mut self) -> Result<(), Halt> {
         self.deliver(None)
     }
 
-    /// Reports an error that does not end the work on the item.
+    /// Sends the buffer and then `error`, and counts the error. The work on the item may go on.
     pub(crate) fn send_error(&mut self, error: Error) -> Result<(), Halt> {
         self.totals.errors += 1;
         self.deliver(Some(error))
     }
 
-    /// To be called between the blocks of a long file.
+    /// Fails if the run is ending. Call this between the blocks of a long file.
     pub(crate) fn check_stop(&self) -> Result<(), Halt> {
         if self.control.is_stopped() { Err(Halt::Stopped) } else { Ok(()) }
     }
 
-    /// Accounts for how an item ended. Only [`Halt::Stopped`] is passed on.
+    /// Counts a skipped item, or sends the error of a failed item. Returns an error only if the run
+    /// is ending.
     pub(crate) fn record_outcome(&mut self, outcome: Result<(), Halt>) -> Result<(), Halt> {
         match outcome {
             Ok(()) => self.flush_if_full(),
@@ -116,7 +121,7 @@ impl<'batch, 'job, P: ResultBuffer> ResultSender<'batch, 'job, P> {
     }
 
     fn deliver(&mut self, error: Option<Error>) -> Result<(), Halt> {
-        self.shipped_totals.add(&self.totals);
+        self.sent_totals.add(&self.totals);
         let delivery =
             Delivery { buffer: take(&mut self.buffer), error, totals: take(&mut self.totals) };
         if self.results.as_ref().is_none_or(|results| self.tasks.send(results, delivery)) {

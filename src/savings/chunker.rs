@@ -4,29 +4,34 @@ use std::ops::RangeInclusive;
 
 use fastcdc::v2020::{self, Normalization};
 
+use super::fingerprint::{self, Fingerprint};
 use super::gear::Gear;
-use super::key::{self, Key};
-use crate::audit::Reading;
+use crate::audit::OpenFile;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 
-/// The least that is read at a time.
-const READ_BYTES: usize = 256 << 10;
+/// The minimum size of one read.
+const MIN_READ_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chunk {
-    pub(super) key: Key,
+    pub(super) fingerprint: Fingerprint,
     pub(super) size: u32,
 }
 
 /// FastCDC (2020), with its fixed Gear table, so that every run cuts at the same points.
+///
+/// A chunk ends where the rolling hash has no bit of a mask set. To keep the sizes near the mean,
+/// there is no cut in the first `min` bytes. A strict mask, with more bits, then applies up to
+/// `switch`, and a loose mask from there on. At `max`, a cut is forced.
 #[derive(Clone, Debug)]
 pub(super) struct Chunker {
     gear: Gear,
     min: usize,
-    /// Where the strict mask gives way to the loose one.
+    /// The chunk size at which the loose mask replaces the strict mask.
     switch: usize,
     max: usize,
+    /// The strict mask and the loose mask.
     masks: (u64, u64),
 }
 
@@ -38,14 +43,15 @@ impl Chunker {
                 "a chunk size of {mean} bytes is out of range; choose one from 256 bytes to 4 MiB"
             )));
         };
-        // No cut is sought in the first half of the mean, which halves the work.
+        // The first half of an average chunk is not hashed, which halves the work.
         let min = mean / 4 * 2;
-        // The masks come in powers of two, and switching at `mean` would overshoot it.
-        // So solve mean = min + strict·(1 − p) + loose·p for p, the chance of reaching the switch.
+        // A mask gives a cut once in a power of two bytes, and switching masks at `mean` would make
+        // chunks too large on average. So solve mean = min + strict·(1 − p) + loose·p for p, the
+        // chance that a chunk reaches the switch.
         let unit = ((mean - min) as f64).log2().round().exp2();
         let (strict, loose) = (2.0 * unit, unit / 2.0);
-        let reaching = (strict - (mean - min) as f64) / (strict - loose);
-        let switch = min + (-strict * reaching.ln()) as usize / 2 * 2;
+        let chance_of_switch = (strict - (mean - min) as f64) / (strict - loose);
+        let switch = min + (-strict * chance_of_switch.ln()) as usize / 2 * 2;
         Ok(Self {
             gear: Gear::new(),
             min,
@@ -55,12 +61,13 @@ impl Chunker {
         })
     }
 
-    /// A file's last chunk may be smaller.
+    /// The minimum and maximum size of a chunk. A file's last chunk may be smaller.
     pub(super) fn sizes(&self) -> RangeInclusive<u64> {
         self.min as u64..=self.max as u64
     }
 
-    /// The size of the first chunk of `bytes`, which hold the largest chunk or reach the file's end.
+    /// The size of the first chunk of `bytes`. They must hold at least `max` bytes, or reach the
+    /// end of the file.
     fn cut(&self, bytes: &[u8]) -> usize {
         let (strict, loose) = self.masks;
         let longest = bytes.len().min(self.max);
@@ -72,26 +79,28 @@ impl Chunker {
         cut.map_or(longest, |cut| self.min + cut)
     }
 
+    /// Reads a whole file, and returns its chunks in order. `buffer` is scratch space.
     pub(super) fn chunks(
         &self,
-        mut reading: Reading<'_>,
+        mut opened: OpenFile<'_>,
         buffer: &mut Vec<u8>,
     ) -> Result<Vec<Chunk>, Halt> {
-        buffer.resize(self.max + self.max.max(READ_BYTES), 0);
+        buffer.resize(self.max + self.max.max(MIN_READ_BYTES), 0);
         let (mut chunks, mut held, mut is_end) = (Vec::new(), 0, false);
         while !is_end {
-            let filled = held + reading.fill(&mut buffer[held..])?;
+            let filled = held + opened.fill(&mut buffer[held..])?;
             is_end = filled < buffer.len();
             let mut rest = &buffer[..filled];
             while rest.len() >= self.max || (is_end && !rest.is_empty()) {
                 let (chunk, after) = rest.split_at(self.cut(rest));
-                chunks.push(Chunk { key: key::of(chunk), size: chunk.len() as u32 });
+                chunks
+                    .push(Chunk { fingerprint: fingerprint::of(chunk), size: chunk.len() as u32 });
                 rest = after;
             }
             held = rest.len();
             buffer.copy_within(filled - held..filled, 0);
         }
-        reading.close()?;
+        opened.close()?;
         Ok(chunks)
     }
 }

@@ -1,21 +1,22 @@
-//! What a deduplicating store would hold.
+//! A model of a deduplicating store, which keeps only fingerprints and counts.
 
 use foldhash::HashSet;
 
 use super::chunker::Chunk;
-use super::directories::Share;
-use super::key::{self, Key};
+use super::directories::ByteCounts;
+use super::fingerprint::{self, Fingerprint};
 use crate::audit::{FileIndex, Inventory};
 
-/// The chunks of the files that were read while the tree was listed, and wait for their turn.
+/// The chunks of the small files that were read during the listing. They wait here so that the
+/// [`Store`] gets all files in the order of the walk.
 #[derive(Default)]
-pub(super) struct Waiting {
-    /// Each with its number of chunks, in walk order.
+pub(super) struct PendingFiles {
+    /// Each file with its number of chunks, in the order of the walk.
     files: Vec<(FileIndex, u32)>,
     chunks: Vec<Chunk>,
 }
 
-impl Waiting {
+impl PendingFiles {
     pub(super) fn push(&mut self, file: FileIndex, chunks: &[Chunk]) {
         self.files.push((file, chunks.len() as u32));
         self.chunks.extend_from_slice(chunks);
@@ -33,55 +34,62 @@ impl Waiting {
     }
 }
 
-/// Takes files in walk order, so that a repeat counts where it is met later.
+/// Files must be added in the order of the walk, so that the later of two copies counts as saved.
 pub(super) struct Store<'a> {
     inventory: &'a Inventory,
-    files: HashSet<Key>,
-    pub(super) chunks: HashSet<Key>,
+    files: HashSet<Fingerprint>,
+    pub(super) chunks: HashSet<Fingerprint>,
     pub(super) chunk_count: u64,
-    pub(super) total: Share,
-    /// Of the files directly in each directory.
-    pub(super) shares: Vec<Share>,
-    /// Of each file that was added.
+    pub(super) total: ByteCounts,
+    /// The counts of the files directly in each directory.
+    pub(super) by_directory: Vec<ByteCounts>,
+    /// The size of each file that was added.
     pub(super) sizes: Vec<Option<u64>>,
 }
 
 impl<'a> Store<'a> {
     pub(super) fn new(inventory: &'a Inventory) -> Self {
-        let room = || HashSet::with_capacity_and_hasher(inventory.len(), Default::default());
+        let new_set = || HashSet::with_capacity_and_hasher(inventory.len(), Default::default());
         Self {
             inventory,
-            files: room(),
-            chunks: room(),
+            files: new_set(),
+            chunks: new_set(),
             chunk_count: 0,
-            total: Share::default(),
-            shares: vec![Share::default(); inventory.directories.len()],
+            total: ByteCounts::default(),
+            by_directory: vec![ByteCounts::default(); inventory.directories.len()],
             sizes: vec![None; inventory.len()],
         }
     }
 
     pub(super) fn add(&mut self, file: FileIndex, chunks: &[Chunk]) {
         let size = |chunk: &Chunk| u64::from(chunk.size);
-        let mut share = Share { bytes: chunks.iter().map(size).sum(), ..Share::default() };
-        if self.files.insert(file_key(chunks)) {
-            share.by_chunks =
-                chunks.iter().filter(|chunk| !self.chunks.insert(chunk.key)).map(size).sum();
+        let mut counts =
+            ByteCounts { bytes: chunks.iter().map(size).sum(), ..ByteCounts::default() };
+        if self.files.insert(file_fingerprint(chunks)) {
+            counts.saved_by_chunks = chunks
+                .iter()
+                .filter(|chunk| !self.chunks.insert(chunk.fingerprint))
+                .map(size)
+                .sum();
         } else {
-            share.by_files = share.bytes;
+            counts.saved_by_files = counts.bytes;
         }
         self.chunk_count += chunks.len() as u64;
-        self.total.add(share);
-        self.sizes[file as usize] = Some(share.bytes);
+        self.total.add(counts);
+        self.sizes[file as usize] = Some(counts.bytes);
         if let Some(directory) = self.inventory[file].directory {
-            self.shares[directory as usize].add(share);
+            self.by_directory[directory as usize].add(counts);
         }
     }
 }
 
-/// Equal files are cut alike, so their chunks identify them, with no second pass over the bytes.
-fn file_key(chunks: &[Chunk]) -> Key {
+/// Equal files have equal chunks, so the chunks identify a file without a second pass over its
+/// bytes.
+fn file_fingerprint(chunks: &[Chunk]) -> Fingerprint {
     match chunks {
-        [only] => only.key,
-        _ => key::of(chunks.iter().map(|chunk| chunk.key).collect::<Vec<_>>().as_flattened()),
+        [only] => only.fingerprint,
+        _ => fingerprint::of(
+            chunks.iter().map(|chunk| chunk.fingerprint).collect::<Vec<_>>().as_flattened(),
+        ),
     }
 }

@@ -1,4 +1,15 @@
-//! The baseline: accepted findings, one a line, sorted so that it diffs and merges well.
+//! Reading and writing a baseline: a text file of accepted findings.
+//!
+//! After a header, each line is one finding, with these columns separated by tabs:
+//!
+//! | Column | Content |
+//! | --- | --- |
+//! | where, what | A [`BaselineCaption`], which is never read back |
+//! | count | How many occurrences are accepted |
+//! | identity | The subject's key and the finding's id, in 16 hex digits each |
+//! | hints | Optional: the finding's [hints](FindingCount::hints) in hex, separated by commas |
+//!
+//! The lines are sorted, so that the file diffs and merges well in version control.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -29,7 +40,7 @@ pub(super) fn read(path: &Path, command: &str) -> Result<Records> {
         }
         _ => Error::io("read the baseline", cause),
     });
-    // An editor may have saved it in another encoding; the columns that count are ASCII.
+    // An editor may have saved the file in another encoding. The columns that are parsed are ASCII.
     bytes
         .and_then(|bytes| parse(&String::from_utf8_lossy(&Encoding::AUTO.decode(&bytes)), command))
         .map_err(|error| error.at(path))
@@ -41,40 +52,44 @@ fn parse(text: &str, command: &str) -> Result<Records> {
             .split(if text.contains('\n') { '\n' } else { '\r' })
             .map(str::trim_end)
     };
-    // Anywhere, in case the file has been through `sort`.
+    // The header may be on any line, in case the file has been through `sort`.
     check_header(lines().find_map(|line| line.strip_prefix(HEADER)), command)?;
     let mut records = Records::default();
     for (line, number) in
         lines().zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
     {
-        let (key, mark) = parse_line(line).ok_or_else(|| {
+        let (key, finding) = parse_line(line).ok_or_else(|| {
             Error::invalid(format!("line {number} is not a finding; mend it, or remove the file and use --update-baseline"))
         })?;
-        records.entry(key).or_default().marks.push(mark);
+        records.entry(key).or_default().marks.push(finding);
     }
     for record in records.values_mut() {
-        // A merge may leave a line twice. The lower count hides less.
-        record.marks.sort_by_key(|mark| (mark.id, mark.count));
-        record.marks.dedup_by_key(|mark| mark.id);
+        // A merge may leave two lines for one finding. Keep the lower count, which hides less.
+        record.marks.sort_by_key(|finding| (finding.id, finding.count));
+        record.marks.dedup_by_key(|finding| finding.id);
     }
     Ok(records)
 }
 
 fn check_header(header: Option<&str>, command: &str) -> Result<()> {
     let fields = header.and_then(|header| header.split_once(' '));
-    Err(Error::invalid(match fields.map(|(version, owner)| (version.parse::<u32>(), owner)) {
-        Some((Ok(VERSION), owner)) if owner == command => return Ok(()),
-        Some((Ok(VERSION), owner)) => {
-            format!("this is a baseline for `{owner}`; give `{command}` a file of its own")
-        }
-        Some((Ok(newer), _)) if newer > VERSION => {
-            format!("the baseline has format {newer}, from a newer rollscan; upgrade")
-        }
-        _ => "this is not a rollscan baseline; name another file".into(),
-    }))
+    Err(Error::invalid(
+        match fields.map(|(version, its_command)| (version.parse::<u32>(), its_command)) {
+            Some((Ok(VERSION), its_command)) if its_command == command => return Ok(()),
+            Some((Ok(VERSION), its_command)) => {
+                format!(
+                    "this is a baseline for `{its_command}`; give `{command}` a file of its own"
+                )
+            }
+            Some((Ok(newer), _)) if newer > VERSION => {
+                format!("the baseline has format {newer}, from a newer rollscan; upgrade")
+            }
+            _ => "this is not a rollscan baseline; name another file".into(),
+        },
+    ))
 }
 
-/// The identity is the key and the mark's id, in 16 hex digits each.
+/// Returns the subject's key and the finding, or `None` if the line is malformed.
 fn parse_line(line: &str) -> Option<(Key, FindingCount)> {
     let mut fields = line.split('\t').skip(2).map(str::trim);
     let count = fields.next()?.parse().ok()?;
@@ -86,33 +101,33 @@ fn parse_line(line: &str) -> Option<(Key, FindingCount)> {
     Some(((identity >> 64) as Key, FindingCount { id: identity as Key, count, hints }))
 }
 
-/// One finding as a line, without its end.
-pub(super) fn format_line(caption: &BaselineCaption, key: Key, mark: &FindingCount) -> String {
-    let (place, what) = (cell(&caption.place), cell(&caption.what));
-    let mut line = format!("{place}\t{what}\t{}\t{key:016x}{:016x}", mark.count, mark.id);
-    for (index, hint) in mark.hints.iter().enumerate() {
+/// Formats one finding as a line, without the line break.
+pub(super) fn format_line(caption: &BaselineCaption, key: Key, finding: &FindingCount) -> String {
+    let (place, what) = (escape_column(&caption.place), escape_column(&caption.what));
+    let mut line = format!("{place}\t{what}\t{}\t{key:016x}{:016x}", finding.count, finding.id);
+    for (index, hint) in finding.hints.iter().enumerate() {
         // Writing to a `String` cannot fail.
         let _ = write!(line, "{}{hint:08x}", if index == 0 { '\t' } else { ',' });
     }
     line
 }
 
-/// For people only, so it may be cut and need not be read back.
-fn cell(text: &[u8]) -> String {
+/// Makes `text` safe to put in a column. Only people read it, so it may be cut short.
+fn escape_column(text: &[u8]) -> String {
     const MAX_CHARACTERS: usize = 300;
     let text = String::from_utf8_lossy(text);
-    let mut cell = String::from(if text.starts_with('#') { "\\" } else { "" });
+    let mut column = String::from(if text.starts_with('#') { "\\" } else { "" });
     for character in text.chars().take(MAX_CHARACTERS) {
         if character.is_control() {
-            cell.extend(character.escape_default())
+            column.extend(character.escape_default())
         } else {
-            cell.push(character)
+            column.push(character)
         }
     }
-    cell
+    column
 }
 
-/// The whole file.
+/// Formats the whole file, from lines made by [`format_line`].
 pub(super) fn format_file(command: &str, mut lines: Vec<String>) -> String {
     lines.sort_unstable();
     lines

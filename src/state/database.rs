@@ -1,6 +1,7 @@
 //! The state's SQLite database, with a table of records for each command.
 //!
-//! SQLite, because its file format is promised to stay readable, and damage gives an error.
+//! SQLite suits this job because its file format is promised to stay readable, and because it
+//! reports damage as an error. A further table holds a checksum of each command's records.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -12,36 +13,37 @@ use super::record::{RecordUpdate, Records, SubjectRecord};
 use crate::error::{Error, Result};
 use crate::key::{Key, key};
 
-/// SQLite's `user_version`.
+/// The version of this format, which is stored as SQLite's `user_version`.
 const VERSION: u32 = 1;
-/// SQLite's header, up to the end of that version.
+/// The length of SQLite's header up to the end of `user_version`.
 const HEADER_BYTES: usize = 64;
 
-/// Why the database could not be read. Only a damaged one may be set aside.
-pub(super) enum Fault {
-    Damage(String),
+/// Why the database could not be read. Only a damaged database may be moved aside.
+pub(super) enum ReadError {
+    Damaged(String),
     Other(Error),
 }
 
-impl From<rusqlite::Error> for Fault {
+impl From<rusqlite::Error> for ReadError {
     fn from(cause: rusqlite::Error) -> Self {
         use ErrorCode::{DatabaseCorrupt, NotADatabase, Unknown};
         match cause.sqlite_error_code() {
             None | Some(DatabaseCorrupt | NotADatabase | Unknown) => {
-                Self::Damage(cause.to_string())
+                Self::Damaged(cause.to_string())
             }
             Some(_) => Self::Other(Error::io("read the state", io::Error::other(cause))),
         }
     }
 }
 
-pub(super) fn read(path: &Path, command: &str) -> Result<Records, Fault> {
+/// Reads the records of `command`. A missing database has no records.
+pub(super) fn read(path: &Path, command: &str) -> Result<Records, ReadError> {
     match read_version(path)? {
         None => return Ok(Records::default()),
         Some(VERSION) => {}
-        Some(0) => return Err(Fault::Damage("it has no version".into())),
+        Some(0) => return Err(ReadError::Damaged("it has no version".into())),
         Some(newer) => {
-            return Err(Fault::Other(Error::invalid(format!(
+            return Err(ReadError::Other(Error::invalid(format!(
                 "the state has format {newer}, from a newer rollscan; upgrade, or use another directory"
             ))));
         }
@@ -53,16 +55,17 @@ pub(super) fn read(path: &Path, command: &str) -> Result<Records, Fault> {
     let (mut records, mut sum) = (Records::default(), 0u64);
     let mut query = database.prepare(&format!("SELECT key, record FROM {command}"))?;
     let mut rows = query.query([])?;
-    let garbled = || Fault::Damage("its records do not match their checksum".into());
+    let mismatch = || ReadError::Damaged("its records do not match their checksum".into());
     while let Some(row) = rows.next()? {
         let (key, value) =
-            (row.get::<_, i64>(0)? as Key, row.get_ref(1)?.as_blob().map_err(|_| garbled())?);
+            (row.get::<_, i64>(0)? as Key, row.get_ref(1)?.as_blob().map_err(|_| mismatch())?);
         sum = sum.wrapping_add(checksum(key, value));
-        records.insert(key, postcard::from_bytes(value).map_err(|_| garbled())?);
+        records.insert(key, postcard::from_bytes(value).map_err(|_| mismatch())?);
     }
-    if sum == expected { Ok(records) } else { Err(garbled()) }
+    if sum == expected { Ok(records) } else { Err(mismatch()) }
 }
 
+/// Applies `updates` in one transaction. The file must exist.
 pub(super) fn write(
     path: &Path,
     command: &str,
@@ -98,7 +101,7 @@ pub(super) fn write(
 }
 
 fn open(path: &Path) -> rusqlite::Result<Connection> {
-    // An absolute path is never taken for a URI.
+    // SQLite would take a relative path that starts with `file:` for a URI.
     let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
     Connection::open_with_flags(
         path,
@@ -106,7 +109,8 @@ fn open(path: &Path) -> rusqlite::Result<Connection> {
     )
 }
 
-/// SQLite notices a broken page, but not a changed or missing row. The sum of these over a table does.
+/// The checksum of one row. SQLite notices a broken page, but not a changed or missing row, so the
+/// sum of these checksums is stored for each table.
 fn checksum(row: Key, value: &[u8]) -> u64 {
     key(&[&row.to_le_bytes(), value])
 }
@@ -115,17 +119,18 @@ fn encode(record: &SubjectRecord) -> Vec<u8> {
     postcard::to_allocvec(record).expect("a record is only numbers and lists")
 }
 
-/// Reads the version from the header, since opening a newer database might change it.
-fn read_version(path: &Path) -> Result<Option<u32>, Fault> {
+/// Reads the version straight from the file's header, because letting SQLite open a newer database
+/// might change the file. `None` if there is no file.
+fn read_version(path: &Path) -> Result<Option<u32>, ReadError> {
     let mut header = Vec::new();
     match File::open(path).and_then(|file| file.take(HEADER_BYTES as u64).read_to_end(&mut header))
     {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
-        Err(cause) => Err(Fault::Other(Error::io("read the state", cause))),
+        Err(cause) => Err(ReadError::Other(Error::io("read the state", cause))),
         Ok(HEADER_BYTES) if header.starts_with(b"SQLite format 3\0") => {
             Ok(header.last_chunk().copied().map(u32::from_be_bytes))
         }
-        Ok(_) => Err(Fault::Damage("it is not a database".into())),
+        Ok(_) => Err(ReadError::Damaged("it is not a database".into())),
     }
 }
 

@@ -1,18 +1,19 @@
-//! The state directory: its lock, and the making and setting aside of its [`database`].
+//! The state directory: locking it, creating its [`database`], and moving a damaged database aside.
 
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::database::{self, Fault};
+use super::database::{self, ReadError};
 use super::record::{RecordUpdate, Records};
 use crate::error::{Error, ErrorKind, Result};
 use crate::sys::{self, FileId};
 
 const DATABASE: &str = "state.db";
 const JOURNAL: &str = "state.db-journal";
-/// A new database is made under this name, so that one under the real name is always whole.
-const DRAFT: &str = "state.db.new";
+/// A new database is written under this name and then renamed, so that a crash cannot leave half a
+/// database under the real name.
+const NEW_DATABASE: &str = "state.db.new";
 const LOCK: &str = "lock";
 
 /// A locked state directory, where a run remembers its findings for the next run.
@@ -64,22 +65,23 @@ impl State {
     /// The state's own files.
     pub(crate) fn file_ids(&self) -> impl Iterator<Item = FileId> {
         let entries = self.directory.read_dir().into_iter().flatten().flatten();
-        let is_ours = |name: &str| name == LOCK || name.starts_with(DATABASE);
+        let is_state_file = |name: &str| name == LOCK || name.starts_with(DATABASE);
         entries
-            .filter(move |entry| entry.file_name().to_str().is_some_and(is_ours))
+            .filter(move |entry| entry.file_name().to_str().is_some_and(is_state_file))
             .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()))
             .filter_map(|entry| FileId::of_path(entry.path()).ok())
     }
 
-    /// The records of `command`. A damaged database is moved aside, and the note says so.
+    /// Reads the records of `command`. A damaged database is moved aside, and gives no records and
+    /// a note for the user.
     pub(super) fn load(&self, command: &str) -> Result<(Records, Option<String>)> {
         let path = self.directory.join(DATABASE);
         match database::read(&path, command) {
             Ok(records) => Ok((records, None)),
-            Err(Fault::Other(error)) => Err(error.at(path)),
-            Err(Fault::Damage(cause)) => {
+            Err(ReadError::Other(error)) => Err(error.at(path)),
+            Err(ReadError::Damaged(cause)) => {
                 let kept = self
-                    .set_aside()
+                    .move_damaged_aside()
                     .map_err(|cause| Error::io("move the damaged state aside", cause).at(&path))?;
                 let (path, kept) = (path.display(), kept.display());
                 let note = format!(
@@ -90,7 +92,7 @@ impl State {
         }
     }
 
-    /// Makes `updates` to the records of `command`, all or none.
+    /// Applies all `updates` to the records of `command`, or none of them.
     pub(super) fn commit(&self, command: &str, updates: &[RecordUpdate<'_>]) -> Result<()> {
         let path = self.directory.join(DATABASE);
         let written = match path.try_exists() {
@@ -104,18 +106,18 @@ impl State {
     }
 
     fn create(&self, path: &Path, command: &str, updates: &[RecordUpdate<'_>]) -> io::Result<()> {
-        let draft = self.directory.join(DRAFT);
-        // A journal without its database would be played into the new one.
-        for leftover in [DRAFT, &format!("{DRAFT}-journal"), JOURNAL] {
+        let new_database = self.directory.join(NEW_DATABASE);
+        // SQLite would replay a leftover journal into the new database.
+        for leftover in [NEW_DATABASE, &format!("{NEW_DATABASE}-journal"), JOURNAL] {
             let _ = fs::remove_file(self.directory.join(leftover));
         }
-        sys::open_private_file(&draft)?;
-        database::write(&draft, command, updates).map_err(io::Error::other)?;
-        fs::rename(&draft, path)?;
+        sys::open_private_file(&new_database)?;
+        database::write(&new_database, command, updates).map_err(io::Error::other)?;
+        fs::rename(&new_database, path)?;
         sys::sync_directory(&self.directory)
     }
 
-    fn set_aside(&self) -> io::Result<PathBuf> {
+    fn move_damaged_aside(&self) -> io::Result<PathBuf> {
         let kept = (1..)
             .map(|number| self.directory.join(format!("{DATABASE}.damaged-{number}")))
             .find(|name| name.symlink_metadata().is_err())

@@ -16,8 +16,7 @@ use super::record::{CacheEntry, FindingCount, RecordUpdate, Records, SubjectReco
 use crate::error::{Error, Result};
 use crate::key::{Key, key};
 use crate::output::OutputFile;
-use crate::sys::Stamp;
-use crate::walk::Walk;
+use crate::walk::{Stamp, Walk};
 
 /// A file that changed more recently than this is not cached. Timestamps are coarse on some file
 /// systems, so the file could change again and keep the same times.

@@ -1,0 +1,110 @@
+//! The order of the steps of `passages`.
+
+use super::candidates::Rules;
+use super::corpus::Corpus;
+use super::describe::{describe, hotspot, original};
+use super::ingest::{self, Ingested};
+use super::options::Options;
+use super::paths::SharedPaths;
+use super::report::PassagesReport;
+use super::reread::Rereader;
+use super::selection::{self, Selection};
+use super::vocabulary::Vocabulary;
+use super::winnow::Anchor;
+use super::{boilerplate, changes, excerpt, lengthen, quotes, repeats, seeds};
+use crate::audit::{self, Audit, AuditContext, Audited};
+use crate::error::{Error, Result};
+use crate::hash::RollingHash;
+use crate::pipeline::Phase;
+use crate::state::{compare_groups, retain_shown};
+use crate::walk::Walk;
+
+/// Runs the audit. The report is the same whichever `hash` is given.
+pub(super) fn find_passages(
+    options: &Options,
+    walk: &Walk,
+    context: AuditContext<'_>,
+    hash: &RollingHash,
+) -> Result<Audited<PassagesReport>> {
+    if options.min_tokens == 0 {
+        return Err(Error::invalid(
+            "a passage cannot have 0 tokens; choose a minimum of 1 or more",
+        ));
+    }
+    let vocabulary = Vocabulary::new(options.ignore_case);
+    let (boilerplate, walk) = boilerplate::load(options, walk, &vocabulary)?;
+    let state = context.state;
+    let mut audit = Audit::new(&walk, &options.common, context)?;
+    let inventory = audit::list_files(&mut audit)?;
+    let Ingested { corpus, anchors, lines, sizes, streams } =
+        ingest::read_files(options, &mut audit, &inventory, &vocabulary, &boilerplate, hash)?;
+    let spellings = vocabulary.into_spellings();
+
+    let control = &audit.control;
+    control.begin_phase(Phase { name: "Comparing", total_bytes: None });
+    let anchors = if control.is_stopped() { Vec::new() } else { anchors };
+    let Selection { passages, covered_lines, redundant_by_file } =
+        control.pool().install(|| compare(options, &corpus, anchors, hash));
+
+    // Which passages come first in the report is not known until the state has hidden some.
+    let may_need_excerpt =
+        if state.is_some() && options.excerpts > 0 { usize::MAX } else { options.excerpts };
+    let originals = passages.iter().take(may_need_excerpt);
+    let mut originals: Vec<_> = originals.map(|(passage, _)| original(&corpus, passage)).collect();
+    let paths = SharedPaths::new(&inventory);
+    let mut passages = control.pool().install(|| describe(passages, &corpus, &spellings, &paths));
+    drop((corpus, spellings));
+    let redundant_lines = passages.iter().map(|passage| passage.redundant_lines).sum();
+
+    let changes = state.map(|state| {
+        let statuses = changes::record_passages(state, &passages);
+        retain_shown(&mut passages, &statuses);
+        retain_shown(&mut originals, &statuses);
+        compare_groups(state, &statuses)
+    });
+
+    let rereader = Rereader { inventory: &inventory, encoding: options.encoding, streams };
+    originals.truncate(options.excerpts);
+    excerpt::add_excerpts(&mut audit, &rereader, originals, &mut passages)?;
+    if options.quotes.passages > 0 {
+        quotes::add_quotes(
+            &mut audit,
+            &rereader,
+            options.quotes,
+            paths.file_finder(),
+            &mut passages,
+        )?;
+    }
+    let report = PassagesReport {
+        lines,
+        covered_lines,
+        redundant_lines,
+        hotspot: hotspot(&inventory, &redundant_by_file),
+        summary: audit.finish(&inventory, passages.len(), |file| sizes[file as usize]),
+        passages,
+    };
+    Ok(Audited { report, changes, walk_hash: 0 })
+}
+
+/// Finds the repeated text in `corpus`, and selects the passages to report.
+fn compare(
+    options: &Options,
+    corpus: &Corpus,
+    anchors: Vec<Anchor>,
+    hash: &RollingHash,
+) -> Selection {
+    let min_tokens = u32::try_from(options.min_tokens).unwrap_or(u32::MAX);
+    let rules = Rules {
+        corpus,
+        min_tokens,
+        min_lines: options.min_lines,
+        has_reference: !options.common.against.is_empty(),
+    };
+    let seeds = seeds::find(corpus, anchors, min_tokens, hash);
+    let candidates = repeats::grow_all(corpus, seeds, min_tokens, |repeat, out| {
+        if rules.spans_both_sides(&repeat) && rules.add_candidates(&repeat, out) {
+            lengthen::add_longer_candidates(&rules, &repeat, out);
+        }
+    });
+    selection::select(corpus, candidates, min_tokens)
+}

@@ -1,0 +1,149 @@
+//! Selecting a few passages that together cover all repeated text.
+//!
+//! Candidates overlap. For example, a thousand files share a header, and three hundred of them
+//! share one more line. The selection is a greedy set cover: the candidate that adds the most
+//! redundant lines is taken first, each later candidate counts only for what it adds, and a
+//! candidate that adds nothing is dropped.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::candidates::{Candidate, Span};
+use super::corpus::{Corpus, CorpusFile};
+use crate::audit::FileIndex;
+
+#[derive(Default)]
+pub(super) struct Selection {
+    /// The selected candidates, each with the redundant lines that it adds. The largest comes
+    /// first.
+    pub(super) passages: Vec<(Candidate, u64)>,
+    pub(super) covered_lines: u64,
+    pub(super) redundant_by_file: Vec<(FileIndex, u64)>,
+}
+
+pub(super) fn select(
+    corpus: &Corpus,
+    mut candidates: Vec<Candidate>,
+    min_tokens: u32,
+) -> Selection {
+    // This order breaks ties, so it must depend only on the text, and not on hashes or threads.
+    candidates.par_sort_unstable_by(|left, right| {
+        let size = |candidate: &Candidate| Reverse((candidate.places.len(), candidate.len));
+        size(left).cmp(&size(right)).then_with(|| bounds(left).cmp(bounds(right)))
+    });
+    let (mut redundant, mut covered) = (Coverage::new(corpus), Coverage::new(corpus));
+    let gains =
+        candidates.par_iter().map(|candidate| redundant.uncovered(later_copies(corpus, candidate)));
+    let mut queue = BinaryHeap::from(
+        gains.enumerate().map(|(index, gain)| (gain, Reverse(index))).collect::<Vec<_>>(),
+    );
+
+    let mut selection = Selection::default();
+    while let Some((queued_gain, Reverse(index))) = queue.pop() {
+        let candidate = &mut candidates[index];
+        // A gain can only fall as more is covered. So a candidate whose gain has not fallen since
+        // it was queued is the best.
+        let gain = redundant.uncovered(later_copies(corpus, candidate));
+        if gain < queued_gain {
+            queue.push((gain, Reverse(index)));
+            continue;
+        }
+        let places = candidate
+            .places
+            .iter()
+            .filter(|place| place.tokens.start >= corpus.reference_end)
+            .cloned();
+        let coverage = covered.uncovered(places.clone());
+        // Tokens count too, since one line may hold many passages.
+        if [gain, coverage].iter().any(|new| new.lines > 0 || new.tokens >= min_tokens) {
+            covered.cover(places);
+            redundant.cover(later_copies(corpus, candidate));
+            selection.covered_lines += u64::from(coverage.lines);
+            let places = std::mem::take(&mut candidate.places);
+            selection.passages.push((Candidate { len: candidate.len, places }, gain.lines.into()));
+        }
+    }
+    Selection { redundant_by_file: covered_by_file(corpus, &redundant), ..selection }
+}
+
+/// Each file that has covered lines, and the number of them.
+fn covered_by_file(corpus: &Corpus, coverage: &Coverage) -> Vec<(FileIndex, u64)> {
+    let covered = |CorpusFile { file, lines, .. }: &CorpusFile| {
+        let count = lines.len() as u32 - count_unset(&coverage.lines, lines.clone());
+        (count > 0).then_some((*file, count.into()))
+    };
+    corpus.files.iter().filter_map(covered).collect()
+}
+
+fn bounds(candidate: &Candidate) -> impl Iterator<Item = (u32, u32)> {
+    candidate.places.iter().map(|place| (place.tokens.start, place.tokens.end))
+}
+
+/// The redundant parts of a candidate: its places without the first copy and without the reference
+/// files.
+fn later_copies(corpus: &Corpus, candidate: &Candidate) -> impl Iterator<Item = Span> {
+    let end = candidate.places[0].tokens.start + candidate.len;
+    let next_line = corpus.line_of(end - 1) + 1;
+    let places = candidate.places.iter().filter(|place| place.tokens.start >= corpus.reference_end);
+    places.map(move |Span { tokens, lines }| Span {
+        tokens: tokens.start.max(end)..tokens.end,
+        lines: lines.start.max(next_line)..lines.end,
+    })
+}
+
+/// A number of lines and tokens. Amounts are compared by lines first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Amount {
+    lines: u32,
+    tokens: u32,
+}
+
+/// The lines and tokens that are covered so far, as two bit sets.
+struct Coverage {
+    lines: Vec<u64>,
+    tokens: Vec<u64>,
+}
+
+impl Coverage {
+    fn new(corpus: &Corpus) -> Self {
+        let bits = |count: usize| vec![0; count.div_ceil(64)];
+        Self { lines: bits(corpus.line_count()), tokens: bits(corpus.tokens.len()) }
+    }
+
+    /// How much of `spans` is not covered yet. They must be sorted.
+    fn uncovered(&self, spans: impl Iterator<Item = Span>) -> Amount {
+        let (mut amount, mut next_line) = (Amount::default(), 0);
+        for Span { tokens, lines } in spans {
+            // Two places may share a line.
+            amount.lines += count_unset(&self.lines, lines.start.max(next_line)..lines.end);
+            amount.tokens += count_unset(&self.tokens, tokens);
+            next_line = lines.end;
+        }
+        amount
+    }
+
+    fn cover(&mut self, spans: impl Iterator<Item = Span>) {
+        for Span { tokens, lines } in spans {
+            masks(lines).for_each(|(word, mask)| self.lines[word] |= mask);
+            masks(tokens).for_each(|(word, mask)| self.tokens[word] |= mask);
+        }
+    }
+}
+
+fn count_unset(bits: &[u64], range: Range<u32>) -> u32 {
+    masks(range).map(|(word, mask)| (mask & !bits[word]).count_ones()).sum()
+}
+
+/// For each 64-bit word that the range `bits` touches, its index and the mask of the bits in the
+/// range.
+fn masks(bits: Range<u32>) -> impl Iterator<Item = (usize, u64)> {
+    let words = if bits.is_empty() { 0..0 } else { bits.start / 64..bits.end.div_ceil(64) };
+    words.map(move |word| {
+        let (below, above) =
+            (bits.start.saturating_sub(word * 64), (word * 64 + 64).saturating_sub(bits.end));
+        (word as usize, u64::MAX << below & u64::MAX >> above)
+    })
+}
