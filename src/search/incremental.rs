@@ -37,7 +37,7 @@ impl<'a> IncrementalSearch<'a> {
     /// Compares this run with the earlier one. Call it once, when every file is done.
     pub(super) fn finish(&self) -> Changes {
         let resolved = |old: &SubjectRecord, now: &SubjectRecord| {
-            old.marks.iter().map(|old| old.count.saturating_sub(now.count(old.id))).sum()
+            old.counts.iter().map(|old| old.count.saturating_sub(now.count(old.id))).sum()
         };
         self.state.compare_with_earlier(self.new.load(Relaxed), self.known.load(Relaxed), resolved)
     }
@@ -90,13 +90,13 @@ impl<'a> IncrementalSearch<'a> {
         let payload =
             (totals.errors == 0 && can_read_twice && !is_virtual).then(|| encode(&totals));
         let record = SubjectRecord {
-            places: if counts.is_empty() {
+            path_keys: if counts.is_empty() {
                 Vec::new()
             } else {
-                state.identities.places(&entry.path)
+                state.identities.path_keys(&entry.path)
             },
-            marks: counts,
-            cached: payload.and_then(|payload| state.cache(&stamp, self.cache_key, payload)),
+            counts,
+            cached: payload.and_then(|payload| state.cache_entry(&stamp, self.cache_key, payload)),
         };
         state.record(subject, record, |count| {
             let counted = counter.counted(count.id);
@@ -122,8 +122,8 @@ impl<'a> IncrementalSearch<'a> {
         stamp: &Stamp,
         history: History<'_>,
     ) -> Option<Summary> {
-        let totals = decode(self.state.cached(subject, stamp, self.cache_key)?)?;
-        let counts = &history.state()?.marks;
+        let totals = decode(self.state.cached_payload(subject, stamp, self.cache_key)?)?;
+        let counts = &history.state()?.counts;
         (!self.state.writes_baseline() && history.hides_all(counts)).then(|| {
             self.add_to_changes(counts, history);
             self.state.keep_cached(subject);

@@ -61,12 +61,12 @@ fn parse(text: &str, command: &str) -> Result<Records> {
         let (key, finding) = parse_line(line).ok_or_else(|| {
             Error::invalid(format!("line {number} is not a finding; mend it, or remove the file and use --update-baseline"))
         })?;
-        records.entry(key).or_default().marks.push(finding);
+        records.entry(key).or_default().counts.push(finding);
     }
     for record in records.values_mut() {
         // A merge may leave two lines for one finding. Keep the lower count, which hides less.
-        record.marks.sort_by_key(|finding| (finding.id, finding.count));
-        record.marks.dedup_by_key(|finding| finding.id);
+        record.counts.sort_by_key(|finding| (finding.id, finding.count));
+        record.counts.dedup_by_key(|finding| finding.id);
     }
     Ok(records)
 }

@@ -40,13 +40,13 @@ pub(crate) fn record_group(
 ) -> GroupStatus {
     let (subject, count) = (unused_subject(state, content), paths.len() as u64);
     let history = state.history(subject);
-    let mut places: Vec<Key> =
-        paths.iter().flat_map(|path| state.identities.places(path.as_ref())).collect();
-    places.sort_unstable();
-    places.dedup();
+    let mut path_keys: Vec<Key> =
+        paths.iter().flat_map(|path| state.identities.path_keys(path.as_ref())).collect();
+    path_keys.sort_unstable();
+    path_keys.dedup();
     let id = if is_finding { FINDING } else { NESTED };
-    let marks = vec![FindingCount { id, count, hints: Vec::new() }];
-    state.record(subject, SubjectRecord { marks, places, cached: None }, |_| {
+    let counts = vec![FindingCount { id, count, hints: Vec::new() }];
+    state.record(subject, SubjectRecord { counts, path_keys, cached: None }, |_| {
         let first =
             paths.first().map(|path| state.identities.path(path.as_ref())).unwrap_or_default();
         BaselineCaption { place: sys::path_bytes(&first).into(), what: description.into() }
@@ -79,7 +79,7 @@ pub(crate) fn retain_shown<T>(items: &mut Vec<T>, statuses: &[GroupStatus]) {
 pub(crate) fn compare_groups(state: &ScanState, statuses: &[GroupStatus]) -> Changes {
     let new = statuses.iter().filter(|status| status.is_new).count();
     let is_resolved = |old: &SubjectRecord, now: &SubjectRecord| {
-        u64::from(old.count(FINDING) > 0 && now.marks.is_empty())
+        u64::from(old.count(FINDING) > 0 && now.counts.is_empty())
     };
     state.compare_with_earlier(new as u64, (statuses.len() - new) as u64, is_resolved)
 }

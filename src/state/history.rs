@@ -34,7 +34,7 @@ impl<'a> History<'a> {
     }
 
     pub(crate) fn hides_any(&self) -> bool {
-        self.hiding_records().any(|record| !record.marks.is_empty())
+        self.hiding_records().any(|record| !record.counts.is_empty())
     }
 
     /// Whether every occurrence of `findings` is hidden.

@@ -33,7 +33,7 @@ impl Identities {
 
     /// The keys of a file and of every directory above it. They always include the key of the empty
     /// path, which stands for the whole tree.
-    pub(crate) fn places(&self, shown: &Path) -> Vec<Key> {
+    pub(crate) fn path_keys(&self, shown: &Path) -> Vec<Key> {
         let path = self.path(shown);
         let everywhere = path.is_absolute().then_some(Path::new(""));
         path.ancestors().chain(everywhere).map(path_key).collect()

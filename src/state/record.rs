@@ -14,10 +14,10 @@ pub(super) type Records = foldhash::HashMap<Key, SubjectRecord>;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct SubjectRecord {
     /// The subject's findings, sorted by id.
-    pub(crate) marks: Vec<FindingCount>,
+    pub(crate) counts: Vec<FindingCount>,
     /// The keys of the files that hold the findings, and of the directories above those files.
     /// While any of these paths is unreadable, the findings do not count as resolved.
-    pub(crate) places: Vec<Key>,
+    pub(crate) path_keys: Vec<Key>,
     pub(crate) cached: Option<CacheEntry>,
 }
 
@@ -50,7 +50,7 @@ pub(super) struct RecordUpdate<'a> {
 
 impl SubjectRecord {
     pub(super) fn finding(&self, id: Key) -> Option<&FindingCount> {
-        self.marks.binary_search_by_key(&id, |finding| finding.id).ok().map(|at| &self.marks[at])
+        self.counts.binary_search_by_key(&id, |finding| finding.id).ok().map(|at| &self.counts[at])
     }
 
     /// How often the finding `id` occurs, which may be 0.
@@ -60,12 +60,12 @@ impl SubjectRecord {
 
     /// Takes the higher count of each finding, for a subject that this run could not read in full.
     pub(super) fn merge_earlier(&mut self, earlier: &Self) {
-        self.marks.extend_from_slice(&earlier.marks);
-        self.marks.sort_by_key(|finding| (finding.id, std::cmp::Reverse(finding.count)));
-        self.marks.dedup_by_key(|finding| finding.id);
-        self.places.extend_from_slice(&earlier.places);
-        self.places.sort_unstable();
-        self.places.dedup();
+        self.counts.extend_from_slice(&earlier.counts);
+        self.counts.sort_by_key(|finding| (finding.id, std::cmp::Reverse(finding.count)));
+        self.counts.dedup_by_key(|finding| finding.id);
+        self.path_keys.extend_from_slice(&earlier.path_keys);
+        self.path_keys.sort_unstable();
+        self.path_keys.dedup();
         self.cached = None;
     }
 }

@@ -108,7 +108,7 @@ impl ScanState {
     /// of a run must agree on it. It leaves out the state's records, which differ between shards.
     pub(crate) fn settings_key(&self) -> Key {
         let accepted = self.baseline_records.iter().flat_map(|(&subject, record)| {
-            record.marks.iter().map(move |finding| [subject, finding.id, finding.count])
+            record.counts.iter().map(move |finding| [subject, finding.id, finding.count])
         });
         let hashes = accepted.map(|words| key(&[words.map(u64::to_le_bytes).as_flattened()]));
         hashes.fold(key(&[&[self.has_cache().into(), self.show_all.into()]]), Key::wrapping_add)
@@ -129,7 +129,12 @@ impl ScanState {
     }
 
     /// The payload cached for `subject`, unless the file or the `settings` have changed since.
-    pub(crate) fn cached(&self, subject: Key, stamp: &Stamp, settings: Key) -> Option<&[u8]> {
+    pub(crate) fn cached_payload(
+        &self,
+        subject: Key,
+        stamp: &Stamp,
+        settings: Key,
+    ) -> Option<&[u8]> {
         let entry = self.state_records.get(&subject)?.cached.as_ref()?;
         (entry.fingerprint == fingerprint(stamp, settings)).then_some(&entry.payload)
     }
@@ -137,7 +142,7 @@ impl ScanState {
     /// A cache entry to put in the file's record. `stamp` must be from before the file was read.
     ///
     /// `None` without a state directory, or if a later change to the file might not alter its stamp.
-    pub(crate) fn cache(
+    pub(crate) fn cache_entry(
         &self,
         stamp: &Stamp,
         settings: Key,
@@ -163,10 +168,10 @@ impl ScanState {
         record: SubjectRecord,
         mut caption: impl FnMut(&FindingCount) -> BaselineCaption,
     ) {
-        if record.marks.is_empty() && record.cached.is_none() {
+        if record.counts.is_empty() && record.cached.is_none() {
             return;
         }
-        let accepted = record.marks.iter().filter(|_| self.writes_baseline());
+        let accepted = record.counts.iter().filter(|_| self.writes_baseline());
         let lines: Vec<String> = accepted
             .map(|finding| baseline::format_line(&caption(finding), subject, finding))
             .collect();
@@ -206,7 +211,7 @@ impl ScanState {
         let earlier =
             if self.state.is_some() { &self.state_records } else { &self.baseline_records };
         let resolved_in = |(subject, old): (&Key, &SubjectRecord)| {
-            if old.places.iter().any(|path_key| unreadable.contains(path_key)) {
+            if old.path_keys.iter().any(|path_key| unreadable.contains(path_key)) {
                 records.entry(*subject).or_default().merge_earlier(old);
             }
             count_resolved(old, records.get(subject).unwrap_or(&SubjectRecord::default()))
