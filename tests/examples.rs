@@ -1,4 +1,5 @@
-//! The `console` examples in the README and the docs print what they show.
+//! The `console` examples in the README and the docs print what they show, and end with the status
+//! that they show.
 
 mod common;
 
@@ -6,44 +7,84 @@ use std::path::Path;
 
 use common::{BINARY, Run, Sandbox};
 
-/// Each command, with the output shown after it.
-fn examples(page: &str) -> Vec<(&str, String)> {
-    let mut examples: Vec<(&str, String)> = Vec::new();
+/// One command of a `console` block.
+struct Example<'a> {
+    command: &'a str,
+    output: String,
+    /// 0, unless `$ echo $?` and another status follow the output.
+    status: i32,
+}
+
+fn examples(page: &str) -> Vec<Example<'_>> {
+    let mut examples: Vec<Example<'_>> = Vec::new();
     let blocks = page.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    for line in blocks.flat_map(str::lines) {
+    let mut lines = blocks.flat_map(str::lines);
+    while let Some(line) = lines.next() {
         match line.strip_prefix("$ ") {
-            Some(command) => examples.push((command, String::new())),
-            None => examples.last_mut().unwrap().1 += &format!("{line}\n"),
+            Some("echo $?") => {
+                let status = lines.next().and_then(|line| line.parse().ok());
+                examples.last_mut().unwrap().status = status.expect("a status follows `echo $?`");
+            }
+            Some(command) => examples.push(Example { command, output: String::new(), status: 0 }),
+            None => examples.last_mut().unwrap().output += &format!("{line}\n"),
         }
     }
     examples
+}
+
+/// Runs the examples of a page, which build on each other, and describes each that is wrong.
+fn wrong_examples(page: &str) -> Vec<String> {
+    let folder = Path::new(BINARY).parent().unwrap();
+    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let sandbox = Sandbox::new();
+    let mut wrong = Vec::new();
+    for Example { command, output, status } in examples(page) {
+        // With these options, a failure counts in any stage of a pipeline and any turn of a loop.
+        let script = format!("set -e -o pipefail; exec 2>&1; {command}");
+        let run = Run::of(sandbox.program("bash").env("PATH", &path).args(["-c", &script]));
+        if (run.status, &run.stdout) != (status, &output) {
+            wrong.push(format!(
+                "$ {command}\nshows status {status} and:\n{output}but gives status {} and:\n{}",
+                run.status, run.stdout
+            ));
+        }
+    }
+    wrong
 }
 
 #[test]
 fn every_example_prints_what_it_shows() {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR"));
     let docs = checkout.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let path = format!(
-        "{}:{}",
-        Path::new(BINARY).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
-    let mut count = 0;
-    for page in docs
-        .filter(|page| page.extension() == Some("md".as_ref()))
+    let (mut count, mut failures) = (0, String::new());
+    for path in docs
+        .filter(|path| path.extension() == Some("md".as_ref()))
         .chain([checkout.join("README.md")])
     {
-        // The examples of a page build on each other.
-        let sandbox = Sandbox::new();
-        for (command, shown) in examples(&std::fs::read_to_string(&page).unwrap()) {
-            let mut shell = sandbox.program("sh");
-            let run =
-                Run::of(shell.env("PATH", &path).args(["-c", &format!("exec 2>&1; {command}")]));
-            assert_eq!(run.stdout, shown, "{}: {command}", page.display());
-            count += 1;
+        let page = std::fs::read_to_string(&path).unwrap();
+        count += examples(&page).len();
+        for wrong in wrong_examples(&page) {
+            failures += &format!("\n{}: {wrong}", path.display());
         }
     }
+    assert!(failures.is_empty(), "{failures}");
     assert!(count > 20, "only {count} examples were found");
+}
+
+#[test]
+fn an_example_with_another_status_is_wrong() {
+    for (block, is_wrong) in [
+        ("$ rollscan search key", true),
+        ("$ rollscan search key | cat", true),
+        ("$ rollscan search key; true", true),
+        ("$ rollscan search key\n$ echo $?\n2", true),
+        ("$ rollscan search key\n$ echo $?\n1", false),
+        ("$ echo key | rollscan search key --total -\n1\n$ echo $?\n1", true),
+        ("$ echo key | rollscan search key --total -\n1", false),
+    ] {
+        let wrong = wrong_examples(&format!("```console\n{block}\n```"));
+        assert_eq!(wrong.len(), usize::from(is_wrong), "{block}");
+    }
 }
 
 #[test]
