@@ -117,6 +117,7 @@ impl Passages {
 
     /// Quotes up to `lines` lines from each of the first `places` places of the first `passages`
     /// passages of the report. A place in a stream, or in a file that has changed, gets no lines.
+    #[cfg(any(feature = "html", test))]
     pub(crate) fn quotes(mut self, passages: usize, places: usize, lines: usize) -> Self {
         self.options.quotes = QuoteLimits { passages, places, lines };
         self

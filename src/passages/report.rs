@@ -35,11 +35,12 @@ pub struct Passage {
     pub redundant_lines: u64,
     /// A few of its lines, if [asked for](crate::Passages::excerpts).
     pub excerpt: Vec<String>,
-    /// The opening lines of each of its first places, if [asked for](crate::Passages::quotes).
+    /// The opening lines of each of its first places, if a format asked for them.
     pub(crate) quotes: Vec<Vec<String>>,
 }
 
-/// What [`Passages`](crate::Passages) found. The totals leave out the files that were compared against.
+/// What [`Passages`](crate::Passages) found. The totals leave out the files that were
+/// compared against.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PassagesReport {

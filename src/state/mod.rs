@@ -32,7 +32,7 @@ mod scan_state;
 
 pub(crate) use baseline::BaselineCaption;
 pub(crate) use changes::Changes;
-#[cfg_attr(not(feature = "state"), expect(unreachable_pub))]
+#[cfg(feature = "state")]
 pub use directory::State;
 pub(crate) use groups::{GroupStatus, compare_groups, record_group, retain_shown};
 pub(crate) use history::History;

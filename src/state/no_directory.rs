@@ -6,8 +6,7 @@ use crate::sys::FileId;
 
 /// Has no values, so an `Option<State>` is always `None` and its users need no `cfg`.
 #[derive(Debug)]
-#[expect(unreachable_pub, reason = "the type that this replaces is public")]
-pub enum State {}
+pub(crate) enum State {}
 
 impl State {
     pub(crate) fn file_ids(&self) -> std::iter::Empty<FileId> {
