@@ -13,13 +13,14 @@ pub(super) struct Sink<'a> {
     writer: Box<dyn Write + 'a>,
     /// `None` unless lines are being counted.
     lines_written: Option<u64>,
+    has_unflushed_bytes: bool,
     /// Once this is set, nothing more is written.
     failure: Option<io::Error>,
 }
 
 impl<'a> Sink<'a> {
     pub(super) fn new(writer: impl Write + 'a) -> Self {
-        Self { pending: Vec::new(), writer: Box::new(writer), lines_written: None, failure: None }
+        Self { pending: Vec::new(), writer: Box::new(writer), lines_written: None, has_unflushed_bytes: false, failure: None }
     }
 
     /// Writes many lines after the pending ones, without copying them.
@@ -31,6 +32,7 @@ impl<'a> Sink<'a> {
                     *count += count_lines(bytes);
                 }
                 self.failure = self.writer.write_all(bytes).err();
+                self.has_unflushed_bytes = true;
             }
         }
         pending.clear();
@@ -52,7 +54,15 @@ impl<'a> Sink<'a> {
         if self.failure.is_none() {
             self.failure = self.writer.flush().err();
         }
+        self.has_unflushed_bytes = false;
         self.flow()
+    }
+
+    /// Flushes at the end of the report. A reader that has had all of it is free to be gone.
+    pub(super) fn finish(&mut self) {
+        if self.has_unflushed_bytes || !self.pending.is_empty() {
+            let _ = self.flush();
+        }
     }
 
     /// Ends the report the way a closed pipe does.

@@ -225,9 +225,7 @@ impl<'a> Report<'a> {
     /// Completes the report. Returns false if its reader left before the end.
     pub(crate) fn finish(&mut self, summary: SummaryRecord) -> Result<bool> {
         let _ = self.write(Record::Summary(summary));
-        if !self.out.pending.is_empty() {
-            let _ = self.out.flush();
-        }
+        self.out.finish();
         if let Some(note) = self.formatter.as_ref().and_then(|formatter| formatter.omission()) {
             self.note(&note);
         }
