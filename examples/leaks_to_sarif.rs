@@ -26,7 +26,11 @@ fn main() -> ExitCode {
     match search(paths, accept) {
         Ok(outcome) => {
             say(&outcome);
-            ExitCode::from(if outcome.summary().is_complete() { outcome.has_findings().into() } else { 2 })
+            ExitCode::from(if outcome.summary().is_complete() {
+                outcome.has_findings().into()
+            } else {
+                2
+            })
         }
         Err(error) => {
             say(error);
@@ -35,19 +39,23 @@ fn main() -> ExitCode {
     }
 }
 
-pub(crate) fn search([list, baseline, tree, sarif]: [OsString; 4], accept: bool) -> Result<Outcome, Error> {
+pub(crate) fn search(
+    [list, baseline, tree, sarif]: [OsString; 4],
+    accept: bool,
+) -> Result<Outcome, Error> {
     let patterns = Patterns::builder()
         .list(list)
         .column(Column::name("token"))
         .label(Column::name("owner"))
         .redact(true)
         .build()?;
-    patterns.notes().for_each(say);
 
     // The library masks its own errors. This one may name a path that holds a token.
     let mut file = OutputFile::create(sarif).map_err(|error| patterns.mask_error(error))?;
     let walk = file.file_ids().into_iter().fold(Walk::new([tree]), Walk::own_output);
-    let report = Report::new(Format::Sarif, &mut file).on_error(|error| say(error)).on_note(|note| say(note));
+    let report = Report::new(Format::Sarif, &mut file)
+        .on_error(|error| say(error))
+        .on_note(|note| say(note));
     let run = Run::new().baseline(baseline).update_baseline(accept);
     let mut outcome = run.search(&Search::with_patterns(&patterns), &walk, report)?;
 

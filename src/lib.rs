@@ -1,9 +1,15 @@
 //! Search large trees for millions of strings at once.
 //!
-//! - A [`Matcher`] finds many literal patterns in bytes or in a reader.
-//! - A [`Search`] runs one over the files of a [`Walk`], on all cores.
+//! - A [`Matcher`] finds many literal patterns in bytes or in a reader. [`Patterns`] loads one from
+//!   lists, with labels, and can redact them.
+//! - A [`Search`] runs a matcher over the files of a [`Walk`], on all cores.
 //! - [`Dupes`], [`Passages`] and [`Savings`] audit the files of a [`Walk`] for what is stored twice.
+//! - A [`Run`] does any of those as the command does. It writes a [`Report`] in any [`Format`] or as
+//!   [`Record`]s, hides what a state or a baseline knows, and can be watched and cancelled.
 //! - [`hash`] has the two building blocks: a rolling hash and a chained table.
+//!
+//! The Cargo features `cli`, `html`, `state`, `xz` and `zstd` are on by default. The rest builds
+//! without them, and without a C compiler.
 //!
 //! ```
 //! let matcher = rollscan::Matcher::builder().ignore_case(true).build(["strcpy", "gets"])?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Args};
 use rollscan::{Error, Topic, Walk};
 
-use super::console::{Console, print_message};
+use super::console::Console;
 use super::lifecycle::Command;
 use super::output_args::OutputArgs;
 use super::own_files;
@@ -48,7 +48,6 @@ impl AuditArgs {
             other_inputs.iter().copied().flatten().chain(&self.paths).chain(&self.walk.files_from);
         own_files::check(&self.output, inputs)?;
         let walk = self.walk.walk(&self.paths, matches)?;
-        walk.notes().for_each(print_message);
         Ok(own_files::exclude(walk, &self.output, &console.output_ids))
     }
 }

@@ -30,14 +30,15 @@ impl Console {
             is_set("NO_COLOR").is_none() && is_set("TERM").is_none_or(|term| term != "dumb");
         let color =
             args.color == When::Always || (args.color == When::Auto && is_terminal && wants_color);
+        let handle = RunHandle::new();
         let writer = Writer {
             output: Arc::new(Mutex::new(Output { file: Some(file), failure: None })),
-            progress: ProgressDisplay::new(args.progress),
+            progress: ProgressDisplay::new(args.progress, handle.clone()),
             is_terminal,
         };
         let report = Report::new(args.format(), writer.clone()).color(color).terminal(is_terminal);
         let report = with_messages(report, &writer.progress, hides_errors);
-        Ok(Self { report, handle: RunHandle::new(), is_quiet: false, writer, output_ids })
+        Ok(Self { report, handle, is_quiet: false, writer, output_ids })
     }
 
     /// Writes no report at all from now on.
@@ -54,7 +55,7 @@ impl Console {
         walk: Option<&Walk>,
         work: impl FnOnce(&mut Report<'static>) -> T,
     ) -> T {
-        self.writer.progress.show_during(&self.handle, walk, || work(&mut self.report))
+        self.writer.progress.show_during(walk, || work(&mut self.report))
     }
 
     /// Returns a function that ends a JSON Lines report on standard output with an error, from

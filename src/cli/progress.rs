@@ -22,52 +22,52 @@ const WITH_TOTAL: &str =
 #[derive(Clone, Debug)]
 pub(super) struct ProgressDisplay {
     bar: ProgressBar,
+    handle: RunHandle,
     /// `None` if the bar is never shown.
     delay: Option<Duration>,
 }
 
 impl ProgressDisplay {
-    pub(super) fn new(when: When) -> Self {
+    pub(super) fn new(when: When, handle: RunHandle) -> Self {
         let delay = match when {
             _ if !std::io::stderr().is_terminal() => None,
             When::Auto => Some(DEFAULT_DELAY),
             When::Always => Some(Duration::ZERO),
             When::Never => None,
         };
-        Self { bar: ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()), delay }
+        Self {
+            bar: ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()),
+            handle,
+            delay,
+        }
     }
 
-    /// Takes the bar off the screen while `write` runs.
+    /// Takes the bar off the screen while `write` runs, and for good if the run has stopped reading.
     pub(super) fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
+        if self.handle.progress().is_finished {
+            self.remove();
+        }
         self.bar.suspend(write)
     }
 
-    /// Shows the progress of `handle` while `work` runs. The total is the size of `walk`. Without a
+    /// Shows the progress while `work` runs. The total is the size of `walk`. Without a
     /// walk, each phase of the run gives its own total.
-    pub(super) fn show_during<T>(
-        &self,
-        handle: &RunHandle,
-        walk: Option<&Walk>,
-        work: impl FnOnce() -> T,
-    ) -> T {
+    pub(super) fn show_during<T>(&self, walk: Option<&Walk>, work: impl FnOnce() -> T) -> T {
         let Some(delay) = self.delay else { return work() };
         let (running, finished) = bounded::<()>(0);
         std::thread::scope(|scope| {
-            scope.spawn(move || self.show(handle, walk, delay, &finished));
+            scope.spawn(move || self.show(walk, delay, &finished));
             let _running = running;
             work()
         })
     }
 
-    /// Draws the bar until the sender of `finished` is dropped.
-    fn show(
-        &self,
-        handle: &RunHandle,
-        walk: Option<&Walk>,
-        delay: Duration,
-        finished: &Receiver<()>,
-    ) {
-        let is_running_after = |wait| finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+    /// Draws the bar until the run stops reading, or the sender of `finished` is dropped.
+    fn show(&self, walk: Option<&Walk>, delay: Duration, finished: &Receiver<()>) {
+        let is_running_after = |wait| {
+            finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout)
+                && !self.handle.progress().is_finished
+        };
         if !is_running_after(delay) {
             return;
         }
@@ -85,7 +85,7 @@ impl ProgressDisplay {
             });
             let mut shown_phase = None;
             loop {
-                let Progress { files, bytes, phase, total_bytes, .. } = handle.progress();
+                let Progress { files, bytes, phase, total_bytes, .. } = self.handle.progress();
                 if let Some(name) = phase.filter(|&name| shown_phase != Some((name, total_bytes))) {
                     shown_phase = Some((name, total_bytes));
                     self.start_phase(name, total_bytes);
@@ -99,8 +99,12 @@ impl ProgressDisplay {
                 }
             }
         });
-        bar.finish_and_clear();
-        bar.set_draw_target(ProgressDrawTarget::hidden());
+        self.remove();
+    }
+
+    fn remove(&self) {
+        self.bar.finish_and_clear();
+        self.bar.set_draw_target(ProgressDrawTarget::hidden());
     }
 
     /// Resets the bar, so that its rate and its time left are those of the new phase.

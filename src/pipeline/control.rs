@@ -53,6 +53,12 @@ impl Control {
     }
 }
 
+impl Drop for Control {
+    fn drop(&mut self) {
+        self.handle.finish_progress();
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

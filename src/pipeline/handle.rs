@@ -34,6 +34,7 @@ struct Shared {
     files: AtomicU64,
     bytes: AtomicU64,
     phase: Mutex<Option<Phase>>,
+    is_finished: AtomicBool,
 }
 
 /// How far a run has come. If the run has phases, the counts start from zero in each phase.
@@ -49,6 +50,8 @@ pub struct Progress {
     pub phase: Option<&'static str>,
     /// The bytes that the current phase will read in all, if that is known.
     pub total_bytes: Option<u64>,
+    /// Whether the run has stopped reading. The end of its report may still have to be written.
+    pub is_finished: bool,
 }
 
 /// One step of a run that has several, such as listing the files or hashing them.
@@ -93,6 +96,7 @@ impl RunHandle {
             bytes: self.0.bytes.load(Relaxed),
             phase: phase.map(|phase| phase.name),
             total_bytes: phase.and_then(|phase| phase.total_bytes),
+            is_finished: self.0.is_finished.load(Relaxed),
         }
     }
 
@@ -106,7 +110,12 @@ impl RunHandle {
         let mut current = lock(&self.0.phase);
         self.0.files.store(0, Relaxed);
         self.0.bytes.store(0, Relaxed);
+        self.0.is_finished.store(false, Relaxed);
         *current = phase;
+    }
+
+    pub(super) fn finish_progress(&self) {
+        self.0.is_finished.store(true, Relaxed);
     }
 
     pub(super) fn advance(&self, files: u64, bytes: u64) {

@@ -20,7 +20,13 @@ pub(super) struct Sink<'a> {
 
 impl<'a> Sink<'a> {
     pub(super) fn new(writer: impl Write + 'a) -> Self {
-        Self { pending: Vec::new(), writer: Box::new(writer), lines_written: None, has_unflushed_bytes: false, failure: None }
+        Self {
+            pending: Vec::new(),
+            writer: Box::new(writer),
+            lines_written: None,
+            has_unflushed_bytes: false,
+            failure: None,
+        }
     }
 
     /// Writes many lines after the pending ones, without copying them.

@@ -106,8 +106,9 @@ impl<'a> Report<'a> {
         self
     }
 
-    /// Calls `observer` with what the user should be told although it is no error, such as that a
-    /// damaged state was set aside, or that the format had no room for some findings.
+    /// Calls `observer` with what the user should be told although it is no error: the notes of the
+    /// patterns and of the walk, that a damaged state was set aside, or that the format had no room
+    /// for some findings.
     pub fn on_note(mut self, observer: impl FnMut(&str) + 'a) -> Self {
         self.on_note = Box::new(observer);
         self

@@ -112,6 +112,7 @@ fn start(
         "a report of only the top findings would lose the others for a state or a merge; list them all",
     )?;
     report.begin(topic, false)?;
+    walk.notes().for_each(|note| report.note(note));
     let Started { walk, state, note } = options.start(topic, walk)?;
     note.iter().for_each(|note| report.note(note));
     Ok((walk, state))

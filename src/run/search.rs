@@ -27,8 +27,10 @@ pub(super) fn run(
     )?;
     let (topic, has_context) = (settings.mode.topic(), settings.context.is_some());
     report.begin(topic, has_context)?;
+    query.patterns.iter().flat_map(|patterns| patterns.notes()).for_each(|note| report.note(note));
+    walk.notes().for_each(|note| report.note(&query.mask_note(note)));
     let Started { walk, state, note } = options.start(topic, walk)?;
-    note.into_iter().for_each(|note| report.note(&query.mask_note(note)));
+    note.iter().for_each(|note| report.note(&query.mask_note(note)));
     // A malformed glob must fail the run before a shard report has begun.
     walk.entries()?;
     let layout = report.text_layout();

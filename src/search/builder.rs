@@ -94,7 +94,7 @@ impl<'a> Search<'a> {
     /// never redacted; for those, use [`Self::with_patterns`].
     pub fn new(matcher: &'a Matcher) -> Self {
         let (catalog, settings) = (Catalog::of_arguments(), Settings::default());
-        Self { query: Query { matcher, catalog, lists: &[], settings } }
+        Self { query: Query { matcher, catalog, patterns: None, settings } }
     }
 
     /// A search whose reports give each pattern's source and label, and that is redacted if
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
     pub fn with_patterns(patterns: &'a Patterns) -> Self {
         let settings = Settings { redact: patterns.is_redacted(), ..Settings::default() };
         let (matcher, catalog) = (patterns.matcher(), patterns.catalog());
-        Self { query: Query { matcher, catalog, lists: patterns.list_ids(), settings } }
+        Self { query: Query { matcher, catalog, patterns: Some(patterns), settings } }
     }
 
     /// Uses this many workers; 0 means one for each core. The results do not depend on it.

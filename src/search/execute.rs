@@ -12,12 +12,11 @@ use super::tally::Tally;
 use crate::error::{Error, Result};
 use crate::key::{Key, KeyBuilder};
 use crate::matcher::Matcher;
-use crate::patterns::{Catalog, Redactor};
+use crate::patterns::{Catalog, Patterns, Redactor};
 use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::record::{Encode, PatternRecord, RecordBuffer};
 use crate::state::{Changes, ScanState};
 use crate::summary::Summary;
-use crate::sys::FileId;
 use crate::walk::{Shard, Walk};
 
 /// What to look for, and how.
@@ -25,8 +24,8 @@ use crate::walk::{Shard, Walk};
 pub(crate) struct Query<'a> {
     pub(crate) matcher: &'a Matcher,
     pub(super) catalog: &'a Catalog,
-    /// The files that the patterns were read from. Every pattern would be found in them.
-    pub(super) lists: &'a [FileId],
+    /// `None` for a bare matcher.
+    pub(crate) patterns: Option<&'a Patterns>,
     pub(crate) settings: Settings,
 }
 
@@ -58,7 +57,9 @@ impl Query<'_> {
         mut collect: impl FnMut(Event<RecordBuffer>) -> ControlFlow<()>,
     ) -> Result<Searched> {
         let Self { matcher, catalog, settings, .. } = self;
-        let walk = self.lists.iter().copied().fold(walk.clone(), Walk::own_input);
+        // Every pattern would be found in the list that it came from.
+        let lists = self.patterns.into_iter().flat_map(Patterns::list_ids);
+        let walk = lists.copied().fold(walk.clone(), Walk::own_input);
         let (entries, control) = (walk.entries()?, Control::new(settings.threads, handle)?);
         let job = SearchJob {
             walk: &walk,
@@ -98,8 +99,8 @@ impl Query<'_> {
     }
 
     /// Masks the patterns in `note`, if the search is redacted.
-    pub(crate) fn mask_note(&self, note: String) -> String {
-        if self.settings.redact { Redactor::new(self.matcher).text(&note) } else { note }
+    pub(crate) fn mask_note(&self, note: &str) -> String {
+        if self.settings.redact { Redactor::new(self.matcher).text(note) } else { note.into() }
     }
 
     /// A hash of everything that decides what is found in a file. What a state has cached holds only

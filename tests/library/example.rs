@@ -14,7 +14,8 @@ fn it_reports_what_the_baseline_lacks_and_shows_no_token() {
         ("tree/list.csv", "owner,token\nbilling,tok_51e0\nmail,tok_77aa\n"),
         ("tree/old.conf", "key = tok_51e0\n"),
     ]);
-    let paths = ["tree/list.csv", "tree/baseline", "tree", "tree/out.sarif"].map(|name| folder.path(name));
+    let paths =
+        ["tree/list.csv", "tree/baseline", "tree", "tree/out.sarif"].map(|name| folder.path(name));
     let search = |accept| program::search(paths.clone().map(Into::into), accept).unwrap();
     assert!(!search(true).has_findings());
     assert!(!search(false).has_findings());
@@ -22,7 +23,8 @@ fn it_reports_what_the_baseline_lacks_and_shows_no_token() {
     folder.write("tree/tok_51e0.conf", "\nkey = tok_77aa\n");
     let outcome = search(false);
     assert!(outcome.has_findings() && outcome.summary().is_complete());
-    let [baseline, sarif] = [&paths[1], &paths[3]].map(|path| std::fs::read_to_string(path).unwrap());
+    let [baseline, sarif] =
+        [&paths[1], &paths[3]].map(|path| std::fs::read_to_string(path).unwrap());
     assert!(!baseline.contains("tok_") && !sarif.contains("tok_"), "{baseline}{sarif}");
     let sarif: Value = serde_json::from_str(&sarif).unwrap();
     let [result] = &sarif["runs"][0]["results"].as_array().unwrap()[..] else { panic!("{sarif}") };

@@ -20,7 +20,8 @@ fn a_finding_has_its_matched_text_and_its_line() {
     let mut found = Vec::new();
     let summary = Search::new(&matcher).run(&folder.walk(), |finding| {
         let finding = finding.unwrap();
-        let [matched, text] = [finding.matched, finding.text].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [matched, text] =
+            [finding.matched, finding.text].map(|bytes| String::from_utf8(bytes).unwrap());
         found.push((finding.found.index, finding.line, matched, text));
         ControlFlow::Continue(())
     });
@@ -52,16 +53,30 @@ fn a_redacted_finding_tells_its_file_from_its_member_and_shows_no_secret() {
 
 #[test]
 fn a_tally_names_each_pattern_by_its_index_and_label() {
-    let folder = Folder::with(&[("list", "k,name\na1,first\nb2,second\nc3,\n"), ("tree/x", "b2 a1"), ("tree/y", "b2")]);
+    let folder = Folder::with(&[
+        ("list", "k,name\na1,first\nb2,second\nc3,\n"),
+        ("tree/x", "b2 a1"),
+        ("tree/y", "b2"),
+    ]);
     let builder = Patterns::builder().list(folder.path("list")).column("k".parse().unwrap());
     let patterns = builder.label("name".parse().unwrap()).build().unwrap();
     let run = |mode| {
-        records(|report| Run::new().search(&Search::with_patterns(&patterns).mode(mode), &folder.walk(), report))
+        records(|report| {
+            Run::new().search(&Search::with_patterns(&patterns).mode(mode), &folder.walk(), report)
+        })
     };
-    let [Record::Tally(most), Record::Tally(least), Record::Summary(_)] = &run(Mode::Tally)[..] else { panic!() };
+    let [Record::Tally(most), Record::Tally(least), Record::Summary(_)] = &run(Mode::Tally)[..]
+    else {
+        panic!()
+    };
     assert_eq!((most.pattern.label.as_deref(), most.findings, most.files), (Some("second"), 2, 2));
-    assert_eq!((least.pattern.index, least.pattern.source.line(), least.findings), (Some(0), Some(2), 1));
-    let [Record::Missing(missing), Record::Summary(end)] = &run(Mode::Missing)[..] else { panic!() };
+    assert_eq!(
+        (least.pattern.index, least.pattern.source.line(), least.findings),
+        (Some(0), Some(2), 1)
+    );
+    let [Record::Missing(missing), Record::Summary(end)] = &run(Mode::Missing)[..] else {
+        panic!()
+    };
     assert_eq!((&*missing.name, missing.label.as_deref()), (&b"c3"[..], None));
     assert_eq!(end.totals.iter().collect::<Vec<_>>(), [(Total::Patterns, 3), (Total::Missing, 1)]);
 }
@@ -70,17 +85,23 @@ fn a_tally_names_each_pattern_by_its_index_and_label() {
 #[test]
 fn every_record_survives_a_round_trip_through_json() {
     let passage: String = (0..150).map(|word| format!("w{word}\n")).collect();
-    let folder = Folder::with(&[("needle", "w7\nw8"), ("tree/a/p", &passage), ("tree/b/p", &passage)]);
+    let folder =
+        Folder::with(&[("needle", "w7\nw8"), ("tree/a/p", &passage), ("tree/b/p", &passage)]);
     for name in [&b"odd\xFF"[..], b"other"] {
         std::fs::write(folder.path("tree").join(OsStr::from_bytes(name)), b"\0k\xFFy\n").unwrap();
     }
     std::fs::hard_link(folder.path("tree/other"), folder.path("tree/z")).unwrap();
     let builder = Patterns::builder().text(b"k\xFFy").text("absent").needle(folder.path("needle"));
     let patterns = builder.build().unwrap();
-    let (search, walk) = (Search::with_patterns(&patterns), Walk::new(["tree", "gone"].map(|name| folder.path(name))));
+    let (search, walk) = (
+        Search::with_patterns(&patterns),
+        Walk::new(["tree", "gone"].map(|name| folder.path(name))),
+    );
 
     let mut json = Vec::new();
-    let mut write = |run: &dyn Fn(Report<'_>) -> Result<_, _>| drop(run(Report::new(Format::JsonLines, &mut json)).unwrap());
+    let mut write = |run: &dyn Fn(Report<'_>) -> Result<_, _>| {
+        drop(run(Report::new(Format::JsonLines, &mut json)).unwrap())
+    };
     for mode in [Mode::Findings, Mode::LineCounts, Mode::Tally, Mode::Missing] {
         write(&|report| Run::new().search(&search.clone().mode(mode), &walk, report));
     }
@@ -96,7 +117,8 @@ fn every_record_survives_a_round_trip_through_json() {
     }
     let types = "match line context file tally missing files dirs passage directory error summary";
     let types = types.split(' ').map(|kind| format!(r#"{{"type":"{kind}","#));
-    let fields = "path_base64 paths_base64 pattern_base64 match_base64 needle binary links".split(' ');
+    let fields =
+        "path_base64 paths_base64 pattern_base64 match_base64 needle binary links".split(' ');
     for text in types.chain(fields.map(|field| format!(r#""{field}":"#))) {
         assert!(json.contains(&text), "the test has no {text}");
     }

@@ -8,7 +8,7 @@ use rollscan::{Encoding, Error, Walk};
 
 use super::args::SearchArgs;
 use super::inputs::PatternArgs;
-use crate::cli::console::{Console, print_message};
+use crate::cli::console::Console;
 use crate::cli::lifecycle::Command;
 use crate::cli::own_files;
 use crate::cli::status::Status;
@@ -36,10 +36,6 @@ pub(in crate::cli) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
         args.check_repeats()?;
         let walk = walk(args, matches, console)?;
         let patterns = builder.build()?;
-        patterns.notes().for_each(print_message);
-        for note in walk.notes() {
-            print_message(&*String::from_utf8_lossy(&patterns.mask(note.as_bytes())));
-        }
         let search = args.search(&patterns);
         console.with_progress(Some(&walk), |report| run.search(&search, &walk, report))
     })
