@@ -36,6 +36,7 @@ macro_rules! implements {
 /// Compiles only if each function or constant has the type after it.
 macro_rules! signatures {
     ($($item:path: $signature:ty;)+) => {
+        #[allow(clippy::type_complexity)]
         const _: () = { $(let _: $signature = $item;)+ };
     };
 }

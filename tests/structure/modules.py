@@ -72,6 +72,7 @@ def parse(module: Module, tokens: list[Token], folder: Path) -> None:
 
 
 def parse_child(parent: Module, tokens: list[Token], index: int, folder: Path) -> int:
+    index += starts_with(tokens, index, "mod $")  # A macro's `mod $name { }` is read as one inline module.
     name, line = tokens[index + 1]
     if tokens[index + 2].text == "{":
         end = after_group(tokens, index + 2)

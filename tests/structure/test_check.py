@@ -40,6 +40,7 @@ class Rules(unittest.TestCase):
         for source in ("use super::a::A;", "use crate::{low::{a::{A as Other}}};", "use super::a::*;",
                        "fn f() { super::a::A::new(); }", "use super::a as x; fn f(_: x::A) {}", "use crate::A;",
                        "mod inner { use super::super::a::A; }", "fn f<'a>(_: &'a crate::A, _: &'a u8) {}",
+                       "macro_rules! m { ($name:ident) => { mod $name { use super::super::a::A; } }; }",
                        "const C: char = '\"'; use crate::A; const D: char = '\"';"):
             with self.subTest(source):
                 self.assert_only({"low/b.rs": f"pub struct B;\n{source}"}, "circle", "src/low/a.rs:1", "src/low/b.rs:2")
