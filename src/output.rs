@@ -58,7 +58,9 @@ impl OutputFile {
     /// Replaces or creates the file at `path` with `content`, in one step that survives a crash.
     pub fn replace(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
         let mut output = Self::create(path)?;
-        output.write_and_flush(content.as_ref())?;
+        let written = output.write_all(content.as_ref()).and_then(|()| output.flush());
+        written
+            .map_err(|error| error.downcast().unwrap_or_else(|io| write_error(&output.name, io)))?;
         output.sync()?;
         output.publish()
     }
@@ -96,12 +98,6 @@ impl OutputFile {
     pub fn publish(self) -> Result<()> {
         let Some(replacement) = self.replacement else { return Ok(()) };
         replacement.publish(&self.file).map_err(|cause| write_error(&self.name, cause))
-    }
-
-    /// Calls [`Write::write_all`] and [`Write::flush`], and unwraps their error.
-    pub(crate) fn write_and_flush(&mut self, bytes: &[u8]) -> Result<()> {
-        let outcome = self.write_all(bytes).and_then(|()| self.flush());
-        outcome.map_err(|error| error.downcast().unwrap_or_else(|io| write_error(&self.name, io)))
     }
 
     fn is_regular_file(&self) -> bool {

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use crate::key::{Key, key};
 use crate::sys;
-use crate::walk::{Entry, Origin, Stamp};
+use crate::walk::{Entry, FileMetadata, Origin};
 
 /// A file's position in the order of the walk.
 pub(crate) type FileIndex = u32;
@@ -18,7 +18,7 @@ pub(crate) type FileIndex = u32;
 /// One path to a file.
 #[derive(Debug)]
 pub(crate) struct ListedFile {
-    pub(crate) stamp: Stamp,
+    pub(crate) metadata: FileMetadata,
     /// An index into [`Inventory::directories`]. `None` for a file that is itself a root.
     pub(crate) directory: Option<u32>,
     /// Of all paths to this stored file, the one with the lowest [rank](Inventory::rank).
@@ -34,7 +34,7 @@ impl ListedFile {
     /// Whether this is a pipe, a device or standard input, which can be read only once and has no
     /// known size.
     pub(crate) fn is_stream(&self) -> bool {
-        !self.stamp.is_regular || self.origin == Origin::Stdin
+        !self.metadata.is_regular || self.origin == Origin::Stdin
     }
 }
 
@@ -99,7 +99,7 @@ impl Inventory {
     }
 
     pub(crate) fn size(&self, file: FileIndex) -> u64 {
-        self[file].stamp.size
+        self[file].metadata.size
     }
 
     pub(crate) fn name(&self, file: FileIndex) -> &OsStr {

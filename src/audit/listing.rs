@@ -11,11 +11,11 @@ use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::pipeline::Phase;
 use crate::sys;
-use crate::walk::{Entry, Found, Stamp, Visit};
+use crate::walk::{Entry, FileMetadata, Found, Visit};
 
 /// What a worker learned about one step of the walk.
 enum Visited {
-    File(Entry, Stamp),
+    File(Entry, FileMetadata),
     Directory(PathBuf),
     Nothing,
 }
@@ -31,7 +31,11 @@ struct InventoryBuilder {
 /// empty.
 pub(crate) fn list_files(audit: &mut Audit<'_>) -> Result<Inventory> {
     let skip_binary = audit.skip_binary;
-    list(audit, |reader, (), entry| Ok((reader.stamp(entry, skip_binary)?, None)), |_, (): ()| {})
+    list(
+        audit,
+        |reader, (), entry| Ok((reader.metadata(entry, skip_binary)?, None)),
+        |_, (): ()| {},
+    )
 }
 
 /// Like [`list_files`], for an audit that reads every file.
@@ -46,10 +50,10 @@ pub(crate) fn list_files_and_read_small<Scratch: Default, Output: Send>(
 ) -> Result<Inventory> {
     let skip_binary = audit.skip_binary;
     let inspect_file = |reader: &mut Reader<'_>, scratch: &mut Scratch, entry: &Entry| {
-        if !skip_binary && let Some((stamp, small)) = reader.open_while_listing(entry) {
-            return Ok((stamp, small.and_then(|small| read(small, scratch).ok())));
+        if !skip_binary && let Some((metadata, small)) = reader.open_while_listing(entry) {
+            return Ok((metadata, small.and_then(|small| read(small, scratch).ok())));
         }
-        Ok((reader.stamp(entry, skip_binary)?, None))
+        Ok((reader.metadata(entry, skip_binary)?, None))
     };
     list(audit, inspect_file, collect)
 }
@@ -60,7 +64,7 @@ fn list<Scratch: Default, Output: Send>(
         &mut Reader<'_>,
         &mut Scratch,
         &Entry,
-    ) -> Result<(Stamp, Option<Output>), Halt>
+    ) -> Result<(FileMetadata, Option<Output>), Halt>
     + Sync,
     mut collect: impl FnMut(FileIndex, Output),
 ) -> Result<Inventory> {
@@ -71,8 +75,8 @@ fn list<Scratch: Default, Output: Send>(
         |reader, scratch, Visit { found, depth, is_reference }| {
             let visited = found.and_then(|found| match found {
                 Found::File(entry) => {
-                    let (stamp, output) = inspect_file(reader, scratch, &entry)?;
-                    Ok((Visited::File(entry, stamp), output))
+                    let (metadata, output) = inspect_file(reader, scratch, &entry)?;
+                    Ok((Visited::File(entry, metadata), output))
                 }
                 Found::Directory(path) => Ok((Visited::Directory(path), None)),
                 Found::Nothing => Ok((Visited::Nothing, None)),
@@ -118,12 +122,12 @@ impl InventoryBuilder {
                     is_reference,
                 });
             }
-            Visited::File(Entry { path, origin }, stamp) => {
+            Visited::File(Entry { path, origin }, metadata) => {
                 let name = parent.and_then(|_| path.file_name()).unwrap_or(path.as_os_str());
                 names.extend_from_slice(sys::path_bytes(name));
                 let name_end = names.len();
                 files.push(ListedFile {
-                    stamp,
+                    metadata,
                     directory: parent,
                     primary: next,
                     is_reference,
@@ -169,8 +173,10 @@ fn propagate_to_parents(directories: &mut [Directory]) {
 /// Sets the `primary` of each file. All files are compared, whatever their link count, because
 /// symbolic links and bind mounts also give a file several paths.
 fn find_hard_links(inventory: &mut Inventory) {
-    let mut links: Vec<_> =
-        inventory.indices().map(|file| (inventory[file].stamp.id, inventory.rank(file))).collect();
+    let mut links: Vec<_> = inventory
+        .indices()
+        .map(|file| (inventory[file].metadata.id, inventory.rank(file)))
+        .collect();
     links.par_sort_unstable();
     for same in links.chunk_by(|left, right| left.0 == right.0) {
         let (_, (_, primary)) = same[0];

@@ -13,7 +13,7 @@ use crate::halt::Halt;
 use crate::pipeline::Control;
 use crate::summary::Skip;
 use crate::sys::{CancellableReader, RangeReader};
-use crate::walk::{Entry, Opener, Stamp, Walk};
+use crate::walk::{Entry, FileMetadata, Opener, Walk};
 
 /// How much of a file is needed to tell whether it is binary, at up to four bytes a character.
 pub(crate) const BINARY_CHECK_BYTES: usize = 32 << 10;
@@ -42,7 +42,7 @@ pub(crate) struct OpenFile<'a> {
 }
 
 enum Source<'a> {
-    File { reader: RangeReader<File>, listed: Stamp },
+    File { reader: RangeReader<File>, listed: FileMetadata },
     Stream(Box<dyn Read + 'a>),
 }
 
@@ -52,13 +52,17 @@ impl<'a> Reader<'a> {
     }
 
     /// Gets the metadata of `entry` for the inventory, unless the file is to be skipped.
-    pub(super) fn stamp(&mut self, entry: &Entry, skip_binary: bool) -> Result<Stamp, Halt> {
-        let stamp = self.opener.stamp(entry)?;
+    pub(super) fn metadata(
+        &mut self,
+        entry: &Entry,
+        skip_binary: bool,
+    ) -> Result<FileMetadata, Halt> {
+        let metadata = self.opener.metadata(entry)?;
         self.control.advance(1, 0);
-        if skip_binary && stamp.is_regular && !entry.is_stdin() {
+        if skip_binary && metadata.is_regular && !entry.is_stdin() {
             let mut start = Vec::with_capacity(BINARY_CHECK_BYTES);
             let file =
-                self.opener.open_admitted(entry).map_err(|cause| entry.error("open", cause))?;
+                self.opener.open_unfiltered(entry).map_err(|cause| entry.error("open", cause))?;
             file.take(BINARY_CHECK_BYTES as u64)
                 .read_to_end(&mut start)
                 .map_err(|cause| entry.error("read", cause))?;
@@ -66,15 +70,15 @@ impl<'a> Reader<'a> {
                 return Err(Skip::Binary.into());
             }
         }
-        Ok(stamp)
+        Ok(metadata)
     }
 
     /// Opens `entry` to get its metadata, and also returns the open file if it is small and has no
-    /// hard links. On `None`, call [`Self::stamp`], which also reports any error or skip.
+    /// hard links. On `None`, call [`Self::metadata`], which also reports any error or skip.
     pub(super) fn open_while_listing<'entry>(
         &mut self,
         entry: &'entry Entry,
-    ) -> Option<(Stamp, Option<OpenFile<'entry>>)>
+    ) -> Option<(FileMetadata, Option<OpenFile<'entry>>)>
     where
         'a: 'entry,
     {
@@ -102,12 +106,13 @@ impl<'a> Reader<'a> {
         part: Range<u64>,
     ) -> Result<OpenFile<'a>, Halt> {
         let (entry, listed, control) = (inventory.entry(file), &inventory[file], self.control);
-        let file = self.opener.open_admitted(&entry).map_err(|cause| entry.error("open", cause))?;
+        let file =
+            self.opener.open_unfiltered(&entry).map_err(|cause| entry.error("open", cause))?;
         // Files on a pseudo file system claim to be empty.
-        let source = if listed.is_stream() || listed.stamp.size == 0 {
+        let source = if listed.is_stream() || listed.metadata.size == 0 {
             Source::Stream(Box::new(CancellableReader::new(file, move || control.is_stopped())))
         } else {
-            Source::File { reader: RangeReader::new(file, part), listed: listed.stamp }
+            Source::File { reader: RangeReader::new(file, part), listed: listed.metadata }
         };
         Ok(OpenFile { entry: Cow::Owned(entry), source, control })
     }
@@ -139,7 +144,9 @@ impl OpenFile<'_> {
     pub(crate) fn close(self) -> Result<(), Halt> {
         let Source::File { reader, listed } = &self.source else { return Ok(()) };
         let file = reader.file();
-        if listed.is_unchanged(&Stamp::of(file).map_err(|cause| self.entry.error("read", cause))?) {
+        if listed.is_unchanged(
+            &FileMetadata::of_file(file).map_err(|cause| self.entry.error("read", cause))?,
+        ) {
             return Ok(());
         }
         let cause = io::Error::other(

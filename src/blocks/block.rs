@@ -112,7 +112,7 @@ impl Block {
     }
 
     /// Turns this block into `assigned`, which has not been loaded yet, but keeps this buffer.
-    pub(crate) fn take_over(&mut self, assigned: Self) {
+    pub(crate) fn replace_keeping_buffer(&mut self, assigned: Self) {
         *self = Self { buffer: std::mem::take(&mut self.buffer), ..assigned };
     }
 

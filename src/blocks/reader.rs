@@ -86,7 +86,7 @@ impl<'a> BlockReader<'a> {
 
     /// Whether blocks are read by position. If so, [`Self::assign`] reads nothing, and
     /// [`Self::decode_from`] accepts any block and not just the first.
-    pub(crate) fn can_go_back(&self) -> bool {
+    pub(crate) fn is_seekable(&self) -> bool {
         matches!(self.access, Access::ByPosition { .. })
     }
 
@@ -142,7 +142,7 @@ impl<'a> BlockReader<'a> {
     }
 
     /// Whether another block is likely. Only [`Block::is_last`] is certain.
-    pub(crate) fn seems_to_have_more(&self) -> bool {
+    pub(crate) fn likely_has_more(&self) -> bool {
         match self.access {
             Access::ByPosition { size, .. } => self.next_start < size,
             Access::Sequential { .. } => !self.is_finished,

@@ -36,7 +36,7 @@ impl<'a> Cache<'a> {
         };
         let load_file = |file| {
             let subject = state.identities.key(&inventory.path(file));
-            let payload = state.cached_payload(subject, &inventory[file].stamp, HASH_VERSION)?;
+            let payload = state.cached_payload(subject, &inventory[file].metadata, HASH_VERSION)?;
             Some((file, (postcard::from_bytes(payload).ok()?, false)))
         };
         Self {
@@ -73,7 +73,7 @@ impl<'a> Cache<'a> {
             let subject = state.identities.key(&inventory.path(file));
             if *was_read {
                 let payload = postcard::to_allocvec(hashes).expect("hashes are only numbers");
-                let cached = state.cache_entry(&inventory[file].stamp, HASH_VERSION, payload);
+                let cached = state.cache_entry(&inventory[file].metadata, HASH_VERSION, payload);
                 state.record(subject, SubjectRecord { cached, ..SubjectRecord::default() }, |_| {
                     BaselineCaption::default()
                 });

@@ -86,7 +86,7 @@ fn add_directories(
 }
 
 fn allocated(inventory: &Inventory, files: impl Iterator<Item = FileIndex>) -> u64 {
-    files.map(|file| inventory[file].stamp.allocated).sum()
+    files.map(|file| inventory[file].metadata.allocated).sum()
 }
 
 /// The copies among a `set` of equal directories. A directory that holds only hard links to the

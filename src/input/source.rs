@@ -8,7 +8,7 @@ use super::content::{Consumer, Content, Input};
 use super::location::Location;
 use crate::halt::Halt;
 use crate::sys::CancellableReader;
-use crate::walk::{Entry, Stamp};
+use crate::walk::{Entry, FileMetadata};
 
 /// The settings with which files are turned into inputs.
 pub(crate) struct Source<'a> {
@@ -36,24 +36,25 @@ impl Source<'_> {
     pub(crate) fn read(
         &self,
         entry: Entry,
-        opened: (File, Stamp),
+        opened: (File, FileMetadata),
         take: &mut Consumer<'_>,
     ) -> Result<(), Halt> {
-        let (mut file, stamp) = opened;
-        // Standard input is read from its current position, and files in /proc claim to be empty.
-        let is_regular = stamp.is_regular && stamp.size > 0 && !entry.is_stdin();
+        let (mut file, metadata) = opened;
+        // Standard input is read from its current position, and pseudo files claim to be empty.
+        let is_regular = metadata.is_regular && metadata.size > 0 && !entry.is_stdin();
         let location = Location::of_file(entry.path);
         if is_regular {
             match self.archives {
-                Some(limits) => self.unpack(&location, &mut file, stamp.size, limits, take),
-                None => {
-                    take(Ok(Input { location, content: Content::File { file, size: stamp.size } }))
-                }
+                Some(limits) => self.unpack(&location, &mut file, metadata.size, limits, take),
+                None => take(Ok(Input {
+                    location,
+                    content: Content::File { file, size: metadata.size },
+                })),
             }
         } else {
             let stream = &mut CancellableReader::new(file, self.is_stopped);
             match self.archives {
-                Some(limits) => self.unpack(&location, stream, stamp.size, limits, take),
+                Some(limits) => self.unpack(&location, stream, metadata.size, limits, take),
                 None => take(Ok(Input { location, content: Content::Stream(stream) })),
             }
         }

@@ -133,7 +133,7 @@ impl Loader {
 
     /// Adds the whole content of `path` as one pattern, or that of each file under `path`.
     pub(super) fn add_needles(&mut self, path: &Path) -> Result<()> {
-        let walk = Walk::of_arguments(vec![path.into()]);
+        let walk = if path == "-" { Walk::empty().stdin() } else { Walk::new([path]) };
         let (first_index, mut content) = (self.next_index, Vec::new());
         let mut empty_files = Vec::new();
         for entry in walk.entries()? {

@@ -30,7 +30,7 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
         let mut blocks = SearchBlocks::new(reader, searcher, tasks);
         let mut first = blocks.next();
         let (head, can_restart) =
-            (first.block.bytes(), first.block.is_last || blocks.can_go_back());
+            (first.block.bytes(), first.block.is_last || blocks.is_seekable());
         let mut text = Self {
             blocks,
             guesses_later: false,

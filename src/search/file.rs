@@ -19,7 +19,7 @@ use crate::matcher::{Hit, Matcher};
 use crate::patterns::{Catalog, Redactor};
 use crate::record::Encode;
 use crate::summary::Skip;
-use crate::walk::{Entry, Opener, Stamp, Walk};
+use crate::walk::{Entry, FileMetadata, Opener, Walk};
 
 /// What all workers of a search share.
 pub(super) struct FileSearcher<'a> {
@@ -92,7 +92,7 @@ impl<'a> FileSearcher<'a> {
         &'job self,
         worker: &mut Worker<'job>,
         entry: Entry,
-        opened: (File, Stamp),
+        opened: (File, FileMetadata),
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
         let (control, layout) = (sender.control, self.blocks.layout);

@@ -11,7 +11,7 @@ use crate::patterns::Catalog;
 use crate::state::{BaselineCaption, Changes, FindingCount, History, ScanState, SubjectRecord};
 use crate::summary::Summary;
 use crate::sys;
-use crate::walk::{Entry, Stamp};
+use crate::walk::{Entry, FileMetadata};
 
 pub(super) struct IncrementalSearch<'a> {
     state: &'a ScanState,
@@ -50,13 +50,13 @@ impl<'a> IncrementalSearch<'a> {
         entry: &Entry,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let (state, stamp) = (self.state, worker.opener.stamp(entry)?);
+        let (state, metadata) = (self.state, worker.opener.metadata(entry)?);
         let subject = state.identities.key(&entry.path);
         let history = state.history(subject);
-        let can_read_twice = stamp.is_regular && !entry.is_stdin();
-        if can_read_twice && let Some(totals) = self.take_from_cache(subject, &stamp, history) {
+        let can_read_twice = metadata.is_regular && !entry.is_stdin();
+        if can_read_twice && let Some(totals) = self.take_from_cache(subject, &metadata, history) {
             sender.totals.add(&totals);
-            sender.control.advance(1, stamp.size);
+            sender.control.advance(1, metadata.size);
             return Ok(());
         }
 
@@ -82,10 +82,10 @@ impl<'a> IncrementalSearch<'a> {
         if totals.errors > 0 {
             state.mark_unreadable(Some(&entry.path));
         }
-        // Files that the system makes up, as in /proc, take no space and change without their
+        // The files of a pseudo file system take no space and change without their
         // times showing it.
-        let is_virtual = stamp.allocated == 0
-            && ((stamp.size == 0 && totals.bytes > 0)
+        let is_virtual = metadata.allocated == 0
+            && ((metadata.size == 0 && totals.bytes > 0)
                 || sys::is_on_pseudo_file_system(&entry.path));
         let payload =
             (totals.errors == 0 && can_read_twice && !is_virtual).then(|| encode(&totals));
@@ -96,7 +96,8 @@ impl<'a> IncrementalSearch<'a> {
                 state.identities.path_keys(&entry.path)
             },
             counts,
-            cached: payload.and_then(|payload| state.cache_entry(&stamp, self.cache_key, payload)),
+            cached: payload
+                .and_then(|payload| state.cache_entry(&metadata, self.cache_key, payload)),
         };
         state.record(subject, record, |count| {
             let counted = counter.counted(count.id);
@@ -119,10 +120,10 @@ impl<'a> IncrementalSearch<'a> {
     fn take_from_cache(
         &self,
         subject: Key,
-        stamp: &Stamp,
+        metadata: &FileMetadata,
         history: History<'_>,
     ) -> Option<Summary> {
-        let totals = decode(self.state.cached_payload(subject, stamp, self.cache_key)?)?;
+        let totals = decode(self.state.cached_payload(subject, metadata, self.cache_key)?)?;
         let counts = &history.state()?.counts;
         (!self.state.writes_baseline() && history.hides_all(counts)).then(|| {
             self.add_to_changes(counts, history);

@@ -11,7 +11,7 @@ use crate::pipeline::Job;
 use crate::record::RecordBuffer;
 use crate::summary::Skip;
 use crate::sys;
-use crate::walk::{Entry, Shard, Stamp, Walk};
+use crate::walk::{Entry, FileMetadata, Shard, Walk};
 
 pub(super) struct SearchJob<'a> {
     pub(super) walk: &'a Walk,
@@ -61,7 +61,7 @@ impl Job for SearchJob<'_> {
         = Worker<'job>
     where
         Self: 'job;
-    type Opened = (Item, Option<Result<(File, Stamp), Skip>>);
+    type Opened = (Item, Option<Result<(File, FileMetadata), Skip>>);
 
     fn worker(&self) -> Worker<'_> {
         self.searcher.worker(self.walk)

@@ -194,8 +194,8 @@ impl<'a, 'job: 'a> SearchBlocks<'a, 'job> {
     }
 
     /// Whether [`Self::decode_from`] works for any block, and not only for the first.
-    pub(super) fn can_go_back(&self) -> bool {
-        self.reader.can_go_back()
+    pub(super) fn is_seekable(&self) -> bool {
+        self.reader.is_seekable()
     }
 
     /// Notes that `first` and all blocks after it are text whose code page will not be guessed.
@@ -235,16 +235,16 @@ impl<'a, 'job: 'a> SearchBlocks<'a, 'job> {
         let max_bytes = MAX_BYTES_AHEAD.min(self.tasks.size() * block.max(BYTES_AHEAD_PER_WORKER));
         while self.is_sharing
             && self.ahead.len() * block < max_bytes
-            && self.reader.seems_to_have_more()
+            && self.reader.likely_has_more()
             && let Some(place) = self.tasks.reserve()
         {
-            let pending = if self.reader.can_go_back() {
+            let pending = if self.reader.is_seekable() {
                 // The helper reads the block itself, so that the bytes go into its own cache.
                 let (mut unread, is_undecoded_text) = (Block::default(), self.is_undecoded_text);
                 self.reader.assign(&mut unread);
                 self.tasks.start(place, move || {
                     let mut item = searcher.new_block(is_undecoded_text);
-                    item.block.take_over(unread);
+                    item.block.replace_keeping_buffer(unread);
                     item.search_ahead(searcher)
                 })
             } else {

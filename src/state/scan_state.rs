@@ -16,7 +16,7 @@ use super::record::{CacheEntry, FindingCount, RecordUpdate, Records, SubjectReco
 use crate::error::{Error, Result};
 use crate::key::{Key, key};
 use crate::output::OutputFile;
-use crate::walk::{Stamp, Walk};
+use crate::walk::{FileMetadata, Walk};
 
 /// A file that changed more recently than this is not cached. Timestamps are coarse on some file
 /// systems, so the file could change again and keep the same times.
@@ -48,7 +48,7 @@ pub(crate) struct ScanState {
     baseline_to_update: Option<PathBuf>,
     show_all: bool,
     is_shard: bool,
-    /// Only files that last changed before this time are cached. In nanoseconds, as in a [`Stamp`].
+    /// Only files that last changed before this time are cached. In nanoseconds, as in a [`FileMetadata`].
     cache_cutoff: i64,
     current: Mutex<CurrentRun>,
 }
@@ -132,25 +132,26 @@ impl ScanState {
     pub(crate) fn cached_payload(
         &self,
         subject: Key,
-        stamp: &Stamp,
+        metadata: &FileMetadata,
         settings: Key,
     ) -> Option<&[u8]> {
         let entry = self.state_records.get(&subject)?.cached.as_ref()?;
-        (entry.fingerprint == fingerprint(stamp, settings)).then_some(&entry.payload)
+        (entry.fingerprint == fingerprint(metadata, settings)).then_some(&entry.payload)
     }
 
-    /// A cache entry to put in the file's record. `stamp` must be from before the file was read.
+    /// A cache entry to put in the file's record. `metadata` must be from before the file was read.
     ///
-    /// `None` without a state directory, or if a later change to the file might not alter its stamp.
+    /// `None` without a state directory, or if a later change to the file might not alter its metadata.
     pub(crate) fn cache_entry(
         &self,
-        stamp: &Stamp,
+        metadata: &FileMetadata,
         settings: Key,
         payload: Vec<u8>,
     ) -> Option<CacheEntry> {
-        let is_safe = stamp.is_regular && stamp.times.iter().all(|&time| time < self.cache_cutoff);
+        let is_safe =
+            metadata.is_regular && metadata.times.iter().all(|&time| time < self.cache_cutoff);
         (is_safe && self.has_cache())
-            .then(|| CacheEntry { fingerprint: fingerprint(stamp, settings), payload })
+            .then(|| CacheEntry { fingerprint: fingerprint(metadata, settings), payload })
     }
 
     /// Keeps the last run's record of a file that was not read again.
@@ -265,8 +266,13 @@ impl ScanState {
 }
 
 /// See [`CacheEntry::fingerprint`]. The device is left out, since a reboot may change its number.
-fn fingerprint(stamp: &Stamp, settings: Key) -> Key {
-    let words =
-        [stamp.size, stamp.times[0] as u64, stamp.times[1] as u64, stamp.id.inode, settings];
+fn fingerprint(metadata: &FileMetadata, settings: Key) -> Key {
+    let words = [
+        metadata.size,
+        metadata.times[0] as u64,
+        metadata.times[1] as u64,
+        metadata.id.inode,
+        settings,
+    ];
     key(&[words.map(u64::to_le_bytes).as_flattened()])
 }

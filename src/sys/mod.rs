@@ -6,7 +6,7 @@
 //! | File | Job |
 //! | --- | --- |
 //! | `path` | Converting between paths and bytes |
-//! | `status` | A file's identity, size and times |
+//! | `metadata` | A file's identity, size and times |
 //! | `open` | Opening files to scan, relative to their directory |
 //! | `range_reader` | Reading a range of a file by position |
 //! | `pipe` | Waiting on pipes and devices |
@@ -28,6 +28,7 @@ compile_error!("rollscan runs on Unix-like systems only");
 mod atomic_file;
 mod limits;
 mod links;
+mod metadata;
 mod mounts;
 mod open;
 mod path;
@@ -36,13 +37,14 @@ mod private;
 mod range_reader;
 #[cfg(feature = "cli")]
 mod signals;
-mod status;
 mod stdio;
 mod unnamed_file;
 
 pub(crate) use atomic_file::{AtomicFile, sync_directory};
 pub(crate) use limits::{open_file_limit, raise_open_file_limit};
 pub(crate) use links::is_link_loop;
+pub use metadata::FileId;
+pub(crate) use metadata::FileMetadata;
 pub(crate) use mounts::is_on_pseudo_file_system;
 pub(crate) use open::{DirectoryCache, open_without_waiting};
 pub(crate) use path::{path_bytes, path_from_bytes, path_from_vec};
@@ -51,6 +53,4 @@ pub(crate) use private::{create_private_directory, open_private_file};
 pub(crate) use range_reader::RangeReader;
 #[cfg(feature = "cli")]
 pub(crate) use signals::{Signal, Signals};
-pub use status::FileId;
-pub(crate) use status::Stamp;
 pub(crate) use stdio::{duplicate_stdin, duplicate_stdout, open_descriptor_path, open_input};

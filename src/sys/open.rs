@@ -7,8 +7,8 @@ use std::path::Path;
 
 use rustix::fs::{CWD, Mode, OFlags};
 
+use super::metadata::FileMetadata;
 use super::path::{path_bytes, path_from_bytes};
-use super::status::Stamp;
 
 /// Without `NONBLOCK`, opening a FIFO would wait for a writer, and the wait could not be cancelled.
 const READ_FLAGS: OFlags =
@@ -45,10 +45,10 @@ impl DirectoryCache {
         open_in(directory, name)
     }
 
-    /// Does what [`Stamp::of_path`] does.
-    pub(crate) fn status(&mut self, path: &Path) -> io::Result<Stamp> {
+    /// Does what [`FileMetadata::of_path`] does.
+    pub(crate) fn metadata(&mut self, path: &Path) -> io::Result<FileMetadata> {
         let (directory, name) = self.split(path)?;
-        Stamp::in_directory(directory, name)
+        FileMetadata::in_directory(directory, name)
     }
 
     /// Splits `path` into its open directory and its file name.

@@ -212,20 +212,12 @@ impl Walk {
     pub fn total_size(&self, is_cancelled: impl Fn() -> bool) -> Option<u64> {
         let mut opener = self.opener();
         self.entries().ok()?.try_fold(0, |total: u64, entry| {
-            match entry.and_then(|entry| opener.stamp(&entry)) {
+            match entry.and_then(|entry| opener.metadata(&entry)) {
                 _ if is_cancelled() => None,
-                Ok(status) => status.is_regular.then(|| total.saturating_add(status.size)),
+                Ok(metadata) => metadata.is_regular.then(|| total.saturating_add(metadata.size)),
                 Err(_) => Some(total),
             }
         })
-    }
-
-    /// A walk of paths as the user typed them, where `-` is standard input.
-    pub(crate) fn of_arguments(arguments: Vec<PathBuf>) -> Self {
-        let add = |walk: Self, path: PathBuf| {
-            if path.as_os_str() == "-" { walk.stdin() } else { walk.root(path) }
-        };
-        arguments.into_iter().fold(Self::empty(), add)
     }
 
     /// Adds the roots that an audit compares the other roots against. See [`add_references`].

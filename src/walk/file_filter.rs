@@ -4,7 +4,7 @@ use super::entry::Entry;
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::summary::Skip;
-use crate::sys::{FileId, Stamp};
+use crate::sys::{FileId, FileMetadata};
 
 /// Each setting is documented at the method of [`Walk`](crate::Walk) that sets it.
 #[derive(Clone, Debug)]
@@ -23,8 +23,8 @@ impl Default for FileFilter {
 
 impl FileFilter {
     /// Succeeds if the file is to be read.
-    pub(super) fn check(&self, entry: &Entry, status: Stamp) -> Result<(), Halt> {
-        let Stamp { id, is_regular, size, .. } = status;
+    pub(super) fn check(&self, entry: &Entry, metadata: FileMetadata) -> Result<(), Halt> {
+        let FileMetadata { id, is_regular, size, .. } = metadata;
         let is_root = entry.is_root();
         if !is_regular {
             if is_root { Ok(()) } else { Err(Skip::SpecialFile.into()) }

@@ -34,4 +34,4 @@ pub(crate) use opener::Opener;
 pub use shard::Shard;
 pub(crate) use walker::{Found, Visit};
 
-pub(crate) use crate::sys::Stamp;
+pub(crate) use crate::sys::FileMetadata;

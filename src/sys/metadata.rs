@@ -63,7 +63,7 @@ impl FileId {
 
 /// A file's metadata at one moment.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stamp {
+pub(crate) struct FileMetadata {
     pub(crate) id: FileId,
     pub(crate) size: u64,
     /// The number of bytes that the file takes on disk.
@@ -74,8 +74,8 @@ pub(crate) struct Stamp {
     pub(crate) has_hard_links: bool,
 }
 
-impl Stamp {
-    pub(crate) fn of(file: &File) -> io::Result<Self> {
+impl FileMetadata {
+    pub(crate) fn of_file(file: &File) -> io::Result<Self> {
         Ok(Self::from_stat(rustix::fs::fstat(file)?))
     }
 
