@@ -78,7 +78,7 @@ pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
 pub use human::escape_for_terminal;
 pub use input::{Location, Member};
-pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder};
+pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder, Matches};
 pub use output::OutputFile;
 pub use passages::{Passage, Passages, PassagesReport, Place};
 pub use patterns::{Column, PatternSource, Patterns, PatternsBuilder, Spaces};

@@ -92,7 +92,7 @@ impl<V> ChainedTable<V> {
     }
 
     /// Brings the chains of `hashes` into the cache. No branch waits for a load, so the misses overlap.
-    pub(crate) fn warm<const N: usize>(&self, hashes: &[u64; N]) {
+    pub(crate) fn prefetch<const N: usize>(&self, hashes: &[u64; N]) {
         let mut links = hashes.map(|hash| self.heads[self.slot(hash)]);
         for _ in 0..3 * usize::from(!self.is_empty()) {
             links = links.map(|link| self.entries[(link as usize).min(self.len() - 1)].next);

@@ -1,11 +1,10 @@
-//! What must stand beside a finding.
+//! Tests the text on both sides of an occurrence, for whole words and whole lines.
 
 use encoding_rs::{BIG5, GB18030, SHIFT_JIS};
 
-use super::{Hit, Matcher};
 use crate::key::KeyBuilder;
 
-/// The most bytes on either side of a finding that a boundary test looks at.
+/// The most bytes on either side of an occurrence that any test of it reads.
 pub(crate) const BOUNDARY_BYTES: usize = 16;
 
 /// What must stand on either side of an occurrence for it to count.
@@ -19,44 +18,56 @@ pub enum Boundary {
     None,
     /// No word character on either side, as with `grep -w`.
     Word,
-    /// The same, but only at an end where the pattern has a word character:
-    /// `eval(` is found in `eval(x)`, and not in `myeval(x)`.
+    /// Like `Word`, but only at an end where the pattern has a word character: `eval(` is found in
+    /// `eval(x)`, and not in `myeval(x)`.
     WordEnds,
-    /// The start of a line, and its LF or CRLF.
+    /// The start of a line before the occurrence, and LF, CRLF or the end of the input after it.
     Line,
 }
 
+/// A [`Boundary`], with the settings that decide what a word character is.
 #[derive(Clone, Debug)]
 pub(super) struct BoundaryTest {
     boundary: Boundary,
     ascii_word_chars: [bool; 128],
     extra_word_chars: String,
     /// Whether bytes that are not UTF-8 may be text in a code page.
-    reads_text: bool,
+    may_be_code_page: bool,
 }
 
 impl BoundaryTest {
-    pub(super) fn new(boundary: Boundary, extra_word_chars: &str, reads_text: bool) -> Self {
+    pub(super) fn new(boundary: Boundary, extra_word_chars: &str, may_be_code_page: bool) -> Self {
         let ascii_word_chars = std::array::from_fn(|code| {
             regex_syntax::is_word_byte(code as u8) || extra_word_chars.contains(code as u8 as char)
         });
-        Self { boundary, ascii_word_chars, extra_word_chars: extra_word_chars.into(), reads_text }
+        Self {
+            boundary,
+            ascii_word_chars,
+            extra_word_chars: extra_word_chars.into(),
+            may_be_code_page,
+        }
     }
 
-    pub(super) fn add_to_key(&self, key: &mut KeyBuilder) {
-        key.number(match self.boundary {
+    pub(super) fn add_to_fingerprint(&self, fingerprint: &mut KeyBuilder) {
+        fingerprint.number(match self.boundary {
             Boundary::None => 0,
             Boundary::Word => 1,
             Boundary::WordEnds => 2,
             Boundary::Line => 3,
         });
-        key.bytes(self.extra_word_chars.as_bytes()).flag(self.reads_text);
+        fingerprint.bytes(self.extra_word_chars.as_bytes()).flag(self.may_be_code_page);
+    }
+
+    pub(super) fn is_about_words(&self) -> bool {
+        matches!(self.boundary, Boundary::Word | Boundary::WordEnds)
     }
 
     pub(super) fn always_holds(&self) -> bool {
         self.boundary == Boundary::None
     }
 
+    /// Whether an occurrence at `text[start..end]` counts. The ends of `text` are taken for the
+    /// ends of the input.
     #[inline]
     pub(super) fn holds(&self, text: &[u8], start: usize, end: usize) -> bool {
         let (before, found, after) = (&text[..start], &text[start..end], &text[end..]);
@@ -68,20 +79,21 @@ impl BoundaryTest {
                     || self.ends_in_word(found) && self.starts_with_word(after))
             }
             Boundary::Line => {
-                // A byte-order mark is no part of the line that it opens.
-                let unmarked = match before {
+                // A byte-order mark is not part of the line that follows it.
+                let without_bom = match before {
                     [rest @ .., 0xEF, 0xBB, 0xBF]
                     | [rest @ .., 0xFF, 0xFE]
                     | [rest @ .., 0xFE, 0xFF] => rest,
                     _ => before,
                 };
-                matches!(unmarked, [] | [.., b'\n'])
+                matches!(without_bom, [] | [.., b'\n'])
                     && matches!(after, [] | [b'\n', ..] | [b'\r', b'\n', ..])
             }
         }
     }
 
-    /// The same test on UTF-16 units: those beside an occurrence, and its first and last.
+    /// Like [`Self::holds`], for UTF-16. `before` and `after` are the code units beside the
+    /// occurrence, and `ends` are its own first and last.
     pub(super) fn holds_for_units(
         &self,
         before: Option<u16>,
@@ -119,30 +131,33 @@ impl BoundaryTest {
     fn follows_word(&self, before: &[u8]) -> bool {
         self.ends_in_word(before)
             && (before[before.len().saturating_sub(2)..].is_ascii()
-                || !(self.reads_text && self.may_end_in_legacy_sign(before)))
+                || !(self.may_be_code_page && self.may_end_in_legacy_symbol(before)))
     }
 
-    /// In a code page, the last byte of a sign may be an ASCII letter, or spell one of UTF-8 with
-    /// the bytes before it.
+    /// Whether `before` may end in a symbol or punctuation mark of Shift JIS, GB18030 or Big5. The
+    /// last byte of such a character can look like an ASCII letter, or form a UTF-8 letter with the
+    /// bytes before it.
     #[cold]
-    fn may_end_in_legacy_sign(&self, before: &[u8]) -> bool {
-        let mut near = &before[before.len().saturating_sub(BOUNDARY_BYTES)..];
-        // Bytes below the digits stand for themselves in every code page.
-        if let Some(at) = near[..near.len() - 1].iter().rposition(|&byte| byte < b'0') {
-            near = &near[at + 1..];
-        } else if near.len() == BOUNDARY_BYTES {
-            near = &near[near.iter().take(3).take_while(|&byte| byte & 0xC0 == 0x80).count()..];
+    fn may_end_in_legacy_symbol(&self, before: &[u8]) -> bool {
+        let mut nearby = &before[before.len().saturating_sub(BOUNDARY_BYTES)..];
+        // A byte below `0` is a whole character in every code page, so start after the last such
+        // byte.
+        if let Some(at) = nearby[..nearby.len() - 1].iter().rposition(|&byte| byte < b'0') {
+            nearby = &nearby[at + 1..];
+        } else if nearby.len() == BOUNDARY_BYTES {
+            nearby =
+                &nearby[nearby.iter().take(3).take_while(|&byte| byte & 0xC0 == 0x80).count()..];
         }
-        if str::from_utf8(near).is_ok() {
+        if str::from_utf8(nearby).is_ok() {
             return false;
         }
-        let width = match near[near.len() - 1] {
+        let width = match nearby[nearby.len() - 1] {
             0x80.. => return true,
-            // Only the long characters of GB18030 end in a digit.
+            // Only the four-byte characters of GB18030 end in a digit.
             b'0'..=b'9' => 4,
             _ => 2,
         };
-        let last = &near[near.len().saturating_sub(width)..];
+        let last = &nearby[nearby.len().saturating_sub(width)..];
         [SHIFT_JIS, GB18030, BIG5].into_iter().any(|code_page| {
             let text = code_page.decode_without_bom_handling_and_without_replacement(last);
             text.is_some_and(|text| text.chars().count() == 1 && !self.is_word(text.chars().next()))
@@ -156,35 +171,21 @@ impl BoundaryTest {
     }
 }
 
-impl Matcher {
-    /// Drops the hits that are part of a longer word in a Latin code page. It is for text that is
-    /// not decoded: in binary data, the same bytes are no letters.
-    pub(crate) fn drop_parts_of_legacy_words(&self, text: &[u8], hits: &mut Vec<Hit>) {
-        if matches!(self.boundary.boundary, Boundary::Word | Boundary::WordEnds) {
-            // Boundaries do not apply to a pattern's other forms.
-            let is_plain = |hit: &Hit| {
-                text[hit.start..hit.end()].eq_ignore_ascii_case(self.pattern(hit.pattern))
-            };
-            hits.retain(|hit| {
-                !(touches_legacy_letter(text, hit.start, hit.end()) && is_plain(hit))
-            });
-        }
-    }
-}
-
-/// Whether a letter at an end of `start..end` goes on in a lone byte that is plainly another.
+/// Whether `text[start..end]` is part of a longer word in a Latin code page, as `caf` is in
+/// `caf\xE9`. That is so if it starts or ends with an ASCII letter, the byte beside that letter is
+/// an accented letter and not UTF-8, and the surrounding bytes look like text.
 #[inline]
-fn touches_legacy_letter(text: &[u8], start: usize, end: usize) -> bool {
-    // The others are quotes, dashes or signs in some likely code page.
+pub(super) fn touches_legacy_letter(text: &[u8], start: usize, end: usize) -> bool {
+    // The other bytes beyond ASCII are quotes, dashes or symbols in some common code page.
     let is_letter = |byte: u8| matches!(byte, 0xE0 | 0xE1 | 0xE4..=0xF6 | 0xF8..=0xFD);
     let (before, after) = (&text[..start], &text[end..]);
     let leads = matches!(before, [rest @ .., byte] if is_letter(*byte) && rest.last().is_none_or(u8::is_ascii));
     let trails = matches!(after, [byte, rest @ ..] if is_letter(*byte) && !matches!(rest, [0x80..=0xBF, ..]));
     let is_amid_text = || {
-        let near =
+        let nearby =
             before.iter().rev().take(BOUNDARY_BYTES).chain(after.iter().take(BOUNDARY_BYTES));
-        near.clone().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
-            && near.filter(|byte| !byte.is_ascii()).count() <= BOUNDARY_BYTES / 2
+        nearby.clone().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
+            && nearby.filter(|byte| !byte.is_ascii()).count() <= BOUNDARY_BYTES / 2
     };
     (leads && text[start].is_ascii_alphabetic() || trails && text[end - 1].is_ascii_alphabetic())
         && is_amid_text()

@@ -1,44 +1,25 @@
-//! The settings of a matcher.
+//! Builds a [`Matcher`] from patterns and settings.
 
 use std::sync::Arc;
 
 use super::boundary::{Boundary, BoundaryTest};
-use super::kernel::Kernel;
+use super::compiled::Matcher;
+use super::engine::Engine;
 use super::pass::Pass;
-use super::quarries::Forms;
-use super::{Matcher, PatternSetBuilder};
+use super::pass_specs::{FormOptions, pass_specs};
+use super::pattern_set_builder::PatternSetBuilder;
+use super::pool::Pool;
 use crate::error::{Error, Result};
 
-/// How a [`Matcher`] does its work. All engines find exactly the same.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The fastest that this processor can run.
-    #[default]
-    Auto,
-    /// The default algorithm on AVX-512.
-    Avx512,
-    /// The default algorithm on AVX2.
-    Avx2,
-    /// The default algorithm without vector instructions.
-    Portable,
-    /// Textbook Rabin-Karp, with one full roll for each pattern length.
-    Plain,
-}
-
-impl Engine {
-    /// Whether this processor can run it.
-    pub fn is_available(self) -> bool {
-        self.kernel().is_some()
+impl Matcher {
+    /// A matcher with the default settings. Fails as [`MatcherBuilder::build`] does.
+    pub fn new(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        Self::builder().build(patterns)
     }
 
-    fn kernel(self) -> Option<Kernel> {
-        match self {
-            Self::Auto => Kernel::avx512().or_else(Kernel::avx2).or(Some(Kernel::PORTABLE)),
-            Self::Avx512 => Kernel::avx512(),
-            Self::Avx2 => Kernel::avx2(),
-            Self::Portable | Self::Plain => Some(Kernel::PORTABLE),
-        }
+    /// Starts a matcher with other settings than the default ones.
+    pub fn builder() -> MatcherBuilder {
+        MatcherBuilder::default()
     }
 }
 
@@ -54,7 +35,7 @@ impl Engine {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct MatcherBuilder {
-    forms: Forms,
+    forms: FormOptions,
     normalize: bool,
     boundary: Boundary,
     word_chars: String,
@@ -70,7 +51,8 @@ impl MatcherBuilder {
     }
 
     /// Finds each pattern in its composed and its decomposed form (NFC and NFD), and counts the two
-    /// as one pattern. A word may then also start after a sign of Shift JIS, GB18030 or Big5.
+    /// as one pattern. With a word boundary, a word may then also start after a symbol or
+    /// punctuation mark of Shift JIS, GB18030 or Big5.
     pub fn normalize(mut self, yes: bool) -> Self {
         self.normalize = yes;
         self
@@ -82,20 +64,21 @@ impl MatcherBuilder {
         self
     }
 
-    /// Also finds each pattern inside base64, in either alphabet and across line breaks.
-    /// There it is found only in its own letter case, and boundaries do not apply.
+    /// Also finds each pattern inside base64, in the standard or the URL-safe alphabet and across
+    /// line breaks. Inside base64, letter case always matters and boundaries do not apply.
     pub fn also_base64(mut self, yes: bool) -> Self {
         self.forms.base64 = yes;
         self
     }
 
-    /// Sets what must stand beside an occurrence. One that fails the test never hides another.
+    /// Sets what must stand beside an occurrence. An occurrence that fails this test never hides
+    /// another one, even with [`Self::longest`].
     pub fn boundary(mut self, boundary: Boundary) -> Self {
         self.boundary = boundary;
         self
     }
 
-    /// Counts these as word characters too, such as `.-` for host names.
+    /// Counts `characters` as word characters too, such as `.-` for host names.
     pub fn word_chars(mut self, characters: impl Into<String>) -> Self {
         self.word_chars = characters.into();
         self
@@ -113,21 +96,24 @@ impl MatcherBuilder {
         self
     }
 
-    /// A matcher for these literal patterns. A repeat counts once, under its first index.
+    /// A matcher for these literal patterns. A repeated pattern counts once, under its first index.
     ///
     /// # Errors
     ///
-    /// There is no pattern, one is empty or over 1 GiB, or this processor cannot run the engine.
+    /// There is no pattern, a pattern is empty or over 1 GiB, or this processor cannot run the
+    /// engine.
     pub fn build(&self, patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Matcher> {
-        let mut draft = PatternSetBuilder::new(self.normalize);
+        let mut set = PatternSetBuilder::new(self.normalize);
         for (index, pattern) in patterns.into_iter().enumerate() {
-            draft.add(pattern.as_ref(), index)?;
+            set.add(pattern.as_ref(), index)?;
         }
-        self.build_draft(draft)
+        self.build_draft(set)
     }
 
-    pub(crate) fn build_draft(&self, mut draft: PatternSetBuilder) -> Result<Matcher> {
-        if !draft.exceeds(0) {
+    /// Like [`Self::build`], for patterns that the caller has collected. The `normalize` setting of
+    /// `set` is the one that counts.
+    pub(crate) fn build_draft(&self, mut set: PatternSetBuilder) -> Result<Matcher> {
+        if !set.exceeds(0) {
             return Err(Error::invalid("there are no patterns; give at least one"));
         }
         let kernel = self.engine.kernel().ok_or_else(|| {
@@ -136,25 +122,31 @@ impl MatcherBuilder {
                 self.engine
             ))
         })?;
-        let boundary = BoundaryTest::new(self.boundary, &self.word_chars, draft.normalize);
-        let (patterns, positions, spellings) = draft.finish();
+        let boundary = BoundaryTest::new(self.boundary, &self.word_chars, set.normalize);
+        let (patterns, positions, spellings) = set.finish();
         let patterns = Arc::new(patterns);
-        let quarries = self.forms.quarries(&patterns, &spellings);
-        let passes: Vec<Pass> = quarries
+        let passes: Vec<Pass> = pass_specs(self.forms, &patterns, &spellings)
             .into_iter()
-            .map(|quarry| Pass::new(quarry, self.boundary, self.engine, kernel))
+            .map(|spec| Pass::new(spec, self.boundary, self.engine, kernel))
             .collect();
         Ok(Matcher {
-            reach: passes.iter().map(Pass::reach).max().unwrap_or(0),
-            engine: if self.engine == Engine::Plain { Engine::Plain } else { kernel.engine() },
+            max_match_len: passes.iter().map(Pass::max_match_len).max().unwrap_or(0),
+            engine: if self.engine == Engine::Plain {
+                Engine::Plain
+            } else {
+                Engine::of_kernel(kernel)
+            },
             boundary,
             longest: self.longest,
-            has_spellings: !spellings.others.is_empty() || self.forms.utf16 || self.forms.base64,
+            has_several_keys_per_pattern: !spellings.others.is_empty()
+                || self.forms.utf16
+                || self.forms.base64,
             has_foreign_text: spellings.has_foreign_text,
             needles: spellings.needles,
             patterns,
             positions,
             passes,
+            scratch_pool: Pool::new(),
         })
     }
 }

@@ -1,135 +1,131 @@
-//! One look at the text: a view of it, the keys to find in that, and the engine that finds them.
+//! One pass over the text, which finds the patterns in one form.
+//!
+//! A pass fills its form's view with the text, lets an engine find the keys in that view, maps the hits
+//! back to the text, lets the form confirm them, and replaces the id of each key by that of its pattern.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use memchr::memmem::Finder;
 
-use super::Engine;
-use super::base64::{Base64, Unwrapped};
 use super::boundary::{Boundary, BoundaryTest};
-use super::fold::{Fold, Folded, MAX_SHRINKAGE};
+use super::engine::Engine;
+use super::forms::{Form, View};
 use super::hits::{Hit, Hits};
 use super::kernel::Kernel;
-use super::rolls::{RollState, Rolls};
+use super::keys::Keys;
+use super::rabin_karp::{RabinKarp, RabinKarpState};
 use super::sieve::{Sieve, SieveState};
-use super::strings::{Strings, add_ids_to_key};
-use super::wide::Wide;
-use super::words::{Words, WordsState};
+use super::strings::{Strings, add_ids_to_fingerprint};
+use super::words::{WordSearch, WordSearchState};
 use crate::key::KeyBuilder;
 
-/// `memmem` starts over after each occurrence, which is linear only for a short pattern.
-const LONGEST_FOR_MEMMEM: usize = 128;
-
-#[derive(Debug)]
-enum Searcher {
-    One(Box<Finder<'static>>),
-    Sieve(Sieve),
-    Rolls(Rolls),
-}
-
-/// How the keys of a pass spell their patterns.
-#[derive(Debug)]
-pub(super) enum Form {
-    Narrow,
-    Wide(Wide),
-    Base64(Base64),
-}
+/// `memmem` starts over after each occurrence, which takes linear time only for a short key.
+const MAX_MEMMEM_KEY_BYTES: usize = 128;
 
 /// What a pass looks for.
 #[derive(Debug)]
-pub(super) struct Quarry {
-    pub(super) form: Form,
-    pub(super) fold: Option<Fold>,
+pub(super) struct PassSpec {
+    pub(super) form: Box<dyn Form>,
     pub(super) keys: Arc<Strings>,
-    /// The pattern that each key stands for, unless they are numbered alike.
-    pub(super) owners: Option<Vec<u32>>,
+    /// The id of the pattern that each key stands for. `None` if each key has its pattern's id.
+    pub(super) pattern_ids: Option<Vec<u32>>,
+}
+
+impl PassSpec {
+    pub(super) fn new(form: impl Form + 'static, Keys { strings, pattern_ids }: Keys) -> Self {
+        let ids_differ = !pattern_ids.iter().copied().eq(strings.ids());
+        Self {
+            form: Box::new(form),
+            keys: Arc::new(strings),
+            pattern_ids: ids_differ.then_some(pattern_ids),
+        }
+    }
+}
+
+#[derive(Debug)]
+enum Searcher {
+    Memmem(Box<Finder<'static>>),
+    Sieve(Sieve),
+    RabinKarp(RabinKarp),
 }
 
 #[derive(Debug)]
 pub(super) struct Pass {
-    quarry: Quarry,
+    spec: PassSpec,
     searcher: Searcher,
-    words: Option<Words>,
-    reach: usize,
+    /// Takes the place of `searcher` in the texts that it supports.
+    words: Option<WordSearch>,
 }
 
-#[derive(Debug, Default)]
+/// What a pass remembers about the current text, and its working memory.
+#[derive(Debug)]
 pub(super) struct PassState {
-    folded: Folded,
-    unwrapped: Unwrapped,
+    view: Box<dyn View>,
     sieve: SieveState,
-    rolls: RollState,
-    words: WordsState,
-    /// The current text is searched by [`Words`].
-    by_words: bool,
+    rabin_karp: RabinKarpState,
+    words: WordSearchState,
+    uses_word_search: bool,
 }
 
 impl Pass {
-    pub(super) fn new(quarry: Quarry, boundary: Boundary, engine: Engine, kernel: Kernel) -> Self {
-        let (keys, longest) = (&quarry.keys, quarry.keys.longest());
+    pub(super) fn new(spec: PassSpec, boundary: Boundary, engine: Engine, kernel: Kernel) -> Self {
+        let keys = &spec.keys;
         let searcher = match engine {
-            Engine::Plain => Searcher::Rolls(Rolls::new(keys, keys.ids())),
-            Engine::Auto if keys.len() == 1 && longest <= LONGEST_FOR_MEMMEM => {
-                Searcher::One(Box::new(Finder::new(keys.get(0)).into_owned()))
+            Engine::Plain => Searcher::RabinKarp(RabinKarp::new(keys, keys.ids())),
+            Engine::Auto if keys.len() == 1 && keys.max_len() <= MAX_MEMMEM_KEY_BYTES => {
+                Searcher::Memmem(Box::new(Finder::new(keys.get(0)).into_owned()))
             }
             _ => Searcher::Sieve(Sieve::new(keys, kernel)),
         };
-        let reach = match quarry {
-            Quarry { form: Form::Base64(_), .. } => Base64::reach(longest),
-            Quarry { fold: Some(Fold::IntoAscii | Fold::Unicode), .. } => longest * MAX_SHRINKAGE,
-            _ => longest,
-        };
-        let seeks_words = matches!((&quarry.form, &searcher), (Form::Narrow, Searcher::Sieve(_)))
-            && boundary != Boundary::None;
-        let words = seeks_words.then(|| Words::new(keys, quarry.fold.is_some(), kernel)).flatten();
-        Self { quarry, searcher, words, reach }
+        let wants_words = matches!(searcher, Searcher::Sieve(_)) && boundary != Boundary::None;
+        let case = spec.form.whole_word_case().filter(|_| wants_words);
+        let words = case.and_then(|case| WordSearch::if_faster(keys, case, kernel));
+        Self { spec, searcher, words }
+    }
+
+    pub(super) fn new_state(&self) -> PassState {
+        PassState {
+            view: self.spec.form.new_view(),
+            sieve: SieveState::default(),
+            rabin_karp: RabinKarpState::default(),
+            words: WordSearchState::default(),
+            uses_word_search: false,
+        }
     }
 
     /// The most bytes of text that one occurrence can cover.
-    pub(super) fn reach(&self) -> usize {
-        self.reach
+    pub(super) fn max_match_len(&self) -> usize {
+        self.spec.form.max_match_len(self.spec.keys.max_len())
     }
 
-    /// Adds what this pass looks for to `key`. The caller has already added `patterns`.
-    pub(super) fn add_to_key(&self, patterns: &Arc<Strings>, key: &mut KeyBuilder) {
-        let Quarry { form, fold, keys, owners } = &self.quarry;
-        key.number(match form {
-            Form::Narrow => 0,
-            Form::Wide(_) => 1,
-            Form::Base64(_) => 2,
-        });
-        key.number(match fold {
-            None => 0,
-            Some(Fold::Ascii) => 1,
-            Some(Fold::IntoAscii) => 2,
-            Some(Fold::Unicode) => 3,
-        });
+    /// Adds what this pass looks for. The caller has already added `patterns`.
+    pub(super) fn add_to_fingerprint(&self, patterns: &Arc<Strings>, fingerprint: &mut KeyBuilder) {
+        let PassSpec { form, keys, pattern_ids } = &self.spec;
+        form.add_to_fingerprint(fingerprint);
         let keys_are_patterns = Arc::ptr_eq(keys, patterns);
-        key.flag(keys_are_patterns);
+        fingerprint.flag(keys_are_patterns);
         if !keys_are_patterns {
-            keys.add_to_key(key);
+            keys.add_to_fingerprint(fingerprint);
         }
-        add_ids_to_key(owners.as_deref().unwrap_or_default(), key);
+        add_ids_to_fingerprint(pattern_ids.as_deref().unwrap_or_default(), fingerprint);
     }
 
-    /// Must come before `find` on each new text. `is_bounded` tells whether that will get a boundary.
-    pub(super) fn begin(&self, text: &[u8], is_bounded: bool, state: &mut PassState) {
-        state.by_words = is_bounded && self.words.is_some() && Words::suit(text);
-        if state.by_words {
-            return;
-        }
-        state.sieve.forget_text();
-        state.rolls.forget_text();
-        match self.quarry {
-            Quarry { form: Form::Base64(_), .. } => state.unwrapped.fill(text),
-            Quarry { fold: Some(fold), .. } => state.folded.fill(text, fold),
-            _ => {}
+    /// Prepares `state` for a new text. `has_boundary` tells whether [`Self::find`] will be given a
+    /// boundary.
+    pub(super) fn begin_text(&self, text: &[u8], has_boundary: bool, state: &mut PassState) {
+        state.uses_word_search = has_boundary && self.words.is_some() && WordSearch::supports(text);
+        if !state.uses_word_search {
+            state.sieve.reset();
+            state.rabin_karp.reset();
+            state.view.fill(text);
         }
     }
 
-    /// Adds the occurrences that begin in `starts`, in any order. Without a `boundary`, nothing is
-    /// left out that spells a pattern. Returns how many were tested, or `None` if `hits` overflowed.
+    /// Adds the occurrences that begin in `starts` to `hits`, in any order. Returns how many hits
+    /// there were before confirmation, or `None` if `hits` overflowed.
+    ///
+    /// [`Form::confirm`] says what it means to pass no `boundary`.
     pub(super) fn find(
         &self,
         text: &[u8],
@@ -139,69 +135,45 @@ impl Pass {
         hits: &mut Hits,
     ) -> Option<usize> {
         let first_new = hits.list.len();
-        match self.words.as_ref().filter(|_| state.by_words) {
-            Some(words) => words.find(&self.quarry.keys, text, starts, &mut state.words, hits),
-            None => self.find_keys(text, starts, state, hits),
+        match self.words.as_ref().filter(|_| state.uses_word_search) {
+            Some(words) => words.find(&self.spec.keys, text, starts, &mut state.words, hits),
+            None => self.find_in_view(text, starts, state, hits),
         }
         if hits.overflowed() {
             return None;
         }
-        let candidates = hits.list.len() - first_new;
-        match (&self.quarry.form, boundary) {
-            (Form::Narrow, Some(boundary)) if !boundary.always_holds() => {
-                hits.retain_from(first_new, |hit| boundary.holds(text, hit.start, hit.end()))
-            }
-            (Form::Narrow, _) => {}
-            (Form::Wide(wide), _) => {
-                hits.retain_from(first_new, |hit| wide.confirms(text, hit, boundary))
-            }
-            (Form::Base64(base64), _) => hits.retain_from(first_new, |hit| {
-                hit.len as usize <= self.reach && base64.confirms(text, hit)
-            }),
-        }
-        if let (Form::Base64(base64), None) = (&self.quarry.form, boundary) {
-            hits.list[first_new..].iter_mut().for_each(|hit| *hit = base64.widen(text, *hit));
-        }
-        if let Some(owners) = &self.quarry.owners {
+        let unconfirmed = hits.list.len() - first_new;
+        self.spec.form.confirm(text, boundary, hits, first_new);
+        if let Some(pattern_ids) = &self.spec.pattern_ids {
             let new = &mut hits.list[first_new..];
-            new.iter_mut().for_each(|hit| hit.pattern = owners[hit.pattern as usize]);
+            new.iter_mut().for_each(|hit| hit.pattern = pattern_ids[hit.pattern as usize]);
         }
-        Some(candidates)
+        Some(unconfirmed)
     }
 
-    fn find_keys(&self, text: &[u8], starts: Range<usize>, state: &mut PassState, hits: &mut Hits) {
-        let PassState { folded, unwrapped, sieve: sieve_state, rolls: roll_state, .. } = state;
-        let Quarry { form, fold, keys, .. } = &self.quarry;
-        let is_unwrapped = matches!(form, Form::Base64(_));
-        let (text, starts) = if is_unwrapped {
-            (unwrapped.bytes(), unwrapped.offset(starts.start)..unwrapped.offset(starts.end))
-        } else if fold.is_some() {
-            (folded.bytes(), folded.folded_offset(starts.start)..folded.folded_offset(starts.end))
-        } else {
-            (text, starts)
-        };
-        let first_new = hits.list.len();
+    fn find_in_view(
+        &self,
+        text: &[u8],
+        starts: Range<usize>,
+        state: &mut PassState,
+        hits: &mut Hits,
+    ) {
+        let (view, keys, first_new) = (&state.view, &self.spec.keys, hits.list.len());
+        let bytes = view.bytes(text);
+        let starts = view.view_offset(starts.start)..view.view_offset(starts.end);
         match &self.searcher {
             _ if starts.is_empty() => {}
-            Searcher::One(finder) => find_one(finder, text, starts, hits),
-            Searcher::Sieve(sieve) => sieve.find(keys, text, starts, sieve_state, hits),
-            Searcher::Rolls(rolls) => rolls.find(keys, text, starts, roll_state, hits),
-        }
-        if is_unwrapped || !folded.keeps_offsets() {
-            for hit in &mut hits.list[first_new..] {
-                let (start, end) = if is_unwrapped {
-                    let last = unwrapped.original_offset(hit.end() - 1);
-                    (unwrapped.original_offset(hit.start), last + 1)
-                } else {
-                    (folded.original_offset(hit.start), folded.original_offset(hit.end()))
-                };
-                *hit = Hit::new(start, end - start, hit.pattern);
+            Searcher::Memmem(finder) => find_with_memmem(finder, bytes, starts, hits),
+            Searcher::Sieve(sieve) => sieve.find(keys, bytes, starts, &mut state.sieve, hits),
+            Searcher::RabinKarp(rabin_karp) => {
+                rabin_karp.find(keys, bytes, starts, &mut state.rabin_karp, hits)
             }
         }
+        view.map_back(&mut hits.list[first_new..]);
     }
 }
 
-fn find_one(finder: &Finder<'_>, text: &[u8], starts: Range<usize>, hits: &mut Hits) {
+fn find_with_memmem(finder: &Finder<'_>, text: &[u8], starts: Range<usize>, hits: &mut Hits) {
     let len = finder.needle().len();
     let text = &text[..text.len().min(starts.end + len - 1)];
     let mut from = starts.start;

@@ -1,28 +1,35 @@
-//! The patterns of a matcher to be, and the spellings that each is found under.
+//! Collects the patterns of a matcher, and works out the spellings under which each is found.
+//!
+//! With `normalize`, `é` as one code point (NFC) and `e` with a combining accent (NFD) are one pattern
+//! with two spellings. A caller may add further spellings, such as a pattern's bytes in a code page.
 
 use std::borrow::Cow;
 
 use foldhash::HashMap;
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
-use super::patterns::{PatternSet, Positions};
+use super::pattern_set::PatternSet;
+use super::positions::InputPositions;
+use super::spellings::Spellings;
 use super::strings::Strings;
 use crate::error::Result;
 
-/// Patterns as they are gathered. `position` is always the caller's own number for one.
+/// The patterns that have been added so far. Each is added with a `position`: a number of the
+/// caller's choice, such as a line number, which the matcher gives back.
 #[derive(Debug, Default)]
 pub(crate) struct PatternSetBuilder {
     set: PatternSet,
     pub(super) normalize: bool,
     has_non_ascii: bool,
-    /// Further spellings, by pattern.
+    /// The further spellings of each pattern that has any.
     aliases: HashMap<Vec<u8>, Vec<Vec<u8>>>,
-    /// In order.
+    /// The positions of the needles, in ascending order.
     needle_positions: Vec<usize>,
 }
 
 impl PatternSetBuilder {
-    /// With `normalize`, the NFC and NFD of a text are one pattern, found under both.
+    /// With `normalize`, the NFC and the NFD of a text count as one pattern, which is found under
+    /// both spellings.
     pub(crate) fn new(normalize: bool) -> Self {
         Self { normalize, ..Self::default() }
     }
@@ -33,19 +40,21 @@ impl PatternSetBuilder {
         self.set.exceeds(count)
     }
 
+    /// Adds a pattern. Fails if it is empty or too long, or if there are too many.
     #[inline]
     pub(crate) fn add(&mut self, pattern: &[u8], position: usize) -> Result<()> {
         self.has_non_ascii |= !pattern.is_ascii();
         self.set.add(&self.canonical(pattern), position)
     }
 
-    /// The same, but quicker, for a pattern that is known to be ASCII.
+    /// A faster [`Self::add`] for a pattern that is known to be ASCII.
     #[inline]
     pub(crate) fn add_ascii(&mut self, pattern: &[u8], position: usize) -> Result<()> {
         self.set.add(pattern, position)
     }
 
-    /// Adds a pattern that is bytes and not text, whatever it looks like.
+    /// Adds a needle: the content of a file. It gets no other spellings, even if it looks like
+    /// text.
     pub(crate) fn add_needle(&mut self, content: &[u8], position: usize) -> Result<()> {
         self.needle_positions.push(position);
         self.set.add(content, position)
@@ -59,15 +68,17 @@ impl PatternSetBuilder {
         }
     }
 
+    /// Removes `pattern`, if it was added.
     pub(crate) fn remove(&mut self, pattern: &[u8]) {
         self.set.remove(pattern);
         self.set.remove(&self.canonical(pattern));
     }
 
-    /// Text that is in neither form stays as given, so that it still finds itself.
+    /// The bytes under which `pattern` is stored: with `normalize`, NFD becomes NFC. Text that is
+    /// in neither form stays as given, so that it is still found as given.
     #[inline]
     fn canonical<'a>(&self, pattern: &'a [u8]) -> Cow<'a, [u8]> {
-        match foreign_text(pattern).filter(|_| self.normalize) {
+        match as_non_ascii_text(pattern).filter(|_| self.normalize) {
             Some(text) if !is_nfc(text) && is_nfd(text) => {
                 text.nfc().collect::<String>().into_bytes().into()
             }
@@ -75,7 +86,7 @@ impl PatternSetBuilder {
         }
     }
 
-    pub(super) fn finish(self) -> (Strings, Positions, Spellings) {
+    pub(super) fn finish(self) -> (Strings, InputPositions, Spellings) {
         let (patterns, positions) = self.set.finish();
         let mut spellings = Spellings::default();
         if !self.needle_positions.is_empty() {
@@ -85,7 +96,7 @@ impl PatternSetBuilder {
         }
         for id in if self.has_non_ascii { patterns.ids() } else { 0..0 } {
             let pattern = patterns.get(id);
-            let Some(text) = foreign_text(pattern).filter(|_| !spellings.is_needle(id)) else {
+            let Some(text) = as_non_ascii_text(pattern).filter(|_| !spellings.is_needle(id)) else {
                 continue;
             };
             spellings.has_foreign_text = true;
@@ -108,8 +119,9 @@ impl PatternSetBuilder {
     }
 }
 
-/// The spellings of windows-1258 that are neither NFC nor NFD: letters composed, but for their tone
-/// marks. Keyboards keep every tone apart, and converters only where the code page lacks the letter.
+/// The spellings that Vietnamese text decoded from windows-1258 may have. They are neither NFC nor
+/// NFD: letters are composed, except for their tone marks. Keyboards write every tone mark
+/// separately; converters do so only where the code page lacks the composed letter.
 fn with_tones_apart(text: &str) -> Vec<String> {
     let is_tone = |c: &char| matches!(c, '\u{300}' | '\u{301}' | '\u{303}' | '\u{309}' | '\u{323}');
     let is_latin = |c: char| matches!(c, '\u{C0}'..='\u{1B0}' | '\u{1EA0}'..='\u{1EF9}');
@@ -134,52 +146,8 @@ fn with_tones_apart(text: &str) -> Vec<String> {
     spellings
 }
 
-/// `bytes` if they are UTF-8 and not all ASCII.
+/// Returns `bytes` as text if they are UTF-8 and not all ASCII.
 #[inline]
-fn foreign_text(bytes: &[u8]) -> Option<&str> {
+fn as_non_ascii_text(bytes: &[u8]) -> Option<&str> {
     if bytes.is_ascii() { None } else { str::from_utf8(bytes).ok() }
-}
-
-/// What an engine looks for, with the pattern that each key stands for.
-#[derive(Debug, Default)]
-pub(super) struct Keys {
-    pub(super) strings: Strings,
-    pub(super) owners: Vec<u32>,
-}
-
-impl Keys {
-    pub(super) fn push(&mut self, key: &[u8], owner: u32) {
-        self.strings.push(key);
-        self.owners.push(owner);
-    }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.owners.is_empty()
-    }
-}
-
-#[derive(Debug, Default)]
-pub(super) struct Spellings {
-    /// Those beside the patterns themselves.
-    pub(super) others: Keys,
-    /// In order.
-    pub(super) needles: Vec<u32>,
-    /// Some pattern is text that a code page would spell differently.
-    pub(super) has_foreign_text: bool,
-}
-
-impl Spellings {
-    pub(super) fn is_needle(&self, id: u32) -> bool {
-        self.needles.binary_search(&id).is_ok()
-    }
-
-    /// Every spelling with its pattern, starting with the patterns themselves.
-    pub(super) fn all<'a>(
-        &'a self,
-        patterns: &'a Strings,
-    ) -> impl Iterator<Item = (&'a [u8], u32)> {
-        let Keys { strings, owners } = &self.others;
-        let others = strings.ids().zip(owners).map(|(key, &owner)| (strings.get(key), owner));
-        patterns.ids().map(|id| (patterns.get(id), id)).chain(others)
-    }
 }

@@ -2,9 +2,9 @@
 
 use crate::key::KeyBuilder;
 
-/// Byte strings, numbered from 0, with no allocation for each.
+/// Byte strings that are numbered from 0 and share one allocation.
 #[derive(Clone, Debug)]
-pub(crate) struct Strings {
+pub(super) struct Strings {
     bytes: Vec<u8>,
     /// String `i` is `bounds[i]..bounds[i + 1]`.
     bounds: Vec<usize>,
@@ -18,34 +18,34 @@ impl Default for Strings {
 
 impl Strings {
     #[inline]
-    pub(crate) fn push(&mut self, string: &[u8]) {
+    pub(super) fn push(&mut self, string: &[u8]) {
         self.bytes.extend_from_slice(string);
         self.bounds.push(self.bytes.len());
     }
 
     #[inline]
-    pub(crate) fn get(&self, id: u32) -> &[u8] {
+    pub(super) fn get(&self, id: u32) -> &[u8] {
         &self.bytes[self.bounds[id as usize]..self.bounds[id as usize + 1]]
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.bounds.len() - 1
     }
 
-    pub(crate) fn ids(&self) -> std::ops::Range<u32> {
+    pub(super) fn ids(&self) -> std::ops::Range<u32> {
         0..self.len() as u32
     }
 
-    pub(super) fn add_to_key(&self, key: &mut KeyBuilder) {
-        key.bytes(&self.bytes);
-        add_numbers_to_key(&self.bounds, |bound| bound as u64, key);
+    pub(super) fn add_to_fingerprint(&self, fingerprint: &mut KeyBuilder) {
+        fingerprint.bytes(&self.bytes);
+        add_numbers(&self.bounds, |bound| bound as u64, fingerprint);
     }
 
-    pub(crate) fn is_ascii(&self) -> bool {
+    pub(super) fn is_ascii(&self) -> bool {
         self.bytes.is_ascii()
     }
 
-    pub(crate) fn longest(&self) -> usize {
+    pub(super) fn max_len(&self) -> usize {
         self.bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
     }
 
@@ -54,7 +54,7 @@ impl Strings {
         self.bounds.truncate(1);
     }
 
-    /// Drops the strings for which `keep` is false, and numbers the rest anew.
+    /// Drops the strings for which `keep` is false, and renumbers the rest.
     pub(super) fn retain(&mut self, mut keep: impl FnMut(u32) -> bool) {
         let (mut kept, mut start) = (0, 0);
         for id in self.ids() {
@@ -71,16 +71,16 @@ impl Strings {
     }
 }
 
-/// Adds a list of the ids of strings to `key`.
-pub(super) fn add_ids_to_key(ids: &[u32], key: &mut KeyBuilder) {
-    add_numbers_to_key(ids, u64::from, key);
+/// Adds a list of the ids of strings to `fingerprint`.
+pub(super) fn add_ids_to_fingerprint(ids: &[u32], fingerprint: &mut KeyBuilder) {
+    add_numbers(ids, u64::from, fingerprint);
 }
 
 /// Hashes in batches, because there may be millions of numbers and BLAKE3 is slow on tiny inputs.
-fn add_numbers_to_key<T: Copy>(numbers: &[T], to_u64: impl Fn(T) -> u64, key: &mut KeyBuilder) {
-    key.number(numbers.len() as u64);
+fn add_numbers<T: Copy>(numbers: &[T], to_u64: impl Fn(T) -> u64, fingerprint: &mut KeyBuilder) {
+    fingerprint.number(numbers.len() as u64);
     for batch in numbers.chunks(4096) {
         let bytes = batch.iter().flat_map(|&number| to_u64(number).to_le_bytes());
-        key.bytes(&bytes.collect::<Vec<u8>>());
+        fingerprint.bytes(&bytes.collect::<Vec<u8>>());
     }
 }

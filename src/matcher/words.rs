@@ -1,7 +1,17 @@
-//! A shortcut for patterns that must be whole words.
+//! A faster search for keys that must be whole words.
 //!
-//! If every pattern is one plain word, only the words of the text need a look, each once. The real
-//! boundary test still follows.
+//! If every key consists of ASCII letters, digits and `_`, and a boundary is required, then a key can
+//! only match a whole word of the text. So there is no need to try every position:
+//!
+//! 1. A kernel finds where the words start and end. It skips words shorter than the shortest key.
+//! 2. A Bloom filter tests each word by its length and its first and last eight bytes.
+//! 3. The few words that pass are hashed in full, looked up in a table and compared with the keys.
+//!
+//! With the keys `gets` and `strcpy`, the text `n = fgets(buf); gets(buf)` has two words of at least
+//! four bytes. The filter almost certainly rejects `fgets`, and the table confirms `gets`.
+//!
+//! The form still applies the real boundary test afterwards, which knows about whole lines and the
+//! user's extra word characters. Text that is not all ASCII goes to the sieve instead.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -15,182 +25,196 @@ use super::strings::Strings;
 use super::zeroed::zeroed;
 use crate::hash::{ChainedTable, random_word};
 
-/// The keys are indexed twice, since text beyond ASCII goes the usual way.
+/// Limits memory: the keys are indexed both here and in the sieve, which handles text beyond ASCII.
 const MAX_KEYS: usize = 2_000_000;
-/// With fewer keys than this, the sieve is as fast, unless some are short.
-const MANY_KEYS: usize = 1000;
-/// From this length on, the sieve's windows are rare enough.
-const LONG_ENOUGH: usize = 8;
-/// Sets the bit by which the cases of a letter differ, in each byte.
-const LOWER_CASE: u64 = 0x2020_2020_2020_2020;
+/// With fewer keys than this, the sieve is as fast, unless some keys are short.
+const MIN_KEYS: usize = 1000;
+/// The sieve is fast for keys of at least this length, because their windows are rare.
+const MIN_SIEVE_KEY_BYTES: usize = 8;
+/// In each byte, the bit by which the upper and lower case of a letter differ.
+const CASE_BITS: u64 = 0x2020_2020_2020_2020;
+
+/// Whether upper and lower case differ. If they do not, the keys must be in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Case {
+    Sensitive,
+    Insensitive,
+}
 
 #[derive(Debug)]
-pub(super) struct Words {
+pub(super) struct WordSearch {
     kernel: Kernel,
-    /// As wide as the shortest key, so that shorter words are passed over.
-    letters: Runs,
-    outlines: Outlines,
+    /// Its width is the length of the shortest key, so the kernel skips shorter words.
+    word_bytes: Runs,
+    filter: WordFilter,
     hasher: RandomState,
+    /// The ids of the keys, by the hash of all their bytes.
     table: ChainedTable<u32>,
-    longest: usize,
+    max_key_len: usize,
     ignore_case: bool,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct WordsState {
+pub(super) struct WordSearchState {
     edges: Candidates,
+    /// The current word in lower case.
     lowered: Vec<u8>,
 }
 
-/// A filter on a word's length and its first and last eight bytes, which needs no loop.
+/// A Bloom filter on a word's length and its first and last eight bytes. Hashing those takes no
+/// loop.
 #[derive(Debug)]
-struct Outlines {
+struct WordFilter {
     bitmap: Vec<u64>,
-    hasher: OutlineHasher,
+    hasher: WordHasher,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct OutlineHasher {
+struct WordHasher {
     multipliers: [u64; 2],
-    /// [`LOWER_CASE`], or 0 if case matters.
+    /// [`CASE_BITS`], or 0 if case matters.
     case_bits: u64,
     shift: u32,
 }
 
-impl OutlineHasher {
+impl WordHasher {
     #[inline(always)]
     fn hash(self, text: &[u8], start: usize, len: usize) -> u64 {
-        let held = len.min(8);
-        let word = |at| (word_at(text, at) | self.case_bits) << (64 - 8 * held);
+        let loaded = len.min(8);
+        let word = |at| (word_at(text, at) | self.case_bits) << (64 - 8 * loaded);
         let first = (word(start) ^ len as u64).wrapping_mul(self.multipliers[0]);
-        let last = word(start + len - held).swap_bytes().wrapping_mul(self.multipliers[1]);
+        let last = word(start + len - loaded).swap_bytes().wrapping_mul(self.multipliers[1]);
         first.wrapping_add(last)
     }
 
-    /// A word of the bitmap, and the numbers of two bits in it.
+    /// An index into the bitmap, and the numbers of two bits at that index, modulo 64.
     #[inline(always)]
-    fn place(self, hash: u64) -> (usize, [u32; 2]) {
+    fn bit_numbers(self, hash: u64) -> (usize, [u32; 2]) {
         ((hash >> self.shift) as usize, [(hash >> 32) as u32, (hash >> 38) as u32])
     }
 }
 
-impl Outlines {
+impl WordFilter {
     fn new(keys: &Strings, ignore_case: bool) -> Self {
         let mut bitmap = zeroed((keys.len() / 4).next_power_of_two().max(512));
-        let hasher = OutlineHasher {
+        let hasher = WordHasher {
             multipliers: [(); 2].map(|()| random_word() | 1),
-            case_bits: if ignore_case { LOWER_CASE } else { 0 },
+            case_bits: if ignore_case { CASE_BITS } else { 0 },
             shift: u64::BITS - bitmap.len().ilog2(),
         };
         for key in keys.ids().map(|key| keys.get(key)) {
-            let (index, bits) = hasher.place(hasher.hash(key, 0, key.len()));
+            let (index, bits) = hasher.bit_numbers(hasher.hash(key, 0, key.len()));
             bitmap[index] |= 1u64.wrapping_shl(bits[0]) | 1u64.wrapping_shl(bits[1]);
         }
         Self { bitmap, hasher }
     }
 
-    /// A bit for each of up to 64 words that may be a key. Each is longer than its edges by `more`.
+    /// Tests up to 64 words, and sets bit `i` of the result if word `i` may be a key. Each word
+    /// ends `extra_len` bytes after its second edge.
     #[inline(always)]
-    fn admit(&self, text: &[u8], edges: &[[u32; 2]], more: usize) -> u64 {
+    fn test_words(&self, text: &[u8], edges: &[[u32; 2]], extra_len: usize) -> u64 {
         let (hasher, bitmap) = (self.hasher, self.bitmap.as_slice());
-        // In two loops, since the processor overlaps more rounds of a short one.
+        // Use two loops, because the processor overlaps more iterations of a short loop.
         let mut hashes = [0; 64];
         for (hash, &[start, end]) in hashes.iter_mut().zip(edges) {
-            *hash = hasher.hash(text, start as usize, (end - start) as usize + more);
+            *hash = hasher.hash(text, start as usize, (end - start) as usize + extra_len);
         }
-        let mut admitted = 0;
+        let mut passed = 0;
         for &hash in hashes[..edges.len()].iter().rev() {
-            let (index, bits) = hasher.place(hash);
+            let (index, bits) = hasher.bit_numbers(hash);
             let word = bitmap[index];
-            admitted = admitted << 1 | word.wrapping_shr(bits[0]) & word.wrapping_shr(bits[1]) & 1;
+            passed = passed << 1 | word.wrapping_shr(bits[0]) & word.wrapping_shr(bits[1]) & 1;
         }
-        admitted
+        passed
     }
 }
 
-impl Words {
-    /// `None` unless all `keys` are plain words, and it pays. They must be folded already.
-    pub(super) fn new(keys: &Strings, ignore_case: bool, kernel: Kernel) -> Option<Self> {
+impl WordSearch {
+    /// Returns `None` if some key is not a single ASCII word, or if the sieve would be as fast.
+    pub(super) fn if_faster(keys: &Strings, case: Case, kernel: Kernel) -> Option<Self> {
         let all = || keys.ids().map(|key| keys.get(key));
-        // Without vectors, finding the edges of words costs as much as sifting.
-        let are_many = keys.len() >= MANY_KEYS && kernel.slots().is_some();
-        let pays = keys.len() <= MAX_KEYS && (are_many || all().any(|key| key.len() < LONG_ENOUGH));
-        (pays && all().flatten().all(|&byte| is_word_byte(byte)))
-            .then(|| Self::of(keys, ignore_case, kernel))
+        // Without vectors, finding the edges of words costs as much as running the sieve.
+        let are_many = keys.len() >= MIN_KEYS && kernel.slots().is_some();
+        let is_faster = keys.len() <= MAX_KEYS
+            && (are_many || all().any(|key| key.len() < MIN_SIEVE_KEY_BYTES));
+        (is_faster && all().flatten().all(|&byte| is_word_byte(byte)))
+            .then(|| Self::new(keys, case, kernel))
     }
 
-    fn of(keys: &Strings, ignore_case: bool, kernel: Kernel) -> Self {
-        let mut letters = Alphabet::EMPTY;
-        letters.extend(&(0..=u8::MAX).filter(|&byte| is_word_byte(byte)).collect::<Vec<u8>>());
+    fn new(keys: &Strings, case: Case, kernel: Kernel) -> Self {
+        let ignore_case = case == Case::Insensitive;
+        let mut word_bytes = Alphabet::EMPTY;
+        word_bytes.extend(&(0..=u8::MAX).filter(|&byte| is_word_byte(byte)).collect::<Vec<u8>>());
         let shortest = keys.ids().map(|key| keys.get(key).len()).min().unwrap_or(1);
         let (hasher, mut table) = (RandomState::default(), ChainedTable::new());
         keys.ids().for_each(|key| table.insert(hasher.hash_one(keys.get(key)), key));
         Self {
             kernel,
-            letters: Runs::new(&letters, shortest),
-            outlines: Outlines::new(keys, ignore_case),
+            word_bytes: Runs::new(&word_bytes, shortest),
+            filter: WordFilter::new(keys, ignore_case),
             hasher,
             table,
-            longest: keys.longest(),
+            max_key_len: keys.max_len(),
             ignore_case,
         }
     }
 
-    /// Beyond ASCII, where a word ends depends on more than one byte.
-    pub(super) fn suit(text: &[u8]) -> bool {
+    /// Whether `text` is all ASCII. In other text, where a word ends depends on more than one byte.
+    pub(super) fn supports(text: &[u8]) -> bool {
         kernel::vectorized(
             #[inline(always)]
             || text.iter().fold(0, |all_bits, byte| all_bits | byte).is_ascii(),
         )
     }
 
-    /// Adds the whole words that begin in `starts`, unless `hits` overflows. `text` must suit.
+    /// Adds the keys that are whole words and begin in `starts`, unless `hits` overflows. The text
+    /// must be [supported](Self::supports).
     pub(super) fn find(
         &self,
         keys: &Strings,
         text: &[u8],
         starts: Range<usize>,
-        state: &mut WordsState,
+        state: &mut WordSearchState,
         hits: &mut Hits,
     ) {
-        let WordsState { edges, lowered } = state;
-        let is_letter = |byte: &u8| self.letters.alphabet.contains(*byte);
-        let more = self.letters.width() - 1;
+        let WordSearchState { edges, lowered } = state;
+        let is_in_word = |byte: &u8| self.word_bytes.alphabet.contains(*byte);
+        let extra_len = self.word_bytes.width() - 1;
         for piece in starts.clone().step_by(PIECE) {
             let (rest, count) = (&text[piece..], PIECE.min(starts.end - piece));
-            let is_inside = text[..piece].last().is_some_and(is_letter);
-            let edges = self.kernel.edges(&self.letters, rest, count, is_inside, edges);
-            // A word that began before this piece is not this piece's to find.
+            let is_inside = text[..piece].last().is_some_and(is_in_word);
+            let edges = self.kernel.edges(&self.word_bytes, rest, count, is_inside, edges);
+            // Skip the end of a word that began before this piece.
             let (words, unfinished) = edges.get(is_inside.into()..).unwrap_or(&[]).as_chunks();
             let mut look_up = |start: u32, end: usize| {
                 let (start, word) = (piece + start as usize, &rest[start as usize..end]);
-                for key in self.keys_of(keys, word, lowered) {
-                    // Many keys may be one word, in different cases.
+                for key in self.keys_equal_to(keys, word, lowered) {
+                    // Many keys may be equal, if their patterns differ only in case.
                     if !hits.overflowed() {
                         hits.push(Hit::new(start, word.len(), key));
                     }
                 }
             };
             for words in words.chunks(64) {
-                let mut admitted = kernel::vectorized(
+                let mut passed = kernel::vectorized(
                     #[inline(always)]
-                    || self.outlines.admit(rest, words, more),
+                    || self.filter.test_words(rest, words, extra_len),
                 );
-                while admitted != 0 {
-                    let [start, end] = words[admitted.trailing_zeros() as usize];
-                    look_up(start, end as usize + more);
-                    admitted &= admitted - 1;
+                while passed != 0 {
+                    let [start, end] = words[passed.trailing_zeros() as usize];
+                    look_up(start, end as usize + extra_len);
+                    passed &= passed - 1;
                 }
             }
             if let &[start] = unfinished {
                 let tail =
-                    rest[count..].iter().take(self.longest).take_while(|byte| is_letter(byte));
+                    rest[count..].iter().take(self.max_key_len).take_while(|byte| is_in_word(byte));
                 look_up(start, count + tail.count());
             }
         }
     }
 
-    fn keys_of<'a>(
+    fn keys_equal_to<'a>(
         &'a self,
         keys: &'a Strings,
         mut word: &'a [u8],
@@ -212,7 +236,7 @@ impl Words {
 mod tests {
     use super::*;
 
-    /// The lists of other tests are seldom all plain words, nor their texts several pieces long.
+    /// In other tests, the keys are seldom all words, and the text is seldom several pieces long.
     #[test]
     fn every_kernel_finds_the_words_that_splitting_finds() {
         let mut rng = fastrand::Rng::with_seed(2);
@@ -220,8 +244,8 @@ mod tests {
             let (ignore_case, shortest) = (rng.bool(), rng.choice([1, 3, 7, 31, 40]).unwrap());
             let (mut text, mut words) = (Vec::new(), Vec::new());
             while text.len() < 3 * PIECE {
-                let most = rng.choice([3, 3, 3, 9, 9, 70, 70, 900]).unwrap();
-                let len = rng.usize(1..=most);
+                let max_len = rng.choice([3, 3, 3, 9, 9, 70, 70, 900]).unwrap();
+                let len = rng.usize(1..=max_len);
                 let letter = |_| rng.choice(*b"aaaaaaaaaaaaaaaaAb_0").unwrap();
                 let word: Vec<u8> = (0..len).map(letter).collect();
                 words.push(text.len()..text.len() + word.len());
@@ -230,6 +254,7 @@ mod tests {
             }
             text.truncate(words[words.len() - 1].end);
             let folded = if ignore_case { text.to_ascii_lowercase() } else { text.clone() };
+            let case = if ignore_case { Case::Insensitive } else { Case::Sensitive };
             let mut keys = Strings::default();
             let picked = words.iter().rev().step_by(2).filter(|word| word.len() >= shortest);
             picked.for_each(|word| keys.push(&folded[word.clone()]));
@@ -246,8 +271,8 @@ mod tests {
 
             for kernel in Kernel::available() {
                 let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
-                let state = &mut WordsState::default();
-                Words::of(&keys, ignore_case, kernel).find(
+                let state = &mut WordSearchState::default();
+                WordSearch::new(&keys, case, kernel).find(
                     &keys,
                     &text,
                     starts.clone(),

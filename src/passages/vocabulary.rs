@@ -13,6 +13,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::lexer::{self, SYMBOL_COUNT};
 use crate::hash::ChainedTable;
+use crate::matcher::lowercase_via_uppercase;
 
 /// A symbol's code point, or the number of a word.
 pub(super) type Token = u32;
@@ -151,7 +152,8 @@ impl Vocabulary {
             spelling.extend(word.iter().map(u8::to_ascii_lowercase));
         } else {
             for character in String::from_utf8_lossy(word).nfc() {
-                let character = if self.ignore_case { fold(character) } else { character };
+                let character =
+                    if self.ignore_case { lowercase_via_uppercase(character) } else { character };
                 spelling.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
             }
         }
@@ -164,15 +166,6 @@ impl Vocabulary {
             |shard: Mutex<(_, Words)>| shard.into_inner().unwrap_or_else(PoisonError::into_inner).1;
         Spellings(self.shards.into_iter().map(words).collect())
     }
-}
-
-/// By way of the capital, so that `ς` meets `σ`. Turkish `ı` is no form of `i`.
-fn fold(character: char) -> char {
-    fn only(mut characters: impl ExactSizeIterator<Item = char>) -> Option<char> {
-        characters.next().filter(|_| characters.len() == 0)
-    }
-    let capital = only(character.to_uppercase()).filter(|_| character != 'ı').unwrap_or(character);
-    only(capital.to_lowercase()).unwrap_or(capital)
 }
 
 /// The text of each token.

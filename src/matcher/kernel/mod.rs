@@ -17,7 +17,6 @@ mod tests;
 #[cfg(target_arch = "x86_64")]
 mod vector;
 
-use super::Engine;
 pub(super) use alphabet::{Alphabet, Runs};
 pub(super) use filter::{Filter, MAX_STRIDE, Method};
 pub(super) use hasher::{WindowHasher, word_at};
@@ -79,7 +78,7 @@ impl Candidates {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Instructions {
+pub(super) enum InstructionSet {
     #[cfg(target_arch = "x86_64")]
     Avx512,
     #[cfg(target_arch = "x86_64")]
@@ -89,15 +88,15 @@ enum Instructions {
 
 /// Holding one proves that this processor can run it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Kernel(Instructions);
+pub(super) struct Kernel(InstructionSet);
 
 impl Kernel {
-    pub(super) const PORTABLE: Self = Self(Instructions::Portable);
+    pub(super) const PORTABLE: Self = Self(InstructionSet::Portable);
 
     pub(super) fn avx512() -> Option<Self> {
         #[cfg(target_arch = "x86_64")]
         if avx512::is_available() {
-            return Some(Self(Instructions::Avx512));
+            return Some(Self(InstructionSet::Avx512));
         }
         None
     }
@@ -105,29 +104,23 @@ impl Kernel {
     pub(super) fn avx2() -> Option<Self> {
         #[cfg(target_arch = "x86_64")]
         if avx2::is_available() {
-            return Some(Self(Instructions::Avx2));
+            return Some(Self(InstructionSet::Avx2));
         }
         None
     }
 
-    pub(super) fn engine(self) -> Engine {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512 => Engine::Avx512,
-            #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2 => Engine::Avx2,
-            Instructions::Portable => Engine::Portable,
-        }
+    pub(super) fn instruction_set(self) -> InstructionSet {
+        self.0
     }
 
     /// How many hashes one shuffle can pick from. `None` without vectors.
     pub(super) fn slots(self) -> Option<usize> {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512 => Some(avx512::SLOTS),
+            InstructionSet::Avx512 => Some(avx512::SLOTS),
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2 => Some(avx2::SLOTS),
-            Instructions::Portable => None,
+            InstructionSet::Avx2 => Some(avx2::SLOTS),
+            InstructionSet::Portable => None,
         }
     }
 
@@ -140,13 +133,15 @@ impl Kernel {
             // SAFETY: the variant exists only once its instructions were detected. `count` and the
             // length of `text` are checked above.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512 => unsafe {
+            InstructionSet::Avx512 => unsafe {
                 avx512::sift(filter, text, count, &mut out.steps, found)
             },
             // SAFETY: as for AVX-512.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2 => unsafe { avx2::sift(filter, text, count, &mut out.steps, found) },
-            Instructions::Portable => portable::sift(filter, text, count, found),
+            InstructionSet::Avx2 => unsafe {
+                avx2::sift(filter, text, count, &mut out.steps, found)
+            },
+            InstructionSet::Portable => portable::sift(filter, text, count, found),
         }
     }
 
@@ -165,11 +160,11 @@ impl Kernel {
         match self.0 {
             // SAFETY: as in `sift`.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx512 => unsafe { avx512::edges(runs, text, count, is_inside, found) },
+            InstructionSet::Avx512 => unsafe { avx512::edges(runs, text, count, is_inside, found) },
             // SAFETY: as in `sift`.
             #[cfg(target_arch = "x86_64")]
-            Instructions::Avx2 => unsafe { avx2::edges(runs, text, count, is_inside, found) },
-            Instructions::Portable => portable::edges(runs, text, count, is_inside, found),
+            InstructionSet::Avx2 => unsafe { avx2::edges(runs, text, count, is_inside, found) },
+            InstructionSet::Portable => portable::edges(runs, text, count, is_inside, found),
         }
         out.positions()
     }

@@ -8,7 +8,7 @@ use super::plan::ClassPlan;
 use super::runs;
 use crate::matcher::hits::{Hit, Hits};
 use crate::matcher::kernel::{Candidates, Filter, Kernel, PIECE, prefetch};
-use crate::matcher::rolls::{RollState, Rolls};
+use crate::matcher::rabin_karp::{RabinKarp, RabinKarpState};
 use crate::matcher::strings::Strings;
 
 // Work is counted roughly in processor cycles.
@@ -32,7 +32,7 @@ pub(super) struct Class {
     members: Vec<u32>,
     allowance: i64,
     /// Built only if some text needs it.
-    fallback: OnceLock<Rolls>,
+    fallback: OnceLock<RabinKarp>,
 }
 
 #[derive(Debug, Default)]
@@ -40,13 +40,13 @@ pub(super) struct ClassState {
     /// What the text so far has earned, less what it has cost. While in debt, the rolls do the work.
     credit: i64,
     fell_back: bool,
-    rolls: RollState,
+    rabin_karp: RabinKarpState,
 }
 
 impl ClassState {
-    pub(super) fn forget_text(&mut self) {
+    pub(super) fn reset(&mut self) {
         (self.credit, self.fell_back) = (0, false);
-        self.rolls.forget_text();
+        self.rabin_karp.reset();
     }
 }
 
@@ -94,9 +94,9 @@ impl Class {
         state.fell_back = self.sift(&mut search, workspace).is_break() && !hits.overflowed();
         if state.fell_back {
             hits.list.truncate(first_new);
-            let rolls =
-                self.fallback.get_or_init(|| Rolls::new(keys, self.members.iter().copied()));
-            rolls.find(keys, text, starts, &mut state.rolls, hits);
+            let rabin_karp =
+                self.fallback.get_or_init(|| RabinKarp::new(keys, self.members.iter().copied()));
+            rabin_karp.find(keys, text, starts, &mut state.rabin_karp, hits);
         }
     }
 

@@ -29,8 +29,8 @@ pub(super) struct SieveState {
 }
 
 impl SieveState {
-    pub(super) fn forget_text(&mut self) {
-        self.classes.iter_mut().for_each(ClassState::forget_text);
+    pub(super) fn reset(&mut self) {
+        self.classes.iter_mut().for_each(ClassState::reset);
     }
 }
 

@@ -1,0 +1,60 @@
+//! Tests of a matcher's fingerprint.
+
+use std::collections::HashSet;
+
+use super::boundary::Boundary;
+use super::builder::MatcherBuilder;
+use super::compiled::Matcher;
+use super::engine::Engine;
+use super::pattern_set_builder::PatternSetBuilder;
+use crate::key::Key;
+
+const PATTERNS: [&str; 2] = ["token", "clé"];
+
+fn fingerprint(builder: MatcherBuilder) -> Key {
+    builder.build(PATTERNS).unwrap().fingerprint()
+}
+
+/// States and shard reports store keys that are made from this value.
+#[test]
+fn the_fingerprint_is_pinned_and_ignores_the_engine() {
+    let builder = Matcher::builder().ignore_case(true).also_utf16(true).also_base64(true);
+    for engine in [Engine::Auto, Engine::Portable, Engine::Plain] {
+        let builder = builder.clone().boundary(Boundary::Word).engine(engine);
+        assert_eq!(fingerprint(builder), 17_760_241_719_860_826_549, "{engine:?}");
+    }
+}
+
+#[test]
+fn whatever_changes_the_results_changes_the_fingerprint() {
+    let new = Matcher::builder;
+    let settings = [
+        new(),
+        new().ignore_case(true),
+        new().normalize(true),
+        new().also_utf16(true),
+        new().also_base64(true),
+        new().longest(true),
+        new().boundary(Boundary::Word),
+        new().boundary(Boundary::Word).word_chars("-"),
+        new().boundary(Boundary::WordEnds),
+        new().boundary(Boundary::Line),
+    ];
+    let mut all = settings.map(fingerprint).to_vec();
+    for patterns in [["ab", "c"], ["a", "bc"], ["c", "ab"]] {
+        all.push(Matcher::new(patterns).unwrap().fingerprint());
+    }
+    // The same bytes to look for, as a needle and as an alias of either pattern.
+    for variant in 0..3 {
+        let mut patterns = PatternSetBuilder::new(false);
+        patterns.add("é".as_bytes(), 0).unwrap();
+        patterns.add("ü".as_bytes(), 1).unwrap();
+        match variant {
+            0 => patterns.add_needle(b"\xE9", 2).unwrap(),
+            1 => patterns.add_alias("é".as_bytes(), b"\xE9"),
+            _ => patterns.add_alias("ü".as_bytes(), b"\xE9"),
+        }
+        all.push(new().build_draft(patterns).unwrap().fingerprint());
+    }
+    assert_eq!(all.iter().collect::<HashSet<_>>().len(), all.len());
+}
