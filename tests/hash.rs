@@ -59,7 +59,7 @@ fn random_settings_differ() {
 }
 
 #[test]
-fn operations_in_any_order_agree_with_hashing_afresh() {
+fn operations_in_any_order_agree_with_hashing_from_scratch() {
     let mut rng = Rng::with_seed(1);
     for prime in [2, 3, 23, 1_000_000_007, (1 << 61) - 1, u64::MAX - 58] {
         let mut hash = RollingHash::builder().prime(prime).build().unwrap();
@@ -125,7 +125,7 @@ fn the_table_agrees_with_a_list() {
     let (mut table, mut list) = (ChainedTable::new(), Vec::new());
     for step in 0..20_000 {
         let entry = (rng.u64(..40) << 50, rng.u8(..4));
-        // Long spells of growing and of shrinking.
+        // The table alternates between growing and shrinking for 2,000 steps.
         if rng.u8(..10) < if step / 2000 % 2 == 0 { 7 } else { 1 } {
             table.insert(entry.0, entry.1);
             list.push(entry);

@@ -1,6 +1,17 @@
 //! The two building blocks of Rabin-Karp: a rolling hash, and a table to look its values up in.
 //!
-//! Together they find many patterns of one length in a single pass:
+//! A [`RollingHash`] reads a window of items as the digits of a number, modulo a prime. In base 10 and
+//! without the prime, the window `3 1 4` has the hash 314. To move it on to `1 4 5`:
+//!
+//! 1. `append(5)` multiplies by the base and adds the item: 314 × 10 + 5 = 3145.
+//! 2. `skip(3)` subtracts the oldest item times its place value: 3145 − 3 × 1000 = 145.
+//!
+//! The place value is kept beside the hash. `append` multiplies it by the base, and `skip` by the base's
+//! inverse modulo the prime. So both take constant time, in any order, and the window can grow and
+//! shrink. The base is random by default, so that no input can be crafted to cause collisions.
+//!
+//! Textbook Rabin-Karp compares each window's hash with the hash of one pattern. Looking it up in a
+//! [`ChainedTable`] instead finds many patterns of one length in a single pass:
 //!
 //! ```
 //! use rollscan::hash::{ChainedTable, RollingHash};
@@ -20,7 +31,7 @@
 //! let mut window = hash_of(&text[..3]);
 //! let mut found = Vec::new();
 //! for (start, bytes) in text.windows(3).enumerate() {
-//!     // A hash only nominates; the bytes decide.
+//!     // Different bytes may have the same hash, so compare them too.
 //!     if table.get(window.hash()).any(|pattern| bytes == *pattern) {
 //!         found.push(start);
 //!     }
@@ -32,15 +43,10 @@
 //! ```
 
 mod prime;
+mod random;
 mod rolling;
 mod table;
 
+pub(crate) use random::random_word;
 pub use rolling::{RollingHash, RollingHashBuilder};
 pub use table::ChainedTable;
-
-/// A word that whoever wrote the input cannot have known.
-pub(crate) fn random_word() -> u64 {
-    use std::hash::{BuildHasher, RandomState};
-    // The standard library seeds this from the system, and gives each instance its own keys.
-    RandomState::new().hash_one(0u8)
-}

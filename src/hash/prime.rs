@@ -1,10 +1,10 @@
 //! Arithmetic modulo a prime.
 
-use super::random_word;
+use super::random::random_word;
 
 const MERSENNE_61: u64 = (1 << 61) - 1;
 
-/// A prime modulus. Operands must be below it.
+/// A prime modulus. The operands of its arithmetic must be less than the prime.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Prime(u64);
 
@@ -41,7 +41,7 @@ impl Prime {
     #[inline]
     pub(super) fn sub(self, left: u64, right: u64) -> u64 {
         let (difference, borrowed) = left.overflowing_sub(right);
-        // A branch here would be a coin toss for the predictor.
+        // A branch here would be mispredicted half of the time.
         std::hint::select_unpredictable(borrowed, difference.wrapping_add(self.0), difference)
     }
 
@@ -49,7 +49,8 @@ impl Prime {
     pub(super) fn mul(self, left: u64, right: u64) -> u64 {
         let product = u128::from(left) * u128::from(right);
         if self.0 == MERSENNE_61 {
-            // 2^61 is 1 here, so the high bits add onto the low ones, with no division.
+            // 2^61 is 1 modulo this prime, so adding the high bits to the low bits replaces the
+            // division.
             let sum = (product as u64 & MERSENNE_61) + (product >> 61) as u64;
             sum.min(sum.wrapping_sub(MERSENNE_61))
         } else {
@@ -57,7 +58,7 @@ impl Prime {
         }
     }
 
-    /// By Fermat's little theorem. `number` must not be 0.
+    /// The multiplicative inverse, by Fermat's little theorem. `number` must not be 0.
     pub(super) fn inverse(self, number: u64) -> u64 {
         self.pow(number, self.0 - 2)
     }
@@ -75,7 +76,7 @@ impl Prime {
     }
 }
 
-/// Miller-Rabin, with witnesses that are known to decide every 64-bit number.
+/// The Miller-Rabin test, with witnesses that are known to decide every 64-bit number.
 fn is_prime(number: u64) -> bool {
     const WITNESSES: [u64; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
     if number < 2 || WITNESSES.iter().any(|&witness| number.is_multiple_of(witness)) {

@@ -1,16 +1,17 @@
 //! The polynomial rolling hash.
 
 use super::prime::Prime;
-use super::random_word;
+use super::random::random_word;
 use crate::error::{Error, Result};
 
 /// The hash of a list of items that grows at the back and shrinks at the front.
 ///
 /// The items are read as the digits of a number in some base, modulo a prime. They may be bytes or
-/// anything else that is numbered, such as tokens. Every operation takes constant time, in any
-/// order. The items themselves are not kept, so the caller says which one leaves.
+/// anything else that has a number, such as tokens. Every operation takes constant time, in any
+/// order. The items themselves are not stored, so the caller passes the item that leaves.
 ///
-/// Two hashes can be compared only if they share a base and a prime: clone one to get another.
+/// Two hashes can be compared only if they have the same base and prime. Clone a hash to get
+/// another such hash.
 ///
 /// ```
 /// use rollscan::hash::RollingHash;
@@ -36,12 +37,13 @@ pub struct RollingHash {
 }
 
 impl RollingHash {
-    /// An empty list, modulo 2^61 − 1, with a random base so that no input can be made to collide.
+    /// The hash of an empty list, modulo 2^61 − 1. The base is random, so that no input can be
+    /// crafted to cause collisions.
     pub fn new() -> Self {
         Self::empty(random_base(Prime::DEFAULT), Prime::DEFAULT)
     }
 
-    /// Chooses the base or the prime.
+    /// Starts a hash with a base or a prime of the caller's choice.
     pub fn builder() -> RollingHashBuilder {
         RollingHashBuilder::default()
     }
@@ -59,7 +61,7 @@ impl RollingHash {
         self.len += 1;
     }
 
-    /// Takes `item`, which must be the oldest, off the front. An empty list stays empty.
+    /// Removes `item`, which must be the oldest item, from the front. An empty list stays empty.
     #[inline]
     pub fn skip(&mut self, item: impl Into<u64>) {
         if self.len == 0 {
@@ -71,7 +73,7 @@ impl RollingHash {
         self.len -= 1;
     }
 
-    /// Appends `new` and skips `old`, in half the time of doing each.
+    /// Appends `new` and skips `old`, in half the time that the two calls take.
     #[inline]
     pub fn slide(&mut self, old: impl Into<u64>, new: impl Into<u64>) {
         let prime = self.prime;
@@ -124,12 +126,12 @@ impl<Item: Into<u64>> Extend<Item> for RollingHash {
     }
 }
 
-/// Avoids 1, which ignores the order of the items, unless the prime leaves nothing else.
+/// Avoids the base 1, which would ignore the order of the items, unless the prime allows no other.
 fn random_base(prime: Prime) -> u64 {
     random_word().checked_rem(prime.get() - 2).map_or(1, |base| base + 2)
 }
 
-/// The settings of a [`RollingHash`]. What is not set is as in [`RollingHash::new`].
+/// The settings of a [`RollingHash`]. The defaults are those of [`RollingHash::new`].
 ///
 /// ```
 /// let hash = rollscan::hash::RollingHash::builder().base(256).random_prime().build()?;
@@ -165,7 +167,8 @@ impl RollingHashBuilder {
     ///
     /// # Errors
     ///
-    /// The modulus is not prime, or the base is a multiple of it: `skip` could not undo `append`.
+    /// The modulus is not prime, or the base is a multiple of the modulus. In either case `skip`
+    /// could not undo `append`.
     pub fn build(&self) -> Result<RollingHash> {
         let prime = match self.prime {
             None => Prime::DEFAULT,

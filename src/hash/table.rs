@@ -1,8 +1,8 @@
 //! The chained hash table.
 
-use super::random_word;
+use super::random::random_word;
 
-/// Ends a chain. Links are 32 bits wide to keep ten million entries small.
+/// Ends a chain. Links have 32 bits, so that a table of ten million entries stays small.
 const END: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
@@ -12,11 +12,12 @@ struct Entry<V> {
     value: V,
 }
 
-/// Values filed under 64-bit hashes, any number under each.
+/// A hash table from 64-bit hashes to values. A hash may have any number of values.
 ///
-/// A hash is sent to its slot by the top bits of its product with a random odd word. The table
-/// doubles when it is full and halves when it is down to a quarter, so `insert` and `remove` take
-/// constant time, amortized. Chains run through flat arrays: an entry has no allocation of its own.
+/// The slot of a hash is the top bits of its product with a random odd number. The table doubles
+/// when it is full and halves when it is a quarter full, so `insert` and `remove` take amortized
+/// constant time. Chains are linked by indices into one array, so an entry has no allocation of its
+/// own.
 ///
 /// ```
 /// let mut table = rollscan::hash::ChainedTable::new();
@@ -51,7 +52,7 @@ impl<V> ChainedTable<V> {
         }
     }
 
-    /// Files `value` under `hash`, beside any that are there.
+    /// Stores `value` under `hash`, and keeps any values that are already there.
     ///
     /// # Panics
     ///
@@ -67,16 +68,16 @@ impl<V> ChainedTable<V> {
         self.entries.push(Entry { hash, next, value });
     }
 
-    /// The values filed under `hash`, in no fixed order.
+    /// The values stored under `hash`, in no fixed order.
     #[inline]
     pub fn get(&self, hash: u64) -> impl Iterator<Item = &V> {
         self.chain(hash).filter(move |(_, entry)| entry.hash == hash).map(|(_, entry)| &entry.value)
     }
 
-    /// Takes out one value filed under `hash` for which `is_it` holds.
-    pub fn remove(&mut self, hash: u64, mut is_it: impl FnMut(&V) -> bool) -> Option<V> {
+    /// Removes and returns one value under `hash` for which `is_wanted` is true.
+    pub fn remove(&mut self, hash: u64, mut is_wanted: impl FnMut(&V) -> bool) -> Option<V> {
         let (index, entry) =
-            self.chain(hash).find(|(_, entry)| entry.hash == hash && is_it(&entry.value))?;
+            self.chain(hash).find(|(_, entry)| entry.hash == hash && is_wanted(&entry.value))?;
         self.redirect(index, entry.next);
         // The last entry fills the gap, so that the array stays dense.
         let last = self.len() as u32 - 1;
@@ -91,7 +92,8 @@ impl<V> ChainedTable<V> {
         Some(removed.value)
     }
 
-    /// Brings the chains of `hashes` into the cache. No branch waits for a load, so the misses overlap.
+    /// Loads the chains of `hashes` into the cache. No branch waits for a load, so the cache misses
+    /// overlap.
     pub(crate) fn prefetch<const N: usize>(&self, hashes: &[u64; N]) {
         let mut links = hashes.map(|hash| self.heads[self.slot(hash)]);
         for _ in 0..3 * usize::from(!self.is_empty()) {
@@ -122,7 +124,8 @@ impl<V> ChainedTable<V> {
 
     #[inline]
     fn slot(&self, hash: u64) -> usize {
-        // The top bits, taken so that a table of one slot needs no shift by 64.
+        // Take the top bits by a multiplication, because a table of one slot would need a shift by
+        // 64.
         ((u128::from(hash.wrapping_mul(self.multiplier)) * self.slots() as u128) >> 64) as usize
     }
 
@@ -135,7 +138,7 @@ impl<V> ChainedTable<V> {
         })
     }
 
-    /// Makes the link that leads to entry `from` lead to `to`.
+    /// Changes the link that points to entry `from` so that it points to `to`.
     fn redirect(&mut self, from: u32, to: u32) {
         let hash = self.entries[from as usize].hash;
         let before = self.chain(hash).find(|(_, entry)| entry.next == from).map(|(index, _)| index);

@@ -20,7 +20,7 @@ use foldhash::fast::RandomState;
 use regex_syntax::is_word_byte;
 
 use super::hits::{Hit, Hits};
-use super::kernel::{self, Alphabet, Candidates, Kernel, PIECE, Runs, word_at};
+use super::kernel::{self, Alphabet, AlphabetTest, Candidates, Kernel, PIECE_BYTES, load_u64};
 use super::strings::Strings;
 use super::zeroed::zeroed;
 use crate::hash::{ChainedTable, random_word};
@@ -45,7 +45,7 @@ pub(super) enum Case {
 pub(super) struct WordSearch {
     kernel: Kernel,
     /// Its width is the length of the shortest key, so the kernel skips shorter words.
-    word_bytes: Runs,
+    word_bytes: AlphabetTest,
     filter: WordFilter,
     hasher: RandomState,
     /// The ids of the keys, by the hash of all their bytes.
@@ -81,7 +81,7 @@ impl WordHasher {
     #[inline(always)]
     fn hash(self, text: &[u8], start: usize, len: usize) -> u64 {
         let loaded = len.min(8);
-        let word = |at| (word_at(text, at) | self.case_bits) << (64 - 8 * loaded);
+        let word = |at| (load_u64(text, at) | self.case_bits) << (64 - 8 * loaded);
         let first = (word(start) ^ len as u64).wrapping_mul(self.multipliers[0]);
         let last = word(start + len - loaded).swap_bytes().wrapping_mul(self.multipliers[1]);
         first.wrapping_add(last)
@@ -150,7 +150,7 @@ impl WordSearch {
         keys.ids().for_each(|key| table.insert(hasher.hash_one(keys.get(key)), key));
         Self {
             kernel,
-            word_bytes: Runs::new(&word_bytes, shortest),
+            word_bytes: AlphabetTest::new(&word_bytes, shortest),
             filter: WordFilter::new(keys, ignore_case),
             hasher,
             table,
@@ -180,10 +180,10 @@ impl WordSearch {
         let WordSearchState { edges, lowered } = state;
         let is_in_word = |byte: &u8| self.word_bytes.alphabet.contains(*byte);
         let extra_len = self.word_bytes.width() - 1;
-        for piece in starts.clone().step_by(PIECE) {
-            let (rest, count) = (&text[piece..], PIECE.min(starts.end - piece));
+        for piece in starts.clone().step_by(PIECE_BYTES) {
+            let (rest, count) = (&text[piece..], PIECE_BYTES.min(starts.end - piece));
             let is_inside = text[..piece].last().is_some_and(is_in_word);
-            let edges = self.kernel.edges(&self.word_bytes, rest, count, is_inside, edges);
+            let edges = self.kernel.find_edges(&self.word_bytes, rest, count, is_inside, edges);
             // Skip the end of a word that began before this piece.
             let (words, unfinished) = edges.get(is_inside.into()..).unwrap_or(&[]).as_chunks();
             let mut look_up = |start: u32, end: usize| {
@@ -243,7 +243,7 @@ mod tests {
         for _ in 0..60 {
             let (ignore_case, shortest) = (rng.bool(), rng.choice([1, 3, 7, 31, 40]).unwrap());
             let (mut text, mut words) = (Vec::new(), Vec::new());
-            while text.len() < 3 * PIECE {
+            while text.len() < 3 * PIECE_BYTES {
                 let max_len = rng.choice([3, 3, 3, 9, 9, 70, 70, 900]).unwrap();
                 let len = rng.usize(1..=max_len);
                 let letter = |_| rng.choice(*b"aaaaaaaaaaaaaaaaAb_0").unwrap();

@@ -1,4 +1,4 @@
-//! The bytes that a kernel need not pass over.
+//! Sets of byte values, with which a kernel skips the windows that cannot match.
 
 use super::hasher::MAX_WIDTH;
 
@@ -36,7 +36,8 @@ impl Alphabet {
     }
 }
 
-/// The same for byte shuffles: bit `b >> 4 & 7` of `rows[b >> 7][b & 15]` is set for each member `b`.
+/// An [`Alphabet`] laid out for byte shuffles. For each member `b`, bit `b >> 4 & 7` of `rows[b >>
+/// 7][b & 15]` is set.
 #[derive(Debug)]
 pub(in crate::matcher) struct PackedAlphabet {
     pub(super) rows: [[u8; 16]; 2],
@@ -49,15 +50,15 @@ impl PackedAlphabet {
     }
 }
 
-/// Runs of `width` bytes of an alphabet.
+/// A test that a position passes if the `width` bytes from there on are all in the alphabet.
 #[derive(Debug)]
-pub(in crate::matcher) struct Runs {
+pub(in crate::matcher) struct AlphabetTest {
     pub(in crate::matcher) alphabet: PackedAlphabet,
     pub(super) width: usize,
 }
 
-impl Runs {
-    /// The width is `shortest`, or the most that a kernel can test.
+impl AlphabetTest {
+    /// The width is `shortest`, limited to the widest window that a kernel can test.
     pub(in crate::matcher) fn new(alphabet: &Alphabet, shortest: usize) -> Self {
         Self { alphabet: alphabet.packed(), width: shortest.clamp(1, MAX_WIDTH) }
     }

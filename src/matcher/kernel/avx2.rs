@@ -2,10 +2,13 @@
 
 use std::arch::x86_64::*;
 
-use super::slots::Row;
-use super::vector::{self, Steps, Vector, intrinsics};
-use super::{Filter, Found, Runs};
+use super::alphabet::AlphabetTest;
+use super::filter::Filter;
+use super::output::Output;
+use super::shuffle_table::Row;
+use super::vector::{self, Buffers, Vector, intrinsics};
 
+/// How many words [`Vector::permute`] can choose among.
 pub(super) const SLOTS: usize = 8;
 
 pub(super) fn is_available() -> bool {
@@ -17,43 +20,43 @@ pub(super) fn is_available() -> bool {
 
 /// # Safety
 ///
-/// As for [`vector::sift`].
+/// As for [`vector::find_candidates`].
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) unsafe fn sift(
+pub(super) unsafe fn find_candidates(
     filter: &Filter,
     text: &[u8],
     count: usize,
-    steps: &mut Steps,
-    found: &mut Found,
+    buffers: &mut Buffers,
+    output: &mut Output,
 ) {
-    // SAFETY: the conditions are the caller's, passed on.
-    unsafe { vector::sift::<__m256i>(filter, text, count, steps, found) }
+    // SAFETY: the caller guarantees the same conditions.
+    unsafe { vector::find_candidates::<__m256i>(filter, text, count, buffers, output) }
 }
 
 /// # Safety
 ///
-/// As for [`vector::edges`].
+/// As for [`vector::find_edges`].
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) unsafe fn edges(
-    runs: &Runs,
+pub(super) unsafe fn find_edges(
+    alphabet_test: &AlphabetTest,
     text: &[u8],
     count: usize,
     is_inside: bool,
-    found: &mut Found,
+    output: &mut Output,
 ) {
-    // SAFETY: the conditions are the caller's, passed on.
-    unsafe { vector::edges::<__m256i>(runs, text, count, is_inside, found) }
+    // SAFETY: the caller guarantees the same conditions.
+    unsafe { vector::find_edges::<__m256i>(alphabet_test, text, count, is_inside, output) }
 }
 
-/// For each set of lanes, their numbers in order, one in each byte.
-static PICKS: [u64; 256] = {
-    let mut picks = [0; 256];
+/// For each bit mask of lanes, the numbers of those lanes in order, one in each byte.
+static COMPRESS_INDICES: [u64; 256] = {
+    let mut indices = [0; 256];
     let mut lanes = 1usize;
     while lanes < 256 {
-        picks[lanes] = picks[lanes & (lanes - 1)] << 8 | lanes.trailing_zeros() as u64;
+        indices[lanes] = indices[lanes & (lanes - 1)] << 8 | lanes.trailing_zeros() as u64;
         lanes += 1;
     }
-    picks
+    indices
 };
 
 impl Vector for __m256i {
@@ -61,12 +64,12 @@ impl Vector for __m256i {
 
     intrinsics! {
         fn splat(value: u32) -> Self { _mm256_set1_epi32(value as i32) }
-        fn splat_row(from: *const u8) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(from.cast())) }
+        fn splat_16_bytes(from: *const u8) -> Self { _mm256_broadcastsi128_si256(_mm_loadu_si128(from.cast())) }
         fn load(from: *const u8) -> Self { _mm256_loadu_si256(from.cast()) }
         fn store(self, to: *mut u32) { _mm256_storeu_si256(to.cast(), self) }
-        fn store_picked(self, lanes: u32, to: *mut u32) {
-            let picks = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(PICKS[lanes as u8 as usize] as i64));
-            _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, picks))
+        fn compress_store(self, lanes: u32, to: *mut u32) {
+            let indices = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(COMPRESS_INDICES[lanes as u8 as usize] as i64));
+            _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, indices))
         }
         fn add(self, other: Self) -> Self { _mm256_add_epi32(self, other) }
         fn mul(self, other: Self) -> Self { _mm256_mullo_epi32(self, other) }
@@ -76,8 +79,8 @@ impl Vector for __m256i {
         fn xor(self, other: Self) -> Self { _mm256_xor_si256(self, other) }
         fn shift_right(self, counts: Self) -> Self { _mm256_srlv_epi32(self, counts) }
         fn bit_to_bottom(self, counts: Self) -> Self { self.shift_right(counts.and(Self::splat(31))) }
-        fn look_up(self, indices: Self) -> Self { _mm256_shuffle_epi8(self, indices) }
-        fn pick(self, row: &Row) -> Self { _mm256_permutevar8x32_epi32(Self::load(row.0.as_ptr().cast()), self) }
+        fn shuffle_bytes(self, indices: Self) -> Self { _mm256_shuffle_epi8(self, indices) }
+        fn permute(self, row: &Row) -> Self { _mm256_permutevar8x32_epi32(Self::load(row.0.as_ptr().cast()), self) }
         fn evens(self, other: Self) -> Self {
             _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(_mm256_castsi256_ps(self), _mm256_castsi256_ps(other)))
         }
@@ -91,7 +94,7 @@ impl Vector for __m256i {
             u64::from(!(_mm256_movemask_epi8(none_shared) as u32))
         }
         fn every_fourth(bits: u64) -> u32 {
-            // Not `pext`, which takes hundreds of cycles before Zen 3.
+            // Avoids `pext`, which takes hundreds of cycles on AMD processors before Zen 3.
             let at_top = _mm256_sllv_epi32(Self::splat(bits as u32), _mm256_setr_epi32(31, 27, 23, 19, 15, 11, 7, 3));
             _mm256_movemask_ps(_mm256_castsi256_ps(at_top)) as u32
         }

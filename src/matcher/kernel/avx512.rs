@@ -2,10 +2,13 @@
 
 use std::arch::x86_64::*;
 
-use super::slots::Row;
-use super::vector::{self, Steps, Vector, intrinsics};
-use super::{Filter, Found, Runs};
+use super::alphabet::AlphabetTest;
+use super::filter::Filter;
+use super::output::Output;
+use super::shuffle_table::Row;
+use super::vector::{self, Buffers, Vector, intrinsics};
 
+/// How many words [`Vector::permute`] can choose among.
 pub(super) const SLOTS: usize = 32;
 
 pub(super) fn is_available() -> bool {
@@ -16,32 +19,32 @@ pub(super) fn is_available() -> bool {
 
 /// # Safety
 ///
-/// As for [`vector::sift`].
+/// As for [`vector::find_candidates`].
 #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
-pub(super) unsafe fn sift(
+pub(super) unsafe fn find_candidates(
     filter: &Filter,
     text: &[u8],
     count: usize,
-    steps: &mut Steps,
-    found: &mut Found,
+    buffers: &mut Buffers,
+    output: &mut Output,
 ) {
-    // SAFETY: the conditions are the caller's, passed on.
-    unsafe { vector::sift::<__m512i>(filter, text, count, steps, found) }
+    // SAFETY: the caller guarantees the same conditions.
+    unsafe { vector::find_candidates::<__m512i>(filter, text, count, buffers, output) }
 }
 
 /// # Safety
 ///
-/// As for [`vector::edges`].
+/// As for [`vector::find_edges`].
 #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
-pub(super) unsafe fn edges(
-    runs: &Runs,
+pub(super) unsafe fn find_edges(
+    alphabet_test: &AlphabetTest,
     text: &[u8],
     count: usize,
     is_inside: bool,
-    found: &mut Found,
+    output: &mut Output,
 ) {
-    // SAFETY: the conditions are the caller's, passed on.
-    unsafe { vector::edges::<__m512i>(runs, text, count, is_inside, found) }
+    // SAFETY: the caller guarantees the same conditions.
+    unsafe { vector::find_edges::<__m512i>(alphabet_test, text, count, is_inside, output) }
 }
 
 impl Vector for __m512i {
@@ -49,10 +52,10 @@ impl Vector for __m512i {
 
     intrinsics! {
         fn splat(value: u32) -> Self { _mm512_set1_epi32(value as i32) }
-        fn splat_row(from: *const u8) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(from.cast())) }
+        fn splat_16_bytes(from: *const u8) -> Self { _mm512_broadcast_i32x4(_mm_loadu_si128(from.cast())) }
         fn load(from: *const u8) -> Self { _mm512_loadu_si512(from.cast()) }
         fn store(self, to: *mut u32) { _mm512_storeu_si512(to.cast(), self) }
-        fn store_picked(self, lanes: u32, to: *mut u32) {
+        fn compress_store(self, lanes: u32, to: *mut u32) {
             // Compressing straight to memory is very slow on Zen 4.
             _mm512_storeu_si512(to.cast(), _mm512_mask_compress_epi32(self, lanes as u16, self))
         }
@@ -64,8 +67,8 @@ impl Vector for __m512i {
         fn xor(self, other: Self) -> Self { _mm512_xor_si512(self, other) }
         fn shift_right(self, counts: Self) -> Self { _mm512_srlv_epi32(self, counts) }
         fn bit_to_bottom(self, counts: Self) -> Self { _mm512_rorv_epi32(self, counts) }
-        fn look_up(self, indices: Self) -> Self { _mm512_shuffle_epi8(self, indices) }
-        fn pick(self, row: &Row) -> Self {
+        fn shuffle_bytes(self, indices: Self) -> Self { _mm512_shuffle_epi8(self, indices) }
+        fn permute(self, row: &Row) -> Self {
             _mm512_permutex2var_epi32(Self::load(row.0.as_ptr().cast()), self, Self::load(row.0[16..].as_ptr().cast()))
         }
         fn evens(self, other: Self) -> Self {

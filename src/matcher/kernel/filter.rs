@@ -1,23 +1,26 @@
-//! What the kernels test each position against, defined here once in scalar form.
+//! The Bloom filter that kernels test each window against, and the scalar form of that test.
 
-use super::slots::Slots;
-use super::{Alphabet, Runs, WindowHasher};
+use super::alphabet::{Alphabet, AlphabetTest};
+use super::hasher::WindowHasher;
+use super::shuffle_table::ShuffleTable;
 use crate::matcher::zeroed::zeroed;
 
+/// The longest distance between two positions that a kernel tests.
 pub(in crate::matcher) const MAX_STRIDE: usize = 16;
-/// Spreads a hash before its filter bits are picked: the low bits of a product are weak.
-pub(super) const SPREADER: u32 = 0x9E37_79B1;
-/// Where the three bit numbers are in the spread hash.
+/// Mixes a hash before the three bits are chosen, because the low bits of a product are weak.
+pub(super) const MIX_MULTIPLIER: u32 = 0x9E37_79B1;
+/// Where the three five-bit numbers of those bits are in the mixed hash.
 pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
 
-/// How a vector kernel finds the windows that pass. The portable one has a way of its own.
+/// How a vector kernel finds the windows that pass. The portable kernel ignores the method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::matcher) enum Method {
-    /// Tests the alphabet, packs the hashes of what is left, and tests those in the bitmap.
+    /// Tests the alphabet, packs the hashes of the remaining windows, and tests those in the
+    /// bitmap.
     Packed,
     /// Tests every window in the bitmap. Only for a stride of at least [`Self::MIN_DENSE_STRIDE`].
     Dense,
-    /// Looks every window up among the hashes themselves, with the kernel's number of `slots`.
+    /// Looks up the hash of every window in a [`ShuffleTable`] with the kernel's number of `slots`.
     Shuffled { slots: usize },
 }
 
@@ -25,28 +28,29 @@ impl Method {
     pub(in crate::matcher) const MIN_DENSE_STRIDE: usize = 8;
 }
 
-/// A set of windows that never misses a member, and seldom admits a stranger.
+/// A set of windows. Testing it never misses a member, and seldom gives a false positive.
 ///
-/// A window passes if all its bytes are in the alphabet of the members, and its hash finds three
-/// bits set in one word of a bitmap.
+/// A member has only bytes of the alphabet, and its hash selects three set bits in one word of the
+/// bitmap.
 #[derive(Debug)]
 pub(in crate::matcher) struct Filter {
     pub(super) hasher: WindowHasher,
     /// A power of two, up to [`MAX_STRIDE`].
     pub(super) stride: usize,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    pub(super) runs: Runs,
+    pub(super) alphabet_test: AlphabetTest,
     /// Exactly `1 << (32 - shift)` words, which `fetch_words` relies on.
     bitmap: Vec<u32>,
     shift: u32,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) method: Method,
-    /// Empty unless the method is to shuffle.
+    /// Empty unless the method is [`Method::Shuffled`].
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
-    pub(super) slots: Slots,
+    pub(super) shuffle_table: ShuffleTable,
 }
 
 impl Filter {
+    /// Both lists of `hashes` are added, but only the first one counts towards the bitmap's size.
     pub(in crate::matcher) fn new(
         hasher: WindowHasher,
         stride: usize,
@@ -62,25 +66,29 @@ impl Filter {
         for &hash in hashes.into_iter().flatten() {
             bitmap[(hash >> shift) as usize] |= bits(hash);
         }
-        let slots = match method {
-            Method::Shuffled { slots } => Slots::new(hashes.concat(), slots),
-            _ => Slots::default(),
+        let shuffle_table = match method {
+            Method::Shuffled { slots } => ShuffleTable::new(hashes.concat(), slots),
+            _ => ShuffleTable::default(),
         };
-        let runs = Runs::new(alphabet, hasher.width);
-        Self { hasher, stride, runs, bitmap, shift, method, slots }
+        let alphabet_test = AlphabetTest::new(alphabet, hasher.width);
+        Self { hasher, stride, alphabet_test, bitmap, shift, method, shuffle_table }
     }
 
-    /// The size of the bitmap: roomy while that keeps it in a near cache, and tighter beyond.
+    /// The size of the bitmap: 32 bytes for each window while that fits the L1 cache, then 4 bytes
+    /// while that fits the L2 cache, and then 2 bytes.
     pub(in crate::matcher) fn bytes_for(windows: usize) -> usize {
-        let sized =
-            |bytes_each: usize, most: usize| (windows * bytes_each).next_power_of_two().min(most);
+        let sized = |bytes_each: usize, max_bytes: usize| {
+            (windows * bytes_each).next_power_of_two().min(max_bytes)
+        };
         sized(32, 16 << 10).max(sized(4, 256 << 10)).max(sized(2, 1 << 30)).max(256)
     }
 
-    /// Copies the bitmap's word for each hash, of a multiple of eight.
+    /// For each hash, copies the word of the bitmap that it selects. The number of hashes must be a
+    /// multiple of eight.
     ///
-    /// Plain loads beat a vector gather, by far on AMD, and on Intel with the Downfall microcode.
-    /// This is kept out of line so that the compiler cannot turn them into one.
+    /// Plain loads are faster than a vector gather, by far on AMD and on Intel with the Downfall
+    /// microcode. This function is never inlined, so that the compiler cannot turn the loads into a
+    /// gather.
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "bmi2")]
     #[inline(never)]
@@ -101,13 +109,14 @@ impl Filter {
     }
 
     #[inline]
-    pub(in crate::matcher) fn admits(&self, hash: u32) -> bool {
+    pub(in crate::matcher) fn may_contain(&self, hash: u32) -> bool {
         bits(hash) & !self.bitmap[(hash >> self.shift) as usize] == 0
     }
 }
 
+/// The up to three bits that `hash` sets in its word of the bitmap.
 #[inline]
 fn bits(hash: u32) -> u32 {
-    let spread = (hash ^ hash >> 16).wrapping_mul(SPREADER);
-    BIT_SHIFTS.iter().fold(0, |bits, shift| bits | 1 << (spread >> shift & 31))
+    let mixed = (hash ^ hash >> 16).wrapping_mul(MIX_MULTIPLIER);
+    BIT_SHIFTS.iter().fold(0, |bits, shift| bits | 1 << (mixed >> shift & 31))
 }

@@ -1,4 +1,4 @@
-//! The hash of a window, defined here once in scalar form.
+//! The hash of a window, in scalar form. Every kernel must compute the same values.
 
 use crate::hash::random_word;
 
@@ -6,28 +6,12 @@ use crate::hash::random_word;
 pub(super) const MAX_WIDTH: usize = 32;
 const MAX_WORDS: usize = MAX_WIDTH / 4;
 
-/// The eight bytes at `at`, with zeros for any that are past the end.
-#[inline]
-pub(in crate::matcher) fn word_at(bytes: &[u8], at: usize) -> u64 {
-    if at < bytes.len().saturating_sub(7) {
-        // SAFETY: the test above leaves eight bytes from `at`. A safe slice costs two tests, in the
-        // loop that large lists spend most of their time in.
-        u64::from_le(unsafe { bytes.as_ptr().add(at).cast::<u64>().read_unaligned() })
-    } else {
-        last_word(bytes, at)
-    }
-}
-
-#[cold]
-fn last_word(bytes: &[u8], at: usize) -> u64 {
-    bytes.get(at..).unwrap_or(&[]).iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
-}
-
-/// Hashes windows of one width: the sum of their 32-bit words, each times a random odd number.
+/// Hashes windows of one width. The hash is the sum of the window's 32-bit words, each multiplied
+/// by its own random odd number.
 #[derive(Clone, Debug)]
 pub(in crate::matcher) struct WindowHasher {
     pub(super) width: usize,
-    /// Those past the last word are 0.
+    /// One multiplier for each word of the window, and then zeros.
     pub(super) multipliers: [u32; MAX_WORDS],
 }
 
@@ -42,11 +26,12 @@ impl WindowHasher {
         self.width
     }
 
+    /// The number of 32-bit words that a window takes.
     pub(super) fn words(&self) -> usize {
         self.width.div_ceil(4)
     }
 
-    /// The bytes of the last word that belong to the window.
+    /// A mask of the bytes in the last word that belong to the window.
     pub(super) fn last_mask(&self) -> u32 {
         u32::MAX >> (8 * (4 * self.words() - self.width))
     }

@@ -1,6 +1,54 @@
-//! The inner loop: which positions of a text might start a window that some pattern has.
+//! The inner loop of the search: finds the positions in a text where an indexed window may start.
 //!
-//! This folder holds all of the crate's `unsafe` code.
+//! A kernel takes a [`Filter`] and up to 4 KiB of text. It returns *candidates*: positions, each with the
+//! hash of its window. It never misses a window that is in the filter, and seldom returns another.
+//!
+//! # The hash does not roll
+//!
+//! A rolling hash computes each value from the previous one, so it handles one position at a time. The
+//! windows here have at most 32 bytes, and each is hashed from scratch. The window is read as 32-bit
+//! words, each word is multiplied by a random odd number, and the products are added:
+//!
+//! ```text
+//! hash("password") = "pass" * m0 + "word" * m1
+//! ```
+//!
+//! A vector load holds 8 or 16 words in its *lanes*. So two loads, four bytes apart, hash that many
+//! windows at once. With four lanes and the text `the password is here`:
+//!
+//! ```text
+//! load at 0     "the "   "pass"   "word"   " is "    * m0
+//! load at 4     "pass"   "word"   " is "   "here"    * m1
+//! sum: hash at    0        4        8        12
+//! ```
+//!
+//! Repeating this one, two and three bytes further on covers the positions in between. A filter with a
+//! *stride* of `s` needs only every `s`-th position, which saves some or all of those repeats.
+//!
+//! # The steps
+//!
+//! 1. **Alphabet test.** Byte shuffles mark the bytes that occur in some indexed window. A window with
+//!    any other byte cannot be in the filter. For a list of hex digests, that rules out nearly all text.
+//! 2. **Hash.** The hashes of the remaining windows are packed into an array, without a branch.
+//! 3. **Bloom filter.** The top bits of a hash choose one word of a bitmap, and the hash passes if three
+//!    bits of that word are set. The bitmap is far smaller than the sieve's table, so it stays in cache.
+//!
+//! That is [`Method::Packed`]. The sieve's planner may choose one of two other methods instead:
+//!
+//! | Method | For | Difference |
+//! | --- | --- | --- |
+//! | Dense | A stride of 8 or 16, and a wide alphabet | No step 1. Neighbouring lanes share a window |
+//! | Shuffled | A few dozen windows | No steps 1 and 3. A shuffle looks each hash up in a tiny table |
+//!
+//! # The kernels
+//!
+//! `vector` has the three methods, written once for any type that implements its `Vector` trait. `avx2`
+//! and `avx512` implement that trait. [`portable`] does steps 2 and 3 one position at a time, whatever
+//! the method. [`Kernel`] chooses among them at run time. Each kernel can also find the edges of words,
+//! with step 1 alone, for the whole-word search.
+//!
+//! This folder holds all of the matcher's `unsafe` code.
+
 #![allow(unsafe_code)]
 
 mod alphabet;
@@ -8,212 +56,23 @@ mod alphabet;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod dispatch;
 mod filter;
 mod hasher;
+mod memory;
+mod output;
 mod portable;
-mod slots;
+mod shuffle_table;
+mod sizes;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod vector;
 
-pub(super) use alphabet::{Alphabet, Runs};
+pub(super) use alphabet::{Alphabet, AlphabetTest};
+pub(super) use dispatch::{Candidates, InstructionSet, Kernel, vectorized};
 pub(super) use filter::{Filter, MAX_STRIDE, Method};
-pub(super) use hasher::{WindowHasher, word_at};
-pub(super) use slots::rows_for;
-
-/// The most positions that one call looks at. Text and candidates then stay in the first cache.
-pub(super) const PIECE: usize = 4096;
-/// Vector kernels take the text in blocks of this size.
-const BLOCK: usize = 64;
-/// Kernels read up to the end of the last four blocks, and on for the windows that start in them.
-const SLACK: usize = 5 * BLOCK;
-/// A vector is stored whole even if only some of its lanes count.
-const CAPACITY: usize = PIECE + 16;
-
-/// The positions that passed a filter, in no fixed order, with the hashes of their windows.
-#[derive(Debug)]
-struct Found {
-    positions: [u32; CAPACITY],
-    hashes: [u32; CAPACITY],
-    len: usize,
-}
-
-impl Default for Found {
-    fn default() -> Self {
-        Self { positions: [0; CAPACITY], hashes: [0; CAPACITY], len: 0 }
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-impl Found {
-    fn drop_from(&mut self, end: usize) {
-        let mut kept = 0;
-        for at in 0..self.len {
-            (self.positions[kept], self.hashes[kept]) = (self.positions[at], self.hashes[at]);
-            kept += usize::from((self.positions[at] as usize) < end);
-        }
-        self.len = kept;
-    }
-}
-
-/// A kernel's results, and the memory that it works in.
-#[derive(Debug, Default)]
-pub(super) struct Candidates {
-    found: Box<Found>,
-    #[cfg(target_arch = "x86_64")]
-    steps: Box<vector::Steps>,
-    /// A copy of the text's end, with room to read past it.
-    padded: Vec<u8>,
-}
-
-impl Candidates {
-    pub(super) fn positions(&self) -> &[u32] {
-        &self.found.positions[..self.found.len]
-    }
-
-    pub(super) fn hashes(&self) -> &[u32] {
-        &self.found.hashes[..self.found.len]
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum InstructionSet {
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    Portable,
-}
-
-/// Holding one proves that this processor can run it.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Kernel(InstructionSet);
-
-impl Kernel {
-    pub(super) const PORTABLE: Self = Self(InstructionSet::Portable);
-
-    pub(super) fn avx512() -> Option<Self> {
-        #[cfg(target_arch = "x86_64")]
-        if avx512::is_available() {
-            return Some(Self(InstructionSet::Avx512));
-        }
-        None
-    }
-
-    pub(super) fn avx2() -> Option<Self> {
-        #[cfg(target_arch = "x86_64")]
-        if avx2::is_available() {
-            return Some(Self(InstructionSet::Avx2));
-        }
-        None
-    }
-
-    pub(super) fn instruction_set(self) -> InstructionSet {
-        self.0
-    }
-
-    /// How many hashes one shuffle can pick from. `None` without vectors.
-    pub(super) fn slots(self) -> Option<usize> {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => Some(avx512::SLOTS),
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2 => Some(avx2::SLOTS),
-            InstructionSet::Portable => None,
-        }
-    }
-
-    /// Finds the candidates among the first `count` positions of `text` that are multiples of the
-    /// filter's stride. Every window that was put in the filter is among them.
-    pub(super) fn sift(self, filter: &Filter, text: &[u8], count: usize, out: &mut Candidates) {
-        let Candidates { found, padded, .. } = out;
-        let text = with_slack(text, count, padded);
-        match self.0 {
-            // SAFETY: the variant exists only once its instructions were detected. `count` and the
-            // length of `text` are checked above.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe {
-                avx512::sift(filter, text, count, &mut out.steps, found)
-            },
-            // SAFETY: as for AVX-512.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2 => unsafe {
-                avx2::sift(filter, text, count, &mut out.steps, found)
-            },
-            InstructionSet::Portable => portable::sift(filter, text, count, found),
-        }
-    }
-
-    /// The edges, in order, of the stretches of positions that start one of `runs`, among the first
-    /// `count` of `text`. `is_inside` counts the position before `text` as in a stretch.
-    pub(super) fn edges<'out>(
-        self,
-        runs: &Runs,
-        text: &[u8],
-        count: usize,
-        is_inside: bool,
-        out: &'out mut Candidates,
-    ) -> &'out [u32] {
-        let Candidates { found, padded, .. } = out;
-        let text = with_slack(text, count, padded);
-        match self.0 {
-            // SAFETY: as in `sift`.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { avx512::edges(runs, text, count, is_inside, found) },
-            // SAFETY: as in `sift`.
-            #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2 => unsafe { avx2::edges(runs, text, count, is_inside, found) },
-            InstructionSet::Portable => portable::edges(runs, text, count, is_inside, found),
-        }
-        out.positions()
-    }
-}
-
-/// `text`, or a copy of it, with at least `count + SLACK` bytes.
-fn with_slack<'a>(text: &'a [u8], count: usize, padded: &'a mut Vec<u8>) -> &'a [u8] {
-    assert!(count <= PIECE);
-    text.get(..count + SLACK).unwrap_or_else(|| {
-        padded.clear();
-        padded.extend_from_slice(text);
-        padded.resize(count + SLACK, 0);
-        padded
-    })
-}
-
-/// Starts loading `items[index]` into the cache.
-#[inline]
-pub(super) fn prefetch<T>(items: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever its address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (items, index);
-}
-
-/// Runs a plain loop, compiled for the best instructions to hand. `work` must be inlined.
-#[inline(always)]
-pub(super) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2")]
-        fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        #[target_feature(enable = "avx2,bmi1,bmi2")]
-        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        if avx512::is_available() {
-            // SAFETY: the instructions were just detected.
-            return unsafe { with_avx512(work) };
-        } else if avx2::is_available() {
-            // SAFETY: likewise.
-            return unsafe { with_avx2(work) };
-        }
-    }
-    work()
-}
+pub(super) use hasher::WindowHasher;
+pub(super) use memory::{load_u64, prefetch};
+pub(super) use shuffle_table::estimate_rows;
+pub(super) use sizes::PIECE_BYTES;

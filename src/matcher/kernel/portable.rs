@@ -1,24 +1,32 @@
-//! The kernel for any processor.
+//! The kernel for any processor. It tests one position at a time, and is the simplest to read.
 
-use super::{Filter, Found, Runs};
+use super::alphabet::AlphabetTest;
+use super::filter::Filter;
+use super::output::Output;
 
-pub(super) fn sift(filter: &Filter, text: &[u8], count: usize, found: &mut Found) {
-    let sift_words = match filter.hasher.words() {
-        1 => sift_words::<1>,
-        2 => sift_words::<2>,
-        3 => sift_words::<3>,
-        4 => sift_words::<4>,
-        5 => sift_words::<5>,
-        6 => sift_words::<6>,
-        7 => sift_words::<7>,
-        _ => sift_words::<8>,
+/// Implements `Kernel::find_candidates`.
+pub(super) fn find_candidates(filter: &Filter, text: &[u8], count: usize, output: &mut Output) {
+    let find_with_words = match filter.hasher.words() {
+        1 => find_with_words::<1>,
+        2 => find_with_words::<2>,
+        3 => find_with_words::<3>,
+        4 => find_with_words::<4>,
+        5 => find_with_words::<5>,
+        6 => find_with_words::<6>,
+        7 => find_with_words::<7>,
+        _ => find_with_words::<8>,
     };
-    sift_words(filter, text, count, found);
+    find_with_words(filter, text, count, output);
 }
 
-fn sift_words<const WORDS: usize>(filter: &Filter, text: &[u8], count: usize, found: &mut Found) {
+fn find_with_words<const WORDS: usize>(
+    filter: &Filter,
+    text: &[u8],
+    count: usize,
+    output: &mut Output,
+) {
     let last_mask = filter.hasher.last_mask();
-    found.len = 0;
+    output.len = 0;
     for (position, window) in
         text[..count + 4 * WORDS - 1].windows(4 * WORDS).enumerate().step_by(filter.stride)
     {
@@ -29,28 +37,31 @@ fn sift_words<const WORDS: usize>(filter: &Filter, text: &[u8], count: usize, fo
                 (u32::from_le_bytes(word) & mask).wrapping_mul(filter.hasher.multipliers[index]),
             );
         }
-        if filter.admits(hash) {
-            (found.positions[found.len], found.hashes[found.len]) = (position as u32, hash);
-            found.len += 1;
+        if filter.may_contain(hash) {
+            (output.positions[output.len], output.hashes[output.len]) = (position as u32, hash);
+            output.len += 1;
         }
     }
 }
 
-pub(super) fn edges(
-    runs: &Runs,
+/// Implements `Kernel::find_edges`.
+pub(super) fn find_edges(
+    alphabet_test: &AlphabetTest,
     text: &[u8],
     count: usize,
     mut is_inside: bool,
-    found: &mut Found,
+    output: &mut Output,
 ) {
-    let (opening, rest) = text[..count + runs.width - 1].split_at(runs.width - 1);
-    let lengthen = |run: usize, &byte: &u8| (run + 1) * usize::from(runs.alphabet.contains(byte));
-    let (mut run, mut len) = (opening.iter().fold(0, lengthen), 0);
+    let (first_bytes, rest) =
+        text[..count + alphabet_test.width - 1].split_at(alphabet_test.width - 1);
+    let extend_run =
+        |run: usize, &byte: &u8| (run + 1) * usize::from(alphabet_test.alphabet.contains(byte));
+    let (mut run, mut len) = (first_bytes.iter().fold(0, extend_run), 0);
     for (position, last) in rest.iter().enumerate() {
-        run = lengthen(run, last);
-        let was_inside = std::mem::replace(&mut is_inside, run >= runs.width);
-        found.positions[len] = position as u32;
+        run = extend_run(run, last);
+        let was_inside = std::mem::replace(&mut is_inside, run >= alphabet_test.width);
+        output.positions[len] = position as u32;
         len += usize::from(was_inside != is_inside);
     }
-    found.len = len;
+    output.len = len;
 }

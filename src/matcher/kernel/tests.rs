@@ -1,12 +1,16 @@
 //! What every kernel promises, at the counts where its vectors end.
 
-use super::*;
+use super::alphabet::Alphabet;
+use super::dispatch::{Candidates, Kernel};
+use super::filter::{Filter, MAX_STRIDE, Method};
+use super::hasher::WindowHasher;
+use super::sizes::{OVERREAD_BYTES, PIECE_BYTES};
 
 /// With every window in the filter, the arrays are at their fullest and no lane may go missing.
 #[test]
 fn a_full_filter_gives_each_position_on_the_stride_once_with_its_hash() {
     const PERIOD: &[u8] = b"ab\0\xFF7_\x80";
-    let text = PERIOD.repeat(PIECE / 4);
+    let text = PERIOD.repeat(PIECE_BYTES / 4);
     let (mut alphabet, mut out) = (Alphabet::EMPTY, Candidates::default());
     alphabet.extend(PERIOD);
     let strides = (0..=MAX_STRIDE.ilog2()).map(|power| 1 << power);
@@ -17,10 +21,10 @@ fn a_full_filter_gives_each_position_on_the_stride_once_with_its_hash() {
         let hashes: Vec<u32> = (0..PERIOD.len()).map(|at| hasher.hash(&text[at..])).collect();
         for (kernel, method) in Kernel::with_methods(stride) {
             let filter = Filter::new(hasher.clone(), stride, &alphabet, [&hashes, &[]], method);
-            for count in (1..=SLACK).chain(PIECE - 17..=PIECE) {
+            for count in (1..=OVERREAD_BYTES).chain(PIECE_BYTES - 17..=PIECE_BYTES) {
                 // Odd counts take the padded copy, which ends with their last window.
-                let end = count + if count % 2 == 1 { width - 1 } else { SLACK };
-                kernel.sift(&filter, &text[..end], count, &mut out);
+                let end = count + if count % 2 == 1 { width - 1 } else { OVERREAD_BYTES };
+                kernel.find_candidates(&filter, &text[..end], count, &mut out);
                 let mut found: Vec<_> = out.positions().iter().zip(out.hashes()).collect();
                 found.sort_unstable();
                 let expected = (0..count).step_by(stride).map(|at| (at, hashes[at % PERIOD.len()]));

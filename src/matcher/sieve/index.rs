@@ -1,50 +1,57 @@
-//! The table of one class: from a window's hash to the patterns that have that window.
+//! The index of one length class: a hash table from the hash of a window to the keys that have it.
+//!
+//! All entries lie in one array, sorted by bucket. An entry has 12 bytes, and holds enough to reject
+//! nearly every false candidate without loading the key.
 
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use rayon::prelude::*;
 
-use super::plan::{ClassPlan, spread};
+use super::plan::ClassPlan;
 use super::runs::{self, RUN_BYTES};
+use super::sample::sample_evenly;
 use super::windows::WindowCounts;
 use crate::hash::ChainedTable;
-use crate::matcher::kernel::{Alphabet, Filter, WindowHasher, word_at};
+use crate::matcher::kernel::{Alphabet, Filter, WindowHasher, load_u64};
 use crate::matcher::strings::Strings;
 use crate::matcher::zeroed::zeroed;
 
-/// Counting more patterns than this hardly improves the choice of windows.
-const MAX_COUNTED: usize = 1 << 17;
-/// This many patterns with one window, offset and length are looked up by their full hash.
-const CROWD: usize = 8;
-/// Hashing more than this at every candidate would cost more than trying the members.
-const LONGEST_IN_CROWD: usize = 4096;
-const CROWD_FLAG: u32 = 1 << 31;
+/// Counting the windows of more keys than this hardly improves the choice of windows.
+const MAX_COUNTED_KEYS: usize = 1 << 17;
+/// This many keys with the same window, offset and length form a collision group. The group has a
+/// single entry, and its members are found by a hash of all their bytes.
+const MIN_GROUP_SIZE: usize = 8;
+/// Longer keys form no groups: hashing that much at each candidate costs more than trying each key.
+const MAX_GROUP_KEY_BYTES: usize = 4096;
+const GROUP_FLAG: u32 = 1 << 31;
 
-/// One window of one pattern, or of a crowd.
+/// One window of one key, or of a collision group.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Entry {
-    /// The key, or `CROWD_FLAG` and the crowd's length.
-    subject: u32,
-    /// The [`Index::fingerprint`], or for a crowd the window's hash.
+    /// The id of the key, or `GROUP_FLAG` plus the length of the group's keys.
+    target: u32,
+    /// The key's [`Index::checksum`]. For a collision group, the hash of the window.
     pub(super) check: u32,
-    /// Where in the pattern the window is.
+    /// The offset of the window in the key.
     pub(super) offset: u16,
-    /// Where in the pattern the fingerprint's second word is: at its end, unless it is very long.
+    /// The offset in the key of the checksum's second word. That word ends the key, unless the
+    /// offset would not fit.
     pub(super) tail: u16,
 }
 
-pub(super) enum Subject {
+/// What an entry stands for.
+pub(super) enum Target {
     Key(u32),
-    Crowd { len: usize },
+    CollisionGroup { len: usize },
 }
 
 impl Entry {
     #[inline]
-    pub(super) fn subject(&self) -> Subject {
-        match self.subject & CROWD_FLAG {
-            0 => Subject::Key(self.subject),
-            _ => Subject::Crowd { len: (self.subject ^ CROWD_FLAG) as usize },
+    pub(super) fn target(&self) -> Target {
+        match self.target & GROUP_FLAG {
+            0 => Target::Key(self.target),
+            _ => Target::CollisionGroup { len: (self.target ^ GROUP_FLAG) as usize },
         }
     }
 }
@@ -54,69 +61,74 @@ pub(super) struct Index {
     /// Bucket `i` is `entries[bounds[i]..bounds[i + 1]]`.
     pub(super) bounds: Vec<u32>,
     pub(super) entries: Vec<Entry>,
+    /// The largest offset of any window in its key.
     pub(super) max_offset: usize,
-    /// Some windows are filed under a [salted](runs::salt) hash.
+    /// Whether some windows are indexed under a [salted](runs::salt) hash.
     pub(super) has_runs: bool,
     shift: u32,
-    /// The bytes of a word that even the shortest pattern has.
+    /// Limits the words of a checksum to as many bytes as the shortest possible key has.
     word_mask: u64,
-    crowds: ChainedTable<Crowded>,
-    crowd_hasher: RandomState,
+    /// The members of all collision groups, by the hash of all their bytes.
+    group_members: ChainedTable<GroupMember>,
+    member_hasher: RandomState,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Crowded {
+struct GroupMember {
     key: u32,
-    /// With a stride, a pattern may be in a crowd by one of its windows and not by another.
+    /// With a stride, a key may be in a group by one of its windows and not by another.
     offset: u16,
-    /// Crowds may differ only in their [salt](runs::salt), and one place in a text visits two.
+    /// Two groups may differ only in their [salt](runs::salt), and one position is looked up in
+    /// both.
     window_hash: u32,
 }
 
-/// The chosen windows: `stride` for each member, in the order of the members.
-struct Anchors {
+/// The windows that represent the keys: `stride` windows for each key, in the order of the keys.
+struct ChosenWindows {
     hashes: Vec<u32>,
     offsets: Vec<u16>,
     alphabet: Alphabet,
-    /// The plain hashes of the windows whose `hashes` are [salted](runs::salt).
-    of_runs: Vec<u32>,
+    /// The hashes, before [salting](runs::salt), of the windows that are salted in `hashes`. The
+    /// filter needs them too, because kernels know nothing of salts.
+    unsalted_hashes: Vec<u32>,
 }
 
 pub(super) fn build(keys: &Strings, plan: &ClassPlan) -> (Filter, Index) {
     let hasher = WindowHasher::new(plan.shape.width);
-    let anchors = choose_anchors(keys, plan, &hasher);
+    let chosen = choose_windows(keys, plan, &hasher);
     let (filter, mut index) = rayon::join(
         || {
             Filter::new(
                 hasher.clone(),
                 plan.shape.stride,
-                &anchors.alphabet,
-                [&anchors.hashes, &anchors.of_runs],
+                &chosen.alphabet,
+                [&chosen.hashes, &chosen.unsalted_hashes],
                 plan.method,
             )
         },
-        || Index::new(keys, plan, &anchors),
+        || Index::new(keys, plan, &chosen),
     );
-    index.gather_crowds(keys, &hasher);
+    index.merge_collision_groups(keys, &hasher);
     (filter, index)
 }
 
-fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> Anchors {
-    const TASK: usize = 4096;
+fn choose_windows(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> ChosenWindows {
+    const KEYS_PER_TASK: usize = 4096;
     let stride = plan.shape.stride;
-    let counted = spread(&plan.members, MAX_COUNTED).map(|key| keys.get(key));
-    let counts = (!plan.any_window).then(|| WindowCounts::new(hasher.width(), counted, 1));
-    let mut hashes = vec![0; plan.members.len() * stride];
+    let counted = sample_evenly(&plan.key_ids, MAX_COUNTED_KEYS).map(|key| keys.get(key));
+    let counts = (!plan.use_first_windows).then(|| WindowCounts::new(hasher.width(), counted, 1));
+    let mut hashes = vec![0; plan.key_ids.len() * stride];
     let mut offsets = vec![0; hashes.len()];
-    let choose = |(members, hashes, offsets): (&[u32], &mut [u32], &mut [u16])| {
-        let (mut alphabet, mut sums, mut of_runs) = (Alphabet::EMPTY, Vec::new(), Vec::new());
+    let choose = |(key_ids, hashes, offsets): (&[u32], &mut [u32], &mut [u16])| {
+        let (mut alphabet, mut sums, mut unsalted_hashes) =
+            (Alphabet::EMPTY, Vec::new(), Vec::new());
         for ((&key, hashes), offsets) in
-            members.iter().zip(hashes.chunks_mut(stride)).zip(offsets.chunks_mut(stride))
+            key_ids.iter().zip(hashes.chunks_mut(stride)).zip(offsets.chunks_mut(stride))
         {
-            let pattern = keys.get(key);
+            let key_bytes = keys.get(key);
             match &counts {
                 Some(counts) => {
-                    let rarest = counts.rarest(pattern, &mut sums);
+                    let rarest = counts.rarest(key_bytes, &mut sums);
                     offsets
                         .iter_mut()
                         .zip(rarest.for_stride(stride))
@@ -125,56 +137,60 @@ fn choose_anchors(keys: &Strings, plan: &ClassPlan, hasher: &WindowHasher) -> An
                 None => offsets.iter_mut().zip(0..).for_each(|(offset, first)| *offset = first),
             }
             for (hash, &offset) in hashes.iter_mut().zip(&*offsets) {
-                let window = &pattern[offset.into()..][..hasher.width()];
-                let (plain, salt) = hash_and_salt(hasher, pattern, offset);
+                let window = &key_bytes[offset.into()..][..hasher.width()];
+                let (plain, salt) = hash_and_salt(hasher, key_bytes, offset);
                 *hash = plain ^ salt;
-                of_runs.extend((salt != 0).then_some(plain));
+                unsalted_hashes.extend((salt != 0).then_some(plain));
                 alphabet.extend(window);
             }
         }
-        (alphabet, of_runs)
+        (alphabet, unsalted_hashes)
     };
     let tasks = (
-        plan.members.par_chunks(TASK),
-        hashes.par_chunks_mut(TASK * stride),
-        offsets.par_chunks_mut(TASK * stride),
+        plan.key_ids.par_chunks(KEYS_PER_TASK),
+        hashes.par_chunks_mut(KEYS_PER_TASK * stride),
+        offsets.par_chunks_mut(KEYS_PER_TASK * stride),
     );
-    let (alphabets, of_runs): (Vec<_>, Vec<_>) = tasks.into_par_iter().map(choose).unzip();
+    let (alphabets, unsalted_hashes): (Vec<_>, Vec<_>) = tasks.into_par_iter().map(choose).unzip();
     let alphabet = alphabets.into_iter().fold(Alphabet::EMPTY, Alphabet::union);
-    Anchors { hashes, offsets, alphabet, of_runs: of_runs.concat() }
+    ChosenWindows { hashes, offsets, alphabet, unsalted_hashes: unsalted_hashes.concat() }
 }
 
-/// The window at `offset` is filed under the exclusive or of these two.
+/// The window at `offset` is indexed under the XOR of the two results.
 #[inline]
-fn hash_and_salt(hasher: &WindowHasher, pattern: &[u8], offset: u16) -> (u32, u32) {
-    let salt = if hasher.width() >= RUN_BYTES { runs::salt(pattern, offset.into()) } else { None };
-    (hasher.hash(&pattern[offset.into()..]), salt.unwrap_or(0))
+fn hash_and_salt(hasher: &WindowHasher, key_bytes: &[u8], offset: u16) -> (u32, u32) {
+    let salt =
+        if hasher.width() >= RUN_BYTES { runs::salt(key_bytes, offset.into()) } else { None };
+    (hasher.hash(&key_bytes[offset.into()..]), salt.unwrap_or(0))
 }
 
-/// Spare buckets keep strangers apart. That pays while the table is small, or often visited.
+/// Extra buckets make it less likely that unrelated windows collide. They are worth their memory
+/// while the table is small, or if lookups are frequent.
 fn bucket_count(plan: &ClassPlan, entries: usize) -> usize {
     let while_small = (4 * entries).min(1 << 16);
-    let if_visited = if plan.any_window { 0 } else { (2 * plan.members.len()).min(1 << 21) };
-    (entries / 2).max(while_small).max(if_visited).next_power_of_two()
+    let if_often_used =
+        if plan.use_first_windows { 0 } else { (2 * plan.key_ids.len()).min(1 << 21) };
+    (entries / 2).max(while_small).max(if_often_used).next_power_of_two()
 }
 
 impl Index {
-    fn new(keys: &Strings, plan: &ClassPlan, anchors: &Anchors) -> Self {
-        let count = anchors.hashes.len();
+    fn new(keys: &Strings, plan: &ClassPlan, chosen: &ChosenWindows) -> Self {
+        let count = chosen.hashes.len();
         let buckets = bucket_count(plan, count);
         let word_bytes = (plan.shape.width + plan.shape.stride - 1).min(8);
         let mut index = Self {
             bounds: zeroed(buckets + 1),
             entries: vec![Entry::default(); count],
-            max_offset: anchors.offsets.iter().max().map_or(0, |&offset| offset.into()),
-            has_runs: !anchors.of_runs.is_empty(),
+            max_offset: chosen.offsets.iter().max().map_or(0, |&offset| offset.into()),
+            has_runs: !chosen.unsalted_hashes.is_empty(),
             shift: 32 - buckets.ilog2(),
             word_mask: u64::MAX >> (64 - 8 * word_bytes),
-            crowds: ChainedTable::new(),
-            crowd_hasher: RandomState::default(),
+            group_members: ChainedTable::new(),
+            member_hasher: RandomState::default(),
         };
-        // A counting sort: each bound goes to the end of its bucket, then down to its start.
-        for &hash in &anchors.hashes {
+        // This is a counting sort. Each bound first moves up to the end of its bucket, and then
+        // down to its start as the entries are placed.
+        for &hash in &chosen.hashes {
             let bucket = index.bucket(hash);
             index.bounds[bucket] += 1;
         }
@@ -183,16 +199,16 @@ impl Index {
             *bound
         });
         let windows =
-            anchors.hashes.chunks(plan.shape.stride).zip(anchors.offsets.chunks(plan.shape.stride));
-        for (&key, (hashes, offsets)) in plan.members.iter().zip(windows) {
-            let pattern = keys.get(key);
-            let tail = u16::try_from(pattern.len() - word_bytes).unwrap_or(u16::MAX);
+            chosen.hashes.chunks(plan.shape.stride).zip(chosen.offsets.chunks(plan.shape.stride));
+        for (&key, (hashes, offsets)) in plan.key_ids.iter().zip(windows) {
+            let key_bytes = keys.get(key);
+            let tail = u16::try_from(key_bytes.len() - word_bytes).unwrap_or(u16::MAX);
             for (&hash, &offset) in hashes.iter().zip(offsets) {
                 let bucket = index.bucket(hash);
                 index.bounds[bucket] -= 1;
-                let check = index.fingerprint(hash, pattern, 0, tail);
+                let check = index.checksum(hash, key_bytes, 0, tail);
                 index.entries[index.bounds[bucket] as usize] =
-                    Entry { subject: key, check, offset, tail };
+                    Entry { target: key, check, offset, tail };
             }
         }
         index
@@ -209,26 +225,22 @@ impl Index {
         &self.entries[self.bounds[bucket] as usize..self.bounds[bucket + 1] as usize]
     }
 
-    /// A hash of a pattern's window, first word and last word, to reject it without loading it.
+    /// A hash of the window, first word and last word of a key that starts at `bytes[start]`. It
+    /// rejects a false candidate without loading the key.
     #[inline]
-    pub(super) fn fingerprint(
-        &self,
-        window_hash: u32,
-        bytes: &[u8],
-        start: usize,
-        tail: u16,
-    ) -> u32 {
-        let first = word_at(bytes, start) & self.word_mask;
-        let last = word_at(bytes, start.wrapping_add(tail.into())) & self.word_mask;
+    pub(super) fn checksum(&self, window_hash: u32, bytes: &[u8], start: usize, tail: u16) -> u32 {
+        let first = load_u64(bytes, start) & self.word_mask;
+        let last = load_u64(bytes, start.wrapping_add(tail.into())) & self.word_mask;
         let mixed = first
             .wrapping_mul(0x9E37_79B9_7F4A_7C15)
             .wrapping_add(last.wrapping_mul(0xD6E8_FEB8_6659_FD93));
         (mixed >> 32) as u32 ^ window_hash
     }
 
-    /// The first of `entries` that is a crowd, or whose fingerprint is in `text` around `position`.
+    /// The index of the first entry that is a collision group, or whose checksum matches `text` for
+    /// a window at `position`.
     #[inline]
-    pub(super) fn first_likely(
+    pub(super) fn first_possible_match(
         &self,
         entries: &[Entry],
         window_hash: u32,
@@ -237,35 +249,36 @@ impl Index {
     ) -> Option<usize> {
         entries.iter().position(|entry| {
             let start = position.wrapping_sub(entry.offset.into());
-            self.fingerprint(window_hash, text, start, entry.tail) == entry.check
-                || entry.subject & CROWD_FLAG != 0
+            self.checksum(window_hash, text, start, entry.tail) == entry.check
+                || entry.target & GROUP_FLAG != 0
         })
     }
 
-    /// The members of `crowd` that may be equal to `text`, which has its length.
-    pub(super) fn crowd_members(
+    /// The members of `group` that may be equal to `text`, which must be as long as they are.
+    pub(super) fn group_members(
         &self,
         keys: &Strings,
-        crowd: &Entry,
+        group: &Entry,
         text: &[u8],
     ) -> impl Iterator<Item = u32> {
-        let same_hash = self.crowds.get(self.crowd_hasher.hash_one(text));
+        let same_hash = self.group_members.get(self.member_hasher.hash_one(text));
         same_hash
             .filter(move |member| {
-                (member.offset, member.window_hash) == (crowd.offset, crowd.check)
+                (member.offset, member.window_hash) == (group.offset, group.check)
                     && keys.get(member.key).len() == text.len()
             })
             .map(|member| member.key)
     }
 
-    /// Replaces each crowd by a single entry, so that look-alike patterns are not tried one by one.
-    fn gather_crowds(&mut self, keys: &Strings, hasher: &WindowHasher) {
+    /// Replaces the entries of each collision group by a single entry, so that similar keys are not
+    /// tried one by one.
+    fn merge_collision_groups(&mut self, keys: &Strings, hasher: &WindowHasher) {
         let mut kept = 0;
         let mut sorted = Vec::new();
         for bucket in 0..self.bounds.len() - 1 {
             let range = self.bounds[bucket] as usize..self.bounds[bucket + 1] as usize;
             self.bounds[bucket] = kept as u32;
-            if range.len() < 2 * CROWD {
+            if range.len() < 2 * MIN_GROUP_SIZE {
                 if kept < range.start {
                     self.entries.copy_within(range.clone(), kept);
                 }
@@ -274,14 +287,14 @@ impl Index {
             }
             sorted.clear();
             sorted.extend(self.entries[range].iter().map(|&entry| {
-                let pattern = keys.get(entry.subject);
-                let (plain, salt) = hash_and_salt(hasher, pattern, entry.offset);
-                ((plain ^ salt, entry.offset, pattern.len()), entry)
+                let key_bytes = keys.get(entry.target);
+                let (plain, salt) = hash_and_salt(hasher, key_bytes, entry.offset);
+                ((plain ^ salt, entry.offset, key_bytes.len()), entry)
             }));
-            sorted.sort_unstable_by_key(|&(likeness, _)| likeness);
+            sorted.sort_unstable_by_key(|&(group_key, _)| group_key);
             for group in sorted.chunk_by(|a, b| a.0 == b.0) {
                 let (check, offset, len) = group[0].0;
-                if group.len() < CROWD || len > LONGEST_IN_CROWD {
+                if group.len() < MIN_GROUP_SIZE || len > MAX_GROUP_KEY_BYTES {
                     self.entries[kept..]
                         .iter_mut()
                         .zip(group)
@@ -289,12 +302,12 @@ impl Index {
                     kept += group.len();
                     continue;
                 }
-                for &(_, Entry { subject: key, .. }) in group {
-                    let member = Crowded { key, offset, window_hash: check };
-                    self.crowds.insert(self.crowd_hasher.hash_one(keys.get(key)), member);
+                for &(_, Entry { target: key, .. }) in group {
+                    let member = GroupMember { key, offset, window_hash: check };
+                    self.group_members.insert(self.member_hasher.hash_one(keys.get(key)), member);
                 }
                 self.entries[kept] =
-                    Entry { subject: CROWD_FLAG | len as u32, check, offset, tail: 0 };
+                    Entry { target: GROUP_FLAG | len as u32, check, offset, tail: 0 };
                 kept += 1;
             }
         }

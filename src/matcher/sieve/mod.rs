@@ -1,141 +1,63 @@
-//! The default engine: one short window hash for each class of lengths, in place of one full roll
-//! for each length.
+//! The default engine. It hashes one short window of each key, where Rabin-Karp hashes the whole key.
+//!
+//! Rabin-Karp reads the text once for each distinct key length. But to rule a key out at some position,
+//! any few bytes of it are enough. If all keys are represented by windows of the same *width*, one
+//! reading of the text serves all their lengths.
+//!
+//! # An example
+//!
+//! Take the keys `get_token` and `get_password`, and a width of 4. Both start with `get_`, so rarer
+//! windows are chosen to represent them, say `oken` and `sswo`. The index holds:
+//!
+//! ```text
+//! hash("oken") -> get_token,    offset 5
+//! hash("sswo") -> get_password, offset 6
+//! ```
+//!
+//! Now search the text `broken get_token`:
+//!
+//! 1. The [kernel](super::kernel) hashes the window at every position, and tests the hash in a Bloom
+//!    filter. It returns the *candidates* 2 and 12, where `oken` starts.
+//! 2. Each candidate's hash is looked up in the [`index`]. The entry says that the key would start 5
+//!    bytes earlier. For 2, that is before the text. For 12, it is at 7.
+//! 3. The entry also holds a checksum of the key's first and last few bytes. The text at 7 has the same
+//!    checksum, so only now is the key itself loaded from memory.
+//! 4. The bytes are compared, and `get_token` is reported at 7. A hash alone never reports a match.
+//!
+//! # Making it fast
+//!
+//! - **Rare windows.** A window that is common in the text causes many lookups. [`windows`] takes the
+//!   window that is rarest in the list of keys, and [`byte_frequencies`] breaks ties.
+//! - **A stride.** With a stride of 2, the kernel tests only even positions. Each key then needs two
+//!   windows, one at an even and one at an odd offset, so that one of them lands on an even position
+//!   wherever the key occurs. A stride of `s` takes `s` entries for each key, and keys of at least
+//!   `width + s - 1` bytes. It can force a key onto a window of padding, which [`runs`] deals with.
+//! - **Length classes.** A window cannot be wider than the shortest key, and narrow windows are common.
+//!   So the keys are divided by length into classes, each with its own width, stride and reading of the
+//!   text. [`plan`] chooses the division that [`costs`] estimates to be the cheapest.
+//! - **Narrow alphabets.** The kernel skips text whose bytes no window has. [`alphabet_groups`] sets
+//!   apart the few keys that would widen a narrow alphabet.
+//!
+//! # Keeping it linear
+//!
+//! - **Collision groups.** Many keys of one length may have the same window at the same offset. The
+//!   index then holds one entry for the group, and finds the member by a hash of the full length.
+//! - **A budget.** Each byte of text adds to a budget, and lookups and comparisons spend it. If it runs
+//!   out, as it does with long repetitive keys, the [`class`] searches that chunk with
+//!   [Rabin-Karp](super::rabin_karp) instead, which has no bad case.
 
+mod alphabet_groups;
+mod byte_frequencies;
 mod class;
 mod costs;
-mod families;
 mod index;
 mod plan;
-mod prior;
 mod runs;
+mod sample;
+mod search;
+mod shape;
+#[cfg(test)]
+mod tests;
 mod windows;
 
-use std::ops::Range;
-
-use super::hits::Hits;
-use super::kernel::Kernel;
-use super::strings::Strings;
-use class::{Class, ClassState, Workspace};
-
-#[derive(Debug)]
-pub(super) struct Sieve {
-    classes: Vec<Class>,
-}
-
-#[derive(Debug, Default)]
-pub(super) struct SieveState {
-    classes: Vec<ClassState>,
-    workspace: Workspace,
-}
-
-impl SieveState {
-    pub(super) fn reset(&mut self) {
-        self.classes.iter_mut().for_each(ClassState::reset);
-    }
-}
-
-impl Sieve {
-    pub(super) fn new(keys: &Strings, kernel: Kernel) -> Self {
-        let plans = plan::plan(keys, kernel);
-        Self { classes: plans.into_iter().map(|plan| Class::new(keys, plan, kernel)).collect() }
-    }
-
-    /// Adds the occurrences that begin in `starts`, unless `hits` overflows.
-    pub(super) fn find(
-        &self,
-        keys: &Strings,
-        text: &[u8],
-        starts: Range<usize>,
-        state: &mut SieveState,
-        hits: &mut Hits,
-    ) {
-        state.classes.resize_with(self.classes.len(), ClassState::default);
-        for (class, class_state) in self.classes.iter().zip(&mut state.classes) {
-            class.find(keys, text, starts.clone(), class_state, &mut state.workspace, hits);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::plan::{ClassPlan, STRIDES, Shape, WIDTHS};
-    use super::*;
-    use crate::matcher::hits::Hit;
-
-    fn shapes() -> impl Iterator<Item = Shape> {
-        WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }))
-    }
-
-    /// Runs every method of every kernel, with the rarest windows and with the first.
-    fn agrees_with_a_naive_search(shape: Shape, keys: &Strings, text: &[u8], starts: Range<usize>) {
-        let at = |start: usize| {
-            let found = keys.ids().filter(move |&key| text[start..].starts_with(keys.get(key)));
-            found.map(move |key| Hit::new(start, keys.get(key).len(), key))
-        };
-        let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
-        expected.sort_unstable();
-
-        for (kernel, method) in Kernel::with_methods(shape.stride) {
-            for any_window in [false, true] {
-                let plan = ClassPlan { shape, members: keys.ids().collect(), any_window, method };
-                let sieve = Sieve { classes: vec![Class::new(keys, plan, kernel)] };
-                let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
-                sieve.find(keys, text, starts.clone(), &mut SieveState::default(), &mut hits);
-                hits.list.sort_unstable();
-                assert!(
-                    !expected.is_empty() && hits.list == expected,
-                    "{shape:?}, {method:?} on {kernel:?}"
-                );
-            }
-        }
-    }
-
-    /// The planner picks few of the shapes for the small lists of other tests.
-    #[test]
-    fn every_shape_on_every_kernel_agrees_with_a_naive_search() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for shape in shapes() {
-            let alphabet: &[u8] = rng
-                .choice([&b"ab"[..], b"0123456789\x80\xFF", b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0k"])
-                .unwrap();
-            let mut text: Vec<u8> =
-                (0..rng.usize(4000..9000)).map(|_| alphabet[rng.usize(..alphabet.len())]).collect();
-            let mut keys = Strings::default();
-            for index in 0..40 {
-                let len = shape.shortest_pattern() + rng.usize(..3) * rng.usize(..6);
-                let start = [0, text.len() - len]
-                    .get(index)
-                    .copied()
-                    .unwrap_or(rng.usize(..text.len() - len));
-                keys.push(&text[start..start + len]);
-            }
-            // Bytes outside the alphabet, for the kernels to skip.
-            text[2000..2200].fill(b' ');
-            let starts =
-                rng.usize(..2) * rng.usize(..70)..text.len() - rng.usize(..2) * rng.usize(..70);
-            agrees_with_a_naive_search(shape, &keys, &text, starts);
-        }
-    }
-
-    /// The numbers make crowds on windows of zeros, which differ only in where their run begins.
-    #[test]
-    fn padded_numbers_with_and_without_a_prefix_are_each_found_once() {
-        let mut rng = fastrand::Rng::with_seed(2);
-        for shape in shapes() {
-            let (len, mut keys, mut text) =
-                (shape.shortest_pattern() + 6, Strings::default(), Vec::new());
-            for (prefix, number) in ["", "f", "id-"]
-                .into_iter()
-                .flat_map(|prefix| (10..30).map(move |number| (prefix, number)))
-            {
-                let key = format!("{prefix}{number:0digits$}", digits = len - prefix.len());
-                keys.push(key.as_bytes());
-                text.extend(b"0".repeat(rng.usize(..2) * rng.usize(..20)));
-                text.extend(key.bytes());
-                // Enough text to earn the sieve its budget, so that the rolls do not take over.
-                text.extend(b"-".repeat(rng.usize(100..132)));
-            }
-            agrees_with_a_naive_search(shape, &keys, &text, 0..text.len());
-        }
-    }
-}
+pub(super) use search::{Sieve, SieveState};

@@ -1,24 +1,26 @@
-//! Choosing the windows that stand for a pattern: its rarest, one for each offset modulo the stride.
+//! Chooses the windows that represent a key: its rarest window at each offset modulo the stride.
 //!
-//! Counting windows across the list is a cheap guess at what is rare in the text. It also keeps
-//! apart patterns that share a prefix.
+//! How often a window occurs in the list of keys is a cheap guess at how often it occurs in the text.
+//! Choosing by that count also separates keys that share a prefix.
 
-use super::prior;
+use super::byte_frequencies;
 use crate::hash::random_word;
 use crate::matcher::kernel::MAX_STRIDE;
 use crate::matcher::zeroed::zeroed;
 
-/// Windows are chosen from this far into a pattern. Each chunk of text is sifted that much further.
+/// Windows are chosen from this many first bytes of a key. The kernel must read up to that far past
+/// the end of each chunk.
 const MAX_OFFSET: usize = 2048;
-/// The counts then fit a core's own cache. More slots measured slower, and chose no better.
+/// This many counts fit a core's own cache. More slots measured slower, and chose no better
+/// windows.
 const MAX_SLOTS: usize = 1 << 19;
 
-/// The part of `pattern` that windows are chosen from.
-pub(super) fn head(pattern: &[u8]) -> &[u8] {
-    &pattern[..pattern.len().min(MAX_OFFSET)]
+/// The part of `key` that windows are chosen from.
+pub(super) fn window_region(key: &[u8]) -> &[u8] {
+    &key[..key.len().min(MAX_OFFSET)]
 }
 
-/// How common a window is. The least is the best.
+/// Ranks a window by its count, then its surprisal, then its offset. The lowest score is the best.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score(u64);
 
@@ -26,16 +28,16 @@ impl Score {
     const WORST: Self = Self(u64::MAX);
 
     #[inline]
-    fn new(count: u16, surprise: u32, offset: usize) -> Self {
-        Self(u64::from(count) << 32 | u64::from(!(surprise as u16)) << 16 | offset as u64)
+    fn new(count: u16, surprisal: u32, offset: usize) -> Self {
+        Self(u64::from(count) << 32 | u64::from(!(surprisal as u16)) << 16 | offset as u64)
     }
 
-    /// How often the list has the window, give or take collisions.
+    /// How often the window occurs in the list. Hash collisions may inflate the count.
     pub(super) fn count(self) -> u16 {
         (self.0 >> 32) as u16
     }
 
-    pub(super) fn surprise(self) -> u32 {
+    pub(super) fn surprisal(self) -> u32 {
         (!(self.0 >> 16) as u16).into()
     }
 
@@ -44,12 +46,12 @@ impl Score {
     }
 }
 
-/// The best window of a pattern at each offset modulo [`MAX_STRIDE`].
+/// The best window of a key at each offset modulo [`MAX_STRIDE`].
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Rarest([Score; MAX_STRIDE]);
+pub(super) struct RarestWindows([Score; MAX_STRIDE]);
 
-impl Rarest {
-    /// The pattern must have at least `stride` windows.
+impl RarestWindows {
+    /// The best window at each offset modulo `stride`. The key must have at least `stride` windows.
     #[inline]
     pub(super) fn for_stride(mut self, stride: usize) -> impl Iterator<Item = Score> {
         let mut half = MAX_STRIDE / 2;
@@ -63,11 +65,12 @@ impl Rarest {
     }
 }
 
-/// How often some patterns have each window of one width.
+/// How often each window of one width occurs in some keys.
 pub(super) struct WindowCounts {
     width: usize,
-    /// The hash here is a cyclic one, which rolls in two cycles. These are the words that a byte
-    /// adds to it on entering the window, and takes away on leaving.
+    /// Windows are counted by a cyclic polynomial hash (buzhash), which rolls in two cycles. These
+    /// are the words that a byte adds to the hash when it enters the window, and removes when it
+    /// leaves.
     entering: [u64; 256],
     leaving: [u64; 256],
     counts: Vec<u16>,
@@ -75,21 +78,22 @@ pub(super) struct WindowCounts {
 }
 
 impl WindowCounts {
-    /// `room` is the number of slots for each window: more means fewer collisions.
+    /// A larger `slots_per_window` means fewer collisions.
     pub(super) fn new<'p>(
         width: usize,
-        patterns: impl Iterator<Item = &'p [u8]> + Clone,
-        room: usize,
+        keys: impl Iterator<Item = &'p [u8]> + Clone,
+        slots_per_window: usize,
     ) -> Self {
-        let total: usize = patterns.clone().map(|pattern| head(pattern).windows(width).len()).sum();
+        let total: usize = keys.clone().map(|key| window_region(key).windows(width).len()).sum();
         let mut rng = fastrand::Rng::with_seed(random_word());
         let entering = std::array::from_fn(|_| rng.u64(..));
         let leaving = entering.map(|word| word.rotate_left(width as u32 - 1));
-        let mut counts = zeroed::<u16>((total * room).next_power_of_two().clamp(256, MAX_SLOTS));
+        let mut counts =
+            zeroed::<u16>((total * slots_per_window).next_power_of_two().clamp(256, MAX_SLOTS));
         let this = Self { width, entering, leaving, counts: Vec::new(), total };
         let mask = counts.len() - 1;
-        for pattern in patterns.filter(|pattern| pattern.len() >= width) {
-            for hash in this.hashes(head(pattern)) {
+        for key in keys.filter(|key| key.len() >= width) {
+            for hash in this.hashes(window_region(key)) {
                 counts[hash & mask] = counts[hash & mask].saturating_add(1);
             }
         }
@@ -101,42 +105,42 @@ impl WindowCounts {
     }
 
     #[inline]
-    fn hashes(&self, pattern: &[u8]) -> impl Iterator<Item = usize> {
+    fn hashes(&self, key: &[u8]) -> impl Iterator<Item = usize> {
         let enter = |hash: u64, byte: u8| hash.rotate_left(1) ^ self.entering[usize::from(byte)];
-        let (opening, rest) = pattern.split_at(self.width - 1);
-        let mut hash = opening.iter().copied().fold(0, enter);
-        rest.iter().zip(pattern).map(move |(&last, &first)| {
+        let (first_bytes, rest) = key.split_at(self.width - 1);
+        let mut hash = first_bytes.iter().copied().fold(0, enter);
+        rest.iter().zip(key).map(move |(&last, &first)| {
             let whole = enter(hash, last);
             hash = whole ^ self.leaving[usize::from(first)];
             whole as usize
         })
     }
 
-    /// Whether its count is more than chance collisions would give.
-    pub(super) fn shares_first_window(&self, pattern: &[u8]) -> bool {
+    /// Whether the first window of `key` has a higher count than collisions alone would give it.
+    pub(super) fn shares_first_window(&self, key: &[u8]) -> bool {
         let by_chance = 3 + 6 * self.total / self.counts.len();
         let count = |hash| usize::from(self.counts[hash & (self.counts.len() - 1)]);
-        self.hashes(pattern).next().is_some_and(|hash| count(hash) > by_chance)
+        self.hashes(key).next().is_some_and(|hash| count(hash) > by_chance)
     }
 
-    /// `pattern` must be as long as a window. `sums` is only memory to work in.
+    /// `key` must be at least as long as a window. `sums` is only working memory.
     #[inline]
-    pub(super) fn rarest(&self, pattern: &[u8], sums: &mut Vec<u32>) -> Rarest {
-        let pattern = head(pattern);
-        let (mut sum, mut previous) = (0, !pattern[0]);
+    pub(super) fn rarest(&self, key: &[u8], sums: &mut Vec<u32>) -> RarestWindows {
+        let key = window_region(key);
+        let (mut sum, mut previous) = (0, !key[0]);
         sums.clear();
         sums.push(0);
-        sums.extend(pattern.iter().map(|&byte| {
-            sum += prior::surprise(std::mem::replace(&mut previous, byte), byte);
+        sums.extend(key.iter().map(|&byte| {
+            sum += byte_frequencies::surprisal(std::mem::replace(&mut previous, byte), byte);
             sum
         }));
-        let surprises = sums[self.width..].iter().zip(&*sums).map(|(end, start)| end - start);
+        let surprisals = sums[self.width..].iter().zip(&*sums).map(|(end, start)| end - start);
         let (counts, mask) = (self.counts.as_slice(), self.counts.len() - 1);
         let mut best = [Score::WORST; MAX_STRIDE];
-        for (offset, (hash, surprise)) in self.hashes(pattern).zip(surprises).enumerate() {
+        for (offset, (hash, surprisal)) in self.hashes(key).zip(surprisals).enumerate() {
             let best = &mut best[offset % MAX_STRIDE];
-            *best = Score(best.0.min(Score::new(counts[hash & mask], surprise, offset).0));
+            *best = Score(best.0.min(Score::new(counts[hash & mask], surprisal, offset).0));
         }
-        Rarest(best)
+        RarestWindows(best)
     }
 }

@@ -1,14 +1,14 @@
-//! Hashing the windows that start in one vector of text.
+//! Hashes the windows that start in one vector of text.
 
-use super::Vector;
-use crate::matcher::kernel::WindowHasher;
+use super::lanes::Vector;
+use crate::matcher::kernel::hasher::WindowHasher;
 
-/// A [`WindowHasher`] for windows that start every `4 * group` bytes. The `group` lanes from a
-/// window's start share its words between them, so a long stride takes fewer loads.
+/// A [`WindowHasher`] for windows that start every `4 * lanes_per_window` bytes. Each of a window's
+/// lanes hashes some of its words, so a long stride takes fewer loads.
 pub(super) struct LaneHasher<V, const LOADS: usize> {
     multipliers: [V; LOADS],
     last_mask: V,
-    group: usize,
+    lanes_per_window: usize,
 }
 
 impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
@@ -16,29 +16,31 @@ impl<V: Vector, const LOADS: usize> LaneHasher<V, LOADS> {
     ///
     /// The processor has `V`'s instructions.
     #[inline(always)]
-    pub(super) unsafe fn new(hasher: &WindowHasher, group: usize) -> Self {
-        let words_of = |load: usize| [0, 1, 2, 3].map(|lane| load * group + (lane & (group - 1)));
+    pub(super) unsafe fn new(hasher: &WindowHasher, lanes_per_window: usize) -> Self {
+        let words_of = |load: usize| {
+            [0, 1, 2, 3].map(|lane| load * lanes_per_window + (lane & (lanes_per_window - 1)))
+        };
         let multiplier = |word: usize| hasher.multipliers.get(word).copied().unwrap_or(0);
         let mask = |word| if word + 1 == hasher.words() { hasher.last_mask() } else { u32::MAX };
-        // SAFETY: the instructions are the caller's condition, and four words are 16 bytes.
+        // SAFETY: the caller guarantees the instructions, and four words are 16 bytes.
         unsafe {
             let mut multipliers = [V::splat(0); LOADS];
             for (load, multipliers) in multipliers.iter_mut().enumerate() {
-                *multipliers = V::splat_row(words_of(load).map(multiplier).as_ptr().cast());
+                *multipliers = V::splat_16_bytes(words_of(load).map(multiplier).as_ptr().cast());
             }
-            let last_mask = V::splat_row(words_of(LOADS - 1).map(mask).as_ptr().cast());
-            Self { multipliers, last_mask, group }
+            let last_mask = V::splat_16_bytes(words_of(LOADS - 1).map(mask).as_ptr().cast());
+            Self { multipliers, last_mask, lanes_per_window }
         }
     }
 
-    /// A window's hash is the sum of the lanes of its group.
+    /// Returns a vector in which the lanes of each window add up to that window's hash.
     ///
     /// # Safety
     ///
     /// The processor has `V`'s instructions, and `text` has a vector's bytes and 28 more.
     #[inline(always)]
-    pub(super) unsafe fn parts(&self, text: *const u8) -> V {
-        let (step, last) = (4 * self.group, LOADS - 1);
+    pub(super) unsafe fn partial_hashes(&self, text: *const u8) -> V {
+        let (step, last) = (4 * self.lanes_per_window, LOADS - 1);
         // SAFETY: the last load starts within the window, at a multiple of four below 32.
         unsafe {
             let mut sum =

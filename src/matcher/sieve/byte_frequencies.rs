@@ -1,8 +1,9 @@
-//! A rough guess at what text looks like, before any has been seen. It steers speed, never results.
+//! A rough model of typical text, used before any text has been seen. It affects only speed, and
+//! never results.
 
 use crate::matcher::kernel::Alphabet;
 
-/// How many in 10,000 bytes of code, logs and prose are this one.
+/// How often `byte` occurs in 10,000 bytes of code, logs and prose.
 const fn frequency(byte: u8) -> u32 {
     match byte {
         b' ' => 1500,
@@ -27,8 +28,8 @@ const fn frequency(byte: u8) -> u32 {
     }
 }
 
-/// In thirds of a bit, if bytes were independent.
-const SURPRISE: [u8; 256] = {
+/// The surprisal of each byte, `-log2` of its probability, in thirds of a bit.
+const SURPRISAL: [u8; 256] = {
     let mut table = [0; 256];
     let mut byte = 0;
     while byte < 256 {
@@ -39,20 +40,21 @@ const SURPRISE: [u8; 256] = {
     table
 };
 
-/// How unexpected `byte` is after `previous`. Runs of padding are everywhere.
+/// The surprisal of `byte` after `previous`. A repeated byte has almost none, because runs of
+/// padding are common.
 #[inline]
-pub(super) fn surprise(previous: u8, byte: u8) -> u32 {
-    std::hint::select_unpredictable(previous == byte, 1, SURPRISE[usize::from(byte)].into())
+pub(super) fn surprisal(previous: u8, byte: u8) -> u32 {
+    std::hint::select_unpredictable(previous == byte, 1, SURPRISAL[usize::from(byte)].into())
 }
 
-/// The share of positions at which a window of this total surprise is expected.
-pub(super) fn rate(surprise: u32) -> f64 {
-    // Neighbouring bytes predict each other, and the more so the longer the window.
-    let bits = (surprise / 4).min(8 + surprise / 8).min(40);
+/// The share of positions at which a window with this total surprisal is expected.
+pub(super) fn rate(surprisal: u32) -> f64 {
+    // Discount the sum: neighbouring bytes predict each other, and more so in a longer window.
+    let bits = (surprisal / 4).min(8 + surprisal / 8).min(40);
     1.0 / (1u64 << bits) as f64
 }
 
-/// The share of text that is made of these bytes.
+/// The share of the bytes of a text that are in `alphabet`.
 pub(super) fn share(alphabet: &Alphabet) -> f64 {
     let all: u32 = (0..=u8::MAX).map(frequency).sum();
     f64::from(alphabet.members().map(frequency).sum::<u32>()) / f64::from(all)
@@ -60,11 +62,11 @@ pub(super) fn share(alphabet: &Alphabet) -> f64 {
 
 /// The share of positions that start `width` bytes in a row from an alphabet with that `share`.
 pub(super) fn run_rate(share: f64, width: usize) -> f64 {
-    // Like bytes cluster; and whoever lists digests may well be searching a file of digests.
+    // Similar bytes cluster. And a user who lists digests may well be searching a file of digests.
     0.02 + 0.98 * share.powf(0.7 + 0.3 * width as f64)
 }
 
 /// The share of positions that start `width` spaces.
 pub(super) fn padding_rate(width: usize) -> f64 {
-    rate(surprise(0, b' ') + width as u32 - 1)
+    rate(surprisal(0, b' ') + width as u32 - 1)
 }

@@ -1,13 +1,14 @@
-//! A set of hashes so small that a vector shuffle can look them up, with no load for each.
+//! A set of hashes so small that vector shuffles can search it, with no load for each lookup.
 
-/// The most slots that any kernel can pick from in one shuffle.
+/// The most slots that any kernel can choose among in one shuffle.
 pub(super) const MAX_SLOTS: usize = 32;
 
-/// A hash table whose chains are stored across: row `r` has member `r` of each slot's chain.
+/// A chained hash table, stored by rows: row `r` holds entry `r` of every slot's chain. One shuffle
+/// for each row thus looks up a whole vector of hashes.
 #[derive(Debug, Default)]
-pub(super) struct Slots {
+pub(super) struct ShuffleTable {
     pub(super) rows: Vec<Row>,
-    /// A hash's slot is in its lowest bits once it is shifted right by this.
+    /// The slot of a hash is `(hash >> shift) % slots`.
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) shift: u32,
 }
@@ -16,8 +17,9 @@ pub(super) struct Slots {
 #[repr(align(64))]
 pub(super) struct Row(pub(super) [u32; MAX_SLOTS]);
 
-impl Slots {
-    /// `slots` is a power of two.
+impl ShuffleTable {
+    /// Tries every shift, and keeps the one that needs the fewest rows. `slots` must be a power of
+    /// two.
     pub(super) fn new(mut hashes: Vec<u32>, slots: usize) -> Self {
         hashes.sort_unstable();
         hashes.dedup();
@@ -26,7 +28,7 @@ impl Slots {
             for &hash in &hashes {
                 let slot = (hash >> shift) as usize % slots;
                 if lengths[slot] == rows.len() {
-                    // A member makes a harmless filler.
+                    // Fill the unused slots with a member, which cannot cause a false positive.
                     rows.push(Row([hash; MAX_SLOTS]));
                 }
                 rows[lengths[slot]].0[slot] = hash;
@@ -39,8 +41,8 @@ impl Slots {
     }
 }
 
-/// About how many rows this many hashes take.
-pub(in crate::matcher) fn rows_for(hashes: usize, slots: usize) -> f64 {
+/// About how many rows a table of this many hashes has.
+pub(in crate::matcher) fn estimate_rows(hashes: usize, slots: usize) -> f64 {
     let mean = hashes as f64 / slots as f64;
     (mean + 1.3 * mean.sqrt()).ceil()
 }
