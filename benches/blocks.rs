@@ -1,4 +1,4 @@
-//! The building blocks alone: the rolling hash, the table, and the matcher on each kernel.
+//! Benchmarks of the rolling hash, the table, and the matcher on each kernel and on short strings.
 #![allow(missing_docs)]
 
 use std::hint::black_box;
@@ -10,7 +10,7 @@ use rollscan::{Engine, Matcher};
 
 const TEXT_BYTES: usize = 1 << 20;
 
-/// Lower-case syllables joined by underscores, so that names share parts as real ones do.
+/// Lower-case syllables joined by underscores, so that names share parts as real names do.
 fn identifier(rng: &mut Rng) -> String {
     let count = rng.usize(2..7);
     let syllable = |_| {
@@ -106,5 +106,35 @@ fn kernels(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, rolling_hash, table, kernels);
+/// The cost of one call, as a program that searches many short strings pays it.
+fn short_strings(criterion: &mut Criterion) {
+    let mut rng = Rng::with_seed(4);
+    let text = code(&mut rng);
+    let strings: Vec<&[u8]> = text.as_bytes().chunks(100).take(1000).collect();
+    let names: Vec<String> = (0..10_000).map(|_| identifier(&mut rng)).collect();
+    let mut group = criterion.benchmark_group("short_strings");
+    group.throughput(Throughput::Elements(strings.len() as u64));
+    for (list, patterns, ignore_case) in [
+        ("names-100", &names[..100], false),
+        ("names-10k", &names, false),
+        ("names-10k-ignore-case", &names, true),
+    ] {
+        let matcher = Matcher::builder()
+            .ignore_case(ignore_case)
+            .build(patterns)
+            .expect("the patterns are valid");
+        let strings = || strings.iter().map(|&string| black_box(string));
+        group.bench_function(BenchmarkId::new("is_match", list), |bencher| {
+            bencher.iter(|| strings().filter(|string| matcher.is_match(string)).count());
+        });
+        group.bench_function(BenchmarkId::new("find_iter", list), |bencher| {
+            bencher.iter(|| strings().flat_map(|string| matcher.find_iter(string)).count());
+        });
+        group.bench_function(BenchmarkId::new("find_all", list), |bencher| {
+            bencher.iter(|| strings().map(|string| matcher.find_all(string).len()).sum::<usize>());
+        });
+    }
+}
+
+criterion_group!(benches, rolling_hash, table, kernels, short_strings);
 criterion_main!(benches);

@@ -1,7 +1,8 @@
 //! The [`Matcher`] itself, and the loop that runs its passes over a text.
 //!
-//! The loop takes the text a chunk at a time. Every pass adds its hits for the chunk to one list, which
-//! is then sorted and handed to the caller. Memory thus depends on the chunk and not on the text.
+//! The loop takes the text a chunk at a time. Every pass adds its hits for the chunk to one list,
+//! which is then sorted and handed to the caller. Memory thus depends on the chunk and not on the
+//! text.
 
 use std::fmt;
 use std::ops::{ControlFlow, Range};
@@ -125,7 +126,8 @@ impl Matcher {
     }
 
     /// If only leftmost-longest occurrences are wanted, a new filter for the hits of one input.
-    /// [`Self::find_chunks`] cannot apply it, because blocks of an input may be searched in any order.
+    /// [`Self::find_chunks`] cannot apply it, because blocks of an input may be searched in any
+    /// order.
     pub(crate) fn longest(&self) -> Option<Longest> {
         self.longest.then(Longest::default)
     }
@@ -188,8 +190,8 @@ impl Matcher {
         }
     }
 
-    /// Prepares `scratch` for a new text. `has_boundary` tells whether [`Self::find_next_chunk`] will
-    /// be given a boundary.
+    /// Prepares `scratch` for a new text. `has_boundary` tells whether [`Self::find_next_chunk`]
+    /// will be given a boundary.
     pub(super) fn begin_text(&self, text: &[u8], has_boundary: bool, scratch: &mut Scratch) {
         if scratch.passes.is_empty() {
             scratch.passes = self.passes.iter().map(Pass::new_state).collect();

@@ -2,8 +2,8 @@
 //!
 //! A slice is searched where it lies, one segment at a time. A segment is a range of start offsets
 //! with a margin on both sides, wide enough for the boundary test and the longest occurrence. Forms
-//! that copy the text, such as case folding, thus copy only one segment. A reader is read into blocks
-//! that have the same margins.
+//! that copy the text, such as case folding, thus copy only one segment. A reader is read into
+//! blocks that have the same margins.
 
 use std::fmt;
 use std::io::{self, Read};
@@ -79,8 +79,8 @@ impl Matcher {
         Matches::new(self, haystack.as_ref(), MIN_SEGMENT_BYTES)
     }
 
-    /// Passes each occurrence in `reader` to `take`, until `take` breaks. Runs on the calling thread,
-    /// in memory that does not grow with the input.
+    /// Passes each occurrence in `reader` to `take`, until `take` breaks. Runs on the calling
+    /// thread, in memory that does not grow with the input.
     ///
     /// ```
     /// use std::ops::ControlFlow;

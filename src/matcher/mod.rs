@@ -3,14 +3,14 @@
 //! # From Rabin-Karp to this
 //!
 //! Textbook Rabin-Karp slides a window as long as the pattern over the text. It keeps a hash of the
-//! window, and compares bytes only where that hash equals the pattern's. For many patterns, it looks the
-//! hash up in a table instead. But it needs one window for each distinct length, so a list with 40
-//! lengths reads the text 40 times. [`rabin_karp`] does exactly that.
+//! window, and compares bytes only where that hash equals the pattern's. For many patterns, it
+//! looks the hash up in a table instead. But it needs one window for each distinct length, so a
+//! list with 40 lengths reads the text 40 times. [`rabin_karp`] does exactly that.
 //!
 //! The default engine, the [`sieve`], keeps the idea that a hash proposes and the bytes decide. It
-//! hashes only a short window *inside* each pattern, so patterns of many lengths share one reading of
-//! the text. A [`kernel`] hashes 8 or 16 windows at a time, and a Bloom filter rejects nearly all of them
-//! before the table is touched. Read those three modules in that order.
+//! hashes only a short window *inside* each pattern, so patterns of many lengths share one reading
+//! of the text. A [`kernel`] hashes 8 or 16 windows at a time, and a Bloom filter rejects nearly
+//! all of them before the table is touched. Read those three modules in that order.
 //!
 //! # Terms
 //!
@@ -47,9 +47,9 @@
 //! [`matches`](mod@matches) offers this to users of the library. The search of files calls
 //! [`Matcher::find_chunks`] on each block.
 //!
-//! Every overlapping occurrence is found before steps 4 and 6 can drop it. So patterns that are nested
-//! in each other, such as `a`, `aa` and `aaa`, cost the text's length times the number of patterns
-//! where the text is one long run of `a`.
+//! Every overlapping occurrence is found before steps 4 and 6 can drop it. So patterns that are
+//! nested in each other, such as `a`, `aa` and `aaa`, cost the text's length times the number of
+//! patterns where the text is one long run of `a`.
 
 mod boundary;
 mod builder;
@@ -59,6 +59,9 @@ mod engine;
 mod forms;
 mod hits;
 mod kernel;
+#[cfg(test)]
+#[allow(dead_code, reason = "only tests/kernels.rs calls these tests")]
+pub(crate) mod kernel_tests;
 mod keys;
 mod longest;
 mod matches;
@@ -74,6 +77,7 @@ mod spellings;
 mod strings;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod words;
 mod zeroed;
 

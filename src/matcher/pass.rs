@@ -1,7 +1,8 @@
 //! One pass over the text, which finds the patterns in one form.
 //!
-//! A pass fills its form's view with the text, lets an engine find the keys in that view, maps the hits
-//! back to the text, lets the form confirm them, and replaces the id of each key by that of its pattern.
+//! A pass fills its form's view with the text, lets an engine find the keys in that view, maps the
+//! hits back to the text, lets the form confirm them, and replaces the id of each key by that of
+//! its pattern.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,6 +18,8 @@ use super::keys::Keys;
 use super::rabin_karp::{RabinKarp, RabinKarpState};
 use super::sieve::{Sieve, SieveState};
 use super::strings::{Strings, add_ids_to_fingerprint};
+#[cfg(test)]
+use super::trace;
 use super::words::{WordSearch, WordSearchState};
 use crate::key::KeyBuilder;
 
@@ -174,6 +177,8 @@ impl Pass {
 }
 
 fn find_with_memmem(finder: &Finder<'_>, text: &[u8], starts: Range<usize>, hits: &mut Hits) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Memmem);
     let len = finder.needle().len();
     let text = &text[..text.len().min(starts.end + len - 1)];
     let mut from = starts.start;

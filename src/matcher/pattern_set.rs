@@ -1,7 +1,7 @@
 //! Drops repeated patterns, and gives each distinct pattern an id.
 //!
-//! New patterns wait in a small batch. The table's chains for the whole batch are prefetched, and only
-//! then is each pattern checked against the earlier ones and stored.
+//! New patterns wait in a small batch. The table's chains for the whole batch are prefetched, and
+//! only then is each pattern checked against the earlier ones and stored.
 
 use std::hash::BuildHasher;
 use std::mem::take;

@@ -1,7 +1,8 @@
 //! Collects the patterns of a matcher, and works out the spellings under which each is found.
 //!
-//! With `normalize`, `é` as one code point (NFC) and `e` with a combining accent (NFD) are one pattern
-//! with two spellings. A caller may add further spellings, such as a pattern's bytes in a code page.
+//! With `normalize`, `é` as one code point (NFC) and `e` with a combining accent (NFD) are one
+//! pattern with two spellings. A caller may add further spellings, such as a pattern's bytes in a
+//! code page.
 
 use std::borrow::Cow;
 

@@ -1,8 +1,8 @@
 //! A pool of reusable values that never makes one thread wait for another.
 //!
-//! The pool is a ring of slots, each with its own lock. Every thread has a home slot, where it starts
-//! looking for a value to take and for a free slot to put one back. So a thread that searches again
-//! and again touches only its own slot. A slot that is locked is skipped.
+//! The pool is a ring of slots, each with its own lock. Every thread has a home slot, where it
+//! starts looking for a value to take and for a free slot to put one back. So a thread that
+//! searches again and again touches only its own slot. A slot that is locked is skipped.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicUsize, Ordering};

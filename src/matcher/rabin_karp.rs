@@ -7,8 +7,9 @@
 //! 2. Look the hash up in the table.
 //! 3. Compare the window with each key that is stored under the hash.
 //!
-//! With the keys `cat`, `dog` and `bird`, the text `hotdog` is read twice. The windows of length 3 are
-//! `hot`, `otd`, `tdo` and `dog`, and the last one is in the table. None of `hotd`, `otdo` and `tdog` is.
+//! With the keys `cat`, `dog` and `bird`, the text `hotdog` is read twice. The windows of length 3
+//! are `hot`, `otd`, `tdo` and `dog`, and the last one is in the table. None of `hotd`, `otdo` and
+//! `tdog` is.
 //!
 //! The time is proportional to the text's length times the number of key lengths, whatever the text
 //! holds. That is slow for a typical list, but it has no bad case: even a long periodic key that
@@ -21,6 +22,8 @@ use foldhash::HashMap;
 
 use super::hits::{Hit, Hits};
 use super::strings::Strings;
+#[cfg(test)]
+use super::trace;
 use crate::hash::{ChainedTable, RollingHash};
 
 /// Up to this length, comparing all bytes of a key is cheaper than remembering its last occurrence.
@@ -90,6 +93,8 @@ impl RabinKarp {
         state: &mut RabinKarpState,
         hits: &mut Hits,
     ) {
+        #[cfg(test)]
+        trace::record(trace::Routine::RabinKarp);
         state.windows.resize(self.lengths.len(), None);
         for (&len, saved) in self.lengths.iter().zip(&mut state.windows) {
             let end = starts.end.min((text.len() + 1).saturating_sub(len));

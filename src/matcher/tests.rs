@@ -1,4 +1,4 @@
-//! Tests of a matcher's fingerprint.
+//! Tests of a matcher's fingerprint, and of its choice of engine.
 
 use std::collections::HashSet;
 
@@ -7,6 +7,7 @@ use super::builder::MatcherBuilder;
 use super::compiled::Matcher;
 use super::engine::Engine;
 use super::pattern_set_builder::PatternSetBuilder;
+use super::trace::{Routine, routines_run_by};
 use crate::key::Key;
 
 const PATTERNS: [&str; 2] = ["token", "clé"];
@@ -57,4 +58,20 @@ fn whatever_changes_the_results_changes_the_fingerprint() {
         all.push(new().build_draft(patterns).unwrap().fingerprint());
     }
     assert_eq!(all.iter().collect::<HashSet<_>>().len(), all.len());
+}
+
+#[test]
+fn only_the_automatic_engine_gives_one_pattern_to_memmem() {
+    for (engine, routine) in [(Engine::Auto, Routine::Memmem), (Engine::Plain, Routine::RabinKarp)]
+    {
+        let matcher = Matcher::builder().engine(engine).build(["token"]).unwrap();
+        assert_eq!(routines_run_by(|| assert!(matcher.is_match("a token"))), [routine]);
+    }
+}
+
+#[test]
+fn the_automatic_engine_takes_the_widest_kernel() {
+    let engines = [Engine::Avx512, Engine::Avx2, Engine::Portable];
+    let widest = engines.into_iter().find(|engine| engine.is_available());
+    assert_eq!(Some(Matcher::new(PATTERNS).unwrap().engine()), widest);
 }

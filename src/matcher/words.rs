@@ -1,14 +1,14 @@
 //! A faster search for keys that must be whole words.
 //!
-//! If every key consists of ASCII letters, digits and `_`, and a boundary is required, then a key can
-//! only match a whole word of the text. So there is no need to try every position:
+//! If every key consists of ASCII letters, digits and `_`, and a boundary is required, then a key
+//! can only match a whole word of the text. So there is no need to try every position:
 //!
 //! 1. A kernel finds where the words start and end. It skips words shorter than the shortest key.
 //! 2. A Bloom filter tests each word by its length and its first and last eight bytes.
 //! 3. The few words that pass are hashed in full, looked up in a table and compared with the keys.
 //!
-//! With the keys `gets` and `strcpy`, the text `n = fgets(buf); gets(buf)` has two words of at least
-//! four bytes. The filter almost certainly rejects `fgets`, and the table confirms `gets`.
+//! With the keys `gets` and `strcpy`, the text `n = fgets(buf); gets(buf)` has two words of at
+//! least four bytes. The filter almost certainly rejects `fgets`, and the table confirms `gets`.
 //!
 //! The form still applies the real boundary test afterwards, which knows about whole lines and the
 //! user's extra word characters. Text that is not all ASCII goes to the sieve instead.
@@ -233,12 +233,13 @@ impl WordSearch {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
+    use crate::matcher::kernel_tests::TestedKernel;
+    use crate::matcher::trace::{Routine, routines_run_by};
 
     /// In other tests, the keys are seldom all words, and the text is seldom several pieces long.
-    #[test]
-    fn every_kernel_finds_the_words_that_splitting_finds() {
+    pub(in crate::matcher) fn words_agree_with_splitting(tested: TestedKernel) {
         let mut rng = fastrand::Rng::with_seed(2);
         for _ in 0..60 {
             let (ignore_case, shortest) = (rng.bool(), rng.choice([1, 3, 7, 31, 40]).unwrap());
@@ -269,19 +270,13 @@ mod tests {
                 .flat_map(hits_of)
                 .collect();
 
-            for kernel in Kernel::available() {
-                let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
-                let state = &mut WordSearchState::default();
-                WordSearch::new(&keys, case, kernel).find(
-                    &keys,
-                    &text,
-                    starts.clone(),
-                    state,
-                    &mut hits,
-                );
-                hits.list.sort_unstable();
-                assert!(!expected.is_empty() && hits.list == expected, "{kernel:?}");
-            }
+            let search = WordSearch::new(&keys, case, tested.kernel());
+            let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
+            let state = &mut WordSearchState::default();
+            let ran = routines_run_by(|| search.find(&keys, &text, starts, state, &mut hits));
+            assert_eq!(ran, [Routine::Edges { lanes: tested.lanes }]);
+            hits.list.sort_unstable();
+            assert!(!expected.is_empty() && hits.list == expected);
         }
     }
 }

@@ -9,22 +9,9 @@ use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 
-use rollscan::Engine;
 use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_rollscan");
-
-/// The engines that this processor can run, with their names on the command line.
-pub fn engines() -> Vec<(Engine, &'static str)> {
-    let all = [
-        (Engine::Auto, "auto"),
-        (Engine::Avx512, "avx512"),
-        (Engine::Avx2, "avx2"),
-        (Engine::Portable, "portable"),
-        (Engine::Plain, "plain"),
-    ];
-    all.into_iter().filter(|(engine, _)| engine.is_available()).collect()
-}
 
 pub struct Sandbox(tempfile::TempDir);
 

@@ -1,10 +1,10 @@
 //! Patterns as wide text inside binaries, and inside base64.
 
 use base64::Engine;
-use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
+use base64::prelude::BASE64_STANDARD;
 use rollscan::{Boundary, Matcher, MatcherBuilder};
 
-use crate::common::{Sandbox, engines};
+use crate::common::Sandbox;
 use crate::fixtures::{encode, noise};
 
 fn offsets(builder: MatcherBuilder, pattern: &str, text: impl AsRef<[u8]>) -> Vec<u64> {
@@ -44,30 +44,6 @@ fn a_decoded_file_has_no_second_finding() {
         sandbox.write("f", encode("\u{FEFF}a key b\n", label));
         sandbox.write("g", [b"\x7FELF\0\0\0", &encode("key", label)[..], b"\xFF"].concat());
         sandbox.run("search --also utf16 key f g").is(0, "f:1:a key b\ng:@7:key\n");
-    }
-}
-
-#[test]
-fn base64_holds_just_what_its_bytes_hold() {
-    let mut rng = fastrand::Rng::with_seed(5);
-    for round in 0..150 {
-        // Few letters, so that near misses at the edges are common.
-        let mut letters = |len| -> Vec<u8> {
-            (0..len).map(|_| rng.choice([b'>', b'?', b'~', 0xFB]).unwrap()).collect()
-        };
-        let (pattern, plain) = (letters(2 + round % 4), letters(600));
-        let expected = plain.windows(pattern.len()).filter(|window| *window == pattern).count();
-        let alphabet = if round % 2 == 0 { BASE64_STANDARD } else { BASE64_URL_SAFE_NO_PAD };
-        for (engine, name) in engines() {
-            let matcher =
-                Matcher::builder().also_base64(true).engine(engine).build([&pattern]).unwrap();
-            // Read from another place in its groups, base64 spells other bytes; these letters never.
-            assert_eq!(
-                matcher.find_all(alphabet.encode(&plain)).len(),
-                expected,
-                "round {round} on {name}"
-            );
-        }
     }
 }
 

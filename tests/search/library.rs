@@ -1,11 +1,13 @@
 //! The library's own entry points.
 
 use std::io::{self, Read};
+use std::iter::FusedIterator;
 use std::ops::ControlFlow;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
-use rollscan::{Engine, ErrorKind, Matcher, Search, Walk};
+use rollscan::{ErrorKind, Matcher, Search, Walk};
 
-use crate::common::{Sandbox, engines};
+use crate::common::Sandbox;
 
 #[test]
 fn indices_are_those_of_the_input_even_after_a_repeat() {
@@ -21,11 +23,58 @@ fn missing_and_empty_patterns_are_refused() {
 }
 
 #[test]
-fn a_forced_engine_is_the_one_in_use() {
-    for (engine, _) in engines() {
-        let in_use = Matcher::builder().engine(engine).build(["a"]).unwrap().engine();
-        assert_eq!(in_use == engine, engine != Engine::Auto);
+fn find_iter_borrows_any_kind_of_bytes_and_stays_finished() {
+    fn offsets(mut matches: impl FusedIterator<Item = rollscan::Match> + Send) -> Vec<u64> {
+        let offsets = matches.by_ref().map(|found| found.offset).collect();
+        assert_eq!((matches.next(), matches.next()), (None, None));
+        offsets
     }
+    let matcher = Matcher::new(["key"]).unwrap();
+    let (string, vector) = (String::from("a key"), b"a key".to_vec());
+    let all = [
+        matcher.find_iter("a key"),
+        matcher.find_iter(&string),
+        matcher.find_iter(b"a key"),
+        matcher.find_iter(&vector[..]),
+        matcher.find_iter(&vector),
+    ];
+    assert!(!format!("{all:?}").contains("key"));
+    assert_eq!(all.map(offsets), [[2]; 5]);
+    assert_eq!((offsets(matcher.find_iter("")), matcher.is_match("")), (vec![], false));
+}
+
+#[test]
+fn searches_nest_and_move_between_threads() {
+    fn shareable<T: Send + Sync + UnwindSafe + RefUnwindSafe>(value: T) -> T {
+        value
+    }
+    let matcher = &shareable(Matcher::builder().ignore_case(true).build(["ab", "cd"]).unwrap());
+    let text = "AB cd ".repeat(3000);
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            let mut outer = matcher.find_iter(&text);
+            assert_eq!(outer.next().map(|found| found.offset), Some(0));
+            scope.spawn(move || {
+                let offsets = outer.map(|found| {
+                    assert!(matcher.is_match("xx CD ab") && !matcher.is_match("xx"));
+                    found.offset
+                });
+                assert!(offsets.eq((1..6000).map(|number| 3 * number)));
+            });
+        }
+    });
+}
+
+#[test]
+fn an_abandoned_search_leaves_nothing_for_the_next() {
+    let matcher = Matcher::builder().ignore_case(true).longest(true).build(["k", "s"]).unwrap();
+    let panicked = std::panic::catch_unwind(|| {
+        let mut matches = matcher.find_iter("\u{212A} \u{17F} k");
+        panic!("abandoned after {:?}", matches.next());
+    });
+    assert!(panicked.is_err());
+    assert_eq!(matcher.find_all(""), []);
+    assert_eq!(matcher.find_iter("k..s").map(|found| found.offset).collect::<Vec<_>>(), [0, 3]);
 }
 
 #[test]

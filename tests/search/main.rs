@@ -4,7 +4,6 @@
 mod common;
 
 mod against_grep;
-mod against_oracle;
 mod also;
 mod archives;
 mod encodings;
@@ -13,7 +12,6 @@ mod library;
 mod limits;
 mod lists;
 mod matching;
-mod oracle;
 mod output_file;
 mod patterns_api;
 mod redaction;

@@ -1,6 +1,6 @@
 //! Small inputs on which searching tools have failed their users.
 
-use crate::common::{Sandbox, engines};
+use crate::common::Sandbox;
 
 fn case(list: &str, text: &str) -> Sandbox {
     Sandbox::with(&[("list", list), ("text", text)])
@@ -98,32 +98,6 @@ fn all_reports_agree_on_a_binary_file() {
 }
 
 #[test]
-fn a_finding_at_every_buffer_edge() {
-    let sandbox = Sandbox::new();
-    // The edges of a vector block, a piece, the binary test, a chunk, and one and two buffers.
-    let fillers: Vec<u64> = [64, 4096, 8192, 65_536, 262_144, 524_288]
-        .iter()
-        .flat_map(|edge| edge - 4..edge + 2)
-        .collect();
-    for filler in &fillers {
-        let text: String = (1..=*filler).map(|at| if at % 100 == 0 { '\n' } else { '.' }).collect();
-        sandbox.write(format!("{filler:06}"), text + "key" + &".".repeat(2000));
-    }
-    for (_, engine) in engines() {
-        let run = sandbox.run(&format!("search key --json --engine {engine}"));
-        assert_eq!(run.numbers("offset"), fillers);
-        assert_eq!(
-            run.numbers("line"),
-            fillers.iter().map(|filler| filler / 100 + 1).collect::<Vec<_>>()
-        );
-        assert_eq!(
-            run.numbers("column"),
-            fillers.iter().map(|filler| filler % 100 + 1).collect::<Vec<_>>()
-        );
-    }
-}
-
-#[test]
 fn a_line_of_two_gigabytes_needs_little_memory() {
     // The limit is on the heap and the threads' stacks together.
     let script = r#"{ head -c 2000000000 /dev/zero; printf key; } | (ulimit -d 64000; "$ROLLSCAN" search -j2 -a key -)"#;
@@ -183,4 +157,27 @@ fn a_repeated_flag_adds_to_the_first_or_is_refused() {
 fn what_is_missing_cannot_be_told_from_a_part_of_each_file() {
     let sandbox = Sandbox::with(&[("f", "a\nb\n")]);
     sandbox.run("search -e a -e b --missing -m1 f").fails(&["--missing", "--max-count"]);
+}
+
+#[test]
+fn cut_lines_do_not_depend_on_the_buffer() {
+    let sandbox = Sandbox::new();
+    for seed in 0..60 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let line = |_| {
+            (0..rng.choice([0, 3, 19, 20, 21, 90, 400]).unwrap())
+                .map(|_| rng.choice(["k", "é", " ", "x", "x", "x"]).unwrap())
+                .collect()
+        };
+        sandbox.write("text", (0..30).map(line).collect::<Vec<String>>().join("\n"));
+        let flags = ["--color always -C1", "-v", "--json -B2", "-m3 -A2"][seed as usize % 4];
+        let search = |extra: &str| {
+            sandbox.run(&format!("search -e kék -e kkk --max-columns 20 {flags} {extra} text"))
+        };
+        let (whole, cut) =
+            (search("-j1"), search(&format!("-j3 --buffer-size {}", rng.usize(1..50))));
+        // With -m, how much was read is the one thing that may differ, and text does not show it.
+        assert_eq!(whole, cut, "seed {seed}");
+        assert!(str::from_utf8(&whole.bytes).is_ok(), "seed {seed}: a character was cut");
+    }
 }

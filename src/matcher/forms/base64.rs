@@ -1,8 +1,8 @@
 //! Finding patterns inside base64.
 //!
-//! Base64 writes each group of three bytes as four characters, so the characters of a pattern depend
-//! on where in a group it starts. A pattern therefore has three keys. Each key holds the characters
-//! that the pattern alone decides. For `token`, with `?` for an unknown byte:
+//! Base64 writes each group of three bytes as four characters, so the characters of a pattern
+//! depend on where in a group it starts. A pattern therefore has three keys. Each key holds the
+//! characters that the pattern alone decides. For `token`, with `?` for an unknown byte:
 //!
 //! ```text
 //! bytes      base64        key
@@ -11,8 +11,8 @@
 //! ??token?   ...0b2tlb..   0b2tlb
 //! ```
 //!
-//! The character on either side of a key may take some of its bits from the pattern. The confirmation
-//! step tests those bits.
+//! The character on either side of a key may take some of its bits from the pattern. The
+//! confirmation step tests those bits.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
@@ -117,7 +117,8 @@ impl Form for Base64Form {
         Box::new(UnwrappedView::default())
     }
 
-    /// Allows about as many bytes of line breaks, indentation and escapes as the key has characters.
+    /// Allows about as many bytes of line breaks, indentation and escapes as the key has
+    /// characters.
     fn max_match_len(&self, key_len: usize) -> usize {
         key_len + key_len.min(1 << 29) + 4 * MAX_INDENT
     }

@@ -1,8 +1,8 @@
 //! A case-folded copy of a text.
 //!
-//! Folding first lowers `A` to `Z` in one vectorized loop, which is all that ASCII text needs. Other
-//! letters are then replaced in place. A few of them fold to a shorter character; the view records
-//! each such place, to translate offsets.
+//! Folding first lowers `A` to `Z` in one vectorized loop, which is all that ASCII text needs.
+//! Other letters are then replaced in place. A few of them fold to a shorter character; the view
+//! records each such place, to translate offsets.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;

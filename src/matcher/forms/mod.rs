@@ -1,5 +1,5 @@
-//! The forms in which a pattern can be stored: as it is, in another letter case, as UTF-16 or inside
-//! base64.
+//! The forms in which a pattern can be stored: as it is, in another letter case, as UTF-16 or
+//! inside base64.
 //!
 //! The engines only compare bytes. A [`Form`] turns its own kind of search into that, in two parts:
 //!
@@ -12,9 +12,9 @@
 //! | [`Utf16Form`] | The text itself, or a copy with `A` to `Z` folded | Case, byte order, boundary |
 //! | [`Base64Form`] | A copy without line breaks | The bits in the characters at both ends |
 //!
-//! For example, with `ignore_case` the pattern `Key` becomes the key `key`. In the text `\u{212A}EY`,
-//! the first letter is the three-byte Kelvin sign. The view is `key`, an engine finds the key at 0..3,
-//! and the view maps that range back to 0..5.
+//! For example, with `ignore_case` the pattern `Key` becomes the key `key`. In the text
+//! `\u{212A}EY`, the first letter is the three-byte Kelvin sign. The view is `key`, an engine finds
+//! the key at 0..3, and the view maps that range back to 0..5.
 //!
 //! To add a form, implement [`Form`] in a new file here, and give it a pass in `pass_specs.rs`.
 

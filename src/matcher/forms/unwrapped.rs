@@ -1,7 +1,8 @@
 //! A copy of a text in which wrapped base64 is one unbroken line.
 //!
-//! The copy leaves out line breaks (real ones, and `\n` and `\r` as JSON and source code write them),
-//! other backslashes, and the indentation after either. It uses the standard base64 alphabet.
+//! The copy leaves out line breaks (real ones, and `\n` and `\r` as JSON and source code write
+//! them), other backslashes, and the indentation after either. It uses the standard base64
+//! alphabet.
 
 use super::view::View;
 use crate::matcher::hits::Hit;

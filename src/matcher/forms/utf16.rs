@@ -1,7 +1,7 @@
 //! Finding patterns as UTF-16 inside bytes that are not decoded, such as the strings of a program.
 //!
-//! The pattern `key` has two keys: `k\0e\0y\0` (little-endian) and `\0k\0e\0y` (big-endian). They are
-//! found at any offset, odd or even.
+//! The pattern `key` has two keys: `k\0e\0y\0` (little-endian) and `\0k\0e\0y` (big-endian). They
+//! are found at any offset, odd or even.
 
 use super::folded::{self, Fold};
 use super::form::Form;

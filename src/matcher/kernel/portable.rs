@@ -3,9 +3,13 @@
 use super::alphabet::AlphabetTest;
 use super::filter::Filter;
 use super::output::Output;
+#[cfg(test)]
+use crate::matcher::trace;
 
 /// Implements `Kernel::find_candidates`.
 pub(super) fn find_candidates(filter: &Filter, text: &[u8], count: usize, output: &mut Output) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Portable);
     let find_with_words = match filter.hasher.words() {
         1 => find_with_words::<1>,
         2 => find_with_words::<2>,
@@ -52,6 +56,8 @@ pub(super) fn find_edges(
     mut is_inside: bool,
     output: &mut Output,
 ) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Edges { lanes: 1 });
     let (first_bytes, rest) =
         text[..count + alphabet_test.width - 1].split_at(alphabet_test.width - 1);
     let extend_run =

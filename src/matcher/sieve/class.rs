@@ -1,8 +1,9 @@
 //! Searches for the keys of one length class.
 //!
-//! The kernel's candidates go into a queue of lookups, and the entries whose checksums match go into a
-//! queue of comparisons. Each queue is prefetched and then worked off in a batch, so that its cache
-//! misses overlap. All this work is charged to a budget, and Rabin-Karp takes over if that runs out.
+//! The kernel's candidates go into a queue of lookups, and the entries whose checksums match go
+//! into a queue of comparisons. Each queue is prefetched and then worked off in a batch, so that
+//! its cache misses overlap. All this work is charged to a budget, and Rabin-Karp takes over if
+//! that runs out.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
@@ -90,6 +91,12 @@ impl LengthClass {
             budget_per_byte,
             fallback: OnceLock::new(),
         }
+    }
+
+    /// Makes the class search any text by itself, however costly that is.
+    #[cfg(test)]
+    pub(super) fn without_fallback(self) -> Self {
+        Self { budget_per_byte: 1 << 32, ..self }
     }
 
     /// Adds the occurrences that begin in `starts`, unless `hits` overflows.

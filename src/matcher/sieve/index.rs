@@ -1,7 +1,7 @@
 //! The index of one length class: a hash table from the hash of a window to the keys that have it.
 //!
-//! All entries lie in one array, sorted by bucket. An entry has 12 bytes, and holds enough to reject
-//! nearly every false candidate without loading the key.
+//! All entries lie in one array, sorted by bucket. An entry has 12 bytes, and holds enough to
+//! reject nearly every false candidate without loading the key.
 
 use std::hash::BuildHasher;
 

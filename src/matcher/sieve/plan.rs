@@ -1,13 +1,16 @@
-//! Divides the keys into length classes, and gives each class a window width, a stride and a method.
+//! Divides the keys into length classes, and gives each class a window width, a stride and a
+//! method.
 //!
-//! Each class costs one reading of the text. A narrow window or a long stride costs false candidates,
-//! and a stride also multiplies the size of the index. The planner weighs these in three steps:
+//! Each class costs one reading of the text. A narrow window or a long stride costs false
+//! candidates, and a stride also multiplies the size of the index. The planner weighs these in
+//! three steps:
 //!
 //! 1. It sorts the keys into *bands*, one for each length, and samples each band.
 //! 2. For each band and each shape that fits it, it estimates the lookups for each byte of text.
 //! 3. It finds the cheapest way to join neighbouring bands into classes, by dynamic programming.
 //!
-//! So a few very short keys get a class of their own, and do not narrow the window of all the others.
+//! So a few very short keys get a class of their own, and do not narrow the window of all the
+//! others.
 
 use rayon::prelude::*;
 
@@ -197,7 +200,8 @@ impl Planner {
         let mut choices = Vec::new();
         for (first, band) in self.bands[..=best.len()].iter().enumerate().rev() {
             (alphabet, size) = (alphabet.union(band.alphabet.clone()), size + band.size);
-            // The shapes that fit a band also fit the longer ones, which list them in the same order.
+            // The shapes that fit a band also fit the longer ones, which list them in the same
+            // order.
             sums.retain(|sum| sum.shape.min_key_len() <= band.length);
             let added =
                 |(at, own): (usize, &Estimate)| sums.get(at).map_or(*own, |sum| own.plus(sum));

@@ -1,8 +1,9 @@
 //! Keeps windows that start with a run of one byte from matching all padding.
 //!
-//! A stride can force a key such as `id-000000000042` onto the window `00000000`, and a text may be full
-//! of zeros. So such a window is indexed under its hash mixed with a *salt*. The salt encodes how far
-//! back the run begins, and the byte before the run (here `-`). Few places in the text share both.
+//! A stride can force a key such as `id-000000000042` onto the window `00000000`, and a text may be
+//! full of zeros. So such a window is indexed under its hash mixed with a *salt*. The salt encodes
+//! how far back the run begins, and the byte before the run (here `-`). Few places in the text
+//! share both.
 
 use crate::matcher::kernel::load_u64;
 

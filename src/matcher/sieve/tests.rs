@@ -1,4 +1,4 @@
-//! Tests of every shape of a class, on every kernel.
+//! Tests the sieve on one kernel. See `kernel_tests.rs`.
 
 use std::ops::Range;
 
@@ -7,15 +7,22 @@ use super::plan::ClassPlan;
 use super::search::{Sieve, SieveState};
 use super::shape::{STRIDES, Shape, WIDTHS};
 use crate::matcher::hits::{Hit, Hits};
-use crate::matcher::kernel::Kernel;
+use crate::matcher::kernel_tests::TestedKernel;
 use crate::matcher::strings::Strings;
+use crate::matcher::trace::{Routine, routines_run_by};
 
 fn shapes() -> impl Iterator<Item = Shape> {
     WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }))
 }
 
-/// Runs every method of every kernel, with the rarest windows and with the first.
-fn agrees_with_a_naive_search(shape: Shape, keys: &Strings, text: &[u8], starts: Range<usize>) {
+/// Runs every method of the kernel, with the rarest windows and with the first windows.
+fn agrees_with_a_naive_search(
+    tested: TestedKernel,
+    shape: Shape,
+    keys: &Strings,
+    text: &[u8],
+    starts: Range<usize>,
+) {
     let at = |start: usize| {
         let found = keys.ids().filter(move |&key| text[start..].starts_with(keys.get(key)));
         found.map(move |key| Hit::new(start, keys.get(key).len(), key))
@@ -23,25 +30,25 @@ fn agrees_with_a_naive_search(shape: Shape, keys: &Strings, text: &[u8], starts:
     let mut expected: Vec<Hit> = starts.clone().flat_map(at).collect();
     expected.sort_unstable();
 
-    for (kernel, method) in Kernel::with_methods(shape.stride) {
+    for (method, routine) in tested.methods(shape.stride) {
         for use_first_windows in [false, true] {
             let plan =
                 ClassPlan { shape, key_ids: keys.ids().collect(), use_first_windows, method };
-            let sieve = Sieve { classes: vec![LengthClass::new(keys, plan, kernel)] };
+            let sieve = Sieve {
+                classes: vec![LengthClass::new(keys, plan, tested.kernel()).without_fallback()],
+            };
             let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
-            sieve.find(keys, text, starts.clone(), &mut SieveState::default(), &mut hits);
+            let state = &mut SieveState::default();
+            let ran = routines_run_by(|| sieve.find(keys, text, starts.clone(), state, &mut hits));
+            assert_eq!(ran, [routine], "{shape:?}");
             hits.list.sort_unstable();
-            assert!(
-                !expected.is_empty() && hits.list == expected,
-                "{shape:?}, {method:?} on {kernel:?}"
-            );
+            assert!(!expected.is_empty() && hits.list == expected, "{shape:?}, {method:?}");
         }
     }
 }
 
-/// The planner picks few of the shapes for the small lists of other tests.
-#[test]
-fn every_shape_on_every_kernel_agrees_with_a_naive_search() {
+/// The planner picks only a few of the shapes for the small lists of other tests.
+pub(in crate::matcher) fn every_shape_agrees_with_a_naive_search(tested: TestedKernel) {
     let mut rng = fastrand::Rng::with_seed(1);
     for shape in shapes() {
         let alphabet: &[u8] = rng
@@ -60,13 +67,13 @@ fn every_shape_on_every_kernel_agrees_with_a_naive_search() {
         text[2000..2200].fill(b' ');
         let starts =
             rng.usize(..2) * rng.usize(..70)..text.len() - rng.usize(..2) * rng.usize(..70);
-        agrees_with_a_naive_search(shape, &keys, &text, starts);
+        agrees_with_a_naive_search(tested, shape, &keys, &text, starts);
     }
 }
 
-/// The numbers make crowds on windows of zeros, which differ only in where their run begins.
-#[test]
-fn padded_numbers_with_and_without_a_prefix_are_each_found_once() {
+/// The numbers form collision groups on windows of zeros, which differ only in where their run
+/// begins.
+pub(in crate::matcher) fn padded_numbers_are_each_found_once(tested: TestedKernel) {
     let mut rng = fastrand::Rng::with_seed(2);
     for shape in shapes() {
         let (len, mut keys, mut text) = (shape.min_key_len() + 6, Strings::default(), Vec::new());
@@ -78,9 +85,25 @@ fn padded_numbers_with_and_without_a_prefix_are_each_found_once() {
             keys.push(key.as_bytes());
             text.extend(b"0".repeat(rng.usize(..2) * rng.usize(..20)));
             text.extend(key.bytes());
-            // Enough text to earn the sieve its budget, so that the rolls do not take over.
             text.extend(b"-".repeat(rng.usize(100..132)));
         }
-        agrees_with_a_naive_search(shape, &keys, &text, 0..text.len());
+        agrees_with_a_naive_search(tested, shape, &keys, &text, 0..text.len());
+    }
+}
+
+/// A long periodic key matches at every position of a periodic text, which uses up the budget.
+pub(in crate::matcher) fn only_costly_text_falls_back(tested: TestedKernel) {
+    let mut keys = Strings::default();
+    keys.push(&[b'a'; 3000]);
+    let sieve = Sieve::new(&keys, tested.kernel());
+    for (run_len, falls_back) in [(3000, false), (20_000, true)] {
+        let mut text = vec![b'-'; 20_000];
+        text[..run_len].fill(b'a');
+        let mut hits = Hits { list: Vec::new(), limit: usize::MAX };
+        let state = &mut SieveState::default();
+        let ran = routines_run_by(|| sieve.find(&keys, &text, 0..text.len(), state, &mut hits));
+        assert_eq!(ran.contains(&Routine::RabinKarp), falls_back, "{ran:?}");
+        hits.list.sort_unstable();
+        assert!(hits.list.iter().map(|hit| hit.start).eq(0..=run_len - 3000));
     }
 }

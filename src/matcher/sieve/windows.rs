@@ -1,7 +1,7 @@
 //! Chooses the windows that represent a key: its rarest window at each offset modulo the stride.
 //!
-//! How often a window occurs in the list of keys is a cheap guess at how often it occurs in the text.
-//! Choosing by that count also separates keys that share a prefix.
+//! How often a window occurs in the list of keys is a cheap guess at how often it occurs in the
+//! text. Choosing by that count also separates keys that share a prefix.
 
 use super::byte_frequencies;
 use crate::hash::random_word;

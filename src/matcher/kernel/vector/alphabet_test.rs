@@ -1,7 +1,7 @@
 //! Finds the positions whose windows have only bytes of an alphabet.
 //!
-//! Byte shuffles first give a bit for each byte that is in the alphabet. Shifts then keep the bits that
-//! start a whole window of such bytes.
+//! Byte shuffles first give a bit for each byte that is in the alphabet. Shifts then keep the bits
+//! that start a whole window of such bytes.
 
 use super::lanes::Vector;
 use crate::matcher::kernel::alphabet::AlphabetTest;

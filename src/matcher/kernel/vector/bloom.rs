@@ -47,7 +47,8 @@ pub(super) unsafe fn keep_passing<V: Vector>(
     // No hash passes a word of zeros, so this rejects the lanes past the end.
     buffers.words[len..len + V::LANES].fill(0);
     let (mut vectors, mut kept) = (0, 0);
-    // SAFETY: `at` and `kept` are at most `PIECE_BYTES`, and the arrays have room for one more vector.
+    // SAFETY: `at` and `kept` are at most `PIECE_BYTES`, and the arrays have room for one more
+    // vector.
     unsafe {
         for at in (0..len).step_by(V::LANES) {
             let hash = V::load(buffers.hashes.as_ptr().add(at).cast());

@@ -1,5 +1,5 @@
-//! The dense method: hashes every window on a long stride. There are so few of those windows that an
-//! alphabet test would cost more than it saves.
+//! The dense method: hashes every window on a long stride. There are so few of those windows that
+//! an alphabet test would cost more than it saves.
 
 use super::bloom::{Buffers, keep_passing};
 use super::hash::LaneHasher;
@@ -7,10 +7,13 @@ use super::lanes::Vector;
 use super::stride::{LANE_POSITIONS, lanes_per_window};
 use crate::matcher::kernel::filter::Filter;
 use crate::matcher::kernel::output::Output;
+#[cfg(test)]
+use crate::matcher::trace;
 
 /// # Safety
 ///
-/// As for [`super::entry::find_candidates`]; the filter's method is the dense one, so its stride is 8 or 16.
+/// As for [`super::entry::find_candidates`]; the filter's method is the dense one, so its stride is
+/// 8 or 16.
 #[inline(always)]
 pub(super) unsafe fn find_candidates<V: Vector, const LOADS: usize>(
     filter: &Filter,
@@ -19,6 +22,8 @@ pub(super) unsafe fn find_candidates<V: Vector, const LOADS: usize>(
     buffers: &mut Buffers,
     output: &mut Output,
 ) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Dense { lanes: V::LANES });
     let (vector_bytes, lanes_per_window, mut len) = (4 * V::LANES, lanes_per_window(filter), 0);
     // SAFETY: each round starts before `count`, and its loads end at most four vectors and a window
     // later, which is less than `OVERREAD_BYTES`. A round stores one vector for at least two

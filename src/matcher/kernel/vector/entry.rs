@@ -9,12 +9,15 @@ use crate::matcher::kernel::alphabet::AlphabetTest;
 use crate::matcher::kernel::filter::{Filter, Method};
 use crate::matcher::kernel::output::Output;
 use crate::matcher::kernel::sizes::BLOCK_BYTES;
+#[cfg(test)]
+use crate::matcher::trace;
 
 /// Implements `Kernel::find_candidates`, by the filter's method.
 ///
 /// # Safety
 ///
-/// The processor has `V`'s instructions, `count` is at most `PIECE_BYTES`, and `text` has `count + OVERREAD_BYTES` bytes.
+/// The processor has `V`'s instructions, `count` is at most `PIECE_BYTES`, and `text` has
+/// `count + OVERREAD_BYTES` bytes.
 #[inline(always)]
 pub(in crate::matcher::kernel) unsafe fn find_candidates<V: Vector>(
     filter: &Filter,
@@ -78,10 +81,12 @@ pub(in crate::matcher::kernel) unsafe fn find_edges<V: Vector>(
     is_inside: bool,
     output: &mut Output,
 ) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Edges { lanes: V::LANES });
     const LANE_NUMBERS: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
     let (mut carry, mut len) = (u64::from(is_inside), 0);
-    // SAFETY: the caller guarantees the conditions of `run_starts`. `len` counts distinct positions below
-    // `count`, and the array has room for one more vector.
+    // SAFETY: the caller guarantees the conditions of `run_starts`. `len` counts distinct positions
+    // below `count`, and the array has room for one more vector.
     unsafe {
         let mut bits = alphabet_test::run_starts::<V>(alphabet_test, text, count);
         for bits in &mut bits {

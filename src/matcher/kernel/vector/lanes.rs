@@ -52,7 +52,8 @@ macro_rules! intrinsics {
     ($(fn $name:ident($($arguments:tt)*) $(-> $result:ty)? $body:block)*) => {$(
         #[inline(always)]
         unsafe fn $name($($arguments)*) $(-> $result)? {
-            // SAFETY: the caller guarantees the instructions and the pointers, as `Vector` requires.
+            // SAFETY: the caller guarantees the instructions and the pointers, as `Vector`
+            // requires.
             unsafe { $body }
         }
     )*};

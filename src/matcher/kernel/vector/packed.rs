@@ -1,5 +1,5 @@
-//! The packed method: tests the alphabet, packs the hashes of the windows that pass into an array, and
-//! tests those in the Bloom filter. No branch depends on a single position.
+//! The packed method: tests the alphabet, packs the hashes of the windows that pass into an array,
+//! and tests those in the Bloom filter. No branch depends on a single position.
 
 use super::alphabet_test::{self, BLOCKS, Bits};
 use super::bloom::{Buffers, keep_passing};
@@ -9,6 +9,8 @@ use super::stride::{LANE_POSITIONS, on_stride};
 use crate::matcher::kernel::filter::Filter;
 use crate::matcher::kernel::output::Output;
 use crate::matcher::kernel::sizes::BLOCK_BYTES;
+#[cfg(test)]
+use crate::matcher::trace;
 
 /// # Safety
 ///
@@ -21,6 +23,8 @@ pub(super) unsafe fn find_candidates<V: Vector, const LOADS: usize>(
     buffers: &mut Buffers,
     output: &mut Output,
 ) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Packed { lanes: V::LANES });
     // SAFETY: the caller guarantees the same conditions.
     unsafe {
         let mut starts = alphabet_test::run_starts::<V>(&filter.alphabet_test, text, count);

@@ -1,11 +1,13 @@
-//! The shuffled method: hashes every window, and looks the hashes up in a shuffle table. It takes one
-//! loop and no bitmap, but suits only a few dozen windows.
+//! The shuffled method: hashes every window, and looks the hashes up in a shuffle table. It takes
+//! one loop and no bitmap, but suits only a few dozen windows.
 
 use super::hash::LaneHasher;
 use super::lanes::Vector;
 use super::stride::{LANE_POSITIONS, on_stride};
 use crate::matcher::kernel::filter::Filter;
 use crate::matcher::kernel::output::Output;
+#[cfg(test)]
+use crate::matcher::trace;
 
 /// Each row of the table is loaded once for this many vectors of hashes.
 const VECTORS: usize = 2;
@@ -20,6 +22,8 @@ pub(super) unsafe fn find_candidates<V: Vector, const LOADS: usize>(
     count: usize,
     output: &mut Output,
 ) {
+    #[cfg(test)]
+    trace::record(trace::Routine::Shuffled { lanes: V::LANES });
     let (vector_bytes, stride, mut len) = (4 * V::LANES, filter.stride, 0);
     let table = &filter.shuffle_table;
     // SAFETY: each round starts before `count`, and its loads end at most `VECTORS` vectors and a

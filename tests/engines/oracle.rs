@@ -1,4 +1,4 @@
-//! A search that is too simple to be wrong, and random cases to try it on.
+//! A naive search to compare the engines with, and random cases to compare them on.
 
 use fastrand::Rng;
 use rollscan::{Boundary, Engine, Matcher};
@@ -38,7 +38,7 @@ impl Case {
     }
 
     /// Text over a small alphabet, with patterns that are mostly cut from it.
-    pub(crate) fn random(rng: &mut Rng, most_symbols: usize) -> Self {
+    pub(crate) fn random(rng: &mut Rng, max_symbols: usize) -> Self {
         let split =
             |symbols: &str| symbols.chars().map(|c| c.to_string().into_bytes()).collect::<Vec<_>>();
         let alphabet = match rng.u8(..6) {
@@ -50,7 +50,7 @@ impl Case {
             _ => [split("éÉkK\u{212A}a \0\n"), vec![vec![0xFF], vec![0xC3], vec![0x89]]].concat(),
         };
         let mut symbols: Vec<&[u8]> = Vec::new();
-        for _ in 0..rng.usize(1..most_symbols / 20) {
+        for _ in 0..rng.usize(1..max_symbols / 20) {
             // Repeats make long patterns occur more than once.
             if rng.bool() && !symbols.is_empty() {
                 let start = rng.usize(..symbols.len());
