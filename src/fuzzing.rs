@@ -53,7 +53,8 @@ pub fn lists(data: &[u8]) {
         };
         let mut loader = Loader::new(format, 500, true);
         let _ = loader.add_list_from(list, Path::new("list"));
-        let Ok(matcher) = Matcher::builder().engine(Engine::Plain).build_draft(loader.pattern_set)
+        let Ok(matcher) =
+            Matcher::builder().engine(Engine::Plain).build_from_set(loader.pattern_set)
         else {
             continue;
         };

@@ -68,7 +68,7 @@ impl Encoding {
     ///
     /// - `head` is the start of the input: at least 8 KiB, or all of it.
     /// - `is_binary` is the result of [`is_binary`] for `head`.
-    /// - `has_foreign_patterns` tells whether some pattern is non-ASCII text. ASCII is the same in
+    /// - `has_non_ascii_patterns` tells whether some pattern is non-ASCII text. ASCII is the same in
     ///   every code page, so without such a pattern a guess would only cost time.
     /// - `can_restart` tells whether the caller can still switch to a decoder at a later block.
     ///
@@ -82,7 +82,7 @@ impl Encoding {
     /// | a label | any | `Decode` from the named charset |
     /// | `auto` | is clearly UTF-16, wholly or in some lines | `Decode` from that charset |
     /// | `auto` | is binary | `AsStored` |
-    /// | `auto` | is text, without `has_foreign_patterns` | `AsStoredText` |
+    /// | `auto` | is text, without `has_non_ascii_patterns` | `AsStoredText` |
     /// | `auto` | is text, with `can_restart` | `GuessWhenNotUtf8` |
     /// | `auto` | is text | `Decode` from [`Charset::Guessed`] |
     ///
@@ -93,12 +93,12 @@ impl Encoding {
         self,
         head: &[u8],
         is_binary: bool,
-        has_foreign_patterns: bool,
+        has_non_ascii_patterns: bool,
         can_restart: bool,
     ) -> Decoding {
         match self.charset(head, is_binary) {
             Charset::Stored => Decoding::AsStored,
-            Charset::Guessed if !has_foreign_patterns => Decoding::AsStoredText,
+            Charset::Guessed if !has_non_ascii_patterns => Decoding::AsStoredText,
             Charset::Guessed if can_restart => Decoding::GuessWhenNotUtf8,
             charset => Decoding::Decode(charset),
         }
@@ -187,9 +187,9 @@ mod tests {
             ("auto", b"key", true, true, Decoding::GuessWhenNotUtf8),
             ("auto", b"key", true, false, Decoding::Decode(Charset::Guessed)),
         ];
-        for (label, head, has_foreign_patterns, can_restart, expected) in cases {
+        for (label, head, has_non_ascii_patterns, can_restart, expected) in cases {
             let encoding: Encoding = label.parse().unwrap();
-            let plan = encoding.plan(head, is_binary(head), has_foreign_patterns, can_restart);
+            let plan = encoding.plan(head, is_binary(head), has_non_ascii_patterns, can_restart);
             assert_eq!(plan, expected, "{label} {head:?}");
         }
     }

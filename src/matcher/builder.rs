@@ -107,12 +107,12 @@ impl MatcherBuilder {
         for (index, pattern) in patterns.into_iter().enumerate() {
             set.add(pattern.as_ref(), index)?;
         }
-        self.build_draft(set)
+        self.build_from_set(set)
     }
 
     /// Like [`Self::build`], for patterns that the caller has collected. The `normalize` setting of
     /// `set` is the one that counts.
-    pub(crate) fn build_draft(&self, mut set: PatternSetBuilder) -> Result<Matcher> {
+    pub(crate) fn build_from_set(&self, mut set: PatternSetBuilder) -> Result<Matcher> {
         if !set.exceeds(0) {
             return Err(Error::invalid("there are no patterns; give at least one"));
         }
@@ -141,7 +141,7 @@ impl MatcherBuilder {
             has_several_keys_per_pattern: !spellings.others.is_empty()
                 || self.forms.utf16
                 || self.forms.base64,
-            has_foreign_text: spellings.has_foreign_text,
+            has_non_ascii_text: spellings.has_non_ascii_text,
             needles: spellings.needles,
             patterns,
             positions,

@@ -44,7 +44,7 @@ pub struct Matcher {
     pub(super) max_match_len: usize,
     /// The ids of the needles, in ascending order.
     pub(super) needles: Vec<u32>,
-    pub(super) has_foreign_text: bool,
+    pub(super) has_non_ascii_text: bool,
     /// If so, two keys may find the same occurrence.
     pub(super) has_several_keys_per_pattern: bool,
     /// Serves the public methods, whose callers bring no [`Scratch`] of their own.
@@ -100,8 +100,8 @@ impl Matcher {
     }
 
     /// Whether some pattern is text beyond ASCII, which a code page would spell differently.
-    pub(crate) fn has_foreign_text(&self) -> bool {
-        self.has_foreign_text
+    pub(crate) fn has_non_ascii_text(&self) -> bool {
+        self.has_non_ascii_text
     }
 
     /// A hash of everything that decides which pattern ids are found where. It is the same on every
@@ -121,7 +121,7 @@ impl Matcher {
     }
 
     /// The most bytes that one occurrence can cover.
-    pub(crate) fn reach(&self) -> usize {
+    pub(crate) fn max_match_len(&self) -> usize {
         self.max_match_len
     }
 
@@ -136,7 +136,7 @@ impl Matcher {
     /// the hits and the start of the next chunk.
     ///
     /// Except at the ends of the input, `text` must hold [`BOUNDARY_BYTES`](super::BOUNDARY_BYTES)
-    /// before `starts`, and that many plus [`Self::reach`] after.
+    /// before `starts`, and that many plus [`Self::max_match_len`] after.
     pub(crate) fn find_chunks<B>(
         &self,
         text: &[u8],
@@ -157,7 +157,7 @@ impl Matcher {
 
     /// Calls `take` with every part of `text` that reveals a pattern, for redaction. Boundaries and
     /// `longest` do not apply. The ranges come in order and do not overlap.
-    pub(crate) fn cover(
+    pub(crate) fn find_ranges_to_mask(
         &self,
         text: &[u8],
         scratch: &mut Scratch,

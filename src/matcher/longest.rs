@@ -13,7 +13,7 @@ pub(crate) struct Longest {
 impl Longest {
     /// Drops the hits that are not selected. `base` is the offset in the input of the text that
     /// `hits` refer to. Hits with the same start must come in the same call.
-    pub(crate) fn thin(&mut self, hits: &mut Vec<Hit>, base: u64) {
+    pub(crate) fn retain_selected(&mut self, hits: &mut Vec<Hit>, base: u64) {
         hits.dedup_by(|later, kept| {
             let same_start = later.start == kept.start;
             if same_start && later.len > kept.len {

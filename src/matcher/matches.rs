@@ -110,7 +110,7 @@ impl Matcher {
             blocks.read(&mut block);
             let take_chunk = |hits: &mut Vec<Hit>, _| {
                 if let Some(longest) = &mut longest {
-                    longest.thin(hits, block.base);
+                    longest.retain_selected(hits, block.base);
                 }
                 hits.iter().try_for_each(|&hit| take(to_match(self, hit, block.base)))
             };
@@ -221,7 +221,7 @@ impl Iterator for Matches<'_, '_> {
                 return None;
             }
             if let Some(longest) = &mut self.longest {
-                longest.thin(&mut self.scratch.hits.list, self.segment.start as u64);
+                longest.retain_selected(&mut self.scratch.hits.list, self.segment.start as u64);
             }
         }
     }

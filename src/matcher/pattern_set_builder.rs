@@ -100,7 +100,7 @@ impl PatternSetBuilder {
             let Some(text) = as_non_ascii_text(pattern).filter(|_| !spellings.is_needle(id)) else {
                 continue;
             };
-            spellings.has_foreign_text = true;
+            spellings.has_non_ascii_text = true;
             if self.normalize && !is_nfc(text) {
                 spellings.others.push(text.nfc().collect::<String>().as_bytes(), id);
             }

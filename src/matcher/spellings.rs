@@ -10,7 +10,7 @@ pub(super) struct Spellings {
     /// The ids of the needles, in ascending order.
     pub(super) needles: Vec<u32>,
     /// Whether some pattern is text beyond ASCII, which a code page would spell differently.
-    pub(super) has_foreign_text: bool,
+    pub(super) has_non_ascii_text: bool,
 }
 
 impl Spellings {

@@ -55,7 +55,7 @@ fn whatever_changes_the_results_changes_the_fingerprint() {
             1 => patterns.add_alias("é".as_bytes(), b"\xE9"),
             _ => patterns.add_alias("ü".as_bytes(), b"\xE9"),
         }
-        all.push(new().build_draft(patterns).unwrap().fingerprint());
+        all.push(new().build_from_set(patterns).unwrap().fingerprint());
     }
     assert_eq!(all.iter().collect::<HashSet<_>>().len(), all.len());
 }

@@ -204,7 +204,7 @@ impl PatternsBuilder {
         }
         let known_patterns = self.known_patterns.get_or_init(|| {
             let (loader, _) = self.load();
-            let build = || self.matcher.build_draft(loader.pattern_set).ok().map(Arc::new);
+            let build = || self.matcher.build_from_set(loader.pattern_set).ok().map(Arc::new);
             match threads::pool(self.threads) {
                 Ok(pool) => pool.install(build),
                 Err(_) => build(),
@@ -230,7 +230,7 @@ impl PatternsBuilder {
         // When redacting, a failed load still needs a matcher, to mask the error with.
         let built = match failure {
             Some(error) if !self.redact => return Err(error),
-            _ => pool.install(|| self.matcher.build_draft(pattern_set)).map(Arc::new),
+            _ => pool.install(|| self.matcher.build_from_set(pattern_set)).map(Arc::new),
         };
         if self.redact {
             self.known_patterns.get_or_init(|| built.as_ref().ok().cloned());

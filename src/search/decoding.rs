@@ -38,8 +38,8 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
             is_archive: Format::of(head).is_some(),
             is_unsupported_archive: Format::is_unsupported(head),
         };
-        let has_foreign_patterns = searcher.matcher.has_foreign_text();
-        match searcher.encoding.plan(head, text.is_binary, has_foreign_patterns, can_restart) {
+        let has_non_ascii_patterns = searcher.matcher.has_non_ascii_text();
+        match searcher.encoding.plan(head, text.is_binary, has_non_ascii_patterns, can_restart) {
             Decoding::AsStored => {}
             Decoding::AsStoredText => text.blocks.leave_undecoded(&mut first),
             Decoding::GuessWhenNotUtf8 => text.guesses_later = true,

@@ -96,7 +96,7 @@ impl<'a, 'job> InputFindings<'a, 'job> {
         sender: &mut Sender<'_, '_>,
     ) -> Result<(), Halt> {
         if let Some(longest) = &mut self.longest {
-            longest.thin(hits, block.base);
+            longest.retain_selected(hits, block.base);
         }
         if let Some(counter) = &mut self.counter {
             counter.count_and_suppress(self.matcher, block, hits);

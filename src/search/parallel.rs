@@ -89,7 +89,8 @@ impl SearchBlock {
     fn search_ahead(mut self: Box<Self>, searcher: &BlockSearcher<'_>) -> Box<Self> {
         self.block.load();
         self.find_stored(searcher);
-        let may_need_decoding = searcher.matcher.has_foreign_text() && self.block.trace().is_none();
+        let may_need_decoding =
+            searcher.matcher.has_non_ascii_text() && self.block.trace().is_none();
         self.is_utf8 = may_need_decoding.then(|| self.block.is_utf8());
         let (matcher, order) = (searcher.matcher, self.order(searcher));
         let Self { block, scratch, hits: kept, counted, is_undecoded_text, .. } = &mut *self;

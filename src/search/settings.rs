@@ -132,9 +132,9 @@ impl Settings {
             self.max_columns.filter(|_| shows_lines).map_or(0, |columns| columns + EXCERPT_MARGIN);
         // A secret may only partly overlap the text that is shown. The block must hold all of the
         // secret, or it would not be recognised and masked.
-        let secret = if self.redact && shows_lines { matcher.reach() } else { 0 };
+        let secret = if self.redact && shows_lines { matcher.max_match_len() } else { 0 };
         let before = BOUNDARY_BYTES + line.max(HINT_BYTES) + secret;
-        let after = before + matcher.reach();
+        let after = before + matcher.max_match_len();
         // Margins are read twice, so wide margins need a larger block to stay a small part of it.
         let min_size = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {
             excess @ ..0x20_0000 => 4 * excess,
