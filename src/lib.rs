@@ -23,6 +23,10 @@
 extern crate self as rollscan;
 
 // Each module uses only those in the groups above it.
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "some of it is only for optional features")
+)]
 mod sys;
 
 mod error;

@@ -11,7 +11,8 @@ use crate::savings::DirectorySavings;
 
 /// One result of a run: a finding, an error, or the closing summary.
 ///
-/// With serde it is read and written as one line of a JSON Lines report.
+/// With serde it is read and written as one line of a JSON Lines report. Reading ignores fields
+/// that a later version has added, and fails on a type of record that this version does not know.
 ///
 /// ```
 /// use rollscan::Record;

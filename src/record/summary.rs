@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
+use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
 
 use super::fields::exact_path;
 use crate::error::{Error, ErrorKind};
@@ -104,9 +106,22 @@ impl fmt::Display for Total {
 }
 
 /// The totals that one run has.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(transparent)]
 pub struct Totals(BTreeMap<Total, u64>);
+
+impl<'de> Deserialize<'de> for Totals {
+    /// Ignores the fields that a later version has added to the summary.
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut totals = Self::default();
+        for (name, value) in BTreeMap::<String, Value>::deserialize(deserializer)? {
+            if let Ok(total) = serde_json::from_value(name.into()) {
+                totals.set(total, u64::deserialize(value).map_err(D::Error::custom)?);
+            }
+        }
+        Ok(totals)
+    }
+}
 
 impl Totals {
     /// Returns `None` if the run does not have this total.

@@ -28,8 +28,10 @@ from cases import all_cases
 from outcome import Case, Outcome, run
 
 # Cases that differ on purpose, because a fault was corrected. The key is a name, in which * stands for any text.
-# For example: "lists/page.html/*": "A list that is a web page is now refused."
-ACCEPTED_DIFFERENCES: dict[str, str] = {}
+ACCEPTED_DIFFERENCES: dict[str, str] = {
+    "merge/damaged/*/unknown-type": "A record that no release writes is refused. CSV, SARIF and HTML dropped it.",
+    "merge/damaged/*/unknown-field": "A field that no release writes is ignored in JSON Lines, as in other formats.",
+}
 
 MAX_PARTS_SHOWN = 3
 MAX_LINES_SHOWN = 8

@@ -127,6 +127,19 @@ fn a_bad_set_of_shards_is_refused_by_name_before_any_output() {
 }
 
 #[test]
+fn an_unknown_field_is_ignored_and_an_unknown_record_is_refused() {
+    let sandbox = tree();
+    for (command, kind) in [("search key", "match"), ("dupes", "files")] {
+        make_shards(&sandbox, &format!("{command} tree"), 1);
+        let whole = sandbox.read("s0");
+        sandbox.write("field", whole.replace("}\n", ",\"later\":[1]}\n"));
+        assert_eq!(sandbox.run("merge --json field"), sandbox.run("merge --json s0"));
+        sandbox.write("type", whole.replace(&format!("\"type\":\"{kind}\""), "\"type\":\"later\""));
+        sandbox.run("merge --format csv type").fails(&["type: line", "the version that wrote it"]);
+    }
+}
+
+#[test]
 fn shards_must_share_their_baseline() {
     let sandbox = tree();
     sandbox.run("search key --baseline all --update-baseline tree");

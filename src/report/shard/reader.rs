@@ -93,7 +93,15 @@ impl ShardReader {
         } else if line.starts_with(TEXT) {
             Some(ShardEntry::Text(self.lines.parse::<Text<'_>>()?.text.into_owned()))
         } else {
-            Some(ShardEntry::Record(self.lines.parse()?))
+            // The line has passed the first reading, so it is valid JSON. If it were skipped, a
+            // finding might be lost.
+            let record = self.lines.parse().map_err(|_| {
+                Error::invalid(format!(
+                    "line {} is not a record that this rollscan knows; merge with the version that wrote it",
+                    self.lines.number
+                ))
+            })?;
+            Some(ShardEntry::Record(record))
         })
     }
 }
