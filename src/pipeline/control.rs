@@ -84,7 +84,9 @@ mod tests {
         assert_eq!((progress.files, progress.bytes), (1, 20));
         assert_eq!((progress.phase, progress.total_bytes), (Some("Hashing"), Some(90)));
 
-        Control::new(1, &handle).unwrap();
+        let next = Control::new(1, &handle).unwrap();
         assert_eq!(handle.progress(), Default::default());
+        drop(next);
+        assert!(handle.progress().is_finished);
     }
 }
