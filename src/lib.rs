@@ -9,7 +9,7 @@
 //! - [`hash`] has the two building blocks: a rolling hash and a chained table.
 //!
 //! The Cargo features `cli`, `html`, `state`, `xz` and `zstd` are on by default. The rest builds
-//! without them, and without a C compiler.
+//! without them, and except on ARM without a C compiler.
 //!
 //! ```
 //! let matcher = rollscan::Matcher::builder().ignore_case(true).build(["strcpy", "gets"])?;

@@ -113,7 +113,7 @@ impl Writer {
         self.output.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The run is told of every failure as a closed pipe, so that it still returns its totals for
+    /// Reports every write error to the run as `BrokenPipe`, so that it still returns its totals for
     /// `--metrics`. [`Console::close`] gives the real error.
     fn with_file(&self, write: impl FnOnce(&mut OutputFile) -> io::Result<()>) -> io::Result<()> {
         let Output { file, failure } = &mut *self.lock();
@@ -126,6 +126,8 @@ impl Writer {
 
 impl Write for Writer {
     fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
+        // The reader of a pipe may print on the same terminal.
+        self.progress.remove_if_finished();
         let written = self.with_file(|file| match self.is_terminal {
             true => self.progress.suspend(|| file.write_all(lines)),
             false => file.write_all(lines),

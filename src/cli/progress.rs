@@ -42,11 +42,16 @@ impl ProgressDisplay {
         }
     }
 
-    /// Takes the bar off the screen while `write` runs, and for good if the run has stopped reading.
-    pub(super) fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
-        if self.handle.progress().is_finished {
+    /// Takes the bar off the screen for good if the run has stopped reading.
+    pub(super) fn remove_if_finished(&self) {
+        if self.delay.is_some() && self.handle.progress().is_finished {
             self.remove();
         }
+    }
+
+    /// Takes the bar off the screen while `write` runs.
+    pub(super) fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.remove_if_finished();
         self.bar.suspend(write)
     }
 

@@ -9,7 +9,8 @@ use crate::sys;
 ///
 /// Reports print a location as one path with `!` between its parts, such as `a.tgz!dir/file`.
 /// A file's own name may hold a `!` too, so use [`Location::file`] and [`Location::members`]
-/// instead of splitting that path.
+/// instead of splitting that path. JSON Lines hold only the printed path, so a location that was
+/// read from them, or that comes from a merge, counts as one file with no members.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Location {
     /// The whole location, as reports print it.

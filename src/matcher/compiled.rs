@@ -157,7 +157,7 @@ impl Matcher {
 
     /// Calls `take` with every part of `text` that reveals a pattern, for redaction. Boundaries and
     /// `longest` do not apply. The ranges come in order and do not overlap.
-    pub(crate) fn find_ranges_to_mask(
+    pub(crate) fn find_covered_ranges(
         &self,
         text: &[u8],
         scratch: &mut Scratch,

@@ -11,7 +11,7 @@ use super::vocabulary::SEPARATOR;
 
 /// How many copies at the end of a chain of overlapping copies are tried. Each costs a step for all
 /// the others, so without a limit a table on one line would take quadratic time.
-const MAX_PERIODS: usize = 128;
+const MAX_COPIES_PER_CHAIN: usize = 128;
 
 #[derive(Clone, Copy)]
 enum Side {
@@ -54,13 +54,13 @@ pub(super) fn add_longer_candidates(rules: &Rules<'_>, repeat: &Repeat, out: &mu
     }
 }
 
-/// The starts of `repeat`. Of each chain of overlapping copies, only the [`MAX_PERIODS`] copies
+/// The starts of `repeat`. Of each chain of overlapping copies, only the [`MAX_COPIES_PER_CHAIN`] copies
 /// nearest to `side` are kept.
 fn starts_near_chain_ends(repeat: &Repeat, side: Side) -> Vec<u32> {
     let chains = repeat.starts.chunk_by(|left, right| right - left <= repeat.len);
     let kept = chains.flat_map(|chain| match side {
-        Side::Before => &chain[..chain.len().min(MAX_PERIODS)],
-        Side::After => &chain[chain.len().saturating_sub(MAX_PERIODS)..],
+        Side::Before => &chain[..chain.len().min(MAX_COPIES_PER_CHAIN)],
+        Side::After => &chain[chain.len().saturating_sub(MAX_COPIES_PER_CHAIN)..],
     });
     kept.copied().collect()
 }

@@ -14,6 +14,7 @@ use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::matcher::{self, Matcher, MatcherBuilder};
 use crate::threads;
+use crate::walk::stdin_used_twice;
 
 /// Says where [`Patterns`] come from, and how they are read and matched.
 ///
@@ -204,11 +205,10 @@ impl PatternsBuilder {
         }
         let known_patterns = self.known_patterns.get_or_init(|| {
             let (loader, _) = self.load();
-            let build = || self.matcher.build_from_set(loader.pattern_set).ok().map(Arc::new);
-            match threads::pool(self.threads) {
-                Ok(pool) => pool.install(build),
-                Err(_) => build(),
-            }
+            let mut set = Some(loader.pattern_set);
+            let mut build = || self.matcher.build_from_set(set.take()?).ok().map(Arc::new);
+            // If no thread can be started, the error must still be masked.
+            threads::in_temporary_pool(self.threads, &mut build).unwrap_or_else(|_| build())
         });
         match known_patterns {
             Some(matcher) => Redactor::new(matcher).error(error),
@@ -225,18 +225,26 @@ impl PatternsBuilder {
 
     fn load_and_build(&self) -> Result<Patterns> {
         self.check_settings()?;
-        let pool = threads::pool(self.threads)?;
         let (Loader { pattern_set, catalog, notes, list_ids, .. }, failure) = self.load();
         // When redacting, a failed load still needs a matcher, to mask the error with.
         let built = match failure {
             Some(error) if !self.redact => return Err(error),
-            _ => pool.install(|| self.matcher.build_from_set(pattern_set)).map(Arc::new),
+            _ => {
+                let build = || self.matcher.build_from_set(pattern_set).map(Arc::new);
+                threads::in_temporary_pool(self.threads, build)?
+            }
         };
         if self.redact {
             self.known_patterns.get_or_init(|| built.as_ref().ok().cloned());
         }
-        let matcher = failure.map_or(built, Err)?;
-        Ok(Patterns::new(matcher, catalog, notes, list_ids, self.redact))
+        let matcher = match (built, failure) {
+            // The lists may have changed since an earlier build, so this build's patterns are masked too.
+            (Ok(matcher), Some(error)) => return Err(Redactor::new(&matcher).error(error)),
+            (built, failure) => failure.map_or(built, Err)?,
+        };
+        let mut patterns = Patterns::new(matcher, catalog, notes, list_ids, self.redact);
+        patterns.has_read_stdin = self.uses_of_stdin() > 0;
+        Ok(patterns)
     }
 
     fn check_settings(&self) -> Result<()> {
@@ -253,14 +261,18 @@ impl PatternsBuilder {
                 "--list-label needs --list-column; name the column that holds the patterns",
             ));
         }
-        // The second reader would find standard input empty, and its patterns would be missed.
-        let paths = [&self.lists, &self.needles, &self.except].into_iter().flatten();
-        if paths.filter(|&path| path == "-").count() > 1 {
-            return Err(Error::invalid(
-                "standard input (-) can be read only once; put one of its uses in a file",
-            ));
+        if self.uses_of_stdin() > 1 {
+            return Err(stdin_used_twice());
         }
         Ok(())
+    }
+
+    fn uses_of_stdin(&self) -> usize {
+        [&self.lists, &self.needles, &self.except]
+            .into_iter()
+            .flatten()
+            .filter(|&path| path == "-")
+            .count()
     }
 
     /// Returns what could be loaded, and the first failure. When redacting, the remaining lists and

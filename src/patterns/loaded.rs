@@ -32,6 +32,8 @@ pub struct Patterns {
     catalog: Catalog,
     notes: Vec<String>,
     list_ids: Vec<FileId>,
+    /// Some pattern came from standard input, which therefore cannot be searched.
+    pub(crate) has_read_stdin: bool,
 }
 
 impl Patterns {
@@ -48,7 +50,7 @@ impl Patterns {
             catalog.redact(|text| redactor.bytes(text));
             notes.iter_mut().for_each(|note| *note = redactor.text(note));
         }
-        Self { matcher, catalog, notes, list_ids }
+        Self { matcher, catalog, notes, list_ids, has_read_stdin: false }
     }
 
     /// The matcher that finds these patterns.

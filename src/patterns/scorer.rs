@@ -13,7 +13,7 @@ pub(crate) fn code_page_scorer(matcher: &Matcher) -> CodePageScorer<'_> {
         // ASCII is the same in every code page. A single letter proves nothing either, since some
         // code page decodes a lone byte to almost any letter.
         let mut score = 0;
-        matcher.find_ranges_to_mask(text, &mut scratch, |range| {
+        matcher.find_covered_ranges(text, &mut scratch, |range| {
             score +=
                 if range.len() > 2 && !text[range.clone()].is_ascii() { range.len() } else { 0 }
         });

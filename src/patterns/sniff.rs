@@ -6,7 +6,7 @@ use bstr::ByteSlice;
 use super::{csv, json};
 use crate::decode::Charset;
 use crate::error::{Error, Result};
-use crate::input::archive::Format;
+use crate::input::archive::ArchiveFormat;
 
 /// A list is a table of one column if its first lines, up to this many, are all in quotes.
 const QUOTED_LINES: usize = 10;
@@ -25,10 +25,12 @@ pub(super) fn check_is_text(head: &[u8]) -> Result<()> {
             "this is a {kind} file, not a list; unpack it first, or pipe it into -f -"
         ))
     };
-    match Format::of(head) {
-        None if Format::is_unsupported(head) => Err(packed_error("compressed")),
+    match ArchiveFormat::of(head) {
+        None if ArchiveFormat::is_unsupported(head) => Err(packed_error("compressed")),
         None if !head.starts_with(OLD_OFFICE_MAGIC) => Ok(()),
-        Some(format) if format != Format::Zip || !is_office => Err(packed_error(format.name())),
+        Some(format) if format != ArchiveFormat::Zip || !is_office => {
+            Err(packed_error(format.name()))
+        }
         _ => Err(Error::invalid(
             "this is a spreadsheet workbook or an office document, not a list; export it as CSV, and pick a column with --list-column",
         )),

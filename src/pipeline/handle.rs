@@ -114,7 +114,7 @@ impl RunHandle {
         *current = phase;
     }
 
-    pub(super) fn finish_progress(&self) {
+    pub(crate) fn finish_progress(&self) {
         self.0.is_finished.store(true, Relaxed);
     }
 

@@ -9,7 +9,7 @@
 //! and the collector drains those channels in the order in which the batches were made. So the
 //! output does not depend on the number of threads.
 //!
-//! Every channel is bounded. A slow file, or a stalled reader of the output, makes the workers wait
+//! Every queue is bounded. A slow file, or a stalled reader of the output, makes the workers wait
 //! instead of filling memory. A worker that has to wait helps another worker with a big file: see
 //! [`TaskQueue`].
 //!

@@ -82,7 +82,7 @@ impl<'batch, 'job, B: ResultBuffer> ResultSender<'batch, 'job, B> {
 
     /// Sends the buffer if nothing else of this batch is waiting for the collector. This never
     /// blocks, and lets the results of a long file appear as they are found.
-    pub(crate) fn flush_if_awaited(&mut self) -> Result<(), Halt> {
+    pub(crate) fn flush_if_channel_empty(&mut self) -> Result<(), Halt> {
         if self.buffer.bytes() > 0 && self.results.as_ref().is_some_and(Sender::is_empty) {
             self.flush()
         } else {

@@ -1,9 +1,11 @@
 //! How records travel from the workers to the thread that writes the report.
 
 use super::kinds::Record;
+use super::search::MatchRecord;
+use crate::input::Location;
 use crate::pipeline::ResultBuffer;
 
-/// Records on their way from a worker to the report: as finished bytes, or else as they are.
+/// Records on their way from a worker to the report: as encoded bytes, or as `Record` values.
 #[derive(Debug, Default)]
 pub(crate) struct RecordBuffer {
     /// Whole lines of the report, from a format that can write each record on its own.
@@ -51,9 +53,18 @@ pub(crate) struct KeepRecords;
 
 impl Encode for KeepRecords {
     fn encode(&self, record: Record<'_>, buffer: &mut RecordBuffer) {
+        // A member's name is as long as its archive says, so the paths count too.
+        let path_bytes = |location: &Location| location.as_path().as_os_str().len();
         buffer.text_bytes += match &record {
-            Record::Match(found) => found.text.len() + found.pattern.name.len(),
-            Record::Line(line) | Record::Context(line) => line.text.len(),
+            Record::Match(MatchRecord { location, pattern, matched, text, .. }) => {
+                let label = pattern.label.as_deref().unwrap_or_default();
+                let matched = matched.as_deref().unwrap_or_default();
+                path_bytes(location) + pattern.name.len() + label.len() + matched.len() + text.len()
+            }
+            Record::Line(line) | Record::Context(line) => {
+                path_bytes(&line.location) + line.text.len()
+            }
+            Record::File(file) => path_bytes(&file.location),
             _ => 0,
         };
         buffer.records.push(record.into_owned());

@@ -55,7 +55,7 @@ pub enum Record<'a> {
     Error(ErrorRecord),
     /// The totals. This is always the last record.
     Summary(SummaryRecord),
-    /// A line that holds findings. Only the text format asks for these, and they follow the line's
+    /// A line that holds findings. Only the text format asks for these, which it prints in place of
     /// [`Record::Match`] records.
     #[doc(hidden)]
     #[serde(skip)]

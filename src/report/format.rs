@@ -24,6 +24,11 @@ impl Format {
     /// Whether a report in this format says that its run was incomplete. A partial report in any
     /// other format could pass for a whole one.
     pub fn states_completeness(self) -> bool {
-        !matches!(self, Self::Text | Self::Csv | Self::Fdupes)
+        match self {
+            Self::JsonLines | Self::Sarif => true,
+            #[cfg(feature = "html")]
+            Self::Html => true,
+            Self::Text | Self::Csv | Self::Fdupes => false,
+        }
     }
 }

@@ -177,6 +177,8 @@ impl Run {
         command: impl FnOnce(&mut Options, &mut Report<'r>) -> Result<Results>,
     ) -> Result<Outcome> {
         let report = report.borrow_mut();
-        command(&mut self.options, report)?.finish(&self.options.handle, report)
+        let results = command(&mut self.options, report);
+        self.options.handle.finish_progress();
+        results?.finish(&self.options.handle, report)
     }
 }

@@ -111,7 +111,8 @@ impl Outcome {
     /// # Errors
     ///
     /// A file could not be written, or the baseline was to be updated although some input could not
-    /// be read.
+    /// be read. The error names the state or the baseline, and is not redacted: see
+    /// [`Patterns::mask_error`](crate::Patterns::mask_error).
     pub fn save(&mut self) -> Result<()> {
         let is_whole = self.was_delivered && !self.was_stopped();
         let Some(state) = &mut self.state else { return Ok(()) };

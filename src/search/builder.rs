@@ -130,7 +130,8 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// Looks inside gzip, zstd, xz, bzip2, tar and zip. A member's path reads `a.tgz!dir/file`.
+    /// Looks inside gzip, zstd, xz, lzma, bzip2, tar, ar and zip.
+    /// A member's path reads `a.tgz!dir/file`.
     pub fn archives(mut self, yes: bool) -> Self {
         self.query.settings.opens_archives = yes;
         self
@@ -161,7 +162,7 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// Leaves each file after this many selected lines.
+    /// Stops searching a file after this many selected lines.
     pub fn max_count(mut self, lines: u64) -> Self {
         self.query.settings.max_lines = Some(lines);
         self
@@ -204,8 +205,8 @@ impl<'a> Search<'a> {
     /// Searches the files of `walk`. On the calling thread and in walk order, `take` gets each
     /// finding, and an error for each file that could not be read; the search goes on until it breaks.
     ///
-    /// Context, inverted lines, listed files and tallies are not findings. To get those, use
-    /// [`Report::records`](crate::Report::records).
+    /// It gives only the occurrences of patterns in text. For every other kind of result, such as
+    /// context, listed files and tallies, use [`Report::records`](crate::Report::records).
     ///
     /// # Errors
     ///

@@ -2,14 +2,14 @@
 //!
 //! [`Encoding::plan`](crate::decode::Encoding::plan) makes the choice, and this module carries it out.
 
-use super::parallel::{BlockSearcher, SearchBlock, SearchBlocks};
+use super::parallel::{BlockQueue, BlockSearcher, SearchBlock};
 use crate::blocks::BlockReader;
 use crate::decode::{Charset, Decoding, is_binary};
-use crate::input::archive::Format;
+use crate::input::archive::ArchiveFormat;
 use crate::pipeline::TaskQueue;
 
 pub(super) struct TextBlocks<'a, 'job> {
-    blocks: SearchBlocks<'a, 'job>,
+    blocks: BlockQueue<'a, 'job>,
     /// The input is read as it is stored until a block is not UTF-8. Its code page is guessed then.
     guesses_later: bool,
     /// Whether the input is binary even after decoding.
@@ -27,7 +27,7 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
         searcher: &'job BlockSearcher<'job>,
         tasks: &'a TaskQueue<'job>,
     ) -> (Self, Box<SearchBlock>) {
-        let mut blocks = SearchBlocks::new(reader, searcher, tasks);
+        let mut blocks = BlockQueue::new(reader, searcher, tasks);
         let mut first = blocks.next();
         let (head, can_restart) =
             (first.block.bytes(), first.block.is_last || blocks.is_seekable());
@@ -35,8 +35,8 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
             blocks,
             guesses_later: false,
             is_binary: is_binary(head),
-            is_archive: Format::of(head).is_some(),
-            is_unsupported_archive: Format::is_unsupported(head),
+            is_archive: ArchiveFormat::of(head).is_some(),
+            is_unsupported_archive: ArchiveFormat::is_unsupported(head),
         };
         let has_non_ascii_patterns = searcher.matcher.has_non_ascii_text();
         match searcher.encoding.plan(head, text.is_binary, has_non_ascii_patterns, can_restart) {
@@ -65,7 +65,7 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
         }
         self.blocks.share_after(&current);
         let block = &current.block;
-        self.is_archive |= Format::ends_a_zip(block.bytes(), block.is_last, self.is_binary);
+        self.is_archive |= ArchiveFormat::ends_a_zip(block.bytes(), block.is_last, self.is_binary);
         current
     }
 

@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 
 use super::file::FileSearcher;
 use super::incremental::IncrementalSearch;
-use super::job::{SearchJob, shard_items};
+use super::job::{SearchJob, items_for_run};
 use super::records::pattern_record;
-use super::settings::Settings;
+use super::settings::{Mode, Settings};
 use super::tally::Tally;
 use crate::error::{Error, Result};
 use crate::key::{Key, KeyBuilder};
@@ -17,7 +17,7 @@ use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::record::{Encode, PatternRecord, RecordBuffer};
 use crate::state::{Changes, ScanState};
 use crate::summary::Summary;
-use crate::walk::{Shard, Walk};
+use crate::walk::{Shard, Walk, stdin_used_twice};
 
 /// What to look for, and how.
 #[derive(Clone)]
@@ -57,6 +57,7 @@ impl Query<'_> {
         mut collect: impl FnMut(Event<RecordBuffer>) -> ControlFlow<()>,
     ) -> Result<Searched> {
         let Self { matcher, catalog, settings, .. } = self;
+        self.check(walk)?;
         // Every pattern would be found in the list that it came from.
         let lists = self.patterns.into_iter().flat_map(Patterns::list_ids);
         let walk = lists.copied().fold(walk.clone(), Walk::own_input);
@@ -83,10 +84,25 @@ impl Query<'_> {
             }
         };
         let mut walk_hash = 0;
-        let items = shard_items(entries, shard, &mut walk_hash);
+        let items = items_for_run(entries, shard, &mut walk_hash);
         let summary = pipeline::run(&job, items, &control, collect)?;
         let changes = job.incremental.as_ref().map(IncrementalSearch::finish);
         Ok(Searched { summary, tally: job.searcher.into_tally(), changes, walk_hash })
+    }
+
+    /// Refuses a search whose result would be wrong.
+    fn check(&self, walk: &Walk) -> Result<()> {
+        let Settings { mode, invert, max_lines, .. } = self.settings;
+        if (invert && mode.counts_patterns()) || (max_lines.is_some() && mode == Mode::Missing) {
+            return Err(Error::invalid(
+                "counting by pattern needs every finding; do not invert the search or limit its lines",
+            ));
+        }
+        if self.patterns.is_some_and(|patterns| patterns.has_read_stdin) && walk.uses_of_stdin() > 0
+        {
+            return Err(stdin_used_twice());
+        }
+        Ok(())
     }
 
     pub(crate) fn pattern_record(&self, id: u32) -> PatternRecord<'_> {

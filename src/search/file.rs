@@ -13,7 +13,7 @@ use super::tally::Tally;
 use crate::blocks::{Block, BlockReader};
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::input::archive::Format;
+use crate::input::archive::ArchiveFormat;
 use crate::input::{Content, Input, Location, Source};
 use crate::matcher::{Hit, Matcher};
 use crate::patterns::{Catalog, Redactor};
@@ -25,7 +25,7 @@ use crate::walk::{Entry, FileMetadata, Opener, Walk};
 pub(super) struct FileSearcher<'a> {
     pub(super) matcher: &'a Matcher,
     settings: &'a Settings,
-    blocks: BlockSearcher<'a>,
+    block_searcher: BlockSearcher<'a>,
     records: RecordMaker<'a>,
     /// The needles that are or hold archives, by id and by content. Unpacking would take a copy of
     /// one apart before it could be found, so the source compares them with the packed bytes.
@@ -59,10 +59,10 @@ impl<'a> FileSearcher<'a> {
         Self {
             matcher,
             settings,
-            blocks: BlockSearcher::new(matcher, settings, only_counts),
+            block_searcher: BlockSearcher::new(matcher, settings, only_counts),
             records: RecordMaker::new(matcher, catalog, encoder),
             packed_needles: needles
-                .filter(|(_, needle)| settings.opens_archives && Format::is_in(needle))
+                .filter(|(_, needle)| settings.opens_archives && ArchiveFormat::is_in(needle))
                 .unzip(),
             tally: Tally::new(tallied),
         }
@@ -95,7 +95,7 @@ impl<'a> FileSearcher<'a> {
         opened: (File, FileMetadata),
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let (control, layout) = (sender.control, self.blocks.layout);
+        let (control, layout) = (sender.control, self.block_searcher.layout);
         let source = Source {
             archives: self.settings.opens_archives.then_some(self.settings.archive_limits),
             prefixes: &self.packed_needles.1,
@@ -133,7 +133,8 @@ impl<'a> FileSearcher<'a> {
         worker: &mut Worker<'job>,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let (mut blocks, mut current) = TextBlocks::open(reader, &self.blocks, sender.tasks);
+        let (mut blocks, mut current) =
+            TextBlocks::open(reader, &self.block_searcher, sender.tasks);
         if blocks.is_binary && self.settings.skip_binary {
             blocks.recycle(current);
             return Err(Skip::Binary.into());
@@ -144,12 +145,14 @@ impl<'a> FileSearcher<'a> {
             sender.check_stop()?;
             current = blocks.prepare(current);
             findings.add_counted(current.counted);
-            let stop = current.for_each_hits(&self.blocks, |block, hits, stored| {
-                match findings.add(block, hits, stored, sender) {
-                    Ok(()) if !findings.is_decided() => ControlFlow::Continue(()),
-                    outcome => ControlFlow::Break(outcome),
-                }
-            });
+            let stop =
+                current.search_in_chunks(
+                    &self.block_searcher,
+                    |block, hits, stored| match findings.add(block, hits, stored, sender) {
+                        Ok(()) if !findings.is_decided() => ControlFlow::Continue(()),
+                        outcome => ControlFlow::Break(outcome),
+                    },
+                );
             stop.break_value().unwrap_or_else(|| findings.end_block(&current.block, sender))?;
 
             let block = &mut current.block;
@@ -164,7 +167,7 @@ impl<'a> FileSearcher<'a> {
             if is_last || findings.is_decided() {
                 break failure;
             }
-            sender.flush_if_awaited()?;
+            sender.flush_if_channel_empty()?;
             current = blocks.next();
         };
         if blocks.is_unsupported_archive || (blocks.is_archive && !self.settings.opens_archives) {
@@ -184,7 +187,7 @@ impl<'a> FileSearcher<'a> {
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
         let (needle, mut block) = (self.matcher.pattern(id), Block::default());
-        BlockReader::of_reader(needle, self.blocks.layout).read(&mut block);
+        BlockReader::of_reader(needle, self.block_searcher.layout).read(&mut block);
         let mut findings = self.begin_input(location, true, &block, worker);
         findings.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], sender)?;
         findings.end_block(&block, sender)?;

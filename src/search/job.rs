@@ -30,7 +30,7 @@ pub(super) struct Item {
 /// The items of `walk` that are this run's to do, which without a shard is all of them.
 ///
 /// With a shard, the hash of every file's path is added to `walk_hash`, whichever shard owns it.
-pub(super) fn shard_items(
+pub(super) fn items_for_run(
     walk: impl Iterator<Item = Result<Entry, Halt>>,
     shard: Option<Shard>,
     walk_hash: &mut Key,

@@ -32,7 +32,8 @@ pub(super) struct Occurrence<'a> {
     pub(super) bytes: &'a [u8],
     pub(super) line: u64,
     pub(super) column: u64,
-    /// No line will show it: it is a needle, is in a binary file, or is not in the decoded text.
+    /// True if it is printed by its offset and without its line, because it is a needle, is in a
+    /// binary file, or is not in the decoded text.
     pub(super) is_standalone: bool,
     /// It is the first finding on a line that [starts a group](Line::starts_group).
     pub(super) starts_group: bool,
@@ -242,7 +243,7 @@ impl Lines {
         Ok(())
     }
 
-    /// Moves the cursor to `to`, closing each line that ends on the way.
+    /// Moves the cursor to the index `to` in `block`, closing each line that ends on the way.
     pub(super) fn advance(
         &mut self,
         block: &Block,

@@ -1,11 +1,11 @@
 //! `search`: every occurrence of many strings in many files.
 //!
-//! Data flows one way. This is the way of one file, from the walk to a record:
+//! Data flows one way. One file goes through these steps, from the walk to a record:
 //!
 //! 1. [`execute`] gives the walk's entries to the pipeline, which runs [`job`] on each of them on a
 //!    worker thread.
-//! 2. [`file`] opens the entry and asks a `Source` for its inputs. A plain file is one input. An
-//!    archive has one for each member.
+//! 2. The job opens the entry, and [`file`] asks a `Source` for its inputs.
+//!    A plain file is one input. An archive has one for each member.
 //! 3. [`decoding`] chooses how to read the input as text, and yields it in blocks.
 //! 4. [`parallel`] runs the matcher on each block, on idle workers if there are any. [`stored`] adds
 //!    the hits that decoding would hide.

@@ -18,8 +18,8 @@ use crate::pipeline::{Pending, TaskQueue};
 
 /// A helper stops after about this many hits, and leaves the rest of its block to the owner.
 const MAX_HELPER_HITS: usize = 1 << 17;
-/// How far ahead of the owner blocks are read. Long needles make blocks larger than this, and then
-/// each worker gets one, since more would not fit in its cache.
+/// How far ahead of the owner blocks are read. If long needles make a block larger than this,
+/// one block is read ahead for each worker, since more would not fit in its cache.
 const BYTES_AHEAD_PER_WORKER: usize = 1 << 20;
 const MAX_BYTES_AHEAD: usize = 256 << 20;
 
@@ -49,7 +49,7 @@ impl SearchBlock {
     /// Passes all the block's hits to `take`, in order and a few at a time: first those that a helper
     /// found, and then the rest. The last argument of `take` lists the hits that are only in the
     /// bytes as they are stored.
-    pub(super) fn for_each_hits<B>(
+    pub(super) fn search_in_chunks<B>(
         &mut self,
         searcher: &BlockSearcher<'_>,
         mut take: impl FnMut(&Block, &mut Vec<Hit>, &[StoredHit]) -> ControlFlow<B>,
@@ -149,7 +149,7 @@ impl<'a> BlockSearcher<'a> {
 }
 
 /// The blocks of one input, in order.
-pub(super) struct SearchBlocks<'a, 'job> {
+pub(super) struct BlockQueue<'a, 'job> {
     reader: BlockReader<'a>,
     searcher: &'job BlockSearcher<'job>,
     tasks: &'a TaskQueue<'job>,
@@ -159,7 +159,7 @@ pub(super) struct SearchBlocks<'a, 'job> {
     is_undecoded_text: bool,
 }
 
-impl<'a, 'job: 'a> SearchBlocks<'a, 'job> {
+impl<'a, 'job: 'a> BlockQueue<'a, 'job> {
     pub(super) fn new(
         reader: BlockReader<'a>,
         searcher: &'job BlockSearcher<'job>,
@@ -231,26 +231,27 @@ impl<'a, 'job: 'a> SearchBlocks<'a, 'job> {
     }
 
     fn offer_blocks(&mut self) {
-        let (searcher, block) =
+        let (searcher, block_bytes) =
             (self.searcher, self.searcher.layout.own + self.searcher.layout.after);
-        let max_bytes = MAX_BYTES_AHEAD.min(self.tasks.size() * block.max(BYTES_AHEAD_PER_WORKER));
+        let max_bytes =
+            MAX_BYTES_AHEAD.min(self.tasks.size() * block_bytes.max(BYTES_AHEAD_PER_WORKER));
         while self.is_sharing
-            && self.ahead.len() * block < max_bytes
+            && self.ahead.len() * block_bytes < max_bytes
             && self.reader.likely_has_more()
-            && let Some(place) = self.tasks.reserve()
+            && let Some(permit) = self.tasks.reserve()
         {
             let pending = if self.reader.is_seekable() {
                 // The helper reads the block itself, so that the bytes go into its own cache.
                 let (mut unread, is_undecoded_text) = (Block::default(), self.is_undecoded_text);
                 self.reader.assign(&mut unread);
-                self.tasks.start(place, move || {
+                self.tasks.start(permit, move || {
                     let mut item = searcher.new_block(is_undecoded_text);
                     item.block.replace_keeping_buffer(unread);
                     item.search_ahead(searcher)
                 })
             } else {
                 let item = self.assign();
-                self.tasks.start(place, move || item.search_ahead(searcher))
+                self.tasks.start(permit, move || item.search_ahead(searcher))
             };
             self.ahead.push_back(pending);
         }

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::entry::STDIN_NAME;
+use super::entry::{STDIN_NAME, stdin_used_twice};
 use super::file_filter::FileFilter;
 use super::globs::NameRule;
 use super::opener::Opener;
@@ -31,6 +31,8 @@ pub struct Walk {
     roots: Vec<Root>,
     /// Whether [`Self::files_from`] was called.
     has_path_list: bool,
+    /// How many lists of paths were read from standard input.
+    stdin_lists: usize,
     rules: Rules,
     filter: FileFilter,
     notes: Vec<String>,
@@ -48,6 +50,7 @@ impl Walk {
         Self {
             roots: Vec::new(),
             has_path_list: false,
+            stdin_lists: 0,
             rules: Rules::default(),
             filter: FileFilter::default(),
             notes: Vec::new(),
@@ -100,6 +103,7 @@ impl Walk {
         }
         self.roots.extend(paths.into_iter().map(Root::Path));
         self.has_path_list = true;
+        self.stdin_lists += usize::from(list == "-");
         Ok(self.own_input(id))
     }
 
@@ -243,9 +247,16 @@ impl Walk {
         key.number(self.filter.min_size).number(self.filter.max_size).finish()
     }
 
-    /// Starts the walk. Fails if a glob is malformed.
+    /// Starts the walk. Fails if a glob is malformed, or if standard input is used twice.
     pub(crate) fn entries(&self) -> Result<Walker<'_>> {
+        if self.uses_of_stdin() > 1 {
+            return Err(stdin_used_twice());
+        }
         Walker::new(&self.roots, &self.rules)
+    }
+
+    pub(crate) fn uses_of_stdin(&self) -> usize {
+        self.stdin_lists + usize::from(self.roots.iter().any(|root| matches!(root, Root::Stdin)))
     }
 
     /// Each worker thread needs an opener of its own.

@@ -52,3 +52,8 @@ impl Entry {
         Error::io(action, cause).at(&self.path)
     }
 }
+
+/// A second reader would find standard input empty, and the run would look clean.
+pub(crate) fn stdin_used_twice() -> Error {
+    Error::invalid("standard input (-) can be read only once; put one of its uses in a file")
+}

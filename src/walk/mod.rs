@@ -29,7 +29,7 @@ mod tree;
 mod walker;
 
 pub use builder::Walk;
-pub(crate) use entry::{Entry, Origin, STDIN_NAME};
+pub(crate) use entry::{Entry, Origin, STDIN_NAME, stdin_used_twice};
 pub(crate) use opener::Opener;
 pub use shard::Shard;
 pub(crate) use walker::{Found, Visit};

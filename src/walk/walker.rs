@@ -12,7 +12,7 @@ use super::tree::Tree;
 use crate::error::Result;
 use crate::halt::Halt;
 
-/// Below this many levels, the walk goes by path and keeps no more directories open.
+/// Deeper than this, the walk goes by path and keeps no more directories open.
 const MAX_OPEN_DIRECTORIES: usize = 64;
 
 /// Yields each file in walk order, and a [`Halt`] for each path that is skipped or unreadable.

@@ -237,6 +237,8 @@ fn options_that_would_lose_findings_are_refused() {
         with_baseline().search(&search.clone().mode(Mode::Missing), &walk, text()),
         with_baseline().update_baseline(true).shard(shard).search(&search, &walk, text()),
         with_baseline().savings(&Savings::new(), &walk, text()),
+        Run::new().search(&search.clone().mode(Mode::Missing).max_count(1), &walk, text()),
+        Run::new().search(&search.clone().mode(Mode::Tally).invert(true), &walk, text()),
         Run::new().update_baseline(true).search(&search, &walk, text()),
         Run::new().shard(shard).passages(&Passages::new(), &walk, text()),
         Run::new().shard(shard).dupes(&Dupes::new(), &walk, text().top(1)),

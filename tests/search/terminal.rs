@@ -60,6 +60,7 @@ fn the_progress_bar_shows_on_slow_runs_and_is_erased() {
     let shown = on_terminal(&sandbox, &slow(""));
     let (bar, after) = shown.rsplit_once(ERASE_LINE).unwrap();
     assert!(bar.contains("0 files") && bar.contains("B/s") && after == "1\n", "{shown:?}");
+    assert!(on_terminal(&sandbox, &(slow("") + "| cat")).ends_with(&format!("{ERASE_LINE}1\n")));
     assert_eq!(on_terminal(&sandbox, &slow("--progress never")), "1\n");
     sandbox.shell(&slow("--progress always")).is(0, "1\n");
 }

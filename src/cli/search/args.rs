@@ -298,6 +298,7 @@ impl SearchArgs {
         self.limits.max_unpacked_size.into_iter().fold(search, Search::max_unpacked_size)
     }
 
+    #[allow(clippy::field_reassign_with_default, reason = "a client cannot list the fields")]
     pub(super) fn text_layout(&self) -> TextLayout {
         let mut layout = TextLayout::default();
         layout.paths = !self.lines.no_filename;

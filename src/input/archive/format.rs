@@ -4,7 +4,7 @@ use super::{ar, tar, zip};
 
 /// A kind of archive or compressed data that can be unpacked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum ArchiveFormat {
     Gzip,
     Zstd,
     Xz,
@@ -15,7 +15,7 @@ pub(crate) enum Format {
     Zip,
 }
 
-impl Format {
+impl ArchiveFormat {
     /// The format of the data that starts with `head`. `head` must hold the first 512 bytes, or all
     /// of the data if that is shorter.
     #[inline]

@@ -6,7 +6,7 @@
 //!
 //! For `a.tar.gz`, the data flows like this:
 //!
-//! 1. `unpack` peeks at the first bytes through a `Lookahead`, and [`Format::of`] recognizes gzip.
+//! 1. `unpack` peeks at the first bytes through a `Lookahead`, and [`ArchiveFormat::of`] recognizes gzip.
 //! 2. `unpack` wraps the stream in a `Decompressor`, and starts over on the decompressed bytes.
 //!    Those are a tar archive.
 //! 3. `tar` parses the headers, and passes a reader for each member to the `Unpacker`, which starts
@@ -16,7 +16,7 @@
 //! All levels share one `Budget`, which limits the unpacked bytes and so stops a decompression bomb.
 //!
 //! To add an archive format, write a file like `ar.rs`, with one function that recognizes the first
-//! bytes and one that passes each member to the `Unpacker`. Then give it a variant of [`Format`],
+//! bytes and one that passes each member to the `Unpacker`. Then give it a variant of [`ArchiveFormat`],
 //! and call it from the `match` in `unpack.rs`.
 
 mod ar;
@@ -35,5 +35,5 @@ mod unpacker;
 mod zip;
 
 pub(crate) use budget::{DEFAULT_ARCHIVE_DEPTH, Limits, MAX_ARCHIVE_DEPTH};
-pub(crate) use format::Format;
+pub(crate) use format::ArchiveFormat;
 pub(crate) use unpack::unpack;

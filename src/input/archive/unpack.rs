@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 use super::budget::{Budget, Limits, MAX_ARCHIVE_DEPTH, MeteredReader};
 use super::codec::{Codec, Method};
 use super::decompressor::Decompressor;
-use super::format::Format;
+use super::format::ArchiveFormat;
 use super::lookahead::Lookahead;
 use super::readers::{DelimitedReader, FindEnd};
 use super::unpacker::{HEAD_BYTES, Unpacker};
@@ -54,7 +54,7 @@ impl FileUnpacker<'_> {
         let mut zip_members = 0;
         loop {
             self.yield_prefixes(location, input)?;
-            match Format::of(input.peek(HEAD_BYTES)) {
+            match ArchiveFormat::of(input.peek(HEAD_BYTES)) {
                 None => self.raw_bytes(location, input, &find_next_zip)?,
                 Some(_) if self.depth >= self.max_depth => {
                     self.report(too_deep(self.depth).at(location.at(input.offset())))?;
@@ -77,21 +77,21 @@ impl FileUnpacker<'_> {
     /// Unpacks the archive or the compressed data that comes next in `input`.
     fn unpack_one(
         &mut self,
-        format: Format,
+        format: ArchiveFormat,
         location: &Location,
         input: &mut Lookahead<'_>,
         zip_members: &mut u64,
     ) -> Result<(), Halt> {
         let budget = self.budget;
         match format {
-            Format::Tar => tar::unpack(self, location, input),
-            Format::Ar => ar::unpack(self, location, input),
-            Format::Zip => zip::unpack(self, location, input, budget, zip_members),
-            Format::Gzip => self.decompress(format, Method::Gzip, location, input),
-            Format::Zstd => self.decompress(format, Method::Zstd, location, input),
-            Format::Xz => self.decompress(format, Method::Xz, location, input),
-            Format::Lzma => self.decompress(format, Method::Lzma, location, input),
-            Format::Bzip2 => self.decompress(format, Method::Bzip2, location, input),
+            ArchiveFormat::Tar => tar::unpack(self, location, input),
+            ArchiveFormat::Ar => ar::unpack(self, location, input),
+            ArchiveFormat::Zip => zip::unpack(self, location, input, budget, zip_members),
+            ArchiveFormat::Gzip => self.decompress(format, Method::Gzip, location, input),
+            ArchiveFormat::Zstd => self.decompress(format, Method::Zstd, location, input),
+            ArchiveFormat::Xz => self.decompress(format, Method::Xz, location, input),
+            ArchiveFormat::Lzma => self.decompress(format, Method::Lzma, location, input),
+            ArchiveFormat::Bzip2 => self.decompress(format, Method::Bzip2, location, input),
         }
     }
 
@@ -99,7 +99,7 @@ impl FileUnpacker<'_> {
     /// count as one, as they do for `cat a.gz b.gz | gunzip`.
     fn decompress(
         &mut self,
-        format: Format,
+        format: ArchiveFormat,
         method: Method,
         location: &Location,
         input: &mut Lookahead<'_>,
@@ -107,7 +107,7 @@ impl FileUnpacker<'_> {
         let start = input.offset();
         let next_stream = |input: &mut Lookahead<'_>| {
             input.skip_zeros();
-            let has_next = Format::of(input.peek(HEAD_BYTES)) == Some(format);
+            let has_next = ArchiveFormat::of(input.peek(HEAD_BYTES)) == Some(format);
             has_next.then(|| Codec::new(method)).transpose()
         };
         let mut content = Decompressor::new(input, self.budget, format.name(), Codec::new(method))
@@ -184,7 +184,7 @@ impl Unpacker for FileUnpacker<'_> {
     }
 
     fn recognizes(&self, head: &[u8]) -> bool {
-        Format::of(head).is_some()
+        ArchiveFormat::of(head).is_some()
     }
 
     fn skip(&mut self, reason: Skip) -> Result<(), Halt> {

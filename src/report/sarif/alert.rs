@@ -23,7 +23,7 @@ const ESCAPED_IN_PATHS: &AsciiSet =
 pub(super) struct Alert {
     pub(super) rule: Rule,
     pub(super) message: String,
-    /// Together with the rule, this makes it the same alert in the next run.
+    /// Together with the rule, this identifies the alert from one run to the next.
     pub(super) identity: String,
     /// The alert's own location, and then the related ones.
     pub(super) locations: Vec<Value>,

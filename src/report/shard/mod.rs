@@ -1,4 +1,4 @@
-//! Shard reports: JSON Lines with what `merge` needs to print what one machine would have.
+//! Shard reports: JSON Lines from which `merge` rebuilds the report of an unsharded run.
 //!
 //! A header comes first, and a trailer comes before the summary. In between, the records of a search
 //! come in parts. Each part starts with a line that gives its position in the whole run, and each

@@ -97,7 +97,7 @@ impl ShardReader {
             // finding might be lost.
             let record = self.lines.parse().map_err(|_| {
                 Error::invalid(format!(
-                    "line {} is not a record that this rollscan knows; merge with the version that wrote it",
+                    "line {} is damaged, or is from a newer rollscan; run the shard again, or merge with the version that wrote it",
                     self.lines.number
                 ))
             })?;

@@ -24,27 +24,26 @@ pub(super) fn merge(
     handle: &RunHandle,
     report: &mut Report<'_>,
 ) -> Result<Results> {
-    let mut merger = Merger { report, summary, has_records: false, patterns: BTreeMap::new() };
+    let (topic, shard_count) = (set.header().topic, set.shards.len());
+    let mut merger = Merger {
+        report,
+        summary,
+        topic,
+        shard_count,
+        has_records: false,
+        patterns: BTreeMap::new(),
+        missing: 0,
+    };
     merger.interleave(&mut set.shards, handle)?;
 
-    let topic = set.header().topic;
     let pattern_count = set.shards[0].summary.totals.or_zero(Total::Patterns);
     let mut totals = Totals::of([(Total::Patterns, pattern_count)]);
-    let mut patterns: Vec<MergedPattern> =
-        std::mem::take(&mut merger.patterns).into_values().collect();
-    match topic {
-        // The counts from only some of the shards would mislead.
-        _ if merger.summary.stopped => patterns.clear(),
-        Topic::Missing => {
-            patterns.retain(|pattern| pattern.shards == set.shards.len());
-            totals.set(Total::Missing, patterns.len() as u64);
+    // The counts from only some of the shards would mislead.
+    if !merger.summary.stopped {
+        merger.write_patterns();
+        if topic == Topic::Missing {
+            totals.set(Total::Missing, merger.missing);
         }
-        _ => patterns.sort_by_key(|pattern| Reverse(pattern.findings())),
-    }
-    for pattern in patterns {
-        let text = pattern.text();
-        merger.write(ShardEntry::Record(pattern.record));
-        merger.write(ShardEntry::Text(text));
     }
     let has_findings = merger.has_records || (topic == Topic::Total && merger.summary.findings > 0);
     Ok(Results::new(topic, merger.summary, totals, has_findings))
@@ -84,8 +83,12 @@ impl MergedPattern {
 struct Merger<'a, 'r> {
     report: &'a mut Report<'r>,
     summary: Summary,
+    topic: Topic,
+    shard_count: usize,
     has_records: bool,
-    patterns: BTreeMap<Part, MergedPattern>,
+    /// The patterns that have been read and not yet written.
+    patterns: BTreeMap<Part, Box<MergedPattern>>,
+    missing: u64,
 }
 
 impl Merger<'_, '_> {
@@ -101,6 +104,10 @@ impl Merger<'_, '_> {
         while let Some(Reverse((part, index))) = queue.pop() {
             if std::mem::replace(&mut position, part) != part {
                 errors.clear();
+                // Missing patterns come in their final order, so they need not be kept.
+                if self.topic == Topic::Missing {
+                    self.write_patterns();
+                }
             }
             while let Some(entry) = shards[index].next_entry()? {
                 if handle.is_cancelled() {
@@ -124,12 +131,29 @@ impl Merger<'_, '_> {
         Ok(())
     }
 
+    /// Writes the patterns that were gathered, the one with most findings first.
+    fn write_patterns(&mut self) {
+        let mut patterns: Vec<_> = std::mem::take(&mut self.patterns).into_values().collect();
+        if self.topic == Topic::Missing {
+            patterns.retain(|pattern| pattern.shards == self.shard_count);
+            self.missing += patterns.len() as u64;
+        }
+        patterns.sort_by_key(|pattern| Reverse(pattern.findings()));
+        for pattern in patterns {
+            let text = pattern.text();
+            self.write(ShardEntry::Record(pattern.record));
+            self.write(ShardEntry::Text(text));
+        }
+    }
+
     fn add_to_pattern(&mut self, part: Part, entry: ShardEntry) {
         match (entry, self.patterns.get_mut(&part)) {
             (ShardEntry::Record(record), Some(pattern)) => pattern.add(record),
             (ShardEntry::Record(record), None) => {
-                self.patterns
-                    .insert(part, MergedPattern { record, shard_text: Vec::new(), shards: 1 });
+                self.patterns.insert(
+                    part,
+                    Box::new(MergedPattern { record, shard_text: Vec::new(), shards: 1 }),
+                );
             }
             (ShardEntry::Text(text), Some(pattern)) => pattern.shard_text = text,
             (ShardEntry::Text(_), None) => {}

@@ -7,7 +7,7 @@ use crate::matcher::kernel::filter::{Filter, Method};
 pub(super) const LANE_POSITIONS: [u32; 16] =
     [0, 4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60];
 
-/// A bit for each position of a block that is a multiple of the stride.
+/// A mask in which bit `i` is set if `i` is a multiple of the stride.
 #[inline(always)]
 pub(super) fn on_stride(filter: &Filter) -> u64 {
     u64::MAX / ((1 << filter.stride) - 1)
