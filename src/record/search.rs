@@ -13,6 +13,10 @@ fn owned<T: ToOwned + ?Sized>(value: Cow<'_, T>) -> Cow<'static, T> {
     Cow::Owned(value.into_owned())
 }
 
+fn is_zero(count: &u64) -> bool {
+    *count == 0
+}
+
 /// A pattern, as reports name it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -79,6 +83,10 @@ pub struct MatchRecord<'a> {
     /// Whether the input is binary, so that the line is not fit to print.
     #[serde(rename = "binary", default, skip_serializing_if = "Not::not")]
     pub is_binary: bool,
+    /// How many occurrences of the same pattern, on lines with the same text in the same input, a
+    /// state or a baseline hid.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub known_repeats: u64,
     /// No printed line will show the occurrence: it is a needle, is in a binary file, or is only in
     /// the bytes as they are stored.
     #[serde(skip)]
@@ -117,6 +125,7 @@ impl MatchRecord<'_> {
             matched: self.matched.map(owned),
             text: owned(self.text),
             is_binary: self.is_binary,
+            known_repeats: self.known_repeats,
             is_standalone: self.is_standalone,
             starts_group: self.starts_group,
         }

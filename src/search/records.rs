@@ -92,6 +92,7 @@ impl InputRecords<'_> {
             matched: catalog.needle(matcher, found.pattern).is_none().then_some(found.bytes.into()),
             text: without_cr(&line).into(),
             is_binary: self.is_binary,
+            known_repeats: 0,
             is_standalone: found.is_standalone,
             starts_group: found.starts_group,
         };
