@@ -47,10 +47,10 @@ impl OutputFile {
     }
 
     /// Starts to replace or create the file at `path`. An existing file keeps its permissions, and
-    /// a symbolic link is followed.
+    /// also its owner and group where the process may set them. A symbolic link is followed.
     ///
     /// A device, a FIFO or a path that stands for an open file descriptor is never replaced. Writes
-    /// go straight to it.
+    /// go straight to it. For a FIFO, this waits until there is a reader.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         Self::new(path.as_ref(), open(path.as_ref()))
     }
@@ -147,15 +147,15 @@ fn open(path: &Path) -> io::Result<(File, Option<AtomicFile>)> {
     if let Some(file) = sys::open_descriptor_path(path) {
         return Ok((file?, None));
     }
-    let permissions = match path.metadata() {
-        Ok(metadata) if metadata.is_file() => Some(metadata.permissions()),
+    let existing = match path.metadata() {
+        Ok(metadata) if metadata.is_file() => Some(metadata),
         Ok(_) => return Ok((File::options().write(true).open(path)?, None)),
         Err(cause) if cause.kind() == ErrorKind::NotFound => None,
         // `AtomicFile` resolves links itself. It must not get to follow a link that the system
         // refuses to follow, such as another user's link in a shared temporary directory.
         Err(cause) => return Err(cause),
     };
-    let (file, replacement) = AtomicFile::begin(path, permissions)?;
+    let (file, replacement) = AtomicFile::begin(path, existing.as_ref())?;
     Ok((file, Some(replacement)))
 }
 

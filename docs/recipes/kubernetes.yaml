@@ -1,9 +1,19 @@
 # One shard for each pod of an Indexed Job. Set the image and the two claims; keep `completions`
-# and the count after the slash equal.
+# and the count after the slash equal. The Job's uid is the id of the run. Each night:
+#
+#   job=$(kubectl create -f kubernetes.yaml -o name)
+#   RUN=$(kubectl get "$job" -o jsonpath='{.metadata.uid}')
+#   kubectl wait --for=condition=complete --timeout=6h "$job"
+#
+# Then, wherever the claim rollscan-work is mounted as /work:
+#
+#   rollscan merge --run "$RUN" /work/reports/"$RUN"/*.jsonl
+#
+# All shards share the one state directory. Without --state, every run reports everything.
 apiVersion: batch/v1
 kind: Job
 metadata:
-  name: rollscan
+  generateName: rollscan-
 spec:
   completionMode: Indexed
   completions: 16
@@ -15,13 +25,22 @@ spec:
       containers:
         - name: shard
           image: your-image-with-rollscan
+          env:
+            - name: RUN
+              valueFrom:
+                fieldRef:
+                  fieldPath: metadata.labels['batch.kubernetes.io/controller-uid']
           command:
             - sh
-            - -c
-            - >-
-              exec rollscan search -f /work/list.txt /data
-              --shard "$JOB_COMPLETION_INDEX/16"
-              --json --exit-zero --output "/work/shard-$JOB_COMPLETION_INDEX.jsonl"
+            - -ec
+            - |
+              report=/work/reports/$RUN/$JOB_COMPLETION_INDEX.jsonl
+              # A shard that reached its end has saved its state. A second try would find nothing
+              # new, and would replace the report that holds the findings.
+              if grep -qs '^{"type":"shard_end"' "$report"; then exit 0; fi
+              mkdir -p "/work/reports/$RUN"
+              exec rollscan search -f /work/list.txt /data --state /work/state \
+                --shard "$JOB_COMPLETION_INDEX/16" --run "$RUN" --json --exit-zero --output "$report"
           resources:
             requests: { cpu: "2", memory: 1Gi }
           volumeMounts:

@@ -1,17 +1,24 @@
 #!/usr/bin/env bash
-# One shard of a rollscan run for each task of a Slurm job array.
+# One shard of a rollscan run for each task of a Slurm job array. Each night:
 #
-#   sbatch --array=0-15 slurm.sh 16 OUT_DIR search -f LIST ROOT
+#   run=$(date +%FT%H%M%S)
+#   sbatch --wait --array=0-15 slurm.sh 16 reports "$run" search -f list.txt --state state /data
+#   rollscan merge --run "$run" reports/"$run"/*.jsonl
 #
-# The count of shards is given apart from the array, so that `--array=7` can run one of them again.
+# All shards share the one state directory. Without --state, every run reports everything.
+# The count of shards and the run's id are given apart from the array, so that `--array=7` with the
+# same id can run one failed shard again.
 #SBATCH --job-name=rollscan
 #SBATCH --requeue
 set -euo pipefail
-count=$1 out=$2
-shift 2
+count=$1 reports=$2 run=$3
+shift 3
+report=$reports/$run/$SLURM_ARRAY_TASK_ID.jsonl
 
-mkdir -p "$out"
-# If this task fails, an older report must not stand in for it.
-rm -f "$out/$SLURM_ARRAY_TASK_ID.jsonl"
-exec rollscan "$@" --shard "$SLURM_ARRAY_TASK_ID/$count" --threads "${SLURM_CPUS_ON_NODE:-1}" \
-  --json --exit-zero --output "$out/$SLURM_ARRAY_TASK_ID.jsonl"
+# A shard that reached its end has saved its state. A second try would find nothing new, and would
+# replace the report that holds the findings.
+if grep -qs '^{"type":"shard_end"' "$report"; then exit 0; fi
+
+mkdir -p "$reports/$run"
+exec rollscan "$@" --shard "$SLURM_ARRAY_TASK_ID/$count" --run "$run" \
+  --threads "${SLURM_CPUS_ON_NODE:-1}" --json --exit-zero --output "$report"

@@ -8,6 +8,7 @@ use rollscan::{Error, FileId, Format, OutputFile, Report, RunHandle, Walk, escap
 
 use super::output_args::{OutputArgs, When};
 use super::progress::ProgressDisplay;
+use super::usage::invalid;
 use crate::sys;
 
 /// Owns the report, the file that it goes to, and the progress bar that shares their terminal.
@@ -22,7 +23,20 @@ pub(super) struct Console {
 
 impl Console {
     /// With `hides_errors`, unreadable files are not named on standard error.
-    pub(super) fn open(args: &OutputArgs, hides_errors: bool) -> Result<Self, Error> {
+    pub(super) fn open(
+        args: &OutputArgs,
+        handle: RunHandle,
+        hides_errors: bool,
+    ) -> Result<Self, Error> {
+        if args.unattended.state.is_some()
+            && sys::was_stdout_closed()
+            && args.file().is_none_or(sys::is_stdout_path)
+        {
+            return Err(invalid(
+                "standard output is closed, so --state would remember findings that nobody saw; \
+                 use --output FILE, or >/dev/null to discard them",
+            ));
+        }
         let file = args.file().map_or_else(OutputFile::stdout, OutputFile::create)?;
         let (is_terminal, output_ids) = (file.is_terminal(), file.file_ids());
         let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
@@ -30,7 +44,6 @@ impl Console {
             is_set("NO_COLOR").is_none() && is_set("TERM").is_none_or(|term| term != "dumb");
         let color =
             args.color == When::Always || (args.color == When::Auto && is_terminal && wants_color);
-        let handle = RunHandle::new();
         let writer = Writer {
             output: Arc::new(Mutex::new(Output { file: Some(file), failure: None })),
             progress: ProgressDisplay::new(args.progress, handle.clone()),

@@ -1,13 +1,15 @@
 //! The steps of every command that writes a report.
 //!
-//! 1. Lock the state directory, open the output, and start watching for a timeout or a signal.
+//! 1. Lock the state directory, start watching for a timeout or a signal, and open the output.
 //! 2. Do the command's own work, which writes the report.
 //! 3. Publish the report, and only then save the state and the baseline.
 //! 4. Write the metrics, and give the exit status.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use rollscan::{Error, ErrorKind, Format, Metrics, Outcome, Report, Run, TextLayout, Topic};
+use rollscan::{
+    Error, ErrorKind, Format, Metrics, Outcome, Report, Run, RunHandle, TextLayout, Topic,
+};
 
 use super::console::{Console, print_error, print_message};
 use super::output_args::OutputArgs;
@@ -64,9 +66,8 @@ impl<'a> Command<'a> {
         };
 
         let (mut outcome, mut watchdog) = (None, None);
-        let status = self.open_console().and_then(|mut console| {
+        let status = self.open_console(metrics.clone(), &mut watchdog).and_then(|mut console| {
             let ran = run.and_then(|run| {
-                watchdog = Some(self.start_watchdog(&console, metrics.clone())?);
                 let run = run.handle(console.handle.clone());
                 work(&mut console, run)
             });
@@ -99,25 +100,36 @@ impl<'a> Command<'a> {
         status
     }
 
-    fn open_console(&self) -> Result<Console, Error> {
-        let mut console = Console::open(self.args, self.hides_errors)?;
+    /// Starts `watchdog` first, because opening a FIFO waits for a reader that may never come.
+    fn open_console(
+        &self,
+        metrics: Option<Metrics>,
+        watchdog: &mut Option<Arc<Watchdog>>,
+    ) -> Result<Console, Error> {
+        let handle = RunHandle::new();
+        // This is set once the output is open.
+        let end_report = Arc::new(OnceLock::<Option<Box<dyn Fn(&Error) + Send + Sync>>>::new());
+        let on_stuck = {
+            let end_report = end_report.clone();
+            move |error: &Error| {
+                print_error(error);
+                let _ = metrics.as_ref().map(Metrics::write_failure);
+                match end_report.get() {
+                    Some(end_report) => end_report.iter().for_each(|end_report| end_report(error)),
+                    None => {
+                        print_message("--output never opened; if it is a FIFO, start its reader")
+                    }
+                }
+            }
+        };
+        *watchdog = Some(Watchdog::start(handle.clone(), self.args.unattended.timeout, on_stuck)?);
+
+        let mut console = Console::open(self.args, handle, self.hides_errors)?;
+        let streams_records = self.args.format() == Format::JsonLines && self.args.file().is_none();
+        let _ = end_report.set(streams_records.then(|| Box::new(console.emergency_ending()) as _));
         console.report = self.top.into_iter().fold(console.report.layout(self.layout), Report::top);
         self.topic.into_iter().try_for_each(|topic| console.report.set_topic(topic))?;
         Ok(console)
-    }
-
-    fn start_watchdog(
-        &self,
-        console: &Console,
-        metrics: Option<Metrics>,
-    ) -> Result<Arc<Watchdog>, Error> {
-        let streams_records = self.args.format() == Format::JsonLines && self.args.file().is_none();
-        let end_report = streams_records.then(|| console.emergency_ending());
-        Watchdog::start(console.handle.clone(), self.args.unattended.timeout, move |error| {
-            print_error(error);
-            let _ = metrics.as_ref().map(Metrics::write_failure);
-            end_report.iter().for_each(|end_report| end_report(error));
-        })
     }
 
     /// Step 3, for a run that reached the end of its report.

@@ -17,6 +17,7 @@ mod progress;
 mod savings;
 mod search;
 mod size;
+mod skim;
 mod status;
 mod unattended_args;
 mod usage;
@@ -24,13 +25,14 @@ mod walk_args;
 mod watchdog;
 
 use std::ffi::OsString;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::error::ErrorKind;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
-use rollscan::{Metrics, escape_for_terminal};
+use rollscan::{Error, Metrics, escape_for_terminal};
 
+use config::Config;
+use skim::Skimmed;
 use status::Status;
 
 const EXAMPLES: &str = "\
@@ -68,7 +70,10 @@ enum Command {
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().collect();
-    let status = match parse(arguments.clone()) {
+    let mut cli = command();
+    let skimmed = skim::skim(&arguments, &cli);
+    let config = skimmed.config.as_deref().map(Config::read);
+    let status = match parse(arguments, &mut cli, config.as_ref()) {
         Ok((cli, matches)) => {
             let matches = matches.subcommand().map_or(&matches, |(_, matches)| matches);
             match cli.command {
@@ -82,7 +87,7 @@ pub fn run_command_line() -> ExitCode {
         }
         Err(message) => match message.print() {
             Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Status::Trouble,
-            _ if message.use_stderr() => record_usage_error(&arguments),
+            _ if message.use_stderr() => record_usage_error(skimmed, config.as_ref()),
             _ => Status::Success,
         },
     };
@@ -90,17 +95,22 @@ pub fn run_command_line() -> ExitCode {
 }
 
 /// Writes the metrics on a usage error too, or monitoring would keep showing the last success.
-fn record_usage_error(arguments: &[OsString]) -> Status {
-    let matches = command().ignore_errors(true).try_get_matches_from(arguments).ok();
-    if let Some((name, given)) = matches.as_ref().and_then(ArgMatches::subcommand) {
-        let path = given.try_get_one::<PathBuf>("metrics").ok().flatten();
-        // If this write fails too, the usage error is still the one to report.
-        let _ = path.map(|path| Metrics::new(path, name).write_failure());
-    }
+fn record_usage_error(
+    Skimmed { command, metrics, .. }: Skimmed,
+    config: Option<&Config>,
+) -> Status {
+    let command = command.as_deref().unwrap_or("unknown");
+    let path = metrics.or_else(|| config?.metrics(command));
+    // If this write fails too, the usage error is still the one to report.
+    let _ = path.map(|path| Metrics::new(path, command).write_failure());
     Status::Trouble
 }
 
-fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error> {
+fn parse(
+    mut arguments: Vec<OsString>,
+    cli: &mut clap::Command,
+    config: Option<&Config>,
+) -> Result<(Cli, ArgMatches), clap::Error> {
     // On its own, `-h` asks for help. Beside other arguments it means "no file names", as in grep.
     if let [_, command, only] = &mut arguments[..]
         && command == "search"
@@ -108,58 +118,58 @@ fn parse(mut arguments: Vec<OsString>) -> Result<(Cli, ArgMatches), clap::Error>
     {
         *only = "--help".into();
     }
-    if let Some((path, additions)) = config_of(&arguments)? {
-        arguments = additions.add_to(arguments);
-        return parse_exactly(&arguments).map_err(|error| {
-            let note = format!(
-                "\nThe options in {} count too.\n",
-                escape_for_terminal(path.as_os_str().as_encoded_bytes())
-            );
-            if error.use_stderr() {
-                clap::Error::raw(error.kind(), error.to_string().replacen("error: ", "", 1) + &note)
-            } else {
-                error
-            }
-        });
-    }
-    parse_exactly(&arguments)
+    let redacts = config.is_some_and(Config::redacts)
+        || arguments.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--redact"));
+    let mut parse_exactly = |arguments: &[OsString]| {
+        let matches = cli
+            .try_get_matches_from_mut(arguments)
+            .map_err(|error| if redacts { search::without_quotes(error) } else { error })?;
+        Ok((Cli::from_arg_matches(&matches)?, matches))
+    };
+    let Some(config) = config else { return parse_exactly(&arguments) };
+
+    let mut additions = additions_of(config, &arguments, redacts)?;
+    let missing_patterns = additions.missing_patterns.take();
+    let parsed = parse_exactly(&additions.add_to(arguments)).map_err(|error: clap::Error| {
+        if !error.use_stderr() {
+            return error;
+        }
+        let path = escape_for_terminal(config.path().as_os_str().as_encoded_bytes());
+        let message = error.to_string().replacen("error: ", "", 1);
+        clap::Error::raw(error.kind(), format!("{message}\nThe options in {path} count too.\n"))
+    })?;
+    // A bad argument is reported first, because it hides any pattern that follows it.
+    missing_patterns.map_or(Ok(parsed), |error| Err(config_error(error)))
 }
 
-fn parse_exactly(arguments: &[OsString]) -> Result<(Cli, ArgMatches), clap::Error> {
-    let matches = command()
-        .try_get_matches_from(arguments)
-        .map_err(|error| search::usage_error(error, arguments))?;
-    Ok((Cli::from_arg_matches(&matches)?, matches))
-}
-
-/// The config file that `arguments` name, if they do, and what it adds to them.
-fn config_of(arguments: &[OsString]) -> Result<Option<(PathBuf, config::Additions)>, clap::Error> {
-    if !arguments.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--config")) {
-        return Ok(None);
-    }
+/// What `config` adds to `arguments`.
+fn additions_of(
+    config: &Config,
+    arguments: &[OsString],
+    redacts: bool,
+) -> Result<config::Additions, clap::Error> {
     // Errors are ignored here, because the config may hold an option that another one requires.
     let mut cli = command().ignore_errors(true);
     let matches = cli.try_get_matches_from_mut(arguments)?;
-    let Some((name, given)) = matches.subcommand() else { return Ok(None) };
-    let Some((path, command)) =
-        given.try_get_one::<PathBuf>("config").ok().flatten().zip(cli.find_subcommand(name))
-    else {
-        return Ok(None);
-    };
-    match config::read(path, &cli, command, given) {
-        Ok(additions) => Ok(Some((path.clone(), additions))),
-        Err(error) => Err(clap::Error::raw(
-            ErrorKind::InvalidValue,
-            escape_for_terminal(error.to_string().as_bytes()) + "\n",
-        )),
+    match matches.subcommand().and_then(|(name, given)| Some((cli.find_subcommand(name)?, given))) {
+        Some((command, given)) => {
+            config.additions(&cli, command, given, redacts).map_err(config_error)
+        }
+        None => Ok(config::Additions::default()),
     }
+}
+
+fn config_error(error: Error) -> clap::Error {
+    let message = escape_for_terminal(error.to_string().as_bytes());
+    clap::Error::raw(ErrorKind::InvalidValue, message + "\n")
 }
 
 fn command() -> clap::Command {
     const STATE_AND_SHARD_FLAGS: [&str; 5] =
         ["state", "all", "baseline", "update_baseline", "shard"];
     Cli::command()
-        .mut_subcommand("passages", |command| unattended_args::hide(command, &["shard"]))
+        .mut_subcommand("passages", |command| unattended_args::hide(command, &["shard", "run_id"]))
+        .mut_subcommand("savings", |command| unattended_args::hide(command, &["run_id"]))
         .mut_subcommand("savings", |command| unattended_args::hide(command, &STATE_AND_SHARD_FLAGS))
         .mut_subcommand("merge", |command| unattended_args::hide(command, &STATE_AND_SHARD_FLAGS))
 }

@@ -26,6 +26,9 @@ pub(super) struct UnattendedArgs {
     /// Do part K of N, from 0; `merge` joins the --json reports
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
+    /// Stamp a shard's report with ID; `merge` then takes only reports with that ID
+    #[arg(long = "run", value_name = "ID")]
+    run_id: Option<String>,
     /// Read options from a TOML file
     #[arg(long, value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
@@ -62,6 +65,7 @@ impl UnattendedArgs {
         self.check(topic)?;
         let mut run = Run::new().update_baseline(self.update_baseline).show_all(self.all);
         run = self.baseline.iter().fold(run, Run::baseline);
+        run = self.run_id.iter().fold(run, Run::id);
         run = self.shard.into_iter().fold(run, Run::shard);
         let state = self.state.as_ref().map(State::lock).transpose()?;
         Ok(state.into_iter().fold(run, Run::state))

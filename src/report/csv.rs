@@ -3,6 +3,8 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use bstr::ByteSlice;
+
 use super::formatter::Formatter;
 use super::sink::Sink;
 use super::text::{append_line, append_number};
@@ -206,10 +208,12 @@ impl Row<'_> {
     }
 
     /// `first_visible` is the first character of `text` that is not white space.
-    fn cell(self, mut text: &[u8], kinds: u8, first_visible: Option<char>) -> Self {
-        let starts_formula = matches!(text, [b'\t' | b'\r', ..])
-            || matches!(first_visible, Some('=' | '+' | '-' | '@' | '＝' | '＋' | '－' | '＠'));
-        let quote = (kinds & (SEPARATOR | QUOTE) != 0).then_some(b'"');
+    fn cell(self, text: &[u8], kinds: u8, first_visible: Option<char>) -> Self {
+        let defused = (kinds & OTHER_SEPARATOR != 0).then(|| defuse_inner_formulas(text)).flatten();
+        let mut text = defused.as_deref().unwrap_or(text);
+        let starts_formula =
+            matches!(text, [b'\t' | b'\r', ..]) || first_visible.is_some_and(is_formula_sign);
+        let quote = (kinds & (COMMA | OTHER_SEPARATOR | QUOTE) != 0).then_some(b'"');
         self.out.extend(quote);
         self.out.extend(starts_formula.then_some(b'\''));
         while kinds & QUOTE != 0
@@ -231,11 +235,34 @@ impl Row<'_> {
     }
 }
 
+fn is_formula_sign(character: char) -> bool {
+    matches!(character, '=' | '+' | '-' | '@' | '＝' | '＋' | '－' | '＠')
+}
+
+/// A spreadsheet that splits at semicolons or tabs sees our quotes in the middle of its cells, where
+/// they protect nothing. It starts a cell after each such separator or line end in `text`, so this
+/// puts a `'` before any formula that begins there. Returns `None` if there is no such formula.
+fn defuse_inner_formulas(text: &[u8]) -> Option<Vec<u8>> {
+    let (mut defused, mut copied, mut starts_cell) = (Vec::new(), 0, false);
+    for (index, _, character) in text.char_indices() {
+        if starts_cell && is_formula_sign(character) {
+            defused.extend_from_slice(&text[copied..index]);
+            defused.push(b'\'');
+            copied = index;
+        }
+        // A spreadsheet may drop white space and quotes from the start of a cell.
+        starts_cell = matches!(character, ';' | '\t' | '\n' | '\r')
+            || (starts_cell && (character.is_whitespace() || character == '"'));
+    }
+    (copied > 0).then(|| [&defused, &text[copied..]].concat())
+}
+
 // The kinds of byte that change how a cell is written, as bits.
-const SEPARATOR: u8 = 1;
+const COMMA: u8 = 1;
 const QUOTE: u8 = 2;
 const NUL: u8 = 4;
 const NOT_ASCII: u8 = 8;
+const OTHER_SEPARATOR: u8 = 16;
 
 /// The kinds of byte that `text` holds. One pass finds them all.
 fn kinds_in(text: &[u8]) -> u8 {
@@ -243,8 +270,9 @@ fn kinds_in(text: &[u8]) -> u8 {
         let (mut kinds, mut byte) = ([0; 256], 0);
         while byte < kinds.len() {
             kinds[byte] = match byte as u8 {
+                b',' => COMMA,
                 // A spreadsheet that is set to semicolons or tabs would start a new cell at those.
-                b',' | b'\n' | b'\r' | b';' | b'\t' => SEPARATOR,
+                b'\n' | b'\r' | b';' | b'\t' => OTHER_SEPARATOR,
                 b'"' => QUOTE,
                 0 => NUL,
                 0x80.. => NOT_ASCII,

@@ -1,6 +1,7 @@
 //! What a format must be able to do.
 
 use super::sink::Sink;
+use super::text::MarkedText;
 use crate::record::{Encode, KeepRecords, Record, RecordBuffer};
 
 /// Writes one report in one format. It runs on the thread that started the run.
@@ -26,7 +27,7 @@ pub(super) trait Formatter {
 
     /// Takes lines of text that a shard prepared. Only the text format uses them, in place of the
     /// shard's records, which do not say how the lines were to be laid out.
-    fn write_shard_text(&mut self, _text: &[u8], _out: &mut Sink<'_>) {}
+    fn write_shard_text(&mut self, _text: &MarkedText, _out: &mut Sink<'_>) {}
 
     /// A note for the user if the finished report leaves findings out.
     fn omission(&self) -> Option<String> {

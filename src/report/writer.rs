@@ -14,7 +14,8 @@ use super::sarif::Sarif;
 use super::shard::{Header, Part, ShardLine, ShardWriter, Trailer};
 use super::sink::Sink;
 use super::text::{
-    DupesText, Fdupes, PassagesText, SavingsText, SearchLines, SearchText, Style, TextLayout,
+    DupesText, Fdupes, MarkedText, PassagesText, SavingsText, SearchLines, SearchText, Style,
+    TextLayout,
 };
 use crate::error::{Error, Result};
 use crate::key::Key;
@@ -275,7 +276,7 @@ impl Report<'_> {
         self.format_with(|formatter, out| formatter.write_shard_record(record, out))
     }
 
-    pub(crate) fn write_shard_text(&mut self, text: &[u8]) -> ControlFlow<()> {
+    pub(crate) fn write_shard_text(&mut self, text: &MarkedText) -> ControlFlow<()> {
         self.format_with(|formatter, out| formatter.write_shard_text(text, out))
     }
 }

@@ -3,14 +3,14 @@
 use std::borrow::BorrowMut;
 use std::path::{Path, PathBuf};
 
-use super::options::Options;
+use super::options::{Options, refuse};
 use super::outcome::{Outcome, Results};
 use super::{audits, merge, search};
 use crate::dupes::Dupes;
 use crate::error::Result;
 use crate::passages::Passages;
 use crate::pipeline::RunHandle;
-use crate::report::Report;
+use crate::report::{Format, Report};
 use crate::savings::Savings;
 use crate::search::Search;
 #[cfg(feature = "state")]
@@ -98,6 +98,18 @@ impl Run {
         self
     }
 
+    /// Names the run that this shard or this merge belongs to, so that a report left over from an
+    /// earlier run cannot stand in for a shard that failed.
+    ///
+    /// A [shard](Self::shard) writes `id` in its report. A [merge](Self::merge) always refuses reports
+    /// whose ids differ. With an id of its own, it also refuses any report that does not have that id.
+    ///
+    /// The run fails if `id` is empty, or if it neither writes a shard report nor merges.
+    pub fn id(mut self, id: impl Into<String>) -> Self {
+        self.options.id = Some(id.into());
+        self
+    }
+
     /// Searches the files of `walk`.
     ///
     /// # Errors
@@ -110,7 +122,7 @@ impl Run {
         report: impl BorrowMut<Report<'r>>,
     ) -> Result<Outcome> {
         let query = &search.query;
-        self.run(report, |options, report| search::run(options, query, walk, report))
+        self.scan(report, |options, report| search::run(options, query, walk, report))
             .map_err(|error| query.mask_error(error))
     }
 
@@ -125,7 +137,7 @@ impl Run {
         walk: &Walk,
         report: impl BorrowMut<Report<'r>>,
     ) -> Result<Outcome> {
-        self.run(report, |options, report| audits::dupes(options, dupes, walk, report))
+        self.scan(report, |options, report| audits::dupes(options, dupes, walk, report))
     }
 
     /// Finds the copied passages in the files of `walk`.
@@ -139,7 +151,7 @@ impl Run {
         walk: &Walk,
         report: impl BorrowMut<Report<'r>>,
     ) -> Result<Outcome> {
-        self.run(report, |options, report| audits::passages(options, passages, walk, report))
+        self.scan(report, |options, report| audits::passages(options, passages, walk, report))
     }
 
     /// Measures what deduplicating the files of `walk` would save.
@@ -153,7 +165,7 @@ impl Run {
         walk: &Walk,
         report: impl BorrowMut<Report<'r>>,
     ) -> Result<Outcome> {
-        self.run(report, |options, report| audits::savings(options, savings, walk, report))
+        self.scan(report, |options, report| audits::savings(options, savings, walk, report))
     }
 
     /// Joins shard reports, given in any order, into the report that one run would have written.
@@ -171,13 +183,33 @@ impl Run {
         self.run(report, |options, report| merge::run(options, shards, report))
     }
 
+    /// Runs any command but a merge.
+    fn scan<'r>(
+        self,
+        report: impl BorrowMut<Report<'r>>,
+        command: impl FnOnce(&mut Options, &mut Report<'r>) -> Result<Results>,
+    ) -> Result<Outcome> {
+        self.run(report, |options, report| {
+            let is_shard_report = options.shard.is_some() && report.format() == Some(Format::JsonLines);
+            refuse(
+                options.id.is_some() && !is_shard_report,
+                "--run stamps a shard report, so it needs --shard K/N and --json; add them, or leave it out",
+            )?;
+            command(options, report)
+        })
+    }
+
     fn run<'r>(
         mut self,
         mut report: impl BorrowMut<Report<'r>>,
         command: impl FnOnce(&mut Options, &mut Report<'r>) -> Result<Results>,
     ) -> Result<Outcome> {
         let report = report.borrow_mut();
-        let results = command(&mut self.options, report);
+        // An empty id usually comes from a variable that was not set, and would be the same each night.
+        let has_empty_id = self.options.id.as_deref() == Some("");
+        let results =
+            refuse(has_empty_id, "the id of --run is empty; give each run an id of its own")
+                .and_then(|()| command(&mut self.options, report));
         self.options.handle.finish_progress();
         results?.finish(&self.options.handle, report)
     }

@@ -15,6 +15,7 @@ pub(super) struct Options {
     pub(super) handle: RunHandle,
     pub(super) state: StateOptions,
     pub(super) shard: Option<Shard>,
+    pub(super) id: Option<String>,
 }
 
 /// A run whose state and baseline have been read.
@@ -59,7 +60,8 @@ impl Options {
         let shard = self.shard.filter(|_| report.format() == Some(Format::JsonLines));
         let Some(shard) = shard else { return false };
         let settings = settings() ^ state.map_or(0, ScanState::settings_key);
-        report.begin_shard(Header::new(shard, topic, settings, has_context));
+        let header = Header::new(shard, topic, settings, has_context);
+        report.begin_shard(Header { run: self.id.clone(), ..header });
         true
     }
 }

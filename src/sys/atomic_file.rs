@@ -1,8 +1,8 @@
 //! Replacing a file in one step: write a temporary file, sync it, rename it, sync the directory.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io;
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use tempfile::{NamedTempFile, TempPath};
@@ -18,15 +18,18 @@ pub(crate) struct AtomicFile {
     target: PathBuf,
     /// `None` if the temporary file is an [unnamed file](unnamed_file).
     temporary_path: Option<TempPath>,
+    /// The user who owns the file that is replaced, if there is such a file.
+    owner: Option<u32>,
 }
 
 impl AtomicFile {
     /// Starts to replace `path`, and also returns the temporary file to write to. Pass the
-    /// `permissions` of the existing file, if there is one, to keep them.
+    /// metadata of the `existing` file, if there is one, to keep its permissions. Its group and its
+    /// owner are kept too, each as far as this process may set it.
     ///
     /// If `path` is a symbolic link, the link stays and its target is replaced or created, as with
     /// a shell's `>`.
-    pub(crate) fn begin(path: &Path, permissions: Option<Permissions>) -> io::Result<(File, Self)> {
+    pub(crate) fn begin(path: &Path, existing: Option<&Metadata>) -> io::Result<(File, Self)> {
         let target = final_target(path)?;
         let (file, temporary_path) = match unnamed_file::create(directory_of(&target)) {
             Some(file) => (file, None),
@@ -36,10 +39,11 @@ impl AtomicFile {
                 (file, Some(name))
             }
         };
-        if let Some(permissions) = permissions {
-            file.set_permissions(Permissions::from_mode(permissions.mode() & 0o777))?;
+        if let Some(existing) = existing {
+            let _ = fchown(&file, None, Some(existing.gid()));
+            file.set_permissions(Permissions::from_mode(existing.mode() & 0o777))?;
         }
-        Ok((file, Self { target, temporary_path }))
+        Ok((file, Self { target, temporary_path, owner: existing.map(Metadata::uid) }))
     }
 
     /// The path that will be replaced, after following symbolic links.
@@ -55,6 +59,10 @@ impl AtomicFile {
             None => temporary_beside(&self.target, |name| unnamed_file::link(file, name))?
                 .into_temp_path(),
         };
+        // The file is given away last, because only its owner is sure to be allowed the steps above.
+        if self.owner.is_some() {
+            let _ = fchown(file, self.owner, None);
+        }
         temporary_path.persist(&self.target)?;
         // Some file systems cannot sync a directory, and the file is complete either way.
         let _ = sync_directory(directory_of(&self.target));

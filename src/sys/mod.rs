@@ -16,6 +16,7 @@
 //! | `private` | Files and directories that only their owner can read |
 //! | `limits` | The limit on open files |
 //! | `mounts` | Recognizing pseudo file systems |
+//! | `inherited` | A closed standard output and ignored signals, as the parent left them |
 //! | `signals` | Requests to end the process |
 //!
 //! Failures are plain [`std::io::Error`]s, to which callers add the action and the path. The module
@@ -26,6 +27,8 @@
 compile_error!("rollscan runs on Unix-like systems only");
 
 mod atomic_file;
+#[cfg(feature = "cli")]
+mod inherited;
 mod limits;
 mod links;
 mod metadata;
@@ -41,6 +44,8 @@ mod stdio;
 mod unnamed_file;
 
 pub(crate) use atomic_file::{AtomicFile, sync_directory};
+#[cfg(feature = "cli")]
+pub(crate) use inherited::was_stdout_closed;
 pub(crate) use limits::{open_file_limit, raise_open_file_limit};
 pub(crate) use links::is_link_loop;
 pub use metadata::FileId;
@@ -53,4 +58,6 @@ pub(crate) use private::{create_private_directory, open_private_file};
 pub(crate) use range_reader::RangeReader;
 #[cfg(feature = "cli")]
 pub(crate) use signals::{Signal, Signals};
-pub(crate) use stdio::{duplicate_stdin, duplicate_stdout, open_descriptor_path, open_input};
+pub(crate) use stdio::{
+    duplicate_stdin, duplicate_stdout, is_stdout_path, open_descriptor_path, open_input,
+};

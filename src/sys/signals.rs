@@ -4,6 +4,8 @@ use std::io;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::inherited::is_signal_ignored;
+
 /// A request to end the process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Signal {
@@ -24,10 +26,16 @@ impl Signal {
     /// Ends the process as the signal would have if it had not been caught. A shell must see that
     /// a signal ended the process, or a loop around the command would go on.
     pub(crate) fn reraise(self) {
-        let _ = signal_hook::low_level::emulate_default_handler(match self {
+        let number = match self {
             Self::Interrupt => SIGINT,
             Self::Terminate => SIGTERM,
-        });
+        };
+        // Process 1, as in a container, cannot be ended by a signal that it sends itself. It exits
+        // with the status that a shell would show for the signal.
+        if std::process::id() == 1 {
+            std::process::exit(128 + number);
+        }
+        let _ = signal_hook::low_level::emulate_default_handler(number);
     }
 }
 
@@ -37,8 +45,12 @@ pub(crate) struct Signals(signal_hook::iterator::Signals);
 
 impl Signals {
     /// Starts catching signals. From now on, they no longer end the process by themselves.
+    ///
+    /// A signal that the parent ignores stays ignored. That is how a shell keeps Ctrl-C from its
+    /// background jobs.
     pub(crate) fn watch() -> io::Result<Self> {
-        signal_hook::iterator::Signals::new([SIGINT, SIGTERM]).map(Self)
+        let wanted = [SIGINT, SIGTERM].into_iter().filter(|&number| !is_signal_ignored(number));
+        signal_hook::iterator::Signals::new(wanted).map(Self)
     }
 
     /// Blocks until the first signal since [`Self::watch`]. Returns `None` if no signal can arrive

@@ -304,7 +304,9 @@ def shard_cases(tree: str) -> Iterator[Case]:
         for origin, writer in (("own", "rollscan"), ("from-old", "$OLD")):
             shards = [f"{writer} {command} --shard {k}/2 --json --output {k}.jsonl data/trees/{tree}" for k in (0, 1)]
             merges = [f"merge --format {form} --stats 1.jsonl 0.jsonl" for form in [*FORMATS, "fdupes"]]
-            yield case(f"merge/{tree}/{origin}/{name}", *shards, *merges, "merge --top 1 --color always ?.jsonl",
+            # Merged text of a search has colours only if the shards are this build's. tests/unattended checks those.
+            color = "never" if origin == "own" and name != "dupes" else "always"
+            yield case(f"merge/{tree}/{origin}/{name}", *shards, *merges, f"merge --top 1 --color {color} ?.jsonl",
                        "merge --check --output report --metrics run.prom ?.jsonl")
 
 

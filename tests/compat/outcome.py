@@ -16,6 +16,12 @@ STEP_LIMIT_S = 600
 
 # The hash of the patterns and options is for shards of one build to compare. The old build hashes Debug output.
 SHARD_SETTINGS = re.compile(rb'(?m)^(\{"type":"shard",.*"settings":")[0-9a-f]{16}(?=")')
+# Version 2 of the shard report adds the marks from which `merge` colours text.
+SHARD_VERSION = re.compile(rb'(?m)^(\{"type":"shard","version":)[12](?=,)')
+SHARD_MARKS = re.compile(rb'(?m)^(\{"type":"shard_text",.*),"marks":"[a-z0-9 ]*"(?=\}$)')
+# CSV now has a ' before a formula that follows a semicolon, a tab or a CR inside a cell.
+CSV_HEADER = re.compile(rb"(?:path|findings|pattern|group|id),[a-z_,]+\n")
+INNER_FORMULA = re.compile(rb"""([;\t\r][ \v\f"]*)'(?=[-=+@])""")
 # A state's cache is sealed with such a hash too, so it serves only the build that wrote it.
 CACHED_FILES = re.compile(rb'("cached_files":| resolved, )(?:\d+(?=[,}])|[\d,]+ files?(?= cached))')
 METRICS_TIMES = re.compile(rb"(?m)^(rollscan_(?:last_run_timestamp|duration)_seconds\{.*\} )[\d.]+$")
@@ -75,6 +81,9 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
 def mask(content: bytes, cached_files: bool = False) -> bytes:
     if content.startswith(b'{"type":"shard"'):
         content = SHARD_SETTINGS.sub(rb"\1MASKED", content)
+        content = SHARD_MARKS.sub(rb"\1", SHARD_VERSION.sub(rb"\1MASKED", content))
+    if CSV_HEADER.match(content):
+        content = INNER_FORMULA.sub(rb"\1", content)
     if content.startswith(b"# HELP rollscan_"):
         content = METRICS_TIMES.sub(rb"\1MASKED", content)
     return CACHED_FILES.sub(rb"\1MASKED", content) if cached_files else content

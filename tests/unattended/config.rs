@@ -91,3 +91,46 @@ fn it_may_be_saved_on_windows() {
         sandbox.run("search --config etc/scan.toml").is(0, "1\n");
     }
 }
+
+#[test]
+fn a_path_never_stands_in_for_a_missing_pattern() {
+    let cases = [
+        ("paths = ['tree']", "", "no pattern"),
+        ("[search]\npaths = ['tree', 'list']", "", "no pattern"),
+        ("paths = ['tree']\nfile = []", "", "`file` is empty"),
+        ("pattern = []\nneedle = []", "other", "`pattern` is empty"),
+    ];
+    for (config, path, fault) in cases {
+        let sandbox = with_config(config);
+        sandbox
+            .run(&format!("search --config etc/scan.toml {path}"))
+            .fails(&["etc/scan.toml", fault]);
+        sandbox.run("search --config etc/scan.toml -le key other").is(0, "other\n");
+        sandbox.run("search --config etc/scan.toml --bad -e key").fails(&["--bad"]);
+    }
+    let sandbox = with_config("paths = ['tree']\nfile = []\npattern = 'key'");
+    sandbox.run("search -l --config etc/scan.toml").is(0, "etc/tree/b.h\n");
+}
+
+#[test]
+fn include_and_exclude_apply_in_the_order_of_the_file() {
+    let (include, exclude) = ("include = ['*.py']", "exclude = ['test_*']");
+    for between in ["\n", "\n[search]\n"] {
+        for (keys, found) in
+            [([include, exclude], "t/a.py\n"), ([exclude, include], "t/a.py\nt/b.c\nt/test_a.py\n")]
+        {
+            let sandbox =
+                Sandbox::with(&[("t/a.py", "key"), ("t/b.c", "key"), ("t/test_a.py", "key")]);
+            sandbox.write("scan.toml", keys.join(between));
+            sandbox.run("search -l key --config scan.toml t").is(0, found);
+        }
+    }
+}
+
+#[test]
+fn it_may_come_from_a_pipe_and_spell_numbers_in_any_way() {
+    let config = b"max-size = 1_000\nmax-count = 0x1\ntimeout = 6_0.5\npattern = 'token'";
+    with_config("")
+        .run_with_stdin("search -c --config /dev/stdin other", config)
+        .is(0, "other:1\n");
+}

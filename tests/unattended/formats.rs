@@ -14,6 +14,19 @@ fn csv_quotes_cells_and_defuses_formulas() {
 }
 
 #[test]
+fn no_csv_cell_is_a_formula_wherever_a_spreadsheet_splits() {
+    let lines = ["T;=1+1;x", "T\t+1\tx", "T; \"-1\"", "T;\t;@x", "T\r=1", "é;\u{A0}＝1;T", "T;a=1"];
+    let sandbox = Sandbox::with(&[("a;=1\n-2", &lines.join("\n"))]);
+    let csv = sandbox.run("search T --format csv").stdout;
+    // Quotes protect only a cell that starts with one, and here the cells start elsewhere.
+    for cell in csv.split([';', '\t', '\n', '\r']) {
+        let visible = cell.trim_start_matches(|first: char| first.is_whitespace() || first == '"');
+        assert!(!visible.starts_with(['=', '+', '-', '@', '＝']), "{cell:?} in {csv}");
+    }
+    assert!(csv.contains(",\"T;'=1+1;x\"\n") && csv.contains(",\"T;a=1\"\n"), "{csv}");
+}
+
+#[test]
 fn csv_has_columns_for_each_report() {
     let text = passage("p");
     let sandbox = Sandbox::with(&[("a", &text), ("b", &text)]);

@@ -8,10 +8,13 @@ mod cache;
 mod config;
 mod crashes;
 mod formats;
+mod outputs;
+mod recipes;
 mod released;
 mod shards;
 mod state;
 mod stopping;
+mod usage_errors;
 
 /// Some of the summary's numbers.
 #[track_caller]

@@ -42,3 +42,36 @@ fn version_1_shards() {
     sandbox.run("merge tally-0.jsonl tally-1.jsonl").is(0, "2\t2\tkey\n");
     sandbox.run("merge --format fdupes dupes-0.jsonl dupes-1.jsonl").is(0, "tree/a\ntree/d/b\n\n");
 }
+
+#[test]
+fn version_1_shards_merge_without_colours_and_have_no_run_id() {
+    let sandbox = with_fixtures(1);
+    let shards = "search-0.jsonl search-1.jsonl";
+    sandbox
+        .run(&format!("merge --color always {shards}"))
+        .is(0, "tree/a:11:key\ntree/d/b:11:key\n");
+    sandbox.run(&format!("merge --run tonight {shards}")).fails(&["no run id"]);
+}
+
+#[test]
+fn shards_of_different_versions_are_refused_as_such() {
+    let sandbox = with_fixtures(1);
+    sandbox.run("search -e key --shard 1/2 --json --output new tree").is(0, "");
+    sandbox.run("merge search-0.jsonl new").fails(&[
+        "format version 2",
+        "version 1",
+        "same rollscan",
+    ]);
+}
+
+#[test]
+fn version_2_shards() {
+    let sandbox = with_fixtures(2);
+    let merge = |flags: &str, name: &str| {
+        sandbox.run(&format!("merge --run fixture {flags} {name}-0.jsonl {name}-1.jsonl"))
+    };
+    merge("", "search").is(0, "tree/a:11:key\ntree/d/b:11:key\n");
+    merge("--color always", "search").is(0, &sandbox.run("search --color always key tree").stdout);
+    merge("", "tally").is(0, "2\t2\tkey\n");
+    merge("--format fdupes", "dupes").is(0, "tree/a\ntree/d/b\n\n");
+}

@@ -3,6 +3,8 @@
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
+use rollscan::{Format, Matcher, Report, Run, Search, Shard, Walk};
+
 use crate::common::Sandbox;
 
 fn tree() -> Sandbox {
@@ -41,6 +43,9 @@ fn in_every_report_and_format() {
         "",
         "-C1 -b",
         "-o -h",
+        "-o -C1",
+        "-a -Z",
+        "-c -Z",
         "-v -m1",
         "-c",
         "-l --null",
@@ -59,7 +64,7 @@ fn in_every_report_and_format() {
     {
         let shards = make_shards(&sandbox, &command, count);
         let special = if command.starts_with("dupes") { "fdupes" } else { "text --check --stats" };
-        for format in ["text", "jsonl", "csv", "sarif", "html", special] {
+        for format in ["text", "text --color always", "jsonl", "csv", "sarif", "html", special] {
             let merged = sandbox.run(&format!("merge --format {format} {shards}"));
             let alone = sandbox.run(&format!("{command} --format {format}"));
             assert_eq!(
@@ -105,7 +110,7 @@ fn a_bad_set_of_shards_is_refused_by_name_before_any_output() {
     }
     let whole = sandbox.read("s2");
     let lines: Vec<&str> = whole.split_inclusive('\n').collect();
-    let newer = whole.replacen(r#""version":1"#, r#""version":2"#, 1);
+    let newer = whole.replacen(r#""version":2"#, r#""version":3"#, 1);
     let damaged = [
         "",
         &whole[..whole.len() / 2],
@@ -168,4 +173,75 @@ fn what_cannot_be_split_says_so() {
         Sandbox::new().run(&format!("{command} --shard 0/2")).fails(&[command, "cannot be split"]);
     }
     Sandbox::new().run("search key --shard 2/2").fails(&["K from 0"]);
+}
+
+#[test]
+fn merged_text_is_escaped_for_a_terminal_as_one_machine_escapes_it() {
+    let sandbox = Sandbox::with(&[("tree/a\nb", "caf\u{E9} \x1b[2J key\r\nx\ry\n")]);
+    // The second pattern is half of a character.
+    let matcher = Matcher::new([&b"key"[..], b"\xA9"]).unwrap();
+    let search = Search::new(&matcher).encoding(rollscan::Encoding::BYTES).context(0, 1);
+    let (walk, shard) = (Walk::new([sandbox.path("tree")]), sandbox.path("shard"));
+    let report = Report::new(Format::JsonLines, std::fs::File::create(&shard).unwrap());
+    let run = Run::new().shard("0/1".parse::<Shard>().unwrap()).id("tonight");
+    assert!(run.search(&search, &walk, report).unwrap().has_findings());
+    for color in [false, true] {
+        let (mut alone, mut merged) = (Vec::new(), Vec::new());
+        let report = |out| Report::new(Format::Text, out).terminal(true).color(color);
+        let _ = Run::new().search(&search, &walk, report(&mut alone)).unwrap();
+        let _ = Run::new().id("tonight").merge([&shard], report(&mut merged)).unwrap();
+        assert_eq!(String::from_utf8(merged), String::from_utf8(alone));
+    }
+}
+
+#[test]
+fn damaged_marks_let_no_control_character_through() {
+    let sandbox = Sandbox::with(&[("a", "key\x1b")]);
+    make_shards(&sandbox, "search -hN key a", 1);
+    for marks in ["e5", "m3 e1 e1", "m9", "m3", "x5", "m18446744073709551615 t6"] {
+        sandbox.write("bad", sandbox.read("s0").replace("m3 t1 e1", marks));
+        sandbox.run("merge --color always bad").is(0, "key\\x1B\n");
+    }
+}
+
+#[test]
+fn reports_of_different_runs_are_not_merged() {
+    let sandbox = tree();
+    for command in ["search key tree", "dupes --files-only tree"] {
+        let alone = sandbox.run(command).stdout;
+        make_shards(&sandbox, &format!("{command} --run mon"), 3);
+        sandbox.run("merge s0 s1 s2").is(0, &alone);
+        sandbox.run("merge --run mon s0 s1 s2").is(0, &alone);
+        sandbox.run("merge --run tue s0 s1 s2").fails(&["s0: ", "`mon`", "`tue`"]);
+
+        sandbox.run(&format!("{command} --json --shard 0/3 --run tue --output s0"));
+        sandbox.run("merge s0 s1 s2").fails(&["s0: ", "`mon`", "`tue`"]);
+        sandbox.run("merge --run tue s0 s1 s2").fails(&["s1: ", "`mon`", "`tue`"]);
+
+        sandbox.run(&format!("{command} --json --shard 0/3 --output s0"));
+        for flags in ["", "--run mon"] {
+            let run = sandbox.run(&format!("merge {flags} s0 s1 s2"));
+            assert_eq!(run.fails(&["s0: ", "no run id", "`mon`"]).stdout, "");
+        }
+    }
+}
+
+#[test]
+fn a_run_id_may_be_in_a_config() {
+    let sandbox =
+        Sandbox::with(&[("a", "key"), ("mon.toml", "run = 'mon'"), ("tue.toml", "run = 2")]);
+    make_shards(&sandbox, "search key a --config mon.toml", 1);
+    sandbox.run("merge --config mon.toml s0").is(0, "a:1:key\n");
+    sandbox.run("merge --config tue.toml s0").fails(&["`mon`", "`2`"]);
+}
+
+#[test]
+fn a_run_id_that_would_check_nothing_is_refused() {
+    let sandbox = Sandbox::with(&[("a", "key")]);
+    for command in ["search key --json", "search key --shard 0/1", "dupes", "passages", "savings"] {
+        sandbox.run(&format!("{command} --run mon a")).fails(&["--run", "--shard", "--json"]);
+    }
+    for command in ["search key --shard 0/1 --json", "merge"] {
+        sandbox.run(&format!("{command} --run= a")).fails(&["--run", "empty"]);
+    }
 }

@@ -2,15 +2,30 @@
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
-use std::process::Child;
+use std::process::{Child, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::common::{Run, Sandbox};
+use crate::common::{BINARY, Run, Sandbox};
 
 /// A run that has read some of its standard input, and waits for more.
 fn waiting(sandbox: &Sandbox, arguments: &str) -> Child {
-    let mut child = sandbox.spawn(arguments);
+    fed(sandbox.spawn(arguments))
+}
+
+/// The same for a run that `launcher`, a program and its arguments, starts.
+fn waiting_under(sandbox: &Sandbox, launcher: &[&str], arguments: &str) -> Child {
+    let mut command = sandbox.program(launcher[0]);
+    command.args(&launcher[1..]).arg(BINARY).args(arguments.split_whitespace());
+    fed(command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap())
+}
+
+fn fed(mut child: Child) -> Child {
     // More than a pipe holds, so this returns only once the run is under way, or over.
     let _ = child.stdin.as_mut().unwrap().write_all(&b"key\n".repeat(50_000));
     child
@@ -70,6 +85,41 @@ fn a_signal_leaves_the_old_output_and_state_whole() {
             ("a:1\n", state)
         );
         assert_eq!(sandbox.path("").read_dir().unwrap().count(), 3);
+    }
+}
+
+#[test]
+fn as_process_1_a_signal_gives_the_status_that_a_shell_would_show() {
+    let sandbox = Sandbox::new();
+    let probe = sandbox.shell("unshare --pid --fork cat /proc/thread-self/children");
+    if probe.status != 0 {
+        // Unlike `eprintln!`, this shows even though the test passes.
+        return write!(std::io::stderr(), "skipped: no PID namespace: {}", probe.stderr).unwrap();
+    }
+    for (signal, status) in [(Signal::TERM, 143), (Signal::INT, 130)] {
+        let unshare = waiting_under(&sandbox, &["unshare", "--pid", "--fork"], "search -c key -");
+        let children =
+            std::fs::read_to_string(format!("/proc/{0}/task/{0}/children", unshare.id()));
+        let pid = Pid::from_raw(children.unwrap().trim().parse().unwrap()).unwrap();
+        kill_process(pid, signal).unwrap();
+        let run = Run::from(finish(unshare));
+        assert_eq!(
+            (run.status, run.stderr.contains("incomplete")),
+            (status, true),
+            "{}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
+fn a_signal_that_the_parent_ignores_does_not_stop_the_run() {
+    for (signal, name) in [(Signal::INT, "INT"), (Signal::TERM, "TERM")] {
+        let script = format!(r#"trap '' {name}; exec "$@""#);
+        let sandbox = Sandbox::new();
+        let child = waiting_under(&sandbox, &["sh", "-c", &script, "sh"], "search --total key -");
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        Run::from(fed(child).wait_with_output().unwrap()).is(0, "100000\n");
     }
 }
 

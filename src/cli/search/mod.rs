@@ -7,4 +7,4 @@ mod redacted_usage;
 
 pub(super) use args::SearchArgs;
 pub(super) use command::run;
-pub(super) use redacted_usage::usage_error;
+pub(super) use redacted_usage::without_quotes;

@@ -1,17 +1,13 @@
 //! Keeping the patterns of `search --redact` out of usage errors.
 
-use std::ffi::OsString;
-
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-/// Rewrites a usage error so that it quotes no argument, if `--redact` is among them. Parsing has
-/// failed, so it is not known which arguments are patterns.
-pub(in crate::cli) fn usage_error(error: clap::Error, arguments: &[OsString]) -> clap::Error {
-    let redacts =
-        arguments.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--redact"));
+/// Rewrites a usage error so that it quotes no argument. Parsing has failed, so it is not known
+/// which arguments are patterns.
+pub(in crate::cli) fn without_quotes(error: clap::Error) -> clap::Error {
     let quotes_nothing =
         matches!(error.kind(), ErrorKind::ArgumentConflict | ErrorKind::MissingRequiredArgument);
-    if !redacts || quotes_nothing || !error.use_stderr() {
+    if quotes_nothing || !error.use_stderr() {
         return error;
     }
     let fault = match (error.kind(), error.get(ContextKind::InvalidArg)) {

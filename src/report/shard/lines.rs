@@ -9,7 +9,8 @@ use crate::key::Key;
 use crate::record::{Topic, exact_text};
 use crate::walk::Shard;
 
-pub(super) const VERSION: u32 = 1;
+/// The format that is written. Every earlier one can be read too.
+pub(super) const VERSION: u32 = 2;
 
 #[derive(Serialize)]
 #[serde(tag = "type")]
@@ -27,7 +28,7 @@ pub(in crate::report) enum ShardLine<'a> {
 /// The first line of a shard report.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
-    version: u32,
+    pub(crate) version: u32,
     pub(crate) index: u32,
     pub(crate) count: u32,
     pub(crate) topic: Topic,
@@ -35,12 +36,15 @@ pub(crate) struct Header {
     pub(crate) settings: String,
     /// Whether the text has `--` between groups of lines.
     pub(crate) context: bool,
+    /// The [id of the run](crate::Run::id), if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) run: Option<String>,
 }
 
 impl Header {
     pub(crate) fn new(shard: Shard, topic: Topic, settings: Key, context: bool) -> Self {
         let (index, count, settings) = (shard.index(), shard.count(), format!("{settings:016x}"));
-        Self { version: VERSION, index, count, topic, settings, context }
+        Self { version: VERSION, index, count, topic, settings, context, run: None }
     }
 }
 
@@ -59,6 +63,9 @@ pub(crate) struct Part {
 pub(in crate::report) struct Text<'a> {
     #[serde(flatten, with = "exact_text")]
     pub(super) text: Cow<'a, [u8]>,
+    /// See [`MarkedText`](crate::report::text::MarkedText).
+    #[serde(default)]
+    pub(super) marks: String,
 }
 
 /// The line before the summary. Only a shard that reached its end writes it.

@@ -8,6 +8,7 @@ mod lines;
 mod reader;
 mod writer;
 
+pub(crate) use super::text::MarkedText;
 pub(crate) use lines::{Header, Part};
 pub(super) use lines::{ShardLine, Trailer};
 pub(crate) use reader::{ShardEntry, ShardReader};

@@ -11,6 +11,7 @@ use super::lines::{Header, Part, Text, Trailer, VERSION};
 use crate::decode::UTF8_BOM;
 use crate::error::{Error, Result};
 use crate::record::{Record, SummaryRecord};
+use crate::report::text::MarkedText;
 use crate::sys;
 
 // A line's type is always its first field, so its start tells which type to parse it as.
@@ -20,11 +21,10 @@ const TRAILER: &[u8] = br#"{"type":"shard_end","#;
 const SUMMARY: &[u8] = br#"{"type":"summary","#;
 
 /// One line of a part.
-#[expect(clippy::large_enum_variant, reason = "only one entry is held at a time")]
 pub(crate) enum ShardEntry {
     Record(Record<'static>),
     /// What the text format prints for the record before it.
-    Text(Vec<u8>),
+    Text(MarkedText),
 }
 
 /// A shard report that has been checked, and is read part by part.
@@ -91,7 +91,8 @@ impl ShardReader {
             self.part = Some(self.lines.parse()?);
             None
         } else if line.starts_with(TEXT) {
-            Some(ShardEntry::Text(self.lines.parse::<Text<'_>>()?.text.into_owned()))
+            let Text { text, marks } = self.lines.parse()?;
+            Some(ShardEntry::Text(MarkedText { text: text.into_owned(), marks }))
         } else {
             // The line has passed the first reading, so it is valid JSON. If it were skipped, a
             // finding might be lost.
@@ -147,7 +148,7 @@ impl Lines {
             return Err(Error::invalid("the shard is empty; run it again"));
         }
         match self.parse::<Versioned>().ok().filter(|line| line.r#type == "shard") {
-            Some(Versioned { version: VERSION, .. }) => self.parse(),
+            Some(Versioned { version: 1..=VERSION, .. }) => self.parse(),
             Some(Versioned { version, .. }) => Err(Error::invalid(format!(
                 "the shard has format {version}, from a newer rollscan; upgrade"
             ))),

@@ -5,7 +5,7 @@ use crate::record::{Encode, Record, RecordBuffer};
 use crate::report::formatter::Formatter;
 use crate::report::jsonl;
 use crate::report::sink::Sink;
-use crate::report::text::SearchLines;
+use crate::report::text::{MarkedText, SearchLines};
 
 /// Writes each record as JSON, and then as text.
 #[derive(Clone, Copy)]
@@ -25,10 +25,9 @@ impl ShardWriter {
         if !matches!(record, Record::MatchingLine(_)) {
             jsonl::line(out, record);
         }
-        let mut text = Vec::new();
-        self.text.write(record, &mut text);
+        let MarkedText { text, marks } = self.text.marked(record);
         if !text.is_empty() {
-            jsonl::line(out, &ShardLine::Text(Text { text: text.into() }));
+            jsonl::line(out, &ShardLine::Text(Text { text: text.into(), marks }));
         }
     }
 

@@ -2,12 +2,14 @@
 
 mod dupes;
 mod passages;
+mod pieces;
 mod savings;
 mod search;
 mod style;
 
 pub(super) use dupes::{DupesText, Fdupes};
 pub(super) use passages::PassagesText;
+pub(crate) use pieces::MarkedText;
 pub(super) use savings::SavingsText;
 pub(super) use search::{SearchLines, SearchText};
 pub use style::TextLayout;

@@ -1,8 +1,7 @@
 //! A search as text, in grep's layout.
 
-use bstr::ByteSlice;
-
-use super::style::{Color, Style, TextLayout, append_line, append_number};
+use super::pieces::{MarkedText, Piece, Pieces, Styled};
+use super::style::{Color, Style, TextLayout, append_line};
 use crate::human::escape_for_terminal;
 use crate::input::Location;
 use crate::record::{
@@ -10,6 +9,7 @@ use crate::record::{
 };
 use crate::report::formatter::Formatter;
 use crate::report::sink::Sink;
+use crate::sys;
 
 /// The text report of a search.
 pub(in crate::report) struct SearchText {
@@ -29,7 +29,7 @@ impl SearchText {
             return text;
         }
         let mut separator = Vec::new();
-        group_separator(&mut separator, style);
+        group_separator(&mut Styled { style, out: &mut separator });
         text.strip_prefix(&separator[..]).unwrap_or(text)
     }
 }
@@ -57,12 +57,14 @@ impl Formatter for SearchText {
 
     fn write_shard_record(&mut self, _record: Record<'_>, _out: &mut Sink<'_>) {}
 
-    fn write_shard_text(&mut self, text: &[u8], out: &mut Sink<'_>) {
-        let text = self.without_first_separator(text, Style::default());
-        if self.lines.style.escape {
-            text.lines().for_each(|line| append_line(&mut out.pending, escape_for_terminal(line)));
-        } else {
-            out.pending.extend_from_slice(text);
+    fn write_shard_text(&mut self, text: &MarkedText, out: &mut Sink<'_>) {
+        let (style, start) = (self.lines.style, out.pending.len());
+        text.write(style, &mut out.pending);
+        if self.drops_separator {
+            let lines = out.pending.split_off(start);
+            // A shard report of version 1 gives no colours, not even to the separator.
+            let style = Style { color: style.color && !lines.starts_with(b"--"), ..style };
+            out.pending.extend_from_slice(self.without_first_separator(&lines, style));
         }
     }
 }
@@ -90,7 +92,18 @@ impl Encode for SearchLines {
 }
 
 impl SearchLines {
-    pub(in crate::report) fn write(&self, record: &Record<'_>, out: &mut Vec<u8>) {
+    fn write(&self, record: &Record<'_>, out: &mut Vec<u8>) {
+        self.pieces(record, &mut Styled { style: self.style, out });
+    }
+
+    /// The text of `record` as a shard report stores it, for `merge` to style.
+    pub(in crate::report) fn marked(&self, record: &Record<'_>) -> MarkedText {
+        let mut marked = MarkedText::default();
+        self.pieces(record, &mut marked);
+        marked
+    }
+
+    fn pieces(&self, record: &Record<'_>, out: &mut impl Pieces) {
         match record {
             Record::Match(found) => self.occurrence(out, found),
             Record::MatchingLine(line) | Record::Line(line) => self.line(out, line, b':'),
@@ -98,90 +111,76 @@ impl SearchLines {
             Record::File(file) => self.file(out, file),
             Record::Tally(tally) => {
                 for count in [tally.findings, tally.files] {
-                    append_number(out, count);
-                    out.push(b'\t');
+                    put_number(out, Piece::Text, count);
+                    out.put(Piece::Text, b"\t");
                 }
-                self.pattern(out, &tally.pattern);
+                put_pattern(out, &tally.pattern);
             }
-            Record::Missing(pattern) => self.pattern(out, pattern),
+            Record::Missing(pattern) => put_pattern(out, pattern),
             _ => {}
         }
     }
 
-    fn occurrence(&self, out: &mut Vec<u8>, found: &MatchRecord<'_>) {
+    fn occurrence(&self, out: &mut impl Pieces, found: &MatchRecord<'_>) {
         if found.is_standalone {
             self.path(out, &found.location, b':');
-            out.push(b'@');
-            self.number(out, found.offset, b':');
-            self.name(out, &found.pattern.name);
-            out.push(b'\n');
+            out.put(Piece::Text, b"@");
+            put_position(out, found.offset, b':');
+            put_name(out, &found.pattern.name);
+            out.put(Piece::End, b"\n");
         } else if self.layout.only_matching {
             if found.starts_group {
-                group_separator(out, self.style);
+                group_separator(out);
             }
             self.prefix(out, &found.location, found.line, found.offset, b':');
             // A masked match would be only stars, so the pattern's name is printed instead.
             let matched = found.matched.as_ref().filter(|_| !found.pattern.is_redacted);
-            self.style.colored(out, Color::Match, matched.unwrap_or(&found.pattern.name));
-            out.push(b'\n');
+            out.put(Piece::Colored(Color::Match), matched.unwrap_or(&found.pattern.name));
+            out.put(Piece::End, b"\n");
         }
     }
 
-    fn line(&self, out: &mut Vec<u8>, line: &LineRecord<'_>, separator: u8) {
+    fn line(&self, out: &mut impl Pieces, line: &LineRecord<'_>, separator: u8) {
         if line.starts_group {
-            group_separator(out, self.style);
+            group_separator(out);
         }
         if self.layout.only_matching {
             return;
         }
         self.prefix(out, &line.location, line.line, line.offset, separator);
         let (text, mut written) = (&*line.text, 0);
-        for highlight in line.highlights.iter().filter(|_| self.style.color) {
+        let highlights = if out.wants_highlights() { &*line.highlights } else { &[] };
+        for highlight in highlights {
             let (start, end) = (highlight.start.min(text.len()), highlight.end.min(text.len()));
-            self.style.text(out, &text[written..start]);
-            self.style.colored(out, Color::Match, &text[start..end]);
+            out.put(Piece::Text, &text[written..start]);
+            out.put(Piece::Colored(Color::Match), &text[start..end]);
             written = end;
         }
-        self.style.text(out, &text[written..]);
-        if line.ends_in_cr && !self.style.escape {
-            out.push(b'\r');
+        out.put(Piece::Text, &text[written..]);
+        if line.ends_in_cr {
+            out.put(Piece::CarriageReturn, b"\r");
         }
-        out.push(b'\n');
+        out.put(Piece::End, b"\n");
     }
 
-    fn file(&self, out: &mut Vec<u8>, file: &FileRecord<'_>) {
+    fn file(&self, out: &mut impl Pieces, file: &FileRecord<'_>) {
         if let Some(lines) = file.lines {
             self.path(out, &file.location, b':');
-            append_number(out, lines);
-            return out.push(b'\n');
+            put_number(out, Piece::Text, lines);
+            return out.put(Piece::End, b"\n");
         }
-        self.style.path(out, file.location.as_path());
-        out.extend_from_slice(match (self.topic, self.layout.nul_after_path) {
-            (Topic::Matches, _) => b": binary file has lines without a finding; -a prints them\n",
-            (_, true) => b"\0",
-            (_, false) => b"\n",
-        });
-    }
-
-    fn pattern(&self, out: &mut Vec<u8>, pattern: &PatternRecord<'_>) {
-        self.name(out, &pattern.name);
-        // A redacted pattern already has its label as its name.
-        if let Some(label) = pattern.label.as_ref().filter(|_| !pattern.is_redacted) {
-            out.push(b'\t');
-            self.name(out, label.as_bytes());
+        put_path(out, &file.location);
+        if self.topic == Topic::Matches {
+            out.put(Piece::Text, b": binary file has lines without a finding; -a prints them");
+            return out.put(Piece::End, b"\n");
         }
-        out.push(b'\n');
-    }
-
-    /// Writes a pattern's name on one line, even if the pattern spans several.
-    fn name(&self, out: &mut Vec<u8>, name: &[u8]) {
-        Style { escape: self.style.escape || name.contains(&b'\n'), ..self.style }.text(out, name);
+        out.put(Piece::End, if self.layout.nul_after_path { b"\0" } else { b"\n" });
     }
 
     /// Writes what comes before the text of a line, such as `path:12:`.
     fn prefix(
         &self,
-        out: &mut Vec<u8>,
+        out: &mut impl Pieces,
         location: &Location,
         line: u64,
         offset: u64,
@@ -189,31 +188,60 @@ impl SearchLines {
     ) {
         self.path(out, location, separator);
         if self.layout.line_numbers {
-            self.number(out, line, separator);
+            put_position(out, line, separator);
         }
         if self.layout.offsets {
-            self.number(out, offset, separator);
+            put_position(out, offset, separator);
         }
     }
 
-    fn path(&self, out: &mut Vec<u8>, location: &Location, separator: u8) {
+    fn path(&self, out: &mut impl Pieces, location: &Location, separator: u8) {
         if self.layout.paths {
-            self.style.path(out, location.as_path());
+            put_path(out, location);
             if self.layout.nul_after_path {
-                out.push(0)
+                out.put(Piece::End, b"\0")
             } else {
-                self.style.colored(out, Color::Separator, &[separator])
+                out.put(Piece::Colored(Color::Separator), &[separator])
             }
         }
     }
+}
 
-    fn number(&self, out: &mut Vec<u8>, number: u64, separator: u8) {
-        self.style.colored(out, Color::Number, itoa::Buffer::new().format(number).as_bytes());
-        self.style.colored(out, Color::Separator, &[separator]);
+fn put_pattern(out: &mut impl Pieces, pattern: &PatternRecord<'_>) {
+    put_name(out, &pattern.name);
+    // A redacted pattern already has its label as its name.
+    if let Some(label) = pattern.label.as_ref().filter(|_| !pattern.is_redacted) {
+        out.put(Piece::Text, b"\t");
+        put_name(out, label.as_bytes());
+    }
+    out.put(Piece::End, b"\n");
+}
+
+/// Writes a pattern's name on one line, even if the pattern spans several.
+fn put_name(out: &mut impl Pieces, name: &[u8]) {
+    if name.contains(&b'\n') {
+        out.put(Piece::Text, escape_for_terminal(name).as_bytes())
+    } else {
+        out.put(Piece::Text, name)
     }
 }
 
-fn group_separator(out: &mut Vec<u8>, style: Style) {
-    style.colored(out, Color::Separator, b"--");
-    out.push(b'\n');
+fn put_path(out: &mut impl Pieces, location: &Location) {
+    out.put(Piece::Colored(Color::Path), sys::path_bytes(location.as_path()));
+}
+
+/// Writes a line number or an offset, and the separator after it.
+fn put_position(out: &mut impl Pieces, number: u64, separator: u8) {
+    put_number(out, Piece::Colored(Color::Number), number);
+    out.put(Piece::Colored(Color::Separator), &[separator]);
+}
+
+#[inline]
+fn put_number(out: &mut impl Pieces, piece: Piece, number: u64) {
+    out.put(piece, itoa::Buffer::new().format(number).as_bytes());
+}
+
+fn group_separator(out: &mut impl Pieces) {
+    out.put(Piece::Colored(Color::Separator), b"--");
+    out.put(Piece::End, b"\n");
 }

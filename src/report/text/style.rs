@@ -43,8 +43,8 @@ impl Default for TextLayout {
 }
 
 /// What a piece of text is, which decides its colour. The colours are grep's.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Color {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::report) enum Color {
     Path,
     Number,
     Separator,

@@ -22,7 +22,7 @@ pub(super) fn run(
         options.has_state_or_baseline() || options.shard.is_some(),
         "a merge takes no state, baseline or shard; give them to the runs of the shards",
     )?;
-    let mut shards = ShardSet::open(paths)?;
+    let mut shards = ShardSet::open(paths, options.id.as_deref())?;
     let header = shards.header().clone();
     report.begin(header.topic, header.context)?;
     let mut summary = shards.summary();

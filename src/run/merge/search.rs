@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::pipeline::RunHandle;
 use crate::record::{ErrorRecord, Record, Topic, Total, Totals};
 use crate::report::Report;
-use crate::report::shard::{Part, ShardEntry, ShardReader};
+use crate::report::shard::{MarkedText, Part, ShardEntry, ShardReader};
 use crate::run::outcome::Results;
 use crate::summary::Summary;
 
@@ -142,7 +142,7 @@ impl Merger<'_, '_> {
         for pattern in patterns {
             let text = pattern.text();
             self.write(ShardEntry::Record(pattern.record));
-            self.write(ShardEntry::Text(text));
+            self.write(ShardEntry::Text(MarkedText::plain_line(&text)));
         }
     }
 
@@ -155,7 +155,7 @@ impl Merger<'_, '_> {
                     Box::new(MergedPattern { record, shard_text: Vec::new(), shards: 1 }),
                 );
             }
-            (ShardEntry::Text(text), Some(pattern)) => pattern.shard_text = text,
+            (ShardEntry::Text(text), Some(pattern)) => pattern.shard_text = text.text,
             (ShardEntry::Text(_), None) => {}
         }
     }

@@ -14,9 +14,14 @@ pub(super) struct ShardSet {
 }
 
 impl ShardSet {
-    pub(super) fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+    /// With a `run_id`, every shard must have that id.
+    pub(super) fn open(
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        run_id: Option<&str>,
+    ) -> Result<Self> {
         let shards = paths.into_iter().map(|path| ShardReader::open(path.as_ref()));
         let mut shards = shards.collect::<Result<Vec<_>>>()?;
+        run_id.into_iter().try_for_each(|id| check_run_id(&shards, id))?;
         check_same_run(&shards)?;
         shards.sort_by_key(|shard| shard.header.index);
         check_each_once(&shards)?;
@@ -66,9 +71,24 @@ impl ShardSet {
     }
 }
 
+fn check_run_id(shards: &[ShardReader], id: &str) -> Result<()> {
+    let odd = shards.iter().find(|shard| shard.header.run.as_deref() != Some(id));
+    let Some(odd) = odd else { return Ok(()) };
+    let message = format!(
+        "this shard is not from run `{id}`: it has {}; run it again with that --run",
+        describe_run_id(&odd.header)
+    );
+    Err(Error::invalid(message).at(&odd.path))
+}
+
+fn describe_run_id(header: &Header) -> String {
+    header.run.as_ref().map_or("no run id".into(), |id| format!("the run id `{id}`"))
+}
+
 fn check_same_run(shards: &[ShardReader]) -> Result<()> {
     let is_same_run = |ShardReader { header: a, .. }: &_, ShardReader { header: b, .. }: &_| {
-        (a.count, a.topic, &a.settings) == (b.count, b.topic, &b.settings)
+        (a.version, &a.run, a.count, a.topic, &a.settings)
+            == (b.version, &b.run, b.count, b.topic, &b.settings)
     };
     // The error should name the shard that differs from most others. A few candidates are enough
     // to find one of that majority.
@@ -78,15 +98,23 @@ fn check_same_run(shards: &[ShardReader]) -> Result<()> {
     let typical = typical
         .ok_or_else(|| Error::invalid("there is nothing to merge; name the shard reports"))?;
     let Some(odd) = shards.iter().find(|shard| !is_same_run(shard, typical)) else { return Ok(()) };
-    let difference = if odd.header.count == typical.header.count {
-        "other patterns or options"
+    let (ours, theirs, other) = (&odd.header, &typical.header, typical.path.display());
+    let difference = if ours.version != theirs.version {
+        format!(
+            "it has format version {}, and {other} has version {}; run all with the same rollscan",
+            ours.version, theirs.version
+        )
+    } else if ours.run != theirs.run {
+        let (ours, theirs) = (describe_run_id(ours), describe_run_id(theirs));
+        format!(
+            "it has {ours}, and {other} has {theirs}; run the older shards again, with the same --run"
+        )
+    } else if ours.count != theirs.count {
+        format!("it was run with another number of shards than {other}; run all alike")
     } else {
-        "another number of shards"
+        format!("it was run with other patterns or options than {other}; run all alike")
     };
-    let message = format!(
-        "this shard is mismatched: it was run with {difference} than {}; run all alike",
-        typical.path.display()
-    );
+    let message = format!("this shard is mismatched: {difference}");
     Err(Error::invalid(message).at(&odd.path))
 }
 
