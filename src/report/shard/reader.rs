@@ -21,6 +21,7 @@ const TRAILER: &[u8] = br#"{"type":"shard_end","#;
 const SUMMARY: &[u8] = br#"{"type":"summary","#;
 
 /// One line of a part.
+#[allow(clippy::large_enum_variant, reason = "only one entry is held at a time")]
 pub(crate) enum ShardEntry {
     Record(Record<'static>),
     /// What the text format prints for the record before it.
