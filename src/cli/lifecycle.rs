@@ -128,7 +128,12 @@ impl<'a> Command<'a> {
         let streams_records = self.args.format() == Format::JsonLines && self.args.file().is_none();
         let _ = end_report.set(streams_records.then(|| Box::new(console.emergency_ending()) as _));
         console.report = self.top.into_iter().fold(console.report.layout(self.layout), Report::top);
-        self.topic.into_iter().try_for_each(|topic| console.report.set_topic(topic))?;
+        if let Some(Err(error)) = self.topic.map(|topic| console.report.set_topic(topic)) {
+            if self.args.file().is_none() {
+                console.report.fail(&error);
+            }
+            return Err(error);
+        }
         Ok(console)
     }
 

@@ -9,7 +9,7 @@ use rollscan::Format;
 use super::status::Goal;
 use super::unattended_args::UnattendedArgs;
 
-const FORMATS: [&str; 5] = ["text", "jsonl", "csv", "sarif", "html"];
+const FORMATS: [&str; 6] = ["text", "jsonl", "csv", "sarif", "gitlab", "html"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum When {
@@ -82,6 +82,7 @@ impl OutputArgs {
             "jsonl" => Format::JsonLines,
             "csv" => Format::Csv,
             "sarif" => Format::Sarif,
+            "gitlab" => Format::GitLab,
             "html" => Format::Html,
             "fdupes" => Format::Fdupes,
             _ => Format::Text,

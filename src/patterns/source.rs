@@ -60,6 +60,13 @@ impl<'a> PatternSource<'a> {
         PatternSource { name: self.name.into_owned().into(), place: self.place }
     }
 
+    /// The name and the line as the displayed source gives them. They are the same after a trip
+    /// through JSON, even for a needle named `a:7`.
+    pub(crate) fn displayed_name_and_line(&self) -> (&str, Option<u64>) {
+        let (name, place) = self.as_parsed();
+        (name, place.map(|place| place.line.get()))
+    }
+
     /// The name and the place that parsing the displayed source would give.
     fn as_parsed(&self) -> (&str, Option<Place>) {
         if self.place.is_some() { (&self.name, self.place) } else { parse(&self.name) }

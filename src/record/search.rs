@@ -87,6 +87,10 @@ pub struct MatchRecord<'a> {
     /// state or a baseline hid.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub known_repeats: u64,
+    /// The columns at which the occurrence begins and ends, in characters. A mask has one `*` for each
+    /// byte, so these are given only if a masked character up to that end has several bytes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) char_columns: Option<[u64; 2]>,
     /// No printed line will show the occurrence: it is a needle, is in a binary file, or is only in
     /// the bytes as they are stored.
     #[serde(skip)]
@@ -114,6 +118,20 @@ impl MatchRecord<'_> {
         (text, matched, start)
     }
 
+    /// The column of the occurrence's first character, and the column after its last one. They count
+    /// characters from 1, and are `None` where the record does not tell.
+    pub(crate) fn columns_in_characters(&self) -> (Option<u64>, Option<u64>) {
+        let ((text, matched, Some(start)), false) = (self.lossy_line(), self.is_binary) else {
+            return (None, None);
+        };
+        let count = |text: &str| text.chars().count() as u64;
+        let [first, end] = self.char_columns.unwrap_or_else(|| {
+            let first = count(&text[..start]) + 1;
+            [first, first + matched.as_deref().map_or(0, count)]
+        });
+        (Some(first), matched.map(|_| end))
+    }
+
     pub(super) fn into_owned(self) -> MatchRecord<'static> {
         MatchRecord {
             location: owned(self.location),
@@ -126,6 +144,7 @@ impl MatchRecord<'_> {
             text: owned(self.text),
             is_binary: self.is_binary,
             known_repeats: self.known_repeats,
+            char_columns: self.char_columns,
             is_standalone: self.is_standalone,
             starts_group: self.starts_group,
         }

@@ -18,6 +18,9 @@ pub enum Format {
     Html,
     /// Groups of identical files as bare paths, the way `fdupes` prints them.
     Fdupes,
+    /// GitLab's Code Quality JSON, for a search, `dupes` or `passages`. An error is written as an
+    /// issue of the highest severity, so that an incomplete report does not look clean.
+    GitLab,
 }
 
 impl Format {
@@ -25,7 +28,7 @@ impl Format {
     /// other format could pass for a whole one.
     pub fn states_completeness(self) -> bool {
         match self {
-            Self::JsonLines | Self::Sarif => true,
+            Self::JsonLines | Self::Sarif | Self::GitLab => true,
             #[cfg(feature = "html")]
             Self::Html => true,
             Self::Text | Self::Csv | Self::Fdupes => false,

@@ -2,7 +2,7 @@
 
 use super::sink::Sink;
 use super::text::MarkedText;
-use crate::record::{Encode, KeepRecords, Record, RecordBuffer};
+use crate::record::{Encode, KeepRecords, Record, RecordBuffer, SummaryRecord, Total};
 
 /// Writes one report in one format. It runs on the thread that started the run.
 pub(super) trait Formatter {
@@ -33,6 +33,14 @@ pub(super) trait Formatter {
     fn omission(&self) -> Option<String> {
         None
     }
+}
+
+/// How many findings `--top` left out of a report that was given `listed` of them.
+pub(super) fn unlisted_findings(record: &SummaryRecord, listed: usize) -> usize {
+    // Only `dupes` and `passages` have these totals, and a record for each of their findings.
+    let redundant = [Total::RedundantBytes, Total::RedundantLines];
+    let is_audit = redundant.into_iter().any(|total| record.totals.get(total).is_some());
+    if is_audit { (record.summary.findings as usize).saturating_sub(listed) } else { 0 }
 }
 
 pub(super) fn omission_note(report: &str, listed: usize, omitted: usize) -> String {

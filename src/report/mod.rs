@@ -4,9 +4,12 @@
 //! `Sink`. Text, JSON Lines and CSV can write a search's records independently of each other, so
 //! they do it on the workers, and the calling thread only writes the finished bytes in order.
 
+mod alert;
 mod csv;
+mod fingerprint;
 mod format;
 mod formatter;
+mod gitlab;
 #[cfg(feature = "html")]
 mod html;
 mod jsonl;

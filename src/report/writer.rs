@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use super::csv::Csv;
 use super::format::Format;
 use super::formatter::Formatter;
+use super::gitlab::GitLab;
 #[cfg(feature = "html")]
 use super::html::{self, Html};
 use super::jsonl::{self, JsonLines};
@@ -55,11 +56,16 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// A report that is written to `writer` as the run goes on. The writer needs no buffer.
     pub fn new(format: Format, writer: impl Write + 'a) -> Self {
+        let mut out = Sink::new(writer);
         Self {
             format: Some(format),
-            // JSON Lines need no topic, so they can report a failure before the topic is known.
-            formatter: (format == Format::JsonLines).then(|| Box::new(JsonLines) as _),
-            out: Sink::new(writer),
+            // These formats need no topic, so they can report a failure before the topic is known.
+            formatter: match format {
+                Format::JsonLines => Some(Box::new(JsonLines)),
+                Format::GitLab => Some(Box::new(GitLab::open(&mut out))),
+                _ => None,
+            },
+            out,
             color: false,
             is_terminal: false,
             layout: TextLayout::default(),
@@ -162,6 +168,17 @@ impl<'a> Report<'a> {
                 ));
             }
             (Format::Sarif, _) => Box::new(Sarif::default()),
+            (Format::GitLab, Topic::Total) => return Err(not_for_gitlab("--total")),
+            (Format::GitLab, Topic::Savings) => return Err(not_for_gitlab("savings")),
+            (Format::GitLab, _) if self.top == Some(0) => return Err(not_for_gitlab("--top 0")),
+            (Format::GitLab, _) => {
+                // The report is already open. If the process is killed from now on, it leaves an
+                // unclosed array and not an empty file, which would look clean.
+                if !self.is_terminal {
+                    let _ = self.out.flush();
+                }
+                return Ok(());
+            }
             #[cfg(feature = "html")]
             (Format::Html, _) => Box::new(Html::new(topic)),
             (Format::Fdupes, Topic::Dupes) => Box::new(Fdupes(style)),
@@ -285,6 +302,12 @@ impl fmt::Debug for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Report").field("format", &self.format).finish_non_exhaustive()
     }
+}
+
+fn not_for_gitlab(what: &str) -> Error {
+    Error::invalid(format!(
+        "the gitlab format lists findings by place, and {what} gives none; choose another format"
+    ))
 }
 
 /// The formatter of [`Report::records`].

@@ -51,6 +51,21 @@ impl Occurrence<'_> {
         let excerpt = || excerpt::around(self.block, self.line_start, self.hit, self.limit).into();
         self.whole_line.map_or_else(excerpt, Cow::Borrowed)
     }
+
+    /// The columns at which the finding begins and ends, in characters, if masking has changed them.
+    /// It is also `None` far into a long line, where no report gives such columns.
+    pub(super) fn masked_char_columns(&self) -> Option<[u64; 2]> {
+        let start = self.block.index(self.line_start)?;
+        if self.hit.start - start > self.limit {
+            return None;
+        }
+        let columns = |bytes: &[u8]| {
+            let starts_character = |byte: &&u8| **byte & 0xC0 != 0x80;
+            [self.hit.start, self.hit.end()]
+                .map(|end| bytes[start..end].iter().filter(starts_character).count() as u64 + 1)
+        };
+        Some(columns(self.block.bytes())).filter(|&real| real != columns(self.block.shown()))
+    }
 }
 
 /// Why a line is shown.

@@ -82,6 +82,7 @@ impl InputRecords<'_> {
             return Ok(());
         }
         let line = found.line_text();
+        let is_masked_text = catalog.is_redacted() && !self.is_binary;
         let record = MatchRecord {
             location: Cow::Borrowed(&self.location),
             line: found.line,
@@ -93,6 +94,7 @@ impl InputRecords<'_> {
             text: without_cr(&line).into(),
             is_binary: self.is_binary,
             known_repeats: 0,
+            char_columns: is_masked_text.then(|| found.masked_char_columns()).flatten(),
             is_standalone: found.is_standalone,
             starts_group: found.starts_group,
         };

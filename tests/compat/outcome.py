@@ -1,5 +1,6 @@
 """Runs one case with one build, and records all that a user could see of it."""
 
+import json
 import os
 import re
 import shutil
@@ -25,6 +26,14 @@ INNER_FORMULA = re.compile(rb"""([;\t\r][ \v\f"]*)'(?=[-=+@])""")
 # A state's cache is sealed with such a hash too, so it serves only the build that wrote it.
 CACHED_FILES = re.compile(rb'("cached_files":| resolved, )(?:\d+(?=[,}])|[\d,]+ files?(?= cached))')
 METRICS_TIMES = re.compile(rb"(?m)^(rollscan_(?:last_run_timestamp|duration)_seconds\{.*\} )[\d.]+$")
+# A new field, which a redacted match has after a secret that is not ASCII.
+CHAR_COLUMNS = re.compile(rb',"char_columns":\[\d+,\d+\]')
+# The old build counted such a secret's bytes as SARIF's columns.
+SARIF_COLUMNS = re.compile(rb'("(?:start|end)Column": )\d+')
+# A new format, which a usage error lists.
+GITLAB_FORMAT = re.compile(rb"(?<=csv, sarif,) gitlab,")
+# A new note, which is alone on its line or follows the note about SARIF's cap.
+GITHUB_NOTE = re.compile(rb'(?m)^rollscan: GitHub shows only .*\n|; GitHub shows only [^"\n]*')
 
 Outcome = dict[str, bytes]
 
@@ -59,6 +68,8 @@ def run(case: Case, folder: Path, data: Path, binary: Path, old: Path) -> Outcom
         for path in (Path(parent, name) for name in folders + files):
             outcome[f"file {path.relative_to(folder)}"] = describe(path)
     shutil.rmtree(folder)
+    if any("--redact" in step.command for step in case.steps):
+        outcome = {part: SARIF_COLUMNS.sub(rb"\1MASKED", content) for part, content in outcome.items()}
     return outcome
 
 
@@ -79,6 +90,10 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
 
 
 def mask(content: bytes, cached_files: bool = False) -> bytes:
+    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, GITHUB_NOTE):
+        content = addition.sub(b"", content)
+    if content.startswith(b'{"$schema":') and content.endswith(b"}]}\n"):
+        content = mask_sarif(content)
     if content.startswith(b'{"type":"shard"'):
         content = SHARD_SETTINGS.sub(rb"\1MASKED", content)
         content = SHARD_MARKS.sub(rb"\1", SHARD_VERSION.sub(rb"\1MASKED", content))
@@ -87,6 +102,30 @@ def mask(content: bytes, cached_files: bool = False) -> bytes:
     if content.startswith(b"# HELP rollscan_"):
         content = METRICS_TIMES.sub(rb"\1MASKED", content)
     return CACHED_FILES.sub(rb"\1MASKED", content) if cached_files else content
+
+
+def mask_sarif(content: bytes) -> bytes:
+    """Leaves out what was corrected in SARIF. tests/unattended/sarif.rs tests each of these parts."""
+    log = json.loads(content)
+    run = log["runs"][0]
+    rules = run["tool"]["driver"].pop("rules")
+    for result in run["results"]:
+        # Fingerprints now follow the text of the line, under a new key.
+        del result["partialFingerprints"]
+        result["rule"] = rules[result.pop("ruleIndex")]
+        # A redacted pattern without a label now has the rule of its list.
+        if re.fullmatch(r"Found (.*:[\d#]+) \(\1\)\.", result["message"]["text"]):
+            del result["rule"], result["ruleId"]
+        # The message now links to the other copies.
+        result["message"]["text"] = re.sub(r"; the first is .*|\. Also at .*", ".", result["message"]["text"])
+        # A byte range that is not the range of the text is now among the region's properties.
+        region = result["locations"][0]["physicalLocation"]["region"]
+        region |= region.pop("properties", {})
+    # These notifications are new.
+    notifications = run["invocations"][0]["toolExecutionNotifications"]
+    notifications[:] = [item for item in notifications
+                        if not item["message"]["text"].startswith(("GitHub shows only", "a state or a baseline hid"))]
+    return json.dumps(log, indent=0, sort_keys=True).encode()
 
 
 def describe(path: Path) -> bytes:

@@ -1,11 +1,14 @@
 #!/usr/bin/env python3
 """Give rollscan's output to the tools that read it: a SARIF validator, promtool and Chromium.
 
+GitLab's parser cannot run offline, so its documented rules are checked instead.
+
 usage: check.py ROLLSCAN SARIF_SCHEMA
 """
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,6 +23,23 @@ RECIPES = Path(__file__).resolve().parents[2] / "docs" / "recipes"
 MARKUP = "<img src=x onerror=document.title='ran'>\"'><svg onload=document.title='ran'>"
 SCRIPT = "</pre></script><script>document.title='ran'</script><!--"
 COMMANDS = [["search", "-e", "key", "-e", MARKUP], ["dupes"], ["passages"], ["savings"]]
+
+
+def object_with(**properties: object) -> dict[str, object]:
+    return {"type": "object", "required": list(properties), "properties": properties}
+
+
+TEXT = {"type": "string", "minLength": 1}
+CODE_QUALITY = {"type": "array", "items": object_with(
+    description=TEXT,
+    check_name=TEXT,
+    fingerprint=TEXT,
+    severity={"enum": ["info", "minor", "major", "critical", "blocker"]},
+    location=object_with(
+        path={**TEXT, "not": {"pattern": r"^\.?/"}},
+        lines=object_with(begin={"type": "integer", "minimum": 1}),
+    ),
+)}
 
 # Run inside the page, after its own script. The answer is left in the title, for --dump-dom to show.
 PROBE = """<script>addEventListener("load", () => {
@@ -64,6 +84,36 @@ class Consumers(unittest.TestCase):
                 self.assertTrue(log["runs"][0]["results"])
                 for rule in log["runs"][0]["tool"]["driver"]["rules"]:
                     self.assertTrue(all(rule[part]["text"] for part in ("shortDescription", "fullDescription", "help")))
+
+    def test_sarif_messages_link_to_their_related_locations_and_have_no_placeholder(self) -> None:
+        for command in [*COMMANDS, ["search", "-e", "key", "absent \x01\u202e {0} [a](7)"]]:
+            with self.subTest(command):
+                run = json.loads(self.rollscan(*command, "--format", "sarif", "tree"))["runs"][0]
+                for item in run["results"] + run["invocations"][0]["toolExecutionNotifications"]:
+                    syntax = re.sub(r"\\[][\\]|\{\{|\}\}", "", item["message"]["text"])
+                    self.assertNotRegex(syntax, "[{}]")
+                    links = [int(target) for target in re.findall(r"\]\((\d+)\)", syntax)]
+                    self.assertEqual(links, [location["id"] for location in item.get("relatedLocations", [])])
+
+    def test_gitlab_reports_follow_its_rules(self) -> None:
+        for command in COMMANDS[:3]:
+            with self.subTest(command):
+                issues = json.loads(self.rollscan(*command, "--format", "gitlab", "./tree", "absent"))
+                jsonschema.validate(issues, CODE_QUALITY)
+                self.assertGreater(len(issues), 2)
+                # GitLab keeps only one issue for each fingerprint.
+                self.assertEqual(len({issue["fingerprint"] for issue in issues}), len(issues))
+                blockers = [issue["location"]["path"] for issue in issues if issue["severity"] == "blocker"]
+                self.assertEqual(blockers, ["absent"])
+
+    def test_the_documented_gitlab_job_writes_its_artifact(self) -> None:
+        job = (RECIPES.parent / "output.md").read_text()
+        (arguments,), (artifact,) = (re.findall(f"{key} (.*)", job) for key in ("  - rollscan", "codequality:"))
+        (self.folder / "banned.txt").write_text("key\n")
+        subprocess.run([ROLLSCAN, *arguments.split()], cwd=self.folder, check=True)
+        issues = json.loads((self.folder / artifact).read_text())
+        jsonschema.validate(issues, CODE_QUALITY)
+        self.assertIn(f"tree/copy {MARKUP}/other", [issue["location"]["path"] for issue in issues])
 
     def test_promtool_accepts_the_metrics_and_the_alerts(self) -> None:
         for command in COMMANDS:

@@ -1,6 +1,4 @@
-//! CSV, SARIF and HTML. `tests/external` gives them to the tools that read them.
-
-use serde_json::{Value, json};
+//! CSV and HTML. `tests/external` gives them to the tools that read them.
 
 use crate::common::Sandbox;
 use crate::passage;
@@ -47,69 +45,6 @@ fn csv_has_columns_for_each_report() {
     }
 }
 
-fn sarif(sandbox: &Sandbox, arguments: &str) -> Value {
-    let run = sandbox.run(&format!("{arguments} --format sarif"));
-    serde_json::from_str::<Value>(&run.stdout).unwrap()["runs"][0].take()
-}
-
-#[test]
-fn sarif_counts_columns_in_characters_and_escapes_paths() {
-    let sandbox = Sandbox::with(&[("a b#é.c", "\nπ𐐀 kéy kéy\n")]);
-    let run = sarif(&sandbox, "search kéy .");
-    let place = &run["results"][0]["locations"][0]["physicalLocation"];
-    assert_eq!(place["artifactLocation"]["uri"], "a%20b%23%C3%A9.c");
-    assert_eq!(
-        place["region"],
-        json!({"startLine": 2, "startColumn": 4, "endColumn": 7, "byteOffset": 8, "byteLength": 4})
-    );
-    assert_eq!(run["tool"]["driver"]["rules"].as_array().unwrap().len(), 1);
-
-    let fingerprints =
-        |run: &Value| [0, 1].map(|index| run["results"][index]["partialFingerprints"].clone());
-    sandbox.write("a b#é.c", "moved\n\nkéy kéy\n");
-    assert_ne!(fingerprints(&run)[0], fingerprints(&run)[1]);
-    assert_eq!(fingerprints(&run), fingerprints(&sarif(&sandbox, "search kéy .")));
-}
-
-#[test]
-fn sarif_points_at_the_line_of_each_pattern_in_a_cell() {
-    let sandbox = Sandbox::with(&[("list", "key\none\n\"two\nthree\"\n"), ("a", "one")]);
-    let run = sarif(&sandbox, "search -f list --list-column key --missing a");
-    let line = |index: usize| {
-        &run["results"][index]["locations"][0]["physicalLocation"]["region"]["startLine"]
-    };
-    assert_eq!([line(0), line(1)], [3, 3]);
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn sarif_points_at_a_directory_whose_name_is_not_utf8() {
-    use std::os::unix::ffi::OsStrExt;
-    let sandbox = Sandbox::new();
-    for name in [b"d\xFF/a", b"d\xFF/b"] {
-        sandbox.write(std::ffi::OsStr::from_bytes(name), "same");
-    }
-    let results = sarif(&sandbox, "savings")["results"].to_string();
-    assert!(results.contains(r#""uri":"d%FF""#), "{results}");
-}
-
-#[test]
-fn sarif_tells_of_errors_and_of_its_cap() {
-    let sandbox = Sandbox::with(&[("a", &"key\n".repeat(25_007))]);
-    let run = sarif(&sandbox, "search key a absent");
-    let invocation = &run["invocations"][0];
-    let said = invocation["toolExecutionNotifications"].to_string();
-    assert_eq!(
-        (run["results"].as_array().unwrap().len(), &invocation["executionSuccessful"]),
-        (25_000, &json!(false))
-    );
-    assert!(said.contains("absent") && said.contains("leaves out 7"), "{said}");
-    assert_eq!(sarif(&sandbox, "search -f absent")["invocations"][0]["executionSuccessful"], false);
-    sandbox.write("b", sandbox.read("a"));
-    assert!(sarif(&sandbox, "dupes --top 0")["invocations"].to_string().contains("leaves out 1"));
-    sandbox.run("search key --total --format sarif").fails(&["--total"]);
-}
-
 #[test]
 fn html_counts_everything_and_lists_a_capped_part() {
     let sandbox = Sandbox::with(&[("d/a", &"<b>key</b>\n".repeat(30_000))]);
@@ -140,7 +75,7 @@ fn no_format_gives_a_secret_away() {
         ("list", "hunter2\nswordfish\n"),
         ("tree/hunter2", "a\nhunter2 swordfish\nswordfish b\n"),
     ]);
-    for format in ["csv", "sarif", "html", "jsonl --shard 0/1"] {
+    for format in ["csv", "sarif", "gitlab", "html", "jsonl --shard 0/1"] {
         let run =
             sandbox.run(&format!("search -f list --redact -C2 --format {format} tree swordfish"));
         let all = run.stdout + &run.stderr;

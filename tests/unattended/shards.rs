@@ -64,7 +64,9 @@ fn in_every_report_and_format() {
     {
         let shards = make_shards(&sandbox, &command, count);
         let special = if command.starts_with("dupes") { "fdupes" } else { "text --check --stats" };
-        for format in ["text", "text --color always", "jsonl", "csv", "sarif", "html", special] {
+        for format in
+            ["text", "text --color always", "jsonl", "csv", "sarif", "gitlab", "html", special]
+        {
             let merged = sandbox.run(&format!("merge --format {format} {shards}"));
             let alone = sandbox.run(&format!("{command} --format {format}"));
             assert_eq!(

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::ArgMatches;
-use rollscan::{Encoding, Error, Walk};
+use rollscan::{Encoding, Error, Format, Walk};
 
 use super::args::SearchArgs;
 use super::inputs::PatternArgs;
@@ -30,6 +30,11 @@ pub(in crate::cli) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
     };
     command.run(|console, run| {
         if args.report.quiet {
+            if args.output.format() == Format::GitLab {
+                return Err(invalid(
+                    "-q writes nothing, which in the gitlab format looks clean; leave one out",
+                ));
+            }
             console.make_quiet(args.report.no_messages);
         }
         args.check_state_flags()?;

@@ -4,15 +4,19 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
-use super::alert::{Alert, Rule, escape_message};
-use crate::key::key;
+use super::result::{escape_message, level_name, result};
+use crate::human::{self, counted};
 use crate::record::{Record, SummaryRecord, Total};
-use crate::report::formatter::{Formatter, omission_note};
+use crate::report::alert::{Alert, Rule, error_text};
+use crate::report::fingerprint::Fingerprints;
+use crate::report::formatter::{Formatter, omission_note, unlisted_findings};
 use crate::report::jsonl;
 use crate::report::sink::Sink;
 
 /// GitHub takes no more results than this. There are never more rules than results.
 const MAX_RESULTS: usize = 25_000;
+/// Of the results that GitHub takes, it shows only this many.
+const MAX_SHOWN_RESULTS: usize = 5000;
 const MAX_ERRORS: usize = 1000;
 
 /// Results are written as they come; the rules that they used follow at the end.
@@ -20,8 +24,7 @@ const MAX_ERRORS: usize = 1000;
 pub(in crate::report) struct Sarif {
     rules: Vec<Value>,
     rule_indices: HashMap<String, usize>,
-    /// How often each fingerprint has occurred. The count tells equal findings in one file apart.
-    repeats: HashMap<u64, u64>,
+    fingerprints: Fingerprints,
     notifications: Vec<Value>,
     /// All findings, including those past the limit.
     results: usize,
@@ -42,14 +45,14 @@ impl Formatter for Sarif {
         match &record {
             Record::Summary(summary) => self.close(out, summary),
             Record::Error(error) if self.notifications.len() < MAX_ERRORS => {
-                self.notify("error", escape_message(&error.to_string()))
+                self.notify("error", escape_message(&error_text(error)))
             }
             Record::Error(_) | Record::Context(_) => {}
             finding => {
                 if self.results < MAX_RESULTS
                     && let Some(alert) = Alert::of(finding)
                 {
-                    self.write_alert(out, alert);
+                    self.write_alert(out, &alert);
                 }
                 self.results += 1;
             }
@@ -57,31 +60,20 @@ impl Formatter for Sarif {
     }
 
     fn omission(&self) -> Option<String> {
-        let omitted = self.results.saturating_sub(MAX_RESULTS) + self.unlisted;
-        (omitted > 0).then(|| omission_note("SARIF report", self.results.min(MAX_RESULTS), omitted))
+        let listed = self.results.min(MAX_RESULTS);
+        let omitted = self.results - listed + self.unlisted;
+        let left_out = (omitted > 0).then(|| omission_note("SARIF report", listed, omitted));
+        let unshown = (listed > MAX_SHOWN_RESULTS).then(|| {
+            let [shown, listed] = [MAX_SHOWN_RESULTS, listed].map(|n| human::count(n as u64));
+            format!("GitHub shows only {shown} of the report's {listed} results; scan less at a time, or accept some with a baseline")
+        });
+        left_out.into_iter().chain(unshown).reduce(|first, second| format!("{first}; {second}"))
     }
 }
 
 impl Sarif {
-    fn write_alert(&mut self, out: &mut Vec<u8>, alert: Alert) {
-        let Alert { rule, message, identity, mut locations } = alert;
-        let index = self.index_of(&rule);
-        let fingerprint = key(&[rule.id.as_bytes(), identity.as_bytes()]);
-        let repeat = self.repeats.entry(fingerprint).and_modify(|count| *count += 1).or_insert(1);
-        let mut related = locations.split_off(locations.len().min(1));
-        let mut result = json!({
-            "ruleId": rule.id,
-            "ruleIndex": index,
-            "level": rule.level,
-            "message": {"text": message},
-            "locations": locations,
-            // GitHub computes `primaryLocationLineHash` itself.
-            "partialFingerprints": {"rollscanFinding/v1": format!("{fingerprint:016x}:{repeat}")},
-        });
-        if !related.is_empty() {
-            related.iter_mut().zip(1..).for_each(|(location, id)| location["id"] = json!(id));
-            result["relatedLocations"] = related.into();
-        }
+    fn write_alert(&mut self, out: &mut Vec<u8>, alert: &Alert) {
+        let result = result(alert, self.index_of(&alert.rule), &self.fingerprints.assign(alert));
         out.extend_from_slice(if self.results == 0 { b"\n" } else { b",\n" });
         jsonl::value(out, &result);
     }
@@ -89,12 +81,13 @@ impl Sarif {
     /// The index of `rule` in the list of rules, to which it is added if it is new.
     fn index_of(&mut self, rule: &Rule) -> usize {
         *self.rule_indices.entry(rule.id.clone()).or_insert_with(|| {
+            let title = escape_message(&rule.title);
             self.rules.push(json!({
                 "id": rule.id,
-                "shortDescription": {"text": rule.title},
-                "fullDescription": {"text": format!("{}.", rule.title)},
+                "shortDescription": {"text": title},
+                "fullDescription": {"text": format!("{title}.")},
                 "help": {"text": rule.help},
-                "defaultConfiguration": {"level": rule.level},
+                "defaultConfiguration": {"level": level_name(rule.level)},
             }));
             self.rules.len() - 1
         })
@@ -104,10 +97,14 @@ impl Sarif {
         self.notifications.push(json!({"level": level, "message": {"text": text}}));
     }
 
-    fn close(&mut self, out: &mut Vec<u8>, SummaryRecord { summary, totals, .. }: &SummaryRecord) {
-        // Only `dupes` and `passages` have these totals, and a result for each of their findings.
-        if totals.get(Total::RedundantBytes).or(totals.get(Total::RedundantLines)).is_some() {
-            self.unlisted = (summary.findings as usize).saturating_sub(self.results);
+    fn close(&mut self, out: &mut Vec<u8>, record: &SummaryRecord) {
+        let SummaryRecord { summary, totals, .. } = record;
+        self.unlisted = unlisted_findings(record, self.results);
+        // This is no note on standard error, because a run with nothing new must stay silent.
+        let present = totals.or_zero(Total::New).saturating_add(totals.or_zero(Total::Known));
+        if let hidden @ 1.. = present.saturating_sub(summary.findings) {
+            let hidden = counted(hidden, "finding");
+            self.notify("warning", format!("a state or a baseline hid {hidden}; GitHub closes the alerts that an upload lacks, so use --all to keep them open"));
         }
         if let Some(text) = self.omission() {
             self.notify("warning", text);

@@ -1,6 +1,6 @@
 //! SARIF 2.1.0, within the limits of GitHub's code scanning.
 
-mod alert;
 mod document;
+mod result;
 
 pub(super) use document::Sarif;
