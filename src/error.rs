@@ -29,6 +29,8 @@ pub struct Error {
     path: Option<PathBuf>,
     message: String,
     cause: Option<io::Error>,
+    /// The file was removed or changed during the run, which is no error in a tree that is in use.
+    is_vanished: bool,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
@@ -57,7 +59,7 @@ impl Error {
     /// An error of a program's own, for example to [cancel](crate::RunHandle::cancel_with) a run
     /// with. The message should give the cause and say what to do.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, path: None, message: message.into(), cause: None }
+        Self { kind, path: None, message: message.into(), cause: None, is_vanished: false }
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -74,6 +76,28 @@ impl Error {
 
     pub(crate) fn is_caused_by(&self, kind: io::ErrorKind) -> bool {
         self.cause.as_ref().is_some_and(|cause| cause.kind() == kind)
+    }
+
+    /// Marks the error as that of a file that was removed or changed after the walk had listed it.
+    /// `what` completes "it …", as in "vanished".
+    pub(crate) fn vanished(self, action: &str, what: &str) -> Self {
+        let message = format!(
+            "cannot {action}: it {what}; run again when the tree is at rest, or accept that with --live"
+        );
+        Self { message, is_vanished: true, ..self }
+    }
+
+    /// Like [`Self::io`], for a path that the walk has just listed. If it is not found, it has vanished.
+    pub(crate) fn of_listed(action: &str, cause: io::Error) -> Self {
+        use io::ErrorKind::{NotADirectory, NotFound};
+        // A stale NFS handle is not counted, since a whole mount may have failed.
+        let is_gone = matches!(cause.kind(), NotFound | NotADirectory);
+        let error = Self::io(action, cause);
+        if is_gone { error.vanished(action, "vanished during the run") } else { error }
+    }
+
+    pub(crate) fn is_vanished(&self) -> bool {
+        self.is_vanished
     }
 
     pub(crate) fn reworded(self, path: Option<PathBuf>, message: String) -> Self {

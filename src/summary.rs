@@ -16,10 +16,12 @@ pub(crate) enum Skip {
     Symlink,
     /// An archive was searched as it is stored, and not unpacked.
     UnopenedArchive,
+    /// In a tree that is in use, it was removed or changed while the run was reading it.
+    Vanished,
 }
 
 /// The names in reports, in the order of [`Skip`].
-const SKIP_NAMES: [&str; Skip::UnopenedArchive as usize + 1] = [
+const SKIP_NAMES: [&str; Skip::Vanished as usize + 1] = [
     "binary",
     "depth",
     "excluded",
@@ -32,6 +34,7 @@ const SKIP_NAMES: [&str; Skip::UnopenedArchive as usize + 1] = [
     "special_file",
     "symlink",
     "unopened_archive",
+    "vanished",
 ];
 
 /// The totals of a run.
@@ -49,6 +52,8 @@ pub struct Summary {
     /// Files and directories that could not be read.
     pub errors: u64,
     pub(crate) skipped: [u64; SKIP_NAMES.len()],
+    /// The findings that were dropped because their line allows them.
+    pub(crate) allowed: u64,
     pub(crate) stopped: bool,
 }
 
@@ -65,6 +70,10 @@ impl Summary {
 
     pub(crate) fn skip(&mut self, reason: Skip) {
         self.skipped[reason as usize] += 1;
+    }
+
+    pub(crate) fn skip_count(&self, reason: Skip) -> u64 {
+        self.skipped[reason as usize]
     }
 
     /// Adds to the count for the name `reason`. An unknown name is ignored.
@@ -85,6 +94,7 @@ impl Summary {
             bytes: self.bytes - earlier.bytes,
             findings: self.findings - earlier.findings,
             errors: self.errors - earlier.errors,
+            allowed: self.allowed - earlier.allowed,
             skipped: std::array::from_fn(|reason| self.skipped[reason] - earlier.skipped[reason]),
             stopped: self.stopped,
         }
@@ -92,8 +102,14 @@ impl Summary {
 
     /// The sums saturate, because the numbers in a shard report could be anything.
     pub(crate) fn add(&mut self, other: &Self) {
-        let totals = [&mut self.files, &mut self.bytes, &mut self.findings, &mut self.errors];
-        let counts = [other.files, other.bytes, other.findings, other.errors];
+        let totals = [
+            &mut self.files,
+            &mut self.bytes,
+            &mut self.findings,
+            &mut self.errors,
+            &mut self.allowed,
+        ];
+        let counts = [other.files, other.bytes, other.findings, other.errors, other.allowed];
         let pairs =
             totals.into_iter().zip(counts).chain(self.skipped.iter_mut().zip(other.skipped));
         pairs.for_each(|(total, count)| *total = total.saturating_add(count));

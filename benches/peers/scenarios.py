@@ -111,6 +111,27 @@ def state(rollscan: str) -> Iterator[Ratio]:
                     [*search, f"{folder}/new"], 1 / 3, prepare=lambda: shutil.rmtree(f"{folder}/new", True))
 
 
+def state_growth(rollscan: str) -> Iterator[Ratio]:
+    """Each finding is on a line of its own kind, and every file has changed, so that all are compared."""
+    with tempfile.TemporaryDirectory(dir=HOME) as folder:
+        def search(findings: int) -> Command:
+            tree = Path(folder, str(findings))
+            tree.mkdir()
+            for file in range(findings // 10_000):
+                (tree / str(file)).write_text("".join(f"{file} {line} user=tok_51e0\n" for line in range(10_000)))
+            return [rollscan, "search", "tok_51e0", "--exit-zero", str(tree), "--state", f"{tree}.state"]
+
+        def touch_all() -> None:
+            for path in Path(folder).glob("*0/*"):
+                path.touch()
+
+        large, small = search(2_000_000), search(200_000)
+        run(small)
+        yield Ratio("--state: two million findings / 200,000", large, small, 12, prepare=touch_all)
+        sizes = [Path(command[-1], "state.db").stat().st_size for command in (large, small)]
+        print(f"  the states take {sizes[0] / 1e6:.1f} MB and {sizes[1] / 1e6:.1f} MB")
+
+
 def whole_tree_passages(rollscan: str) -> Iterator[Ratio]:
     command = [rollscan, "passages", "--json", KERNEL]
     yield Ratio("passages, whole tree / one string", command, floor(KERNEL), 60, cap_mb=2000)
@@ -129,7 +150,7 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, huge_list, big_file, needle, formats, state, whole_tree_passages, cold)
+ALL = (avx2, portable, flags, huge_list, big_file, needle, formats, state, state_growth, whole_tree_passages, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 

@@ -10,6 +10,7 @@ use super::runner::Audit;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::pipeline::Phase;
+use crate::state::watch_roots;
 use crate::sys;
 use crate::walk::{Entry, FileMetadata, Found, Visit};
 
@@ -71,14 +72,14 @@ fn list<Scratch: Default, Output: Send>(
     let (walk, mut builder) = (audit.walk.clone(), InventoryBuilder::default());
     audit.run_phase(
         Phase { name: "Listing", total_bytes: None },
-        walk.entries()?.visits().map(|visit| (visit, 0)),
+        watch_roots(audit.context.state, walk.entries()?.visits()).map(|visit| (visit, 0)),
         |reader, scratch, Visit { found, depth, is_reference }| {
             let visited = found.and_then(|found| match found {
                 Found::File(entry) => {
                     let (metadata, output) = inspect_file(reader, scratch, &entry)?;
                     Ok((Visited::File(entry, metadata), output))
                 }
-                Found::Directory(path) => Ok((Visited::Directory(path), None)),
+                Found::Directory(path, _) => Ok((Visited::Directory(path), None)),
                 Found::Nothing => Ok((Visited::Nothing, None)),
             });
             (visited, depth, is_reference)

@@ -149,10 +149,11 @@ impl OpenFile<'_> {
         ) {
             return Ok(());
         }
-        let cause = io::Error::other(
-            "it changed during the audit and is left out; run again when it is at rest",
-        );
-        Err(Error::io("read", cause).at(&self.entry.path).into())
+        let error = Error::io("read", io::Error::other("the file changed"));
+        Err(error
+            .vanished("read", "changed during the audit and is left out")
+            .at(&self.entry.path)
+            .into())
     }
 }
 

@@ -9,7 +9,7 @@ use super::reader::Reader;
 use crate::error::Result;
 use crate::halt::Halt;
 use crate::pipeline::{self, Control, Event, Job, Phase, ResultSender};
-use crate::summary::Summary;
+use crate::summary::{Skip, Summary};
 use crate::walk::Walk;
 
 /// Reading this many bytes takes about as long as opening a file. See [`Job::weight`].
@@ -21,7 +21,7 @@ pub(crate) struct Audit<'a> {
     pub(super) skip_binary: bool,
     pub(crate) control: Control,
     summary: Summary,
-    context: AuditContext<'a>,
+    pub(super) context: AuditContext<'a>,
 }
 
 impl<'a> Audit<'a> {
@@ -58,9 +58,13 @@ impl<'a> Audit<'a> {
             match outcome {
                 Ok(()) => {}
                 Err(Halt::Skipped(reason)) => summary.skip(reason),
+                Err(Halt::Failed(error)) if walk.is_live && error.is_vanished() => {
+                    summary.skip(Skip::Vanished);
+                    context.state.inspect(|state| state.mark_unread(error.path()));
+                }
                 Err(Halt::Failed(error)) => {
                     summary.errors += 1;
-                    context.state.inspect(|state| state.mark_unreadable(error.path()));
+                    context.state.inspect(|state| state.mark_error(error.path()));
                     (context.on_error)(error)?;
                 }
                 Err(Halt::Stopped) => return ControlFlow::Break(()),

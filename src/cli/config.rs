@@ -194,6 +194,10 @@ impl Config {
             // A pattern alone does not override the config's `paths`.
             let is_only_pattern = option.is_positional() && wants_pattern && arguments == 1;
             if is_only_pattern || !is_overridden(option, command, given) {
+                if option.is_positional() && value.as_array().is_some_and(|all| all.is_empty()) {
+                    let advice = "list the roots, or remove the key to scan the current directory";
+                    return Err(invalid(format!("`{}` is empty; {advice}", key.get_ref())));
+                }
                 additions.add(option, key.get_ref(), value, self.directory())?;
             }
         }

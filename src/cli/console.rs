@@ -101,7 +101,7 @@ fn with_messages(
 ) -> Report<'static> {
     let (bar, other_bar) = (bar.clone(), bar.clone());
     report.on_note(move |note| other_bar.suspend(|| print_message(note))).on_error(move |error| {
-        if !hides_errors || error.kind() == rollscan::ErrorKind::Cancelled {
+        if !hides_errors || error.path().is_none() {
             bar.suspend(|| print_error(error));
         }
     })

@@ -5,6 +5,7 @@
 //! 3. Publish the report, and only then save the state and the baseline.
 //! 4. Write the metrics, and give the exit status.
 
+use std::io::IsTerminal;
 use std::sync::{Arc, OnceLock};
 
 use rollscan::{
@@ -68,7 +69,11 @@ impl<'a> Command<'a> {
         let (mut outcome, mut watchdog) = (None, None);
         let status = self.open_console(metrics.clone(), &mut watchdog).and_then(|mut console| {
             let ran = run.and_then(|run| {
-                let run = run.handle(console.handle.clone());
+                // A cron job without a state would get the same notes every night.
+                let is_read = options.state.is_some() || std::io::stderr().is_terminal();
+                let run = run
+                    .handle(console.handle.clone())
+                    .coverage_notes(is_read && !self.hides_errors);
                 work(&mut console, run)
             });
             match ran {

@@ -165,8 +165,8 @@ fn config_error(error: Error) -> clap::Error {
 }
 
 fn command() -> clap::Command {
-    const STATE_AND_SHARD_FLAGS: [&str; 5] =
-        ["state", "all", "baseline", "update_baseline", "shard"];
+    const STATE_AND_SHARD_FLAGS: [&str; 6] =
+        ["state", "all", "allow_empty", "baseline", "update_baseline", "shard"];
     Cli::command()
         .mut_subcommand("passages", |command| unattended_args::hide(command, &["shard", "run_id"]))
         .mut_subcommand("savings", |command| unattended_args::hide(command, &["run_id"]))

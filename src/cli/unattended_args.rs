@@ -17,6 +17,9 @@ pub(super) struct UnattendedArgs {
     /// Report old findings too
     #[arg(long)]
     all: bool,
+    /// Accept a root or mount point that has gone empty since the last run
+    #[arg(long, requires = "state")]
+    allow_empty: bool,
     /// Hide the findings recorded in FILE
     #[arg(long, value_name = "FILE")]
     pub(super) baseline: Option<PathBuf>,
@@ -29,6 +32,9 @@ pub(super) struct UnattendedArgs {
     /// Stamp a shard's report with ID; `merge` then takes only reports with that ID
     #[arg(long = "run", value_name = "ID")]
     run_id: Option<String>,
+    /// Fail if no file was read, or an archive was not opened, or a file vanished
+    #[arg(long)]
+    strict: bool,
     /// Read options from a TOML file
     #[arg(long, value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
@@ -63,11 +69,19 @@ impl UnattendedArgs {
     /// The run that these flags describe, with its state locked. `topic` is `None` for `merge`.
     pub(super) fn run(&self, topic: Option<Topic>) -> Result<Run, Error> {
         self.check(topic)?;
-        let mut run = Run::new().update_baseline(self.update_baseline).show_all(self.all);
+        let mut run = Run::new()
+            .update_baseline(self.update_baseline)
+            .show_all(self.all)
+            .allow_empty(self.allow_empty)
+            .strict(self.strict);
         run = self.baseline.iter().fold(run, Run::baseline);
         run = self.run_id.iter().fold(run, Run::id);
         run = self.shard.into_iter().fold(run, Run::shard);
-        let state = self.state.as_ref().map(State::lock).transpose()?;
+        let lock = |directory| match self.shard {
+            Some(shard) => State::lock_shard(directory, shard),
+            None => State::lock(directory),
+        };
+        let state = self.state.as_ref().map(lock).transpose()?;
         Ok(state.into_iter().fold(run, Run::state))
     }
 

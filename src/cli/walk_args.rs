@@ -47,6 +47,9 @@ pub(super) struct WalkArgs {
     /// Follow symbolic links
     #[arg(long)]
     follow: bool,
+    /// The tree is in use: a file that vanishes, or changes during an audit, is no error
+    #[arg(long)]
+    live: bool,
 }
 
 impl WalkArgs {
@@ -85,6 +88,7 @@ impl WalkArgs {
             .iter()
             .fold(walk, Walk::glob)
             .gitignore(self.gitignore)
+            .live(self.live)
             .follow_links(self.follow)
             .one_file_system(self.one_file_system)
             .max_depth(self.max_depth.unwrap_or(usize::MAX))

@@ -12,7 +12,7 @@ use crate::audit::{self, Audit, AuditContext, AuditOptions, Audited};
 use crate::error::{Error, Result};
 use crate::key::{Key, key};
 use crate::pipeline::RunHandle;
-use crate::state::{compare_groups, retain_shown};
+use crate::state::{compare_groups, mark_new_copies, retain_shown};
 use crate::walk::Walk;
 
 /// Finds identical files and directories. It never changes or deletes a file.
@@ -125,7 +125,20 @@ impl Dupes {
         let mut report = groups::build_report(&contents, &trees);
         let changes = state.map(|state| {
             let statuses = changes::record_groups(state, &report.groups, &contents, &trees);
+            for (group, &status) in report.groups.iter_mut().zip(&statuses) {
+                let copies = &mut group.copies;
+                mark_new_copies(
+                    state,
+                    status,
+                    has_reference,
+                    copies,
+                    |copy| &copy.path,
+                    |copy| &mut copy.is_new,
+                );
+            }
             retain_shown(&mut report.groups, &statuses);
+            // A group may have got another original, and the order depends on that.
+            report.sort();
             compare_groups(state, &statuses)
         });
         let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));

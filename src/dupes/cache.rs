@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::digest::Digest;
 use crate::audit::{FileIndex, Inventory};
 use crate::key::Key;
-use crate::state::{BaselineCaption, ScanState, SubjectRecord};
+use crate::state::{ScanState, SubjectRecord};
 
 /// Must change whenever either hash is computed differently, to invalidate the cached hashes.
 const HASH_VERSION: Key = 1;
@@ -74,9 +74,7 @@ impl<'a> Cache<'a> {
             if *was_read {
                 let payload = postcard::to_allocvec(hashes).expect("hashes are only numbers");
                 let cached = state.cache_entry(&inventory[file].metadata, HASH_VERSION, payload);
-                state.record(subject, SubjectRecord { cached, ..SubjectRecord::default() }, |_| {
-                    BaselineCaption::default()
-                });
+                state.record(subject, SubjectRecord::of_cache(cached));
             } else {
                 state.keep_cached(subject);
             }

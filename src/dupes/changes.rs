@@ -34,18 +34,22 @@ pub(super) fn record_groups(
         let paths: Vec<_> = group.copies.iter().map(|copy| &copy.path).collect();
         let own = record_group(state, &group.digest, "identical directories", &paths, true);
         let files = inventory.directories[directories[&group.digest][0] as usize].files.clone();
-        files.fold(GroupStatus::default(), |status, file| {
-            let Content::Hashed(digest) = contents.of(file) else { return status };
-            let inner = file_statuses.get(&digest).copied().unwrap_or_default();
-            // If the file has no group of its own in the report, only the directories can report
-            // its new copy.
-            let is_only_listed_here = !listed.contains(&digest);
-            GroupStatus {
-                is_new: status.is_new || (inner.is_new && (own.is_new || is_only_listed_here)),
-                is_shown: status.is_shown
-                    || (inner.is_shown && (own.is_shown || is_only_listed_here)),
-            }
-        })
+        files.fold(
+            GroupStatus { subject: own.subject, ..GroupStatus::default() },
+            |status, file| {
+                let Content::Hashed(digest) = contents.of(file) else { return status };
+                let inner = file_statuses.get(&digest).copied().unwrap_or_default();
+                // If the file has no group of its own in the report, only the directories can report
+                // its new copy.
+                let is_only_listed_here = !listed.contains(&digest);
+                GroupStatus {
+                    subject: own.subject,
+                    is_new: status.is_new || (inner.is_new && (own.is_new || is_only_listed_here)),
+                    is_shown: status.is_shown
+                        || (inner.is_shown && (own.is_shown || is_only_listed_here)),
+                }
+            },
+        )
     };
     let status = |group: &DuplicateGroup| {
         if group.is_directory { directory_status(group) } else { file_statuses[&group.digest] }

@@ -32,6 +32,7 @@ fn add_files(report: &mut DupesReport, contents: &Contents<'_>, trees: &Trees) -
         links.entry(inventory[file].primary).or_default().push(file);
     }
     let duplicate = |file| Duplicate {
+        is_new: false,
         path: inventory.path(file),
         links: links.get(&file).into_iter().flatten().map(|&link| inventory.path(link)).collect(),
     };
@@ -100,7 +101,7 @@ fn directory_copies(inventory: &Inventory, set: &[u32]) -> Vec<Duplicate> {
             Entry::Occupied(copy) => copies[*copy.get()].links.push(path),
             Entry::Vacant(slot) => {
                 slot.insert(copies.len());
-                copies.push(Duplicate { path, links: Vec::new() });
+                copies.push(Duplicate { path, links: Vec::new(), is_new: false });
             }
         }
     }

@@ -13,6 +13,8 @@ pub struct Duplicate {
     pub path: PathBuf,
     /// Other paths to the same stored bytes, such as hard links.
     pub links: Vec<PathBuf>,
+    /// Whether the group has gained this copy since the state's last run, or since the baseline.
+    pub is_new: bool,
 }
 
 /// Files with the same content, or directories with the same names and contents throughout.

@@ -245,12 +245,16 @@ mod tests {
             names.iter().for_each(|name| std::fs::write(tree.path().join(name), text).unwrap());
             let baseline = Some(elsewhere.path().join("baseline"));
             let options = StateOptions { baseline, update_baseline, ..StateOptions::default() };
-            let (state, _) = ScanState::load(options, "passages", &walk, false).unwrap().unwrap();
+            let (mut state, _) =
+                ScanState::load(options, "passages", &walk, false, &<[u8]>::to_vec)
+                    .unwrap()
+                    .unwrap();
             let (handle, mut on_error) = (RunHandle::new(), |error| panic!("{error}"));
             let context =
                 AuditContext { state: Some(&state), ..AuditContext::new(&handle, &mut on_error) };
             let passages = Passages::new().min_tokens(3).excerpts(1).quotes(1, 1, 1);
             let report = passages.run_in(&walk, context).unwrap().report;
+            state.prepare_baseline();
             state.save().unwrap();
             report.passages
         };

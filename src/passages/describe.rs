@@ -31,6 +31,7 @@ pub(super) fn describe(
     let place = |Span { tokens, lines }: &Span, len| {
         let corpus_file = corpus.file_at(tokens.start);
         Place {
+            is_new: false,
             path: paths.get(corpus_file.file),
             first_line: u64::from(lines.start - corpus_file.lines.start) + 1,
             last_line: u64::from(lines.end - corpus_file.lines.start),

@@ -16,7 +16,7 @@ use crate::audit::{self, Audit, AuditContext, Audited};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
 use crate::pipeline::Phase;
-use crate::state::{compare_groups, retain_shown};
+use crate::state::{compare_groups, mark_new_copies, retain_shown};
 use crate::walk::Walk;
 
 /// Runs the audit. The report is the same whichever `hash` is given.
@@ -58,6 +58,18 @@ pub(super) fn find_passages(
 
     let changes = state.map(|state| {
         let statuses = changes::record_passages(state, &passages);
+        let has_reference = !options.common.against.is_empty();
+        for (passage, &status) in passages.iter_mut().zip(&statuses) {
+            let places = &mut passage.places;
+            mark_new_copies(
+                state,
+                status,
+                has_reference,
+                places,
+                |place| &place.path,
+                |place| &mut place.is_new,
+            );
+        }
         retain_shown(&mut passages, &statuses);
         retain_shown(&mut originals, &statuses);
         compare_groups(state, &statuses)

@@ -17,6 +17,8 @@ pub struct Place {
     pub last_line: u64,
     /// Whether this is a region that holds the passage over and over, such as a table of zeros.
     pub repeats: bool,
+    /// Whether the passage has gained this copy since the state's last run, or since the baseline.
+    pub is_new: bool,
 }
 
 /// A sequence of tokens that occurs more than once, and all its copies.

@@ -62,8 +62,8 @@ impl<'batch, 'job, B: ResultBuffer> ResultSender<'batch, 'job, B> {
     }
 
     /// A sender for a trial run. It throws away results and errors, and keeps only the totals.
-    pub(crate) fn discarding(&self) -> Self {
-        Self::new(None, self.tasks, self.control)
+    pub(crate) fn discarding<Other: ResultBuffer>(&self) -> ResultSender<'batch, 'job, Other> {
+        ResultSender::new(None, self.tasks, self.control)
     }
 
     /// The totals of the whole batch so far, including those already sent.

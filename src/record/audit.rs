@@ -48,6 +48,9 @@ struct GroupFields<'a> {
     digest: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     links: Vec<LinkFields<'a>>,
+    /// The copies that are new. They are the last ones in `paths`, which has their exact forms.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    new_paths: Vec<Cow<'a, str>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -77,6 +80,12 @@ pub(super) mod files {
             reclaimable: group.reclaimable,
             digest: group.hex_digest(),
             links: links.collect(),
+            new_paths: group
+                .copies
+                .iter()
+                .filter(|copy| copy.is_new)
+                .map(|copy| copy.path.to_string_lossy())
+                .collect(),
         };
         fields.serialize(serializer)
     }
@@ -89,8 +98,10 @@ pub(super) mod files {
         let copy = |lossy| Duplicate {
             path: sys::path_from_vec(exact_bytes(lossy, exact.next().as_deref())),
             links: Vec::new(),
+            is_new: false,
         };
         let mut copies: Vec<Duplicate> = fields.paths.into_iter().map(copy).collect();
+        copies.iter_mut().rev().take(fields.new_paths.len()).for_each(|copy| copy.is_new = true);
         for link in fields.links {
             let copy = copies.get_mut(link.copy).ok_or_else(|| D::Error::custom("no such copy"))?;
             copy.links.push(link.path.into_owned());
@@ -132,6 +143,8 @@ struct PlaceFields<'a> {
     last_line: u64,
     #[serde(default, skip_serializing_if = "Not::not")]
     repeats: bool,
+    #[serde(rename = "new", default, skip_serializing_if = "Not::not")]
+    is_new: bool,
 }
 
 pub(super) mod passage {
@@ -146,6 +159,7 @@ pub(super) mod passage {
             first_line: place.first_line,
             last_line: place.last_line,
             repeats: place.repeats,
+            is_new: place.is_new,
         });
         let fields = PassageFields {
             id: passage.hex_id(),
@@ -165,6 +179,7 @@ pub(super) mod passage {
             first_line: place.first_line,
             last_line: place.last_line,
             repeats: place.repeats,
+            is_new: place.is_new,
         });
         Ok(Passage {
             id: u128::from_str_radix(&fields.id, 16).map_err(D::Error::custom)?.to_be_bytes(),

@@ -60,6 +60,8 @@ pub enum Total {
     Patterns,
     /// The patterns found nowhere, in [`Mode::Missing`](crate::Mode::Missing).
     Missing,
+    /// The findings that were dropped by [`Search::allow`](crate::Search::allow).
+    Allowed,
     /// See [`DupesReport::redundant_files`](crate::DupesReport::redundant_files).
     RedundantFiles,
     /// See [`DupesReport::redundant_bytes`](crate::DupesReport::redundant_bytes).
@@ -96,6 +98,8 @@ pub enum Total {
     Resolved,
     /// The files that were not read, because the state showed that they had not changed.
     CachedFiles,
+    /// The known findings of a search that have left one file and appeared in another.
+    Moved,
 }
 
 impl fmt::Display for Total {
@@ -153,6 +157,7 @@ impl Totals {
             (Total::Resolved, changes.resolved),
             (Total::CachedFiles, changes.cached_files),
         ]);
+        self.0.extend(changes.moved.map(|moved| (Total::Moved, moved)));
     }
 
     /// Whether the run compared its findings with a state or a baseline.
@@ -206,6 +211,11 @@ impl fmt::Display for SummaryRecord {
                 [Total::New, Total::Known, Total::Resolved].map(|total| totals.or_zero(total));
             let cached = counted(totals.or_zero(Total::CachedFiles), "file");
             write!(f, "; {new} new, {known} known, {resolved} resolved, {cached} cached")?;
+        }
+        for total in [Total::Moved, Total::Allowed] {
+            if let count @ 1.. = totals.or_zero(total) {
+                write!(f, "; {count} {total}")?;
+            }
         }
         if !summary.is_complete() {
             f.write_str("; incomplete")?;

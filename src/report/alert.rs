@@ -53,6 +53,8 @@ pub(super) struct Site {
     /// It has no `.` parts, so the roots `.` and `./src` give the same path as `src`.
     pub(super) path: PathBuf,
     pub(super) span: Span,
+    /// It is a copy that its group has gained since the last run, or since the baseline.
+    is_new: bool,
 }
 
 /// A part of a file. Lines and columns count from 1.
@@ -123,9 +125,9 @@ impl Alert {
     }
 
     /// The index of the site to report, in a format that has one alert for all copies. That is the
-    /// first copy after the original.
+    /// first new copy, or else the first copy after the original.
     pub(super) fn main_site(&self) -> usize {
-        usize::from(self.sites.len() > 1)
+        self.sites.iter().position(|site| site.is_new).unwrap_or(usize::from(self.sites.len() > 1))
     }
 
     /// A sentence to follow the message at one site. It has the `names` of some other
@@ -203,7 +205,10 @@ impl Alert {
             warning(&format!("identical-{kind}"), &format!("Identical {kind}"), help),
             format!("{count} identical {kind} of {size}."),
             &[&group.hex_digest()],
-            group.copies.iter().map(|copy| Site::new(&copy.path, Span::File)),
+            group
+                .copies
+                .iter()
+                .map(|copy| Site { is_new: copy.is_new, ..Site::new(&copy.path, Span::File) }),
         )
     }
 
@@ -211,7 +216,8 @@ impl Alert {
         let help = "Keep the passage in one place, or set it aside with --boilerplate.";
         let places = counted(passage.places.len() as u64, "place");
         let sites = passage.places.iter().map(|place| {
-            Site::new(&place.path, Span::Lines { first: place.first_line, last: place.last_line })
+            let span = Span::Lines { first: place.first_line, last: place.last_line };
+            Site { is_new: place.is_new, ..Site::new(&place.path, span) }
         });
         Self::new(
             warning("copied-passage", "Copied passage", help),
@@ -234,7 +240,11 @@ impl Alert {
 impl Site {
     fn new(path: &Path, span: Span) -> Self {
         let path: PathBuf = path.components().filter(|&part| part != Component::CurDir).collect();
-        Self { path: if path.as_os_str().is_empty() { ".".into() } else { path }, span }
+        Self {
+            path: if path.as_os_str().is_empty() { ".".into() } else { path },
+            span,
+            is_new: false,
+        }
     }
 
     /// What a message calls this site, such as `src/a.c:10-25`.

@@ -30,10 +30,7 @@ pub(super) fn dupes(
     let Audited { report: found, changes, walk_hash } =
         audit(options, state.as_ref(), report, |context| dupes.run_in(&walk, context))?;
     let results = write_dupes(found, report);
-    if is_shard_report && !results.record.summary.stopped {
-        report.end_shard(walk_hash);
-    }
-    Ok(Results { changes, state, ..results })
+    Ok(Results { changes, state, walk_hash: is_shard_report.then_some(walk_hash), ..results })
 }
 
 pub(super) fn write_dupes(found: DupesReport, report: &mut Report<'_>) -> Results {
@@ -112,9 +109,7 @@ fn start(
         "a report of only the top findings would lose the others for a state or a merge; list them all",
     )?;
     report.begin(topic, false)?;
-    walk.notes().for_each(|note| report.note(note));
-    let Started { walk, state, note } = options.start(topic, walk)?;
-    note.iter().for_each(|note| report.note(note));
+    let Started { walk, state } = options.start(topic, walk, None, report)?;
     Ok((walk, state))
 }
 

@@ -91,6 +91,27 @@ impl Run {
         self
     }
 
+    /// Accepts a root or a mount point that held files in the state's last run, and is now another
+    /// directory with none. Otherwise that is an error, since it is how a missing mount looks.
+    pub fn allow_empty(mut self, yes: bool) -> Self {
+        self.options.state.allow_empty = yes;
+        self
+    }
+
+    /// Makes it an error if the run reads no file, or passes over content that it could not see:
+    /// an archive that was not opened, or a file that vanished.
+    pub fn strict(mut self, yes: bool) -> Self {
+        self.options.is_strict = yes;
+        self
+    }
+
+    /// Whether a run that reports nothing gives a [note](Report::on_note) if it read no file, or left
+    /// an archive unopened. The default is true.
+    pub fn coverage_notes(mut self, yes: bool) -> Self {
+        self.options.hides_coverage_notes = !yes;
+        self
+    }
+
     /// Does only this part of a search or of `dupes`. In JSON Lines, the report is then a shard
     /// report, which [`Self::merge`] takes.
     pub fn shard(mut self, shard: Shard) -> Self {
@@ -211,6 +232,6 @@ impl Run {
             refuse(has_empty_id, "the id of --run is empty; give each run an id of its own")
                 .and_then(|()| command(&mut self.options, report));
         self.options.handle.finish_progress();
-        results?.finish(&self.options.handle, report)
+        results?.finish(&self.options, report)
     }
 }

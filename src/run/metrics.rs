@@ -87,7 +87,9 @@ impl Metrics {
         gauge("skipped", "Files and directories passed over", &skipped);
         for (total, value) in totals.iter() {
             let unit = match total {
-                Total::New | Total::Known | Total::Resolved => "_findings",
+                Total::New | Total::Known | Total::Resolved | Total::Moved | Total::Allowed => {
+                    "_findings"
+                }
                 Total::ChunkSize | Total::MinChunkSize | Total::MaxChunkSize => "_bytes",
                 _ => "",
             };

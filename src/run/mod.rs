@@ -5,6 +5,7 @@
 
 mod audits;
 mod builder;
+mod coverage;
 mod merge;
 mod metrics;
 mod options;

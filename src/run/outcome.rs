@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use super::coverage::Coverage;
+use super::options::{Options, advise};
 use crate::error::Result;
-use crate::pipeline::RunHandle;
+use crate::key::Key;
 use crate::record::{SummaryRecord, Topic, Totals};
 use crate::report::Report;
 use crate::state::{Changes, ScanState};
@@ -16,18 +18,52 @@ pub(super) struct Results {
     pub(super) has_findings: bool,
     pub(super) changes: Option<Changes>,
     pub(super) state: Option<ScanState>,
+    /// This is set if the report is a shard report.
+    pub(super) walk_hash: Option<Key>,
+    pub(super) opens_archives: bool,
 }
 
 impl Results {
     pub(super) fn new(topic: Topic, summary: Summary, totals: Totals, has_findings: bool) -> Self {
         let record = SummaryRecord::new(summary, totals);
-        Self { topic, record, has_findings, changes: None, state: None }
+        Self {
+            topic,
+            record,
+            has_findings,
+            changes: None,
+            state: None,
+            walk_hash: None,
+            opens_archives: false,
+        }
     }
 
-    /// Ends the report with the summary, after the reason if the run was cancelled.
-    pub(super) fn finish(self, handle: &RunHandle, report: &mut Report<'_>) -> Result<Outcome> {
-        let Self { topic, mut record, has_findings, changes, state } = self;
-        let reason = handle.reason();
+    /// Ends the report with what the run did not see, the reason if it was cancelled, and the summary.
+    pub(super) fn finish(self, options: &Options, report: &mut Report<'_>) -> Result<Outcome> {
+        let Self { topic, mut record, has_findings, changes, mut state, walk_hash, opens_archives } =
+            self;
+        if !record.summary.stopped {
+            let coverage = Coverage::of(&record.summary, options.shard.is_some(), opens_archives);
+            if options.is_strict {
+                for error in coverage.errors() {
+                    record.summary.errors += 1;
+                    state.iter().for_each(ScanState::refuse_baseline_update);
+                    let _ = report.error(&error);
+                }
+            } else if !has_findings && !options.hides_coverage_notes {
+                coverage
+                    .notes()
+                    .for_each(|(kind, note)| advise(state.as_ref(), kind, &note, report));
+            } else if let Some(state) = &state {
+                coverage.notes().for_each(|(kind, _)| state.keep_advice(kind));
+            }
+            state
+                .as_mut()
+                .and_then(ScanState::prepare_baseline)
+                .iter()
+                .for_each(|note| report.note(note));
+            walk_hash.into_iter().for_each(|walk_hash| report.end_shard(walk_hash));
+        }
+        let reason = options.handle.reason();
         if let Some(reason) = &reason {
             record.summary.stopped = true;
             record.summary.errors += 1;
@@ -92,7 +128,7 @@ impl Outcome {
         self.record.summary.stopped
     }
 
-    /// Whether the run was [cancelled](RunHandle::cancel). The reason counts as one of its errors.
+    /// Whether the run was [cancelled](crate::RunHandle::cancel). The reason counts as one of its errors.
     pub fn was_cancelled(&self) -> bool {
         self.was_cancelled
     }

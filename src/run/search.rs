@@ -27,11 +27,9 @@ pub(super) fn run(
     )?;
     let (topic, has_context) = (settings.mode.topic(), settings.context.is_some());
     report.begin(topic, has_context)?;
-    query.patterns.iter().flat_map(|patterns| patterns.notes()).for_each(|note| report.note(note));
-    walk.notes().for_each(|note| report.note(&query.mask_note(note)));
-    let Started { walk, state, note } = options.start(topic, walk)?;
-    note.iter().for_each(|note| report.note(&query.mask_note(note)));
-    // A malformed glob must fail the run before a shard report has begun.
+    let Started { walk, state } = options.start(topic, walk, Some(query), report)?;
+    // These must fail the run before a shard report has begun.
+    query.check(&walk)?;
     walk.entries()?;
     let layout = report.text_layout();
     let is_shard_report =
@@ -88,11 +86,17 @@ pub(super) fn run(
         }
         _ => {}
     }
-    if is_shard_report && !summary.stopped {
-        report.end_shard(searched.walk_hash);
+    if !settings.allow.is_empty() {
+        totals.set(Total::Allowed, summary.allowed);
     }
     let results = Results::new(topic, summary, totals, has_findings);
-    Ok(Results { changes: searched.changes, state, ..results })
+    Ok(Results {
+        changes: searched.changes,
+        state,
+        walk_hash: is_shard_report.then_some(searched.walk_hash),
+        opens_archives: settings.opens_archives,
+        ..results
+    })
 }
 
 /// A hash of everything that decides what a shard report holds.

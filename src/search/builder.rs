@@ -150,6 +150,13 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Drops the findings on lines that hold `text`, such as `rollscan:allow`. Each call adds a text.
+    /// On a long line, the text must be within 4 KiB of the finding.
+    pub fn allow(mut self, text: impl AsRef<[u8]>) -> Self {
+        self.query.settings.allow.push(text.as_ref().trim_ascii().into());
+        self
+    }
+
     /// Chooses what is reported. The default is [`Mode::Findings`].
     pub fn mode(mut self, mode: Mode) -> Self {
         self.query.settings.mode = mode;

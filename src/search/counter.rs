@@ -1,148 +1,108 @@
-//! Counting the findings of one file, and suppressing those that a state or a baseline knows.
-//!
-//! A finding is identified by its pattern and, in an archive, its member. If the last run counted
-//! two occurrences of a pattern and there are three now, one is new. To tell which, each occurrence
-//! also has a *hint*: a hash of the text beside it.
+//! Counting the occurrences of one file by pattern and line, and dropping those that are not new.
 
-use std::collections::hash_map::Entry;
+use foldhash::HashMap;
 
-use bstr::ByteSlice;
-use foldhash::{HashMap, HashSet};
-
+use super::line_span::{line_of, masked_line_key, short_hint};
 use crate::blocks::Block;
 use crate::input::Location;
 use crate::key::{Key, key};
 use crate::matcher::{Hit, Matcher};
-use crate::state::{FindingCount, History};
-
-/// How much of the line, on each side of an occurrence, goes into its hint.
-pub(super) const HINT_BYTES: usize = 40;
-/// Occurrences after this many have no hint. If the count rises, all of those are reported.
-const MAX_HINTS: usize = 4096;
-
-/// The occurrences of one pattern in one input.
-#[derive(Debug)]
-pub(super) struct Counted {
-    pub(super) pattern: u32,
-    pub(super) location: Location,
-    count: FindingCount,
-    suppression: Suppression,
-}
-
-/// Which of the occurrences to come are not reported.
-#[derive(Clone, Debug)]
-enum Suppression {
-    /// The next so many.
-    Next(u64),
-    /// One occurrence for each of these sorted hints. Any other occurrence may be the new one.
-    WithHints(Vec<u32>),
-}
-
-impl Suppression {
-    /// Whether the next occurrence, which has `hint`, is suppressed.
-    fn suppresses(&mut self, hint: Option<u32>) -> bool {
-        match self {
-            Self::Next(count) => count.checked_sub(1).map(|rest| *count = rest).is_some(),
-            Self::WithHints(hints) => hint
-                .and_then(|hint| hints.binary_search(&hint).ok())
-                .map(|index| hints.remove(index))
-                .is_some(),
-        }
-    }
-}
+use crate::state::{Hidden, OccurrenceKey, Seen, Visibility, finding_id};
 
 #[derive(Debug)]
-pub(super) struct FindingCounter<'a> {
-    /// With `None`, every occurrence is suppressed.
-    history: Option<History<'a>>,
-    /// The findings that an earlier pass over the file showed to have more occurrences than before.
-    grown: HashSet<Key>,
-    counted: HashMap<Key, Counted>,
-    input: Location,
-    /// The id of each pattern's finding in the current input. This saves hashing it for each hit.
-    ids: HashMap<u32, Key>,
+pub(super) struct FindingCounter {
+    hidden: Hidden,
+    visibility: Visibility,
+    /// Each occurrence, with how many others came before it in the file.
+    seen: HashMap<OccurrenceKey, (usize, Seen)>,
+    /// How many occurrences were dropped from the current input, by what a report would show of them.
+    dropped: HashMap<(u32, Key), u64>,
+    is_redacted: bool,
+    /// The pattern of each finding id, and the member that it is in.
+    pub(super) findings: HashMap<Key, (u32, Vec<u8>)>,
+    /// The path of the current input after its file's path.
+    member: Vec<u8>,
+    /// For each pattern in the current input, its finding id, and the id that it has in a plain file.
+    ids: HashMap<u32, (Key, Key)>,
 }
 
-impl<'a> FindingCounter<'a> {
-    /// Suppresses as many occurrences as `history` hides. With `None` it suppresses all, and only counts.
-    pub(super) fn new(history: Option<History<'a>>) -> Self {
-        let (grown, counted, ids) = Default::default();
-        Self { history, grown, counted, input: Location::of_file(""), ids }
-    }
-
-    /// A counter for reading the same file again. Where this one counted more occurrences than
-    /// `history` hides, the new counter reports those whose hints are unknown.
-    pub(super) fn second_pass(&self, history: History<'a>) -> Self {
-        let has_grown = |id: &Key| {
-            history.hidden(*id).is_some_and(|hidden| hidden.count < self.counted[id].count.count)
-        };
-        let grown = self.counted.keys().copied().filter(has_grown).collect();
-        Self { grown, ..Self::new(Some(history)) }
+impl FindingCounter {
+    pub(super) fn new(hidden: Hidden, visibility: Visibility, is_redacted: bool) -> Self {
+        let (seen, dropped, findings, member, ids) = Default::default();
+        Self { hidden, visibility, seen, dropped, is_redacted, findings, member, ids }
     }
 
     /// Says that the hits to come are in `input`.
     pub(super) fn enter(&mut self, input: &Location) -> &mut Self {
-        self.input = input.clone();
+        input.member_suffix().clone_into(&mut self.member);
         self.ids.clear();
+        self.dropped.clear();
         self
     }
 
-    /// Counts `hits`, and removes the suppressed ones.
-    pub(super) fn count_and_suppress(
-        &mut self,
-        matcher: &Matcher,
-        block: &Block,
-        hits: &mut Vec<Hit>,
-    ) {
-        let member = self.input.member_suffix();
+    /// Counts `hits`, and removes those that are not to be reported.
+    pub(super) fn count_and_drop(&mut self, matcher: &Matcher, block: &Block, hits: &mut Vec<Hit>) {
+        let mut previous: Option<([&[u8]; 2], Key)> = None;
         hits.retain(|hit| {
-            let id = *self
-                .ids
-                .entry(hit.pattern)
-                .or_insert_with(|| key(&[member, matcher.pattern(hit.pattern)]));
-            let Counted { count, suppression, .. } = match self.counted.entry(id) {
-                Entry::Occupied(counted) => counted.into_mut(),
-                Entry::Vacant(slot) => slot.insert(Counted {
-                    pattern: hit.pattern,
-                    location: self.input.clone(),
-                    count: FindingCount { id, ..FindingCount::default() },
-                    suppression: suppression(self.history, id, self.grown.contains(&id)),
-                }),
+            let (id, pattern) = self.ids_of(matcher, hit.pattern);
+            let text = line_of(block.bytes(), hit);
+            // Several hits on one line are common, and the line is hashed only once for them.
+            previous.take_if(|(previous, _)| *previous != text);
+            let line = previous.get_or_insert_with(|| (text, key(&text))).1;
+            let key = OccurrenceKey::new(id, pattern, line, short_hint(block.bytes(), hit));
+
+            let place = self.seen.len();
+            let (_, seen) = self.seen.entry(key).or_insert((place, Seen::new(key, 0)));
+            seen.count += 1;
+            let is_shown = if self.hidden.accepted.take_for(&key, 1) == 1 {
+                seen.accepted += 1;
+                self.visibility.accepted
+            } else if self.hidden.known.take_for(&key, 1) == 1 {
+                seen.known += 1;
+                self.visibility.known
+            } else {
+                self.visibility.new
             };
-            let hint = (count.hints.len() < MAX_HINTS).then(|| hint(block.bytes(), hit));
-            count.hints.extend(hint);
-            count.count += 1;
-            !suppression.suppresses(hint)
+            if !is_shown && self.visibility.new {
+                *self.dropped.entry(self.appearance(block, hit)).or_default() += 1;
+            }
+            is_shown
         });
     }
 
-    pub(super) fn counted(&self, id: Key) -> &Counted {
-        &self.counted[&id]
+    /// How many occurrences that a report would show as it shows `hit` were dropped from this input.
+    pub(super) fn dropped_like(&self, block: &Block, hit: &Hit) -> u64 {
+        if self.dropped.is_empty() {
+            return 0;
+        }
+        self.dropped.get(&self.appearance(block, hit)).copied().unwrap_or(0)
     }
 
-    /// The counts, sorted the way a state stores them.
-    pub(super) fn counts(&self) -> Vec<FindingCount> {
-        let mut counts: Vec<FindingCount> =
-            self.counted.values().map(|counted| counted.count.clone()).collect();
-        counts.iter_mut().for_each(|count| count.hints.sort_unstable());
-        counts.sort_unstable_by_key(|count| count.id);
-        counts
+    /// The pattern and the line of `hit`. Once they are masked, different secrets look alike.
+    fn appearance(&self, block: &Block, hit: &Hit) -> (u32, Key) {
+        match self.is_redacted {
+            true => (0, masked_line_key(block.bytes(), hit)),
+            false => (hit.pattern, key(&line_of(block.bytes(), hit))),
+        }
     }
-}
 
-fn suppression(history: Option<History<'_>>, id: Key, has_grown: bool) -> Suppression {
-    match history.map(|history| history.hidden(id)) {
-        None => Suppression::Next(u64::MAX),
-        Some(Some(hidden)) if has_grown => Suppression::WithHints(
-            hidden.hints.iter().copied().take(hidden.count as usize).collect(),
-        ),
-        Some(hidden) => Suppression::Next(hidden.map_or(0, |hidden| hidden.count)),
+    /// The file's occurrences, sorted by id and then in the file's order.
+    pub(super) fn seen(&self) -> Vec<Seen> {
+        let mut seen: Vec<(usize, Seen)> = self.seen.values().copied().collect();
+        seen.sort_unstable_by_key(|(place, seen)| (seen.key.id, *place));
+        seen.into_iter().map(|(_, seen)| seen).collect()
     }
-}
 
-fn hint(text: &[u8], hit: &Hit) -> u32 {
-    let before = &text[hit.start.saturating_sub(HINT_BYTES)..hit.start];
-    let after = &text[hit.end()..text.len().min(hit.end() + HINT_BYTES)];
-    let (before, after) = (before.rsplit_str("\n").next(), after.split_str("\n").next());
-    key(&[before, after].map(|side| side.unwrap_or_default().trim_ascii())) as u32
+    fn ids_of(&mut self, matcher: &Matcher, pattern: u32) -> (Key, Key) {
+        *self.ids.entry(pattern).or_insert_with(|| {
+            let plain = finding_id(b"", matcher.pattern(pattern));
+            let id = if self.member.is_empty() {
+                plain
+            } else {
+                finding_id(&self.member, matcher.pattern(pattern))
+            };
+            self.findings.insert(id, (pattern, self.member.clone()));
+            (id, plain)
+        })
+    }
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::file::FileSearcher;
 use super::incremental::IncrementalSearch;
-use super::job::{SearchJob, items_for_run};
+use super::job::{CountJob, SearchJob, items_for_run};
 use super::records::pattern_record;
 use super::settings::{Mode, Settings};
 use super::tally::Tally;
@@ -15,9 +15,9 @@ use crate::matcher::Matcher;
 use crate::patterns::{Catalog, Patterns, Redactor};
 use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::record::{Encode, PatternRecord, RecordBuffer};
-use crate::state::{Changes, ScanState};
-use crate::summary::Summary;
-use crate::walk::{Shard, Walk, stdin_used_twice};
+use crate::state::{Changes, ScanState, watch_roots};
+use crate::summary::{Skip, Summary};
+use crate::walk::{Found, Shard, Walk, stdin_used_twice};
 
 /// What to look for, and how.
 #[derive(Clone)]
@@ -61,41 +61,85 @@ impl Query<'_> {
         // Every pattern would be found in the list that it came from.
         let lists = self.patterns.into_iter().flat_map(Patterns::list_ids);
         let walk = lists.copied().fold(walk.clone(), Walk::own_input);
-        let (entries, control) = (walk.entries()?, Control::new(settings.threads, handle)?);
-        let job = SearchJob {
-            walk: &walk,
-            searcher: FileSearcher::new(matcher, catalog, settings, encoder, state.is_some()),
-            incremental: state
-                .map(|state| IncrementalSearch::new(state, catalog, self.cache_key())),
-        };
-        let mut redactor = settings.redact.then(|| Redactor::new(matcher));
+        let (visits, control) = (walk.entries()?.visits(), Control::new(settings.threads, handle)?);
+        let entries = watch_roots(state, visits)
+            .filter_map(|visit| visit.found.map(Found::into_file).transpose());
+        let searcher = FileSearcher::new(matcher, catalog, settings, encoder, state.is_some());
+        let incremental =
+            state.map(|state| IncrementalSearch::new(state, &searcher, catalog, self.cache_key()));
+        let job = SearchJob { walk: &walk, searcher: &searcher, incremental: incremental.as_ref() };
+
+        let (mut redactor, mut vanished) = (settings.redact.then(|| Redactor::new(matcher)), 0);
         let collect = |event| match event {
             Event::Results(buffer) => {
                 let is_last = settings.stop_at_first && !RecordBuffer::is_empty(&buffer);
                 collect(Event::Results(buffer))?;
                 if is_last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             }
+            Event::Error(error) if walk.is_live && error.is_vanished() => {
+                state.inspect(|state| state.mark_unread(error.path()));
+                vanished += 1;
+                ControlFlow::Continue(())
+            }
             Event::Error(error) => {
-                state.inspect(|state| state.mark_unreadable(error.path()));
+                state.inspect(|state| state.mark_error(error.path()));
                 collect(Event::Error(match &mut redactor {
                     Some(redactor) => redactor.error(error),
                     None => error,
                 }))
             }
         };
-        let mut walk_hash = 0;
+        let (mut walk_hash, mut moved) = (0, 0);
         let items = items_for_run(entries, shard, &mut walk_hash);
-        let summary = pipeline::run(&job, items, &control, collect)?;
-        let changes = job.incremental.as_ref().map(IncrementalSearch::finish);
-        Ok(Searched { summary, tally: job.searcher.into_tally(), changes, walk_hash })
+        let mut summary =
+            match job.incremental.filter(|incremental| incremental.recorder.has_history()) {
+                Some(incremental) => {
+                    let (count_job, mut pending) =
+                        (CountJob { walk: &walk, searcher: &searcher, incremental }, Vec::new());
+                    let mut summary = pipeline::run(&count_job, items, &control, |event| {
+                        // The job passes its errors on as items.
+                        if let Event::Results(items) = event {
+                            pending.extend(items);
+                        }
+                        ControlFlow::Continue(())
+                    })?;
+                    if !summary.stopped {
+                        moved = incremental.compare(
+                            pending.iter_mut().filter_map(|item| item.counted.as_deref_mut()),
+                        );
+                        summary.add(&pipeline::run(
+                            &job,
+                            pending.into_iter().map(Ok),
+                            &control,
+                            collect,
+                        )?);
+                    }
+                    summary
+                }
+                None => pipeline::run(&job, items, &control, collect)?,
+            };
+        summary.errors -= vanished;
+        (0..vanished).for_each(|_| summary.skip(Skip::Vanished));
+        let changes = incremental.map(|incremental| incremental.finish(moved, &control));
+        Ok(Searched { summary, tally: searcher.into_tally(), changes, walk_hash })
     }
 
     /// Refuses a search whose result would be wrong.
-    fn check(&self, walk: &Walk) -> Result<()> {
+    pub(crate) fn check(&self, walk: &Walk) -> Result<()> {
         let Settings { mode, invert, max_lines, .. } = self.settings;
         if (invert && mode.counts_patterns()) || (max_lines.is_some() && mode == Mode::Missing) {
             return Err(Error::invalid(
                 "counting by pattern needs every finding; do not invert the search or limit its lines",
+            ));
+        }
+        if self.settings.allow.iter().any(Vec::is_empty) {
+            return Err(Error::invalid(
+                "an empty --allow would drop every finding; give it some text",
+            ));
+        }
+        if invert && !self.settings.allow.is_empty() {
+            return Err(Error::invalid(
+                "-v reports lines without a finding, so --allow has none to drop; leave one out",
             ));
         }
         if self.patterns.is_some_and(|patterns| patterns.has_read_stdin) && walk.uses_of_stdin() > 0
@@ -112,6 +156,11 @@ impl Query<'_> {
     /// Masks the patterns in `error`, if the search is redacted.
     pub(crate) fn mask_error(&self, error: Error) -> Error {
         if self.settings.redact { Redactor::new(self.matcher).error(error) } else { error }
+    }
+
+    /// Masks the patterns in `path`, if the search is redacted.
+    pub(crate) fn mask_path(&self, path: &[u8]) -> Vec<u8> {
+        if self.settings.redact { Redactor::new(self.matcher).bytes(path) } else { path.into() }
     }
 
     /// Masks the patterns in `note`, if the search is redacted.

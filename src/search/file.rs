@@ -38,7 +38,7 @@ pub(super) struct Worker<'a> {
     pub(super) opener: Opener<'a>,
     pub(super) redactor: Option<Redactor<'a>>,
     /// In an incremental search, this counts the findings of the current file.
-    pub(super) counter: Option<FindingCounter<'a>>,
+    pub(super) counter: Option<FindingCounter>,
 }
 
 impl<'a> FileSearcher<'a> {
@@ -53,13 +53,19 @@ impl<'a> FileSearcher<'a> {
         let only_counts = settings.mode == Mode::Total
             && !settings.needs_lines()
             && matcher.longest().is_none()
+            && settings.allow.is_empty()
             && !is_incremental;
         let needles = matcher.needles().iter().map(|&id| (id, matcher.pattern(id)));
         let tallied = if settings.mode.counts_patterns() { matcher.pattern_count() } else { 0 };
         Self {
             matcher,
             settings,
-            block_searcher: BlockSearcher::new(matcher, settings, only_counts),
+            block_searcher: BlockSearcher::new(
+                matcher,
+                settings,
+                settings.layout(matcher, is_incremental),
+                only_counts,
+            ),
             records: RecordMaker::new(matcher, catalog, encoder),
             packed_needles: needles
                 .filter(|(_, needle)| settings.opens_archives && ArchiveFormat::is_in(needle))

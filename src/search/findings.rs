@@ -1,11 +1,13 @@
 //! Filtering the hits of one input, and passing on those that remain as findings.
 //!
-//! The hits arrive in order, a few at a time. They pass three filters: `--longest`, the findings that
-//! a state or a baseline knows, and the rules for lines (`-v` and `-m`).
+//! The hits arrive in order, a few at a time. They pass four filters: `--longest`, `--allow`, the findings
+//! that a state or a baseline knows, and the rules for lines (`-v` and `-m`).
 
+use bstr::ByteSlice;
 use foldhash::HashMap;
 
 use super::counter::FindingCounter;
+use super::line_span::line_of;
 use super::lines::Lines;
 use super::records::{InputRecords, Sender};
 use super::settings::{Mode, Settings};
@@ -23,7 +25,7 @@ pub(super) struct InputFindings<'a, 'job> {
     records: InputRecords<'a>,
     /// Masks a block before any of its text is shown.
     redactor: Option<&'a mut Redactor<'job>>,
-    counter: Option<&'a mut FindingCounter<'job>>,
+    counter: Option<&'a mut FindingCounter>,
     longest: Option<Longest>,
     /// `None` if the mode has no use for lines.
     lines: Option<Lines>,
@@ -39,7 +41,7 @@ impl<'a, 'job> InputFindings<'a, 'job> {
         records: InputRecords<'a>,
         first: &Block,
         redactor: Option<&'a mut Redactor<'job>>,
-        counter: Option<&'a mut FindingCounter<'job>>,
+        counter: Option<&'a mut FindingCounter>,
     ) -> Self {
         let mut lines = settings.needs_lines().then(|| Lines::new(settings, records.is_binary));
         if let Some(lines) = &mut lines
@@ -98,8 +100,15 @@ impl<'a, 'job> InputFindings<'a, 'job> {
         if let Some(longest) = &mut self.longest {
             longest.retain_selected(hits, block.base);
         }
+        if !self.settings.allow.is_empty() {
+            let before = hits.len();
+            let is_in =
+                |line: &[u8]| self.settings.allow.iter().any(|text| line.contains_str(text));
+            hits.retain(|hit| !line_of(block.bytes(), hit).into_iter().any(is_in));
+            sender.totals.allowed += (before - hits.len()) as u64;
+        }
         if let Some(counter) = &mut self.counter {
-            counter.count_and_suppress(self.matcher, block, hits);
+            counter.count_and_drop(self.matcher, block, hits);
         }
         let accepted = self.add_to_lines(block, hits, stored, sender)?;
         self.count += accepted as u64;
@@ -147,7 +156,9 @@ impl<'a, 'job> InputFindings<'a, 'job> {
                 lines.show_context_before(&mut |line| records.line(line, sender))?;
             }
             if settings.mode == Mode::Findings {
-                records.occurrence(&found, sender)?;
+                let dropped =
+                    || self.counter.as_ref().map_or(0, |counter| counter.dropped_like(block, &hit));
+                records.occurrence(&found, dropped, sender)?;
             }
         }
         Ok(accepted)

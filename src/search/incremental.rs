@@ -1,6 +1,14 @@
 //! A search with a state or a baseline: it reads only what has changed, and reports only what is new.
+//!
+//! An occurrence is not new if it has left another file, which the walk may not have reached yet. So
+//! such a search has two passes. The first [counts](IncrementalSearch::count) the occurrences of every
+//! file, and reports nothing. They are then [compared](IncrementalSearch::compare) with the earlier
+//! ones. The second pass [reports](IncrementalSearch::report): it reads only the files that have
+//! something to show, and those that could not be counted. If nothing is known from before, the first
+//! pass is left out.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use foldhash::HashSet;
+use rayon::prelude::*;
 
 use super::counter::FindingCounter;
 use super::file::{FileSearcher, Worker};
@@ -8,163 +16,226 @@ use super::records::Sender;
 use crate::halt::Halt;
 use crate::key::Key;
 use crate::patterns::Catalog;
-use crate::state::{BaselineCaption, Changes, FindingCount, History, ScanState, SubjectRecord};
+use crate::pipeline::Control;
+use crate::state::{
+    Changes, FileKeys, FileRecorder, Hidden, ScanState, Seen, SeenFile, Visibility, compare_files,
+    finding_id,
+};
 use crate::summary::Summary;
-use crate::sys;
-use crate::walk::{Entry, FileMetadata};
+use crate::sys::{self, FileMetadata};
+use crate::walk::Entry;
 
 pub(super) struct IncrementalSearch<'a> {
-    state: &'a ScanState,
+    pub(super) recorder: FileRecorder<'a>,
+    searcher: &'a FileSearcher<'a>,
     catalog: &'a Catalog,
-    /// A hash of everything that decides what is found in a file.
-    cache_key: Key,
-    new: AtomicU64,
-    known: AtomicU64,
 }
 
-/// The result of reading a file once.
-struct Pass<'job> {
-    counter: FindingCounter<'job>,
-    /// What the file added to the run's totals.
+/// What the first pass has learned of a file.
+pub(super) struct Counted {
+    pub(super) file: SeenFile,
+    /// The metadata from before the file was read.
+    metadata: FileMetadata,
+    /// What the file adds to the run's totals, apart from its findings.
     totals: Summary,
+    is_cached: bool,
 }
 
 impl<'a> IncrementalSearch<'a> {
-    pub(super) fn new(state: &'a ScanState, catalog: &'a Catalog, cache_key: Key) -> Self {
-        Self { state, catalog, cache_key, new: AtomicU64::new(0), known: AtomicU64::new(0) }
+    /// `cache_key` is a hash of everything that decides what is found in a file.
+    pub(super) fn new(
+        state: &'a ScanState,
+        searcher: &'a FileSearcher<'a>,
+        catalog: &'a Catalog,
+        cache_key: Key,
+    ) -> Self {
+        Self { recorder: FileRecorder::new(state, cache_key), searcher, catalog }
     }
 
-    /// Compares this run with the earlier one. Call it once, when every file is done.
-    pub(super) fn finish(&self) -> Changes {
-        let resolved = |old: &SubjectRecord, now: &SubjectRecord| {
-            old.counts.iter().map(|old| old.count.saturating_sub(now.count(old.id))).sum()
-        };
-        self.state.compare_with_earlier(self.new.load(Relaxed), self.known.load(Relaxed), resolved)
-    }
-
-    /// Reports what is new in `entry`, and records all its findings in the state.
-    pub(super) fn search<'job>(
+    /// The first pass over `entry`. Returns `None` if the file is done with, and has been added to
+    /// `totals`. `sender` must discard what it is given.
+    pub(super) fn count<'job>(
         &'job self,
-        searcher: &'job FileSearcher<'job>,
         worker: &mut Worker<'job>,
         entry: &Entry,
         sender: &mut Sender<'_, 'job>,
+        totals: &mut Summary,
+    ) -> Result<Option<Counted>, Halt> {
+        let metadata = worker.opener.metadata(entry)?;
+        let keys = self.recorder.visit(&entry.path);
+        let mut counted = match self.cached_totals(entry, keys, &metadata) {
+            Some(cached) => {
+                sender.control.advance(1, metadata.size);
+                if self.recorder.keep_if_reported(keys) {
+                    totals.add(&cached);
+                    return Ok(None);
+                }
+                Counted {
+                    is_cached: true,
+                    ..Counted::new(keys, metadata, self.recorder.cached_occurrences(keys), cached)
+                }
+            }
+            None if can_read_twice(entry, &metadata) => {
+                let counter = FindingCounter::new(Hidden::default(), Visibility::default(), false);
+                self.read(worker, entry, keys, metadata, counter, sender)?
+            }
+            None => Counted::new(keys, metadata, Vec::new(), Summary::default()),
+        };
+        counted.file.is_partial |= !can_read_twice(entry, &metadata);
+        if counted.file.is_partial || !counted.file.seen.is_empty() {
+            return Ok(Some(counted));
+        }
+        totals.add(&counted.totals);
+        self.record(entry, counted);
+        Ok(None)
+    }
+
+    /// Decides which of the counted occurrences are new, and returns how many have moved.
+    pub(super) fn compare<'b>(&self, counted: impl Iterator<Item = &'b mut Counted>) -> u64 {
+        compare_files(
+            self.recorder.state,
+            &mut counted.map(|counted| &mut counted.file).collect::<Vec<_>>(),
+        )
+    }
+
+    /// The second pass over `entry`, which reports what is new in it and records it.
+    pub(super) fn report<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        entry: &Entry,
+        counted: Option<Counted>,
+        sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let (state, metadata) = (self.state, worker.opener.metadata(entry)?);
-        let subject = state.identities.key(&entry.path);
-        let history = state.history(subject);
-        let can_read_twice = metadata.is_regular && !entry.is_stdin();
-        if can_read_twice && let Some(totals) = self.take_from_cache(subject, &metadata, history) {
-            sender.totals.add(&totals);
+        let visibility = self.recorder.visibility();
+        let has_work = |file: &SeenFile| {
+            file.is_partial || file.seen.iter().any(|seen| visibility.shows_any(seen))
+        };
+        let first = match counted {
+            Some(counted) if !has_work(&counted.file) => {
+                sender.totals.add(&counted.totals);
+                self.record(entry, counted);
+                return Ok(());
+            }
+            counted => counted.map(|counted| counted.file),
+        };
+        let metadata = worker.opener.metadata(entry)?;
+        let keys =
+            first.as_ref().map_or_else(|| self.recorder.visit(&entry.path), |first| first.keys);
+        if first.is_none()
+            && let Some(cached) = self.cached_totals(entry, keys, &metadata)
+            && self.recorder.keep_if_reported(keys)
+        {
+            sender.totals.add(&cached);
             sender.control.advance(1, metadata.size);
             return Ok(());
         }
-
-        let mut read = |counter, sender: &mut _| read(searcher, worker, entry, counter, sender);
-        let Pass { counter, totals } = if state.writes_baseline() {
-            read(FindingCounter::new(None), sender)?
-        } else if can_read_twice && history.hides_any() {
-            // Which occurrences are new is known only once all are counted, so the first pass
-            // reports nothing. Most often it shows that there is no need for a second.
-            let first = read(FindingCounter::new(None), &mut sender.discarding())?;
-            if first.totals.errors == 0 && history.hides_all(&first.counter.counts()) {
-                sender.totals.add(&first.totals);
-                first
-            } else {
-                read(first.counter.second_pass(history), sender)?
-            }
-        } else {
-            read(FindingCounter::new(Some(history)), sender)?
+        let hidden = match &first {
+            // Without a count, as for a pipe, only the earlier occurrences of the file itself are known.
+            Some(first) if !first.is_partial || !first.seen.is_empty() => Hidden::of(&first.seen),
+            _ => self.recorder.hidden_in_stream(keys),
         };
-
-        let counts = counter.counts();
-        self.add_to_changes(&counts, history);
-        if totals.errors > 0 {
-            state.mark_unreadable(Some(&entry.path));
-        }
-        // The files of a pseudo file system take no space and change without their
-        // times showing it.
-        let is_virtual = metadata.allocated == 0
-            && ((metadata.size == 0 && totals.bytes > 0)
-                || sys::is_on_pseudo_file_system(&entry.path));
-        let payload =
-            (totals.errors == 0 && can_read_twice && !is_virtual).then(|| encode(&totals));
-        let record = SubjectRecord {
-            path_keys: if counts.is_empty() {
-                Vec::new()
-            } else {
-                state.identities.path_keys(&entry.path)
-            },
-            counts,
-            cached: payload
-                .and_then(|payload| state.cache_entry(&metadata, self.cache_key, payload)),
-        };
-        state.record(subject, record, |count| {
-            let counted = counter.counted(count.id);
-            let path = state.identities.path(counted.location.as_path());
-            let path = sys::path_bytes(&path);
-            let place = worker
-                .redactor
-                .as_mut()
-                .map_or_else(|| path.to_vec(), |redactor| redactor.bytes(path));
-            BaselineCaption {
-                place,
-                what: self.catalog.name(searcher.matcher, counted.pattern).into(),
-            }
-        });
+        let mut counted = self.read(
+            worker,
+            entry,
+            keys,
+            metadata,
+            FindingCounter::new(hidden, visibility, self.catalog.is_redacted()),
+            sender,
+        )?;
+        counted.file.excused = first.map_or(0, |first| first.excused);
+        self.record(entry, counted);
         Ok(())
     }
 
-    /// If the file is unchanged and has nothing to report, keeps its record and returns the totals
-    /// that reading it gave last time.
-    fn take_from_cache(
-        &self,
-        subject: Key,
-        metadata: &FileMetadata,
-        history: History<'_>,
-    ) -> Option<Summary> {
-        let totals = decode(self.state.cached_payload(subject, metadata, self.cache_key)?)?;
-        let counts = &history.state()?.counts;
-        (!self.state.writes_baseline() && history.hides_all(counts)).then(|| {
-            self.add_to_changes(counts, history);
-            self.state.keep_cached(subject);
-            totals
+    /// Counts the changes. Call it once, when every file is done.
+    pub(super) fn finish(&self, moved: u64, control: &Control) -> Changes {
+        let matcher = self.searcher.matcher;
+        self.recorder.finish(moved, |wanted: HashSet<Key>| {
+            let ids = (0..matcher.pattern_count() as u32)
+                .into_par_iter()
+                .map(|id| finding_id(b"", matcher.pattern(id)));
+            control.pool().install(|| ids.filter(|id| wanted.contains(id)).collect())
         })
     }
 
-    fn add_to_changes(&self, counts: &[FindingCount], history: History<'_>) {
-        for &FindingCount { id, count, .. } in counts {
-            let known = count.min(history.known(id));
-            self.known.fetch_add(known, Relaxed);
-            self.new.fetch_add(count - known, Relaxed);
+    /// The totals that reading the file gave last time, if it has not changed since.
+    fn cached_totals(
+        &self,
+        entry: &Entry,
+        keys: FileKeys,
+        metadata: &FileMetadata,
+    ) -> Option<Summary> {
+        decode(self.recorder.cached(keys, metadata).filter(|_| can_read_twice(entry, metadata))?)
+    }
+
+    /// Searches `entry`, with `counter` counting and dropping its hits.
+    fn read<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        entry: &Entry,
+        keys: FileKeys,
+        metadata: FileMetadata,
+        counter: FindingCounter,
+        sender: &mut Sender<'_, 'job>,
+    ) -> Result<Counted, Halt> {
+        let before = sender.all_totals();
+        worker.counter = Some(counter);
+        let outcome = self.searcher.open_and_search(worker, entry.clone(), sender);
+        let counter = worker.counter.take().expect("the counter was put there above");
+        sender.record_outcome(outcome)?;
+        let counted =
+            Counted::new(keys, metadata, counter.seen(), sender.all_totals().since(&before));
+        if counted.file.is_partial {
+            self.recorder.state.mark_unread(Some(&entry.path));
         }
+        self.recorder.accept(&entry.path, &counted.file.seen, |id, path| {
+            let (pattern, member) = &counter.findings[&id];
+            let place = [path, member].concat();
+            let place =
+                worker.redactor.as_mut().map(|redactor| redactor.bytes(&place)).unwrap_or(place);
+            (place, self.catalog.name(self.searcher.matcher, *pattern).into())
+        });
+        Ok(counted)
+    }
+
+    fn record(&self, entry: &Entry, Counted { file, metadata, totals, is_cached }: Counted) {
+        if is_cached {
+            self.recorder.state.count_cached();
+        }
+        // The files of a pseudo file system take no space, and change without their times showing it.
+        let is_virtual = metadata.allocated == 0
+            && ((metadata.size == 0 && totals.bytes > 0)
+                || sys::is_on_pseudo_file_system(&entry.path));
+        let can_cache = !file.is_partial && can_read_twice(entry, &metadata) && !is_virtual;
+        self.recorder.record(&entry.path, file, can_cache.then(|| (&metadata, encode(&totals))));
     }
 }
 
-/// Searches `entry`, with `counter` counting and suppressing its findings.
-fn read<'job>(
-    searcher: &'job FileSearcher<'job>,
-    worker: &mut Worker<'job>,
-    entry: &Entry,
-    counter: FindingCounter<'job>,
-    sender: &mut Sender<'_, 'job>,
-) -> Result<Pass<'job>, Halt> {
-    let before = sender.all_totals();
-    worker.counter = Some(counter);
-    let outcome = searcher.open_and_search(worker, entry.clone(), sender);
-    let counter = worker.counter.take().expect("the counter was put there above");
-    sender.record_outcome(outcome)?;
-    Ok(Pass { counter, totals: sender.all_totals().since(&before) })
+impl Counted {
+    fn new(keys: FileKeys, metadata: FileMetadata, seen: Vec<Seen>, totals: Summary) -> Self {
+        let file = SeenFile {
+            keys,
+            inode: metadata.id.inode,
+            seen,
+            is_partial: totals.errors > 0,
+            excused: 0,
+        };
+        Self { file, metadata, totals, is_cached: false }
+    }
+}
+
+fn can_read_twice(entry: &Entry, metadata: &FileMetadata) -> bool {
+    metadata.is_regular && !entry.is_stdin()
 }
 
 /// Encodes what reading a file adds to the totals, apart from its findings. The cache key includes
 /// the program's version, so only the version that wrote these bytes reads them.
 fn encode(totals: &Summary) -> Vec<u8> {
-    postcard::to_allocvec(&(totals.files, totals.bytes, totals.skipped))
+    postcard::to_allocvec(&(totals.files, totals.bytes, totals.allowed, totals.skipped))
         .expect("totals are only numbers")
 }
 
 fn decode(payload: &[u8]) -> Option<Summary> {
-    let (files, bytes, skipped) = postcard::from_bytes(payload).ok()?;
-    Some(Summary { files, bytes, skipped, ..Summary::default() })
+    let (files, bytes, allowed, skipped) = postcard::from_bytes(payload).ok()?;
+    Some(Summary { files, bytes, allowed, skipped, ..Summary::default() })
 }

@@ -13,8 +13,8 @@
 //!    a baseline knows, and [`lines`] gives the others their line and context.
 //! 6. [`records`] makes a `Record` of each finding or line, and hands it to the report's encoder.
 //!
-//! With a state or a baseline, [`incremental`] stands between steps 1 and 2, and skips the files
-//! that have not changed.
+//! With a state or a baseline, [`incremental`] stands between steps 1 and 2. It skips the files that
+//! have not changed, and counts the occurrences of the others before any is reported.
 //!
 //! A *hit* is what the matcher found in a block. A *finding* is a hit that passed every filter.
 
@@ -28,6 +28,7 @@ mod file;
 mod findings;
 mod incremental;
 mod job;
+mod line_span;
 mod lines;
 mod parallel;
 mod records;

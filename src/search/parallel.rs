@@ -127,8 +127,13 @@ pub(super) struct BlockSearcher<'a> {
 
 impl<'a> BlockSearcher<'a> {
     /// With `only_counts`, helpers fill [`SearchBlock::counted`] and store nothing.
-    pub(super) fn new(matcher: &'a Matcher, settings: &Settings, only_counts: bool) -> Self {
-        let (layout, encoding) = (settings.layout(matcher), settings.encoding);
+    pub(super) fn new(
+        matcher: &'a Matcher,
+        settings: &Settings,
+        layout: Layout,
+        only_counts: bool,
+    ) -> Self {
+        let encoding = settings.encoding;
         Self {
             matcher,
             layout,

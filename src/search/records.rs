@@ -75,6 +75,7 @@ impl InputRecords<'_> {
     pub(super) fn occurrence(
         &self,
         found: &Occurrence<'_>,
+        known_repeats: impl FnOnce() -> u64,
         sender: &mut Sender<'_, '_>,
     ) -> Result<(), Halt> {
         let RecordMaker { matcher, catalog, wants_every_match, .. } = *self.maker;
@@ -93,7 +94,7 @@ impl InputRecords<'_> {
             matched: catalog.needle(matcher, found.pattern).is_none().then_some(found.bytes.into()),
             text: without_cr(&line).into(),
             is_binary: self.is_binary,
-            known_repeats: 0,
+            known_repeats: known_repeats(),
             char_columns: is_masked_text.then(|| found.masked_char_columns()).flatten(),
             is_standalone: found.is_standalone,
             starts_group: found.starts_group,

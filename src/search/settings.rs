@@ -1,7 +1,7 @@
 //! What a search is asked for.
 
-use super::counter::HINT_BYTES;
 use super::excerpt::EXCERPT_MARGIN;
+use super::line_span::LINE_RADIUS;
 use crate::blocks::Layout;
 use crate::decode::Encoding;
 use crate::input::archive::Limits;
@@ -83,6 +83,8 @@ pub(crate) struct Settings {
     pub(crate) archive_limits: Limits,
     /// Mask the patterns in all paths and text.
     pub(crate) redact: bool,
+    /// A finding is dropped if its line holds one of these.
+    pub(crate) allow: Vec<Vec<u8>>,
     pub(crate) threads: usize,
 }
 
@@ -103,6 +105,7 @@ impl Default for Settings {
             opens_archives: false,
             archive_limits: Limits::default(),
             redact: false,
+            allow: Vec::new(),
             threads: 0,
         }
     }
@@ -126,14 +129,15 @@ impl Settings {
 
     /// The size of a block, with margins that let it show each of its occurrences, and each line
     /// that is short enough to print whole.
-    pub(super) fn layout(&self, matcher: &Matcher) -> Layout {
+    pub(super) fn layout(&self, matcher: &Matcher, is_incremental: bool) -> Layout {
         let shows_lines = self.mode == Mode::Findings;
         let line =
             self.max_columns.filter(|_| shows_lines).map_or(0, |columns| columns + EXCERPT_MARGIN);
         // A secret may only partly overlap the text that is shown. The block must hold all of the
         // secret, or it would not be recognised and masked.
         let secret = if self.redact && shows_lines { matcher.max_match_len() } else { 0 };
-        let before = BOUNDARY_BYTES + line.max(HINT_BYTES) + secret;
+        let filtered = if is_incremental || !self.allow.is_empty() { LINE_RADIUS } else { 0 };
+        let before = BOUNDARY_BYTES + line.max(filtered) + secret;
         let after = before + matcher.max_match_len();
         // Margins are read twice, so wide margins need a larger block to stay a small part of it.
         let min_size = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {
@@ -150,6 +154,8 @@ impl Settings {
             .bytes(self.encoding.label().as_bytes())
             .flag(self.opens_archives);
         key.number(self.archive_limits.depth as u64).optional(self.archive_limits.unpacked_bytes);
+        key.number(self.allow.len() as u64);
+        self.allow.iter().for_each(|text| _ = key.bytes(text));
     }
 
     /// Adds the settings that decide what is reported of the findings.

@@ -11,4 +11,6 @@ pub(crate) struct Changes {
     pub(crate) resolved: u64,
     /// Files that were not read, because they had not changed.
     pub(crate) cached_files: u64,
+    /// The known findings that are in another file than before. Only a search follows moves.
+    pub(crate) moved: Option<u64>,
 }

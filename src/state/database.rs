@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::key::{Key, key};
 
 /// The version of this format, which is stored as SQLite's `user_version`.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// The length of SQLite's header up to the end of `user_version`.
 const HEADER_BYTES: usize = 64;
 
@@ -40,7 +40,7 @@ impl From<rusqlite::Error> for ReadError {
 pub(super) fn read(path: &Path, command: &str) -> Result<Records, ReadError> {
     match read_version(path)? {
         None => return Ok(Records::default()),
-        Some(VERSION) => {}
+        Some(1..=VERSION) => {}
         Some(0) => return Err(ReadError::Damaged("it has no version".into())),
         Some(newer) => {
             return Err(ReadError::Other(Error::invalid(format!(
@@ -49,6 +49,11 @@ pub(super) fn read(path: &Path, command: &str) -> Result<Records, ReadError> {
         }
     }
     let database = open(path)?;
+    // Some damage, such as a wrong list of free space in a page, would show only when saving.
+    let verdict: String = database.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+    if verdict != "ok" {
+        return Err(ReadError::Damaged("SQLite finds it inconsistent".into()));
+    }
     let Some(expected) = stored_checksum(&database, command)? else {
         return Ok(Records::default());
     };
@@ -60,7 +65,7 @@ pub(super) fn read(path: &Path, command: &str) -> Result<Records, ReadError> {
         let (key, value) =
             (row.get::<_, i64>(0)? as Key, row.get_ref(1)?.as_blob().map_err(|_| mismatch())?);
         sum = sum.wrapping_add(checksum(key, value));
-        records.insert(key, postcard::from_bytes(value).map_err(|_| mismatch())?);
+        records.insert(key, decode(value).map_err(|_| mismatch())?);
     }
     if sum == expected { Ok(records) } else { Err(mismatch()) }
 }
@@ -115,8 +120,22 @@ fn checksum(row: Key, value: &[u8]) -> u64 {
     key(&[&row.to_le_bytes(), value])
 }
 
+/// A record is the fields of version 1, followed by those that version 2 adds if it has any
+/// occurrences. So a row of version 1 is a valid row of version 2, and keeps its checksum.
 fn encode(record: &SubjectRecord) -> Vec<u8> {
-    postcard::to_allocvec(record).expect("a record is only numbers and lists")
+    let SubjectRecord { counts, path_keys, cached, occurrences, inode } = record;
+    let mut row = postcard::to_allocvec(&(counts, path_keys, cached));
+    if !occurrences.is_empty() {
+        row = row.and_then(|row| postcard::to_extend(&(inode, occurrences), row));
+    }
+    row.expect("a record is only numbers and lists")
+}
+
+fn decode(row: &[u8]) -> postcard::Result<SubjectRecord> {
+    let ((counts, path_keys, cached), rest) = postcard::take_from_bytes(row)?;
+    let (inode, occurrences) =
+        if rest.is_empty() { Default::default() } else { postcard::from_bytes(rest)? };
+    Ok(SubjectRecord { counts, path_keys, cached, occurrences, inode })
 }
 
 /// Reads the version straight from the file's header, because letting SQLite open a newer database
@@ -127,7 +146,8 @@ fn read_version(path: &Path) -> Result<Option<u32>, ReadError> {
     {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
         Err(cause) => Err(ReadError::Other(Error::io("read the state", cause))),
-        Ok(HEADER_BYTES) if header.starts_with(b"SQLite format 3\0") => {
+        // With another value in byte 18, SQLite would read the file but refuse to write it.
+        Ok(HEADER_BYTES) if header.starts_with(b"SQLite format 3\0") && header[18] <= 2 => {
             Ok(header.last_chunk().copied().map(u32::from_be_bytes))
         }
         Ok(_) => Err(ReadError::Damaged("it is not a database".into())),

@@ -5,9 +5,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::database::{self, ReadError};
-use super::record::{RecordUpdate, Records};
+use super::record::{Loaded, RecordUpdate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::sys::{self, FileId};
+use crate::walk::Shard;
 
 const DATABASE: &str = "state.db";
 const JOURNAL: &str = "state.db-journal";
@@ -15,6 +16,7 @@ const JOURNAL: &str = "state.db-journal";
 /// database under the real name.
 const NEW_DATABASE: &str = "state.db.new";
 const LOCK: &str = "lock";
+const SHARD_PREFIX: &str = "shard-";
 
 /// A locked state directory, where a run remembers its findings for the next run.
 ///
@@ -37,6 +39,8 @@ const LOCK: &str = "lock";
 #[derive(Debug)]
 pub struct State {
     directory: PathBuf,
+    /// For a shard, the directory that all shards were given.
+    shared: Option<PathBuf>,
     _lock_file: File,
 }
 
@@ -53,7 +57,7 @@ impl State {
         sys::create_private_directory(directory).map_err(failed)?;
         let file = sys::open_private_file(&directory.join(LOCK)).map_err(failed)?;
         match file.try_lock() {
-            Ok(()) => Ok(Self { directory: directory.into(), _lock_file: file }),
+            Ok(()) => Ok(Self { directory: directory.into(), shared: None, _lock_file: file }),
             Err(TryLockError::WouldBlock) => {
                 let message = "another run holds this state, so this one did nothing; wait for it, or stop it";
                 Err(Error::new(ErrorKind::Busy, message).at(directory))
@@ -62,22 +66,42 @@ impl State {
         }
     }
 
-    /// The state's own files.
+    /// Locks one shard's own part of `directory`, so that all shards of a run can be given the same
+    /// directory and run at once. The part is named like `shard-0-of-4`. A shard that has no state
+    /// yet starts from the state that is directly in `directory`, if there is one.
+    ///
+    /// # Errors
+    ///
+    /// The same as for [`Self::lock`].
+    pub fn lock_shard(directory: impl AsRef<Path>, shard: Shard) -> Result<Self> {
+        let (directory, index, count) = (directory.as_ref(), shard.index(), shard.count());
+        let own = Self::lock(directory.join(format!("{SHARD_PREFIX}{index}-of-{count}")))?;
+        Ok(Self { shared: Some(directory.into()), ..own })
+    }
+
+    /// The state's own files, and those of the other shards.
     pub(crate) fn file_ids(&self) -> impl Iterator<Item = FileId> {
-        let entries = self.directory.read_dir().into_iter().flatten().flatten();
-        let is_state_file = |name: &str| name == LOCK || name.starts_with(DATABASE);
-        entries
-            .filter(move |entry| entry.file_name().to_str().is_some_and(is_state_file))
+        let entries = |directory: &Path| directory.read_dir().into_iter().flatten().flatten();
+        let has_name = |entry: &fs::DirEntry, is_it: fn(&str) -> bool| {
+            entry.file_name().to_str().is_some_and(is_it)
+        };
+        let top = self.shared.as_ref().unwrap_or(&self.directory);
+        let shards = entries(top)
+            .filter(move |entry| has_name(entry, |name| name.starts_with(SHARD_PREFIX)));
+        entries(top)
+            .chain(shards.flat_map(move |shard| entries(&shard.path())))
+            .filter(move |entry| has_name(entry, |name| name == LOCK || name.starts_with(DATABASE)))
             .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_file()))
             .filter_map(|entry| FileId::of_path(entry.path()).ok())
     }
 
     /// Reads the records of `command`. A damaged database is moved aside, and gives no records and
     /// a note for the user.
-    pub(super) fn load(&self, command: &str) -> Result<(Records, Option<String>)> {
+    pub(super) fn load(&self, command: &str) -> Result<Loaded> {
         let path = self.directory.join(DATABASE);
         match database::read(&path, command) {
-            Ok(records) => Ok((records, None)),
+            Ok(records) if records.is_empty() => self.inherit(command),
+            Ok(records) => Ok(Loaded { records, ..Loaded::default() }),
             Err(ReadError::Other(error)) => Err(error.at(path)),
             Err(ReadError::Damaged(cause)) => {
                 let kept = self
@@ -87,7 +111,26 @@ impl State {
                 let note = format!(
                     "{path}: the state is damaged ({cause}); it is kept as {kept}, and this run reports everything"
                 );
-                Ok((Records::default(), Some(note)))
+                Ok(Loaded { note: Some(note), ..Loaded::default() })
+            }
+        }
+    }
+
+    /// The records that a shard starts from. Before shards had parts of their own, each kept its
+    /// state directly in the directory that it was given.
+    fn inherit(&self, command: &str) -> Result<Loaded> {
+        let Some(path) = self.shared.as_ref().map(|shared| shared.join(DATABASE)) else {
+            return Ok(Loaded::default());
+        };
+        match database::read(&path, command) {
+            Ok(records) => Ok(Loaded { records, is_inherited: true, note: None }),
+            Err(ReadError::Other(error)) => Err(error.at(path)),
+            Err(ReadError::Damaged(cause)) => {
+                let note = format!(
+                    "{}: the state is damaged ({cause}), so this run reports everything",
+                    path.display()
+                );
+                Ok(Loaded { note: Some(note), ..Loaded::default() })
             }
         }
     }

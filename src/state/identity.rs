@@ -49,6 +49,6 @@ impl Identities {
     }
 }
 
-fn path_key(path: &Path) -> Key {
+pub(super) fn path_key(path: &Path) -> Key {
     key(&[sys::path_bytes(&path)])
 }

@@ -1,21 +1,18 @@
 //! What a run remembers for the next run: the state directory and the baseline.
 //!
-//! Both store one [`SubjectRecord`] for each *subject*, under a hashed key. A subject is a file in
-//! a search, and a group of copies in an audit. The record counts the subject's findings. For
-//! example, if `a.txt` had a pattern twice and now has it three times, two findings are known and
-//! one is new.
+//! - A [`State`] is a directory with an SQLite database, which every run updates. It has one
+//!   [record](record::SubjectRecord) for each *subject*: a file in a search, or a group of copies in
+//!   an audit. It knows each occurrence by a hash of its line, and caches what was read. It holds no
+//!   path, pattern or scanned text.
+//! - A [`baseline`] is a text file of accepted findings, which changes only on request. It knows
+//!   findings by their count, so reformatting a line does not make a finding new.
 //!
-//! - A [`State`] is a directory with an SQLite database, which every run updates. It also caches
-//!   what was read, so that unchanged files can be skipped. It holds no path, pattern or scanned
-//!   text.
-//! - A [`baseline`] is a text file of accepted findings, which changes only on request.
+//! With both, the baseline is applied first, and the state remembers only what the baseline does not
+//! accept. So a finding whose line is deleted from the baseline gets reported.
 //!
-//! A run uses both through one [`ScanState`], in four steps:
-//!
-//! 1. [`ScanState::load`] reads the earlier records into memory.
-//! 2. For each subject, the run asks for its [`History`] and then calls [`ScanState::record`].
-//! 3. [`ScanState::compare_with_earlier`] counts the findings that are gone.
-//! 4. Once the report is written, [`ScanState::save`] stores the new records.
+//! A run uses both through one [`ScanState`]. It loads the earlier records, records what it finds
+//! with [`files`] or [`groups`], and saves the new records once the report is written. [`moves`]
+//! decides which occurrences of a search are known, and [`roots`] notices a mount that has gone.
 
 mod baseline;
 mod changes;
@@ -23,19 +20,24 @@ mod changes;
 mod database;
 #[cfg_attr(not(feature = "state"), path = "no_directory.rs")]
 mod directory;
+mod files;
 mod groups;
-mod history;
 mod identity;
+mod moves;
+mod occurrence;
 mod options;
 mod record;
+mod roots;
 mod scan_state;
 
-pub(crate) use baseline::BaselineCaption;
 pub(crate) use changes::Changes;
-#[cfg(feature = "state")]
+#[cfg_attr(not(feature = "state"), expect(unreachable_pub))]
 pub use directory::State;
-pub(crate) use groups::{GroupStatus, compare_groups, record_group, retain_shown};
-pub(crate) use history::History;
+pub(crate) use files::FileRecorder;
+pub(crate) use groups::{GroupStatus, compare_groups, mark_new_copies, record_group, retain_shown};
+pub(crate) use moves::{FileKeys, SeenFile, compare_files};
+pub(crate) use occurrence::{Hidden, OccurrenceKey, Seen, Visibility, finding_id};
 pub(crate) use options::StateOptions;
-pub(crate) use record::{FindingCount, SubjectRecord};
+pub(crate) use record::SubjectRecord;
+pub(crate) use roots::watch_roots;
 pub(crate) use scan_state::ScanState;

@@ -1,6 +1,6 @@
 //! Takes the place of `directory.rs` in a build without the `state` feature.
 
-use super::record::{RecordUpdate, Records};
+use super::record::{Loaded, RecordUpdate};
 use crate::error::Result;
 use crate::sys::FileId;
 
@@ -13,7 +13,7 @@ impl State {
         match *self {}
     }
 
-    pub(super) fn load(&self, _command: &str) -> Result<(Records, Option<String>)> {
+    pub(super) fn load(&self, _command: &str) -> Result<Loaded> {
         match *self {}
     }
 

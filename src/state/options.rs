@@ -15,6 +15,8 @@ pub(crate) struct StateOptions {
     /// Also reports the findings that the state has seen before. Without a state, also reports the
     /// findings in the baseline.
     pub(crate) show_all: bool,
+    /// Accepts a root or a mount point that has gone empty.
+    pub(crate) allow_empty: bool,
 }
 
 impl StateOptions {

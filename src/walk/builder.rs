@@ -33,6 +33,7 @@ pub struct Walk {
     has_path_list: bool,
     /// How many lists of paths were read from standard input.
     stdin_lists: usize,
+    pub(crate) is_live: bool,
     rules: Rules,
     filter: FileFilter,
     notes: Vec<String>,
@@ -51,6 +52,7 @@ impl Walk {
             roots: Vec::new(),
             has_path_list: false,
             stdin_lists: 0,
+            is_live: false,
             rules: Rules::default(),
             filter: FileFilter::default(),
             notes: Vec::new(),
@@ -157,6 +159,13 @@ impl Walk {
         self
     }
 
+    /// Says that the tree is in use. A file that vanishes during the run, or changes during an audit,
+    /// is then no error, and is skipped as `"vanished"`. A missing root is still an error.
+    pub fn live(mut self, yes: bool) -> Self {
+        self.is_live = yes;
+        self
+    }
+
     /// Stays on the file system of each root.
     pub fn one_file_system(mut self, yes: bool) -> Self {
         self.rules.one_file_system = yes;
@@ -253,6 +262,11 @@ impl Walk {
             return Err(stdin_used_twice());
         }
         Walker::new(&self.roots, &self.rules)
+    }
+
+    /// The paths of the roots, without standard input.
+    pub(crate) fn root_paths(&self) -> impl Iterator<Item = &Path> {
+        self.roots.iter().filter_map(Root::path)
     }
 
     pub(crate) fn uses_of_stdin(&self) -> usize {

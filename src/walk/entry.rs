@@ -49,7 +49,8 @@ impl Entry {
 
     /// An [`Error::io`] that names this file.
     pub(crate) fn error(&self, action: &str, cause: io::Error) -> Error {
-        Error::io(action, cause).at(&self.path)
+        let error = if self.is_root() { Error::io } else { Error::of_listed };
+        error(action, cause).at(&self.path)
     }
 }
 

@@ -75,7 +75,7 @@ impl<'walk> Selector<'walk> {
         let real_root = overlap.real_path(path, true);
         let root_prefix_len = path.join("").as_os_str().len();
         Ok(SelectedRoot::Directory(Tree {
-            device: id.device,
+            id,
             hidden_prefix_len: if hides_root { root_prefix_len } else { 0 },
             root_prefix_len,
             ignores: rules.gitignore.then(|| IgnoreStack::at_root(&real_root)),
@@ -88,7 +88,7 @@ impl<'walk> Selector<'walk> {
         &mut self,
         tree: &mut Tree,
         listed: &CursorEntry<'_>,
-    ) -> Result<(), Halt> {
+    ) -> Result<FileId, Halt> {
         let path = listed.dir_entry().path();
         self.check_name(tree, path, listed.dir_entry().file_name(), true)?;
         if self.rules.stops_at(listed.dir_entry().depth()) {
@@ -103,7 +103,7 @@ impl<'walk> Selector<'walk> {
         if let Some((ignores, real_path)) = tree.ignores.as_mut().zip(real_path) {
             ignores.enter(&real_path);
         }
-        Ok(())
+        Ok(id)
     }
 
     /// Decides about anything but a directory. Returns `None` if an earlier root yielded the file.
@@ -168,7 +168,7 @@ impl<'walk> Selector<'walk> {
     }
 
     fn check_device(&self, tree: &Tree, path: &Path, device: u64) -> Result<(), Skip> {
-        if device == tree.device {
+        if device == tree.id.device {
             Ok(())
         } else if sys::is_on_pseudo_file_system(path) {
             Err(Skip::PseudoFileSystem)
@@ -186,5 +186,7 @@ fn file_id(tree: &Tree, listed: &CursorEntry<'_>) -> Result<FileId, Halt> {
 }
 
 fn unreadable(tree: &Tree, path: &Path, cause: io::Error) -> Halt {
-    Error::io("open", cause).at(tree.shown(path)).into()
+    // A broken link is not found either, but it has not vanished.
+    let error = if path.is_symlink() { Error::io } else { Error::of_listed };
+    error("open", cause).at(tree.shown(path)).into()
 }

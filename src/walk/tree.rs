@@ -9,13 +9,13 @@ use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Origin};
 use super::gitignore::IgnoreStack;
-use crate::sys;
+use crate::sys::{self, FileId};
 
 pub(super) struct Tree {
     /// The root's absolute path, with symbolic links resolved.
     pub(super) real_root: PathBuf,
-    /// The file system of the root.
-    pub(super) device: u64,
+    /// The root directory. `--one-file-system` stays on its device.
+    pub(super) id: FileId,
     /// How many bytes at the start of a listed path are not shown.
     pub(super) hidden_prefix_len: usize,
     /// How many bytes at the start of a listed path are the root and its separator.

@@ -11,6 +11,7 @@ use super::selector::{SelectedRoot, Selector};
 use super::tree::Tree;
 use crate::error::Result;
 use crate::halt::Halt;
+use crate::sys::FileId;
 
 /// Deeper than this, the walk goes by path and keeps no more directories open.
 const MAX_OPEN_DIRECTORIES: usize = 64;
@@ -34,9 +35,15 @@ pub(crate) enum Found {
     File(Entry),
     /// A directory that the walk enters next. The path is what the paths of its files start with,
     /// so it is empty for [`Walk::current_directory`](crate::Walk::current_directory).
-    Directory(PathBuf),
+    Directory(PathBuf, FileId),
     /// A path that an earlier root yielded, or the end of a root.
     Nothing,
+}
+
+impl Found {
+    pub(crate) fn into_file(self) -> Option<Entry> {
+        if let Self::File(entry) = self { Some(entry) } else { None }
+    }
 }
 
 /// One step of the walk, with its place in the tree.
@@ -99,7 +106,7 @@ impl<'walk> Walker<'walk> {
                 if selected.is_err() {
                     cursor.skip_current_dir();
                 }
-                selected.map(|()| Found::Directory(path))
+                selected.map(|id| Found::Directory(path, id))
             }
             Some(Ok(listed)) => {
                 let selected = self.selector.file(tree, &listed);
@@ -125,8 +132,9 @@ impl<'walk> Walker<'walk> {
                     .max_open(MAX_OPEN_DIRECTORIES)
                     .sort_by_file_name()
                     .build(path);
+                let id = tree.id;
                 self.position = Some((cursor, tree));
-                Found::Directory(if hides_root { PathBuf::new() } else { path.into() })
+                Found::Directory(if hides_root { PathBuf::new() } else { path.into() }, id)
             }
         })
     }
@@ -136,12 +144,6 @@ impl Iterator for Walker<'_> {
     type Item = Result<Entry, Halt>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            match self.step()? {
-                Ok(Found::File(entry)) => return Some(Ok(entry)),
-                Ok(Found::Directory(_) | Found::Nothing) => {}
-                Err(halt) => return Some(Err(halt)),
-            }
-        }
+        std::iter::from_fn(|| self.step()).find_map(|found| found.map(Found::into_file).transpose())
     }
 }

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 from awkward import ABSENT, SECRET
@@ -174,7 +175,8 @@ def usage_cases() -> Iterator[Case]:
               *(f"generate {kind}" for kind in ("man", "bash", "zsh", "fish")),
               *(f"{command} --help" for command in (*COMMANDS, "merge", "generate")), "dupes -h", "search", "merge"]
     for arguments in asking:
-        yield case(f"usage/{arguments}", f"rollscan {arguments}")
+        asked = case(f"usage/{arguments}", f"rollscan {arguments}")
+        yield replace(asked, lists_options=bool(re.search(r"-h|help|man|sh$", arguments)))
     refused = [
         "dupes --top x", "dupes --state s --top 1", "dupes --shard 0/2", "dupes --shard 0/2 --json --top 1",
         "dupes --against absent", "dupes /dev/null", "passages --min-tokens 0", "passages --shard 0/2 --json",
@@ -249,7 +251,7 @@ def failure_cases() -> Iterator[Case]:
 
 
 def stored_cases() -> Iterator[Case]:
-    """The build under test writes a state or a baseline and reads it, or the old build does one of the two."""
+    """The build under test reads a state or a baseline that it has written, or that the old build has."""
     def day(name: str) -> str:
         return f"ln -sfn data/{name} tree"
 
@@ -257,16 +259,15 @@ def stored_cases() -> Iterator[Case]:
                 "--needle data/lists/awkward/needles", "data/trees/awkward/names"]
     runs = {name: COMMANDS[name] for name in REMEMBERING} | {"dupes --files-only": "dupes --files-only"}
     runs |= {f"search {flags}": f"search {TABLE} {flags}" for flags in searches}
-    builds = {"own": ("rollscan", "rollscan"), "from-old": ("$OLD", "rollscan"), "to-old": ("rollscan", "$OLD")}
+    builds = {"own": ("rollscan", "rollscan"), "from-old": ("$OLD", "rollscan")}
     for (name, command), (origin, (writer, reader)) in product(runs.items(), builds.items()):
         state, baseline = f"{command} tree --state s --stats", f"{command} tree --baseline b --stats"
         yield case(f"state/{origin}/{name}", day("before"), f"{writer} {state}", day("after"),
-                   Step(f"{reader} {state} --json", first_on_foreign_state=writer != reader),
-                   f"{reader} {state} --metrics run.prom", f"{reader} {state} --all")
-        if origin != "to-old":  # Baselines are compared byte for byte.
-            yield case(f"baseline/{origin}/{name}", day("before"), f"{writer} {baseline} --update-baseline",
-                       f"{reader} {baseline} --check", day("after"), f"{reader} {baseline} --json --metrics run.prom",
-                       f"{reader} {baseline} --all", f"{reader} {baseline} --update-baseline")
+                   *(Step(f"{reader} {state} {flags}", has_foreign_state=writer != reader)
+                     for flags in ("--json", "--metrics run.prom", "--all")))
+        yield case(f"baseline/{origin}/{name}", day("before"), f"{writer} {baseline} --update-baseline",
+                   f"{reader} {baseline} --check", day("after"), f"{reader} {baseline} --json --metrics run.prom",
+                   f"{reader} {baseline} --all", f"{reader} {baseline} --update-baseline")
     for name in REMEMBERING:
         command = COMMANDS[name]
         for form in formats_of(name):

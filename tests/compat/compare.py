@@ -13,6 +13,7 @@ cargo's cache. A generated tree of awkward files is always added.
 import argparse
 import difflib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -31,6 +32,7 @@ from outcome import Case, Outcome, run
 ACCEPTED_DIFFERENCES: dict[str, str] = {
     "merge/damaged/*/unknown-type": "A record that no release writes is refused. CSV, SARIF and HTML dropped it.",
     "merge/damaged/*/unknown-field": "A field that no release writes is ignored in JSON Lines, as in other formats.",
+    "settings/cache/search_-i": "A state knows the occurrences on one line by their number, so the last one is new.",
     "config/unknown-key/search_--redact": "The error gives the key's line and not the key, which may be a secret.",
     **dict.fromkeys(["usage/dupes_--top_x", "usage/passages_--format_fdupes", "usage/passages_*_--max-percent_200"],
                     "The metrics are written even if --metrics follows the bad argument."),
@@ -60,6 +62,15 @@ def short_diff(old: bytes, new: bytes) -> Iterator[str]:
     for line in islice(difflib.unified_diff(old_lines, new_lines, n=0), 2, None):
         if not line.startswith("@@"):
             yield f"    {line[:MAX_COLUMNS_SHOWN]}"
+
+
+def options(outcome: Outcome, released: Outcome) -> Outcome:
+    """Cuts each output down to the options that it names, of those that `released` names there."""
+    def named(content: bytes) -> set[bytes]:
+        return set(re.findall(rb"(?<![\w-])(?:-l |--?)\w[\w-]*", content.replace(b"\\-", b"-")))
+
+    return {part: b"\n".join(sorted(named(content) & named(released.get(part, b""))))
+            if part.startswith("stdout") else content for part, content in outcome.items()}
 
 
 def install(binary: Path, folder: Path) -> Path:
@@ -94,6 +105,8 @@ def compare(args: argparse.Namespace, cases: list[Case], scratch: Path) -> int:
             expected, actual = (run(case, scratch / str(number), scratch / "data", build, old) for build in (old, new))
         except ChildProcessError as error:
             return False, [f"FAILED {case.name}", f"  {error}"]
+        if case.lists_options:
+            expected, actual = options(expected, expected), options(actual, expected)
         if expected == actual:
             shown = [f"  {part}\n    {content[:MAX_COLUMNS_SHOWN]!r}" for part, content in actual.items() if content]
             return True, [f"passed {case.name}", *shown] if args.show else []

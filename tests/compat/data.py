@@ -101,10 +101,11 @@ def write_two_days(before: Path, after: Path) -> None:
                  "wide": ("\ufeff" + TEXT.decode()).encode("utf-16le"), f"{SECRET}.txt": b"a key\n"}
     write_files(before, unchanged | {"grows.txt": b"a = key\n", "moves.txt": b"key\nother\n", "goes.txt": TEXT,
                                      "two.c": passage(2), "old-name.c": passage(2)})
-    write_files(after, {"grows.txt": b"b = key\na = key\n", "moves.txt": b"other\nkey\n", "dir/third.c": passage(1),
+    write_files(after, {"grows.txt": b"b = key\na = key\n", "moves.txt": b"other\nkey\n", "third.c": passage(1),
                         "comes.txt": f"new {SECRET}\n".encode(), "two.c": passage(2), "new-name.c": passage(2)})
     # A hard link has the same inode and times, so the cache takes it for the same file.
     for name in unchanged:
+        (after / name).parent.mkdir(exist_ok=True)
         os.link(before / name, after / name)
 
 

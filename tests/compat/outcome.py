@@ -5,10 +5,8 @@ import os
 import re
 import shutil
 import signal
-import sqlite3
 import stat
 import subprocess
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,7 +22,7 @@ SHARD_MARKS = re.compile(rb'(?m)^(\{"type":"shard_text",.*),"marks":"[a-z0-9 ]*"
 CSV_HEADER = re.compile(rb"(?:path|findings|pattern|group|id),[a-z_,]+\n")
 INNER_FORMULA = re.compile(rb"""([;\t\r][ \v\f"]*)'(?=[-=+@])""")
 # A state's cache is sealed with such a hash too, so it serves only the build that wrote it.
-CACHED_FILES = re.compile(rb'("cached_files":| resolved, )(?:\d+(?=[,}])|[\d,]+ files?(?= cached))')
+CACHED_FILES = re.compile(rb'("cached_files":|_cached_files\{.*\} | resolved, )(?:[\d,]+ files?(?= cached)|\d+)')
 METRICS_TIMES = re.compile(rb"(?m)^(rollscan_(?:last_run_timestamp|duration)_seconds\{.*\} )[\d.]+$")
 # A new field, which a redacted match has after a secret that is not ASCII.
 CHAR_COLUMNS = re.compile(rb',"char_columns":\[\d+,\d+\]')
@@ -34,6 +32,12 @@ SARIF_COLUMNS = re.compile(rb'("(?:start|end)Column": )\d+')
 GITLAB_FORMAT = re.compile(rb"(?<=csv, sarif,) gitlab,")
 # A new note, which is alone on its line or follows the note about SARIF's cap.
 GITHUB_NOTE = re.compile(rb'(?m)^rollscan: GitHub shows only .*\n|; GitHub shows only [^"\n]*')
+# A new total, in the summary and the metrics.
+MOVED = re.compile(rb'(?m),"moved":0|^(?:# \w+ )?rollscan_moved_findings.*\n')
+# New notes, which come only with a state or a baseline.
+STATE_NOTES = re.compile(rb"(?m)^rollscan: (?:not opened:|no file was read;|updating the baseline:) .*\n")
+# New marks on the copies that an audit's group has gained.
+NEW_COPIES = re.compile(rb' \(new\)|,"new":true|,"new_paths":\[[^]]*\]')
 
 Outcome = dict[str, bytes]
 
@@ -43,7 +47,7 @@ class Step:
     """A command for `sh`. `rollscan` is the build under test, and `$OLD` is always the old build."""
 
     command: str
-    first_on_foreign_state: bool = False  # The other build wrote the state, so the count of cached files is masked.
+    has_foreign_state: bool = False  # The other build wrote the state, so the count of cached files is masked.
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Case:
     name: str
     steps: list[Step]
     unprivileged: bool = False  # Permissions must apply, even if the comparison runs as root.
+    lists_options: bool = False  # The output is help, which may change as long as no option is lost.
 
 
 def run(case: Case, folder: Path, data: Path, binary: Path, old: Path) -> Outcome:
@@ -68,6 +73,10 @@ def run(case: Case, folder: Path, data: Path, binary: Path, old: Path) -> Outcom
         for path in (Path(parent, name) for name in folders + files):
             outcome[f"file {path.relative_to(folder)}"] = describe(path)
     shutil.rmtree(folder)
+    if any("--state" in step.command or "--baseline" in step.command for step in case.steps):
+        outcome = {part: NEW_COPIES.sub(b"", STATE_NOTES.sub(b"", content)) for part, content in outcome.items()}
+    if any(step.has_foreign_state for step in case.steps):
+        outcome = {part: CACHED_FILES.sub(rb"\1MASKED", content) for part, content in outcome.items()}
     if any("--redact" in step.command for step in case.steps):
         outcome = {part: SARIF_COLUMNS.sub(rb"\1MASKED", content) for part, content in outcome.items()}
     return outcome
@@ -85,12 +94,12 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
     # Both builds would agree on these, with nothing compared.
     if shell.returncode in (126, 127, -signal.SIGKILL):
         raise ChildProcessError(f"`{step.command}` did not start, or did not end: {streams[1]!r}")
-    stdout, stderr = (mask(stream, step.first_on_foreign_state) for stream in streams)
+    stdout, stderr = map(mask, streams)
     return {"status": b"%d" % shell.returncode, "stdout": stdout, "stderr": stderr}
 
 
-def mask(content: bytes, cached_files: bool = False) -> bytes:
-    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, GITHUB_NOTE):
+def mask(content: bytes) -> bytes:
+    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, GITHUB_NOTE, MOVED):
         content = addition.sub(b"", content)
     if content.startswith(b'{"$schema":') and content.endswith(b"}]}\n"):
         content = mask_sarif(content)
@@ -101,7 +110,7 @@ def mask(content: bytes, cached_files: bool = False) -> bytes:
         content = INNER_FORMULA.sub(rb"\1", content)
     if content.startswith(b"# HELP rollscan_"):
         content = METRICS_TIMES.sub(rb"\1MASKED", content)
-    return CACHED_FILES.sub(rb"\1MASKED", content) if cached_files else content
+    return content
 
 
 def mask_sarif(content: bytes) -> bytes:
@@ -133,16 +142,13 @@ def describe(path: Path) -> bytes:
     heading = stat.filemode(mode).encode() + b"\n"
     if not stat.S_ISREG(mode):
         return heading
-    return heading + (describe_state(path) if path.name == "state.db" else mask(path.read_bytes()))
+    # The stored formats have new versions, so they are compared by what later steps make of them.
+    if path.name == "state.db":
+        return heading
+    content = path.read_bytes()
+    return heading + (describe_baseline(content) if content.startswith(b"# rollscan baseline ") else mask(content))
 
 
-def describe_state(path: Path) -> bytes:
-    """The version, the tables and their keys. The records hold the cache's seals, so later steps test those."""
-    try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
-            rows = database.execute("PRAGMA user_version").fetchall()
-            for name, schema in database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'table' ORDER BY 1"):
-                rows += [schema, *(row[0] for row in database.execute(f'SELECT * FROM "{name}" ORDER BY 1'))]
-            return "\n".join(map(repr, rows)).encode()
-    except sqlite3.DatabaseError:
-        return path.read_bytes()
+def describe_baseline(content: bytes) -> bytes:
+    """What each entry accepts, and how often."""
+    return b"\n".join(sorted(b"\t".join(line.split(b"\t")[1:3]) for line in content.splitlines()[1:]))

@@ -66,7 +66,7 @@ fn files_may_shrink_and_vanish_during_the_run() {
     File::create(sandbox.path("a")).unwrap();
     std::fs::remove_file(sandbox.path("b")).unwrap();
     let run = Run::from(child.wait_with_output().unwrap());
-    assert!(run.fails(&["b: cannot open: No such file"]).stdout.ends_with("\nc:1:key\n"));
+    assert!(run.fails(&["b: cannot open: it vanished"]).stdout.ends_with("\nc:1:key\n"));
 }
 
 #[test]

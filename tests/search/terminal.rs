@@ -64,3 +64,17 @@ fn the_progress_bar_shows_on_slow_runs_and_is_erased() {
     assert_eq!(on_terminal(&sandbox, &slow("--progress never")), "1\n");
     sandbox.shell(&slow("--progress always")).is(0, "1\n");
 }
+
+#[test]
+fn a_clean_run_says_what_it_did_not_see() {
+    let sandbox = Sandbox::new();
+    sandbox.shell("mkdir none && echo key | gzip -n > a.gz && echo plain > b").is(0, "");
+    let shown = |arguments| on_terminal(&sandbox, &format!(r#""$ROLLSCAN" search {arguments}"#));
+    assert_eq!(shown("absent"), "rollscan: not opened: 1 archive (-z)\n");
+    assert!(shown("absent none").starts_with("rollscan: no file was read;"));
+    for quiet in ["-s absent", "-q absent", "-z absent", "-g !*.gz absent"] {
+        assert_eq!(shown(quiet), "", "{quiet}");
+    }
+    assert_eq!(shown("--color never plain"), "b:1:plain\n");
+    sandbox.run("search absent").is(1, "");
+}

@@ -39,12 +39,20 @@ fn change(sandbox: &Sandbox, rng: &mut Rng) {
     }
 }
 
-fn without_changes(run: &Run) -> (Vec<&str>, Value) {
+fn without_changes(run: &Run) -> (Vec<Value>, Value) {
     let mut summary = run.summary();
-    ["new", "known", "resolved", "cached_files"]
+    ["new", "known", "moved", "resolved", "cached_files"]
         .iter()
         .for_each(|name| drop(summary.as_object_mut().unwrap().remove(*name)));
-    (run.stdout.lines().rev().skip(1).collect(), summary)
+    // The new copies of a group are marked, and come last.
+    let unmarked = |line| {
+        let mut record: Value = serde_json::from_str(line).unwrap();
+        if record.as_object_mut().unwrap().remove("new_paths").is_some() {
+            record["paths"].as_array_mut().unwrap().sort_by_key(Value::to_string);
+        }
+        record
+    };
+    (run.stdout.lines().rev().skip(1).map(unmarked).collect(), summary)
 }
 
 #[test]

@@ -113,6 +113,13 @@ fn a_path_never_stands_in_for_a_missing_pattern() {
 }
 
 #[test]
+fn an_empty_list_of_paths_is_refused() {
+    let sandbox = with_config("paths = []\npattern = 'key'");
+    sandbox.run("search --config etc/scan.toml").fails(&["etc/scan.toml", "`paths` is empty"]);
+    sandbox.run("search -l --config etc/scan.toml other").is(0, "other\n");
+}
+
+#[test]
 fn include_and_exclude_apply_in_the_order_of_the_file() {
     let (include, exclude) = ("include = ['*.py']", "exclude = ['test_*']");
     for between in ["\n", "\n[search]\n"] {

@@ -4,14 +4,20 @@
 mod common;
 
 mod baseline;
+mod baseline_paths;
 mod cache;
 mod config;
+mod coverage;
 mod crashes;
 mod formats;
 mod gitlab;
+mod lines;
+mod model;
+mod new_copies;
 mod outputs;
 mod recipes;
 mod released;
+mod roots;
 mod sarif;
 mod shards;
 mod state;

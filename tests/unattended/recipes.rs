@@ -74,3 +74,23 @@ fn on_kubernetes_a_pod_that_runs_twice_loses_no_finding() {
     }
     merge_pods(&sandbox, "mon").is(0, &sandbox.run("search key data").stdout);
 }
+
+#[test]
+fn on_slurm_the_shards_share_a_state_and_nothing_is_new_on_the_second_night() {
+    // This `sbatch` starts all tasks at once, and then starts each again, as a requeue may.
+    const SBATCH: &str = r#"sbatch() {
+        last=${2#--array=0-}; shift 2
+        for try in 1 2; do
+            for task in $(seq 0 "$last"); do SLURM_ARRAY_TASK_ID=$task bash "$@" & done; wait
+        done
+    }"#;
+    let (sandbox, recipe) = (cluster("list.txt"), recipe("slurm.sh"));
+    sandbox.write("slurm.sh", &recipe);
+    let commands = ["sbatch", "rollscan merge"].map(|start| command_in_comments(&recipe, start));
+    let night = |id| shell(&sandbox, &format!("{SBATCH}\n{}", commands.join("\n")), &[("run", id)]);
+
+    night("mon").is(0, &sandbox.run("search key data").stdout);
+    night("tue").is(1, "");
+    sandbox.write("data/7", "key 7\na new key\n");
+    night("wed").is(0, "data/7:2:a new key\n");
+}

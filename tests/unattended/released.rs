@@ -17,7 +17,16 @@ fn with_fixtures(version: u32) -> Sandbox {
 
 #[test]
 fn version_1_states_and_baselines() {
-    let sandbox = with_fixtures(1);
+    open_states_and_baselines(1);
+}
+
+#[test]
+fn version_2_states_and_baselines() {
+    open_states_and_baselines(2);
+}
+
+fn open_states_and_baselines(version: u32) {
+    let sandbox = with_fixtures(version);
     for (command, flags) in COMMANDS {
         for memory in ["--state state".into(), format!("--baseline {command}.baseline")] {
             let run = sandbox.run(&format!("{command} {flags} {memory} --json tree"));
@@ -74,4 +83,35 @@ fn version_2_shards() {
     merge("--color always", "search").is(0, &sandbox.run("search --color always key tree").stdout);
     merge("", "tally").is(0, "2\t2\tkey\n");
     merge("--format fdupes", "dupes").is(0, "tree/a\ntree/d/b\n\n");
+}
+
+#[test]
+fn a_subset_update_of_a_version_1_baseline_keeps_the_other_entries() {
+    for (command, flags) in COMMANDS {
+        let sandbox = with_fixtures(1);
+        let run = |rest| {
+            sandbox.run(&format!("{command} {flags} --baseline {command}.baseline --check {rest}"))
+        };
+        assert!(run("--update-baseline tree/d").stderr.contains("0 added, 0 removed"), "{command}");
+        assert!(sandbox.read(&format!("{command}.baseline")).starts_with("# rollscan baseline 2"));
+        assert_eq!([run("tree").status, run("tree/d").status], [0, 0], "{command}");
+    }
+}
+
+/// The lines of this log differ only in a part that the hints of version 1 leave out.
+#[test]
+fn lines_that_version_1_could_not_tell_apart() {
+    let line = |day: u32| format!("{day} sshd: Failed password for invalid user admin from key\n");
+    for memory in ["--state log-state", "--baseline log.baseline"] {
+        for day in 2..10 {
+            let sandbox = with_fixtures(1);
+            sandbox.write("logs/a", line(1) + &line(day));
+            sandbox
+                .run(&format!("search key {memory} logs"))
+                .is(0, &format!("logs/a:2:{}", line(day)));
+        }
+        let sandbox = with_fixtures(1);
+        sandbox.write("logs/b", line(2));
+        sandbox.run(&format!("search key {memory} logs")).is(0, &format!("logs/b:1:{}", line(2)));
+    }
 }

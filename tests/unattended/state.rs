@@ -29,7 +29,7 @@ fn only_one_more_occurrence_is_new() {
     sandbox.write("tree/a", "a = token\n");
     assert_eq!(changes(&sandbox, SEARCH), [1, 1, 3]);
     sandbox.write("tree/a", "a = token key\n");
-    assert_eq!(changes(&sandbox, SEARCH), [1, 1, 0]);
+    assert_eq!(changes(&sandbox, SEARCH), [2, 2, 1]);
 }
 
 #[test]
@@ -73,9 +73,9 @@ fn the_tree_may_move_and_the_options_change() {
 fn equal_names_under_two_roots_are_two_files() {
     let sandbox = Sandbox::with(&[("one/a", "key"), ("two/a", "")]);
     sandbox.run("search key --state state one two").is(0, "one/a:1:key\n");
-    sandbox.write("one/a", "");
     sandbox.write("two/a", "key");
     sandbox.run("search key --state state one two").is(0, "two/a:1:key\n");
+    sandbox.run("search key --state state one two").is(1, "");
 }
 
 #[test]
@@ -85,7 +85,6 @@ fn members_of_an_archive_and_standard_input_are_remembered() {
         sandbox.shell(r#"tar -cf tree/t.tar x y && "$ROLLSCAN" search -z key --state state tree"#)
     };
     pack_and_search().is(0, "tree/t.tar!x:1:key\n");
-    sandbox.write("x", "\n");
     sandbox.write("y", "key\n");
     pack_and_search().is(0, "tree/t.tar!y:1:key\n");
     pack_and_search().is(1, "");
@@ -260,9 +259,10 @@ fn the_records_of_deleted_files_are_pruned() {
         let database = rusqlite::Connection::open(sandbox.path("state/state.db")).unwrap();
         database.query_row("SELECT count(*) FROM search", [], |row| row.get::<_, i64>(0)).unwrap()
     };
-    assert_eq!(rows(), 150);
+    // One row is about the run itself.
+    assert_eq!(rows(), 151);
     sandbox.shell("rm tree/1?? tree/??").is(0, "");
-    assert_eq!((changes(&sandbox, SEARCH), rows()), ([0, 0, 140], 10));
+    assert_eq!((changes(&sandbox, SEARCH), rows()), ([0, 0, 140], 11));
 }
 
 #[test]

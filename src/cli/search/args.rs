@@ -13,6 +13,7 @@ use crate::cli::output_args::OutputArgs;
 use crate::cli::size;
 use crate::cli::usage::invalid;
 use crate::cli::walk_args::WalkArgs;
+use crate::sys;
 
 const USAGE: &str = "\
 rollscan search [OPTIONS] -f LIST [PATH]...
@@ -87,6 +88,9 @@ struct MatchArgs {
     /// Keep only the leftmost-longest findings that do not overlap
     #[arg(long)]
     longest: bool,
+    /// Drop the findings on lines that hold TEXT, such as rollscan:allow
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    allow: Vec<OsString>,
     /// How files are decoded: auto, bytes, or a label such as utf-16le or shift_jis
     #[arg(long, value_name = "LABEL")]
     encoding: Vec<Encoding>,
@@ -293,6 +297,7 @@ impl SearchArgs {
         if before.or(after).is_some() {
             search = search.context(before.unwrap_or(0), after.unwrap_or(0));
         }
+        search = self.matching.allow.iter().map(sys::path_bytes).fold(search, Search::allow);
         search = lines.max_count.into_iter().fold(search, Search::max_count);
         search = self.matching.buffer_size.into_iter().fold(search, Search::buffer_size);
         self.limits.max_unpacked_size.into_iter().fold(search, Search::max_unpacked_size)

@@ -28,13 +28,14 @@ pub(in crate::cli) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
         mask: &|error| builder.mask_error(error),
         ..Command::new(&args.output, Some(args.mode().topic()))
     };
-    command.run(|console, run| {
+    command.run(|console, mut run| {
         if args.report.quiet {
             if args.output.format() == Format::GitLab {
                 return Err(invalid(
                     "-q writes nothing, which in the gitlab format looks clean; leave one out",
                 ));
             }
+            run = run.coverage_notes(false);
             console.make_quiet(args.report.no_messages);
         }
         args.check_state_flags()?;

@@ -1,5 +1,6 @@
 //! One finding in the page's list.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use maud::{Markup, html};
@@ -89,14 +90,17 @@ fn copies(group: &DuplicateGroup) -> Markup {
     html! {
         b { (human::size(group.reclaimable)) } " to reclaim: "
         (human::count(group.copies.len() as u64)) " identical " (group.noun()) " of " (human::size(group.size))
-        (paths(group.copies.iter().map(|copy| copy.path.to_string_lossy().into())))
+        (paths(group.copies.iter().map(|copy| marked(copy.path.display(), copy.is_new))))
     }
 }
 
 fn passage(passage: &Passage) -> Markup {
     let (quoted, rest) = passage.places.split_at(passage.places.len().min(PLACES_QUOTED));
     let name = |place: &Place| {
-        format!("{}:{}-{}", place.path.display(), place.first_line, place.last_line)
+        marked(
+            format_args!("{}:{}-{}", place.path.display(), place.first_line, place.last_line),
+            place.is_new,
+        )
     };
     html! {
         b { (counted(passage.redundant_lines, "redundant line")) } ": "
@@ -115,6 +119,10 @@ fn passage(passage: &Passage) -> Markup {
         }
         (paths(rest.iter().map(name)))
     }
+}
+
+fn marked(name: impl Display, is_new: bool) -> String {
+    format!("{name}{}", if is_new { " (new)" } else { "" })
 }
 
 fn paths(paths: impl ExactSizeIterator<Item = String>) -> Markup {

@@ -54,12 +54,16 @@ impl DupesText {
         let (count, size) = (human::count(group.copies.len() as u64), human::size(group.size));
         append_line(out, format!(" to reclaim: {count} identical {} of {size}", group.noun()));
         for copy in &group.copies {
-            let links = copy.links.iter().map(|link| ("    = ", link));
-            for (indent, path) in [("  ", &copy.path)].into_iter().chain(links) {
+            let links = copy.links.iter().map(|link| ("    = ", link, ""));
+            for (indent, path, note) in
+                [("  ", &copy.path, if copy.is_new { " (new)" } else { "" })]
+                    .into_iter()
+                    .chain(links)
+            {
                 out.extend_from_slice(indent.as_bytes());
                 self.style
                     .path(out, &if group.is_directory { path.join("") } else { path.clone() });
-                out.push(b'\n');
+                append_line(out, note);
             }
         }
         out.push(b'\n');

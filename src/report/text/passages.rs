@@ -153,7 +153,8 @@ fn redundant_lines(passage: &Passage) -> String {
 
 fn line_range(place: &Place) -> String {
     let note = if place.repeats { " (repeats itself)" } else { "" };
-    format!("{}-{}{note}", place.first_line, place.last_line)
+    let new = if place.is_new { " (new)" } else { "" };
+    format!("{}-{}{note}{new}", place.first_line, place.last_line)
 }
 
 /// Whether the passage is in many places, and mostly near the top of a file, as a licence is.

@@ -38,6 +38,7 @@ pub(super) fn merge(
 
     let pattern_count = set.shards[0].summary.totals.or_zero(Total::Patterns);
     let mut totals = Totals::of([(Total::Patterns, pattern_count)]);
+    set.sum(Total::Allowed).into_iter().for_each(|allowed| totals.set(Total::Allowed, allowed));
     // The counts from only some of the shards would mislead.
     if !merger.summary.stopped {
         merger.write_patterns();

@@ -67,6 +67,7 @@ impl ShardSet {
             known: self.sum(Total::Known)?,
             resolved: self.sum(Total::Resolved)?,
             cached_files: self.sum(Total::CachedFiles)?,
+            moved: self.sum(Total::Moved),
         })
     }
 }
