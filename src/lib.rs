@@ -2,13 +2,13 @@
 //!
 //! - A [`Matcher`] finds many literal patterns in bytes or in a reader. [`Patterns`] loads one from
 //!   lists, with labels, and can redact them.
-//! - A [`Search`] runs a matcher over the files of a [`Walk`], on all cores.
+//! - A [`Search`] runs a matcher over the files of a [`Walk`], or over git's history, on all cores.
 //! - [`Dupes`], [`Passages`] and [`Savings`] audit the files of a [`Walk`] for what is stored twice.
 //! - A [`Run`] does any of those as the command does. It writes a [`Report`] in any [`Format`] or as
 //!   [`Record`]s, hides what a state or a baseline knows, and can be watched and cancelled.
 //! - [`hash`] has the two building blocks: a rolling hash and a chained table.
 //!
-//! The Cargo features `cli`, `html`, `state`, `xz` and `zstd` are on by default. The rest builds
+//! The Cargo features `cli`, `git`, `html`, `state`, `xz` and `zstd` are on by default. The rest builds
 //! without them, and except on ARM without a C compiler.
 //!
 //! ```
@@ -45,8 +45,14 @@ pub mod hash;
 
 mod matcher;
 
+#[cfg_attr(
+    not(feature = "git"),
+    allow(dead_code, unused_imports, reason = "some of it is only for git")
+)]
 mod walk;
 
+#[cfg(feature = "git")]
+mod git;
 mod input;
 
 mod output;
@@ -81,7 +87,7 @@ pub use decode::Encoding;
 pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
 pub use human::escape_for_terminal;
-pub use input::{Location, Member};
+pub use input::{GitKind, GitOrigin, Location, Member};
 pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder, Matches};
 pub use output::OutputFile;
 pub use passages::{Passage, Passages, PassagesReport, Place};

@@ -3,6 +3,8 @@
 /// Why a file or directory was passed over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Skip {
+    /// A git repository is a shallow or partial clone.
+    AbsentHistory,
     Binary,
     Depth,
     Excluded,
@@ -16,12 +18,15 @@ pub(crate) enum Skip {
     Symlink,
     /// An archive was searched as it is stored, and not unpacked.
     UnopenedArchive,
+    /// The objects of a git repository were searched only as they are stored.
+    UnopenedHistory,
     /// In a tree that is in use, it was removed or changed while the run was reading it.
     Vanished,
 }
 
 /// The names in reports, in the order of [`Skip`].
 const SKIP_NAMES: [&str; Skip::Vanished as usize + 1] = [
+    "absent_history",
     "binary",
     "depth",
     "excluded",
@@ -34,6 +39,7 @@ const SKIP_NAMES: [&str; Skip::Vanished as usize + 1] = [
     "special_file",
     "symlink",
     "unopened_archive",
+    "unopened_history",
     "vanished",
 ];
 
@@ -74,6 +80,24 @@ impl Summary {
 
     pub(crate) fn skip_count(&self, reason: Skip) -> u64 {
         self.skipped[reason as usize]
+    }
+
+    /// Sets the count for `reason` to zero, and returns what it was.
+    #[cfg(feature = "git")]
+    pub(crate) fn take_skipped(&mut self, reason: Skip) -> u64 {
+        std::mem::take(&mut self.skipped[reason as usize])
+    }
+
+    /// Encodes what reading a file adds to the totals, apart from its findings, for a state's cache.
+    /// The cache's key includes the program's version, so only this version reads these bytes.
+    pub(crate) fn to_cached(&self) -> Vec<u8> {
+        postcard::to_allocvec(&(self.files, self.bytes, self.allowed, self.skipped))
+            .expect("totals are only numbers")
+    }
+
+    pub(crate) fn from_cached(payload: &[u8]) -> Option<Self> {
+        let (files, bytes, allowed, skipped) = postcard::from_bytes(payload).ok()?;
+        Some(Self { files, bytes, allowed, skipped, ..Self::default() })
     }
 
     /// Adds to the count for the name `reason`. An unknown name is ignored.

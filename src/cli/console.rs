@@ -4,10 +4,10 @@ use std::io::{self, ErrorKind, Write};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rollscan::{Error, FileId, Format, OutputFile, Report, RunHandle, Walk, escape_for_terminal};
+use rollscan::{Error, FileId, Format, OutputFile, Report, RunHandle, escape_for_terminal};
 
 use super::output_args::{OutputArgs, When};
-use super::progress::ProgressDisplay;
+use super::progress::{ProgressDisplay, Total};
 use super::usage::invalid;
 use crate::sys;
 
@@ -62,13 +62,13 @@ impl Console {
     }
 
     /// Shows a progress bar, if one is due, while `work` writes the report. The bar gets its total
-    /// from `walk`, or without one from the run's phases.
+    /// from `total`, or without that from the run's phases.
     pub(super) fn with_progress<T>(
         &mut self,
-        walk: Option<&Walk>,
+        total: Option<Total<'_>>,
         work: impl FnOnce(&mut Report<'static>) -> T,
     ) -> T {
-        self.writer.progress.show_during(walk, || work(&mut self.report))
+        self.writer.progress.show_during(total, || work(&mut self.report))
     }
 
     /// Returns a function that ends a JSON Lines report on standard output with an error, from

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, bounded};
 use indicatif::{HumanCount, ProgressBar, ProgressDrawTarget, ProgressStyle};
-use rollscan::{Progress, RunHandle, Walk};
+use rollscan::{Progress, RunHandle};
 
 use super::output_args::When;
 
@@ -17,6 +17,9 @@ const WITHOUT_BYTES: &str = "{prefix}{spinner} {msg}";
 const WITHOUT_TOTAL: &str = "{spinner} {msg}  {bytes}  {bytes_per_sec}";
 const WITH_TOTAL: &str =
     "{prefix}{wide_bar} {msg}  {bytes}/{total_bytes}  {bytes_per_sec}  {eta} left";
+
+/// Works out how many bytes a run will read. It gives up once its argument returns true.
+pub(super) type Total<'a> = &'a (dyn Fn(&dyn Fn() -> bool) -> Option<u64> + Sync);
 
 /// A bar on standard error, which stays hidden unless a run is slow.
 #[derive(Clone, Debug)]
@@ -55,20 +58,19 @@ impl ProgressDisplay {
         self.bar.suspend(write)
     }
 
-    /// Shows the progress while `work` runs. The total is the size of `walk`. Without a
-    /// walk, each phase of the run gives its own total.
-    pub(super) fn show_during<T>(&self, walk: Option<&Walk>, work: impl FnOnce() -> T) -> T {
+    /// Shows the progress while `work` runs. Without a `total`, each phase of the run gives its own.
+    pub(super) fn show_during<T>(&self, total: Option<Total<'_>>, work: impl FnOnce() -> T) -> T {
         let Some(delay) = self.delay else { return work() };
         let (running, finished) = bounded::<()>(0);
         std::thread::scope(|scope| {
-            scope.spawn(move || self.show(walk, delay, &finished));
+            scope.spawn(move || self.show(total, delay, &finished));
             let _running = running;
             work()
         })
     }
 
     /// Draws the bar until the run stops reading, or the sender of `finished` is dropped.
-    fn show(&self, walk: Option<&Walk>, delay: Duration, finished: &Receiver<()>) {
+    fn show(&self, total: Option<Total<'_>>, delay: Duration, finished: &Receiver<()>) {
         let is_running_after = |wait| {
             finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout)
                 && !self.handle.progress().is_finished
@@ -82,8 +84,7 @@ impl ProgressDisplay {
         std::thread::scope(|scope| {
             // The total takes a second walk, so only slow runs pay for it.
             scope.spawn(|| {
-                if let Some(total) = walk.and_then(|walk| walk.total_size(|| is_over.load(Relaxed)))
-                {
+                if let Some(total) = total.and_then(|total| total(&|| is_over.load(Relaxed))) {
                     bar.set_length(total);
                     bar.set_style(style(WITH_TOTAL));
                 }

@@ -32,7 +32,7 @@ pub(super) struct UnattendedArgs {
     /// Stamp a shard's report with ID; `merge` then takes only reports with that ID
     #[arg(long = "run", value_name = "ID")]
     run_id: Option<String>,
-    /// Fail if no file was read, or an archive was not opened, or a file vanished
+    /// Fail if no file was read, or an archive or git history was not seen, or a file vanished
     #[arg(long)]
     strict: bool,
     /// Read options from a TOML file

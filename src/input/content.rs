@@ -16,7 +16,7 @@ pub(crate) struct Input<'a> {
 pub(crate) enum Content<'a> {
     /// A regular file, whose blocks can be read in any order.
     File { file: File, size: u64 },
-    /// A pipe, a device, standard input or a file on a pseudo file system.
+    /// A pipe, a device, standard input, a file on a pseudo file system, or a git object.
     Stream(&'a mut dyn Read),
     /// Bytes from the archive reader, which has counted the progress itself. The consumer need
     /// not read them all. If the archive is damaged, reading fails with `UnexpectedEof`, and the

@@ -2,7 +2,9 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::git_origin::GitOrigin;
 use crate::sys;
 
 /// Where an input is stored: a file, and the way to the content inside that file.
@@ -17,6 +19,7 @@ pub struct Location {
     path: PathBuf,
     /// One for each `!` that was added to the file's path, outermost first.
     steps: Vec<Step>,
+    git: Option<Arc<GitOrigin>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,7 +44,7 @@ pub enum Member<'a> {
 impl Location {
     /// The location of a whole file.
     pub(crate) fn of_file(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), steps: Vec::new() }
+        Self { path: path.into(), steps: Vec::new(), git: None }
     }
 
     /// The whole location as one path, the way reports print it.
@@ -62,6 +65,16 @@ impl Location {
         })
     }
 
+    /// The git object that holds the input, if it is in a repository's history. The [file](Self::file) is
+    /// then the path that the object had in its commit, or else the git directory.
+    pub fn git(&self) -> Option<&GitOrigin> {
+        self.git.as_deref()
+    }
+
+    pub(crate) fn in_git(self, origin: GitOrigin) -> Self {
+        Self { git: Some(Arc::new(origin)), ..self }
+    }
+
     /// What the printed path has after the file's own path, such as `!dir/file`.
     pub(crate) fn member_suffix(&self) -> &[u8] {
         &self.bytes()[self.end_of_part(0)..]
@@ -80,9 +93,10 @@ impl Location {
         }
     }
 
-    /// A copy whose printed path has been passed through `mask`, which must keep the length.
-    pub(crate) fn masked(&self, mask: impl FnOnce(&[u8]) -> Vec<u8>) -> Self {
-        Self { path: sys::path_from_vec(mask(self.bytes())), steps: self.steps.clone() }
+    /// A copy whose printed path and git origin have been passed through `mask`, which must keep the length.
+    pub(crate) fn masked(&self, mut mask: impl FnMut(&[u8]) -> Vec<u8>) -> Self {
+        let git = self.git().map(|origin| Arc::new(origin.masked(&mut mask)));
+        Self { path: sys::path_from_vec(mask(self.bytes())), steps: self.steps.clone(), git }
     }
 
     fn with_step(&self, text: &[u8], offset: Option<u64>) -> Self {
@@ -90,6 +104,7 @@ impl Location {
         Self {
             path: sys::path_from_vec([self.bytes(), b"!", text].concat()),
             steps: [&self.steps[..], &[step]].concat(),
+            git: self.git.clone(),
         }
     }
 

@@ -7,9 +7,11 @@
 
 pub(crate) mod archive;
 mod content;
+mod git_origin;
 mod location;
 mod source;
 
-pub(crate) use content::{Content, Input};
+pub(crate) use content::{Consumer, Content, Input};
+pub use git_origin::{GitKind, GitOrigin};
 pub use location::{Location, Member};
 pub(crate) use source::Source;

@@ -53,10 +53,21 @@ impl Source<'_> {
             }
         } else {
             let stream = &mut CancellableReader::new(file, self.is_stopped);
-            match self.archives {
-                Some(limits) => self.unpack(&location, stream, metadata.size, limits, take),
-                None => take(Ok(Input { location, content: Content::Stream(stream) })),
-            }
+            self.read_stream(location, stream, metadata.size, take)
+        }
+    }
+
+    /// Does what [`Self::read`] does, for content that can be read only from front to back.
+    pub(crate) fn read_stream(
+        &self,
+        location: Location,
+        stream: &mut dyn Read,
+        size: u64,
+        take: &mut Consumer<'_>,
+    ) -> Result<(), Halt> {
+        match self.archives {
+            Some(limits) => self.unpack(&location, stream, size, limits, take),
+            None => take(Ok(Input { location, content: Content::Stream(stream) })),
         }
     }
 

@@ -11,7 +11,7 @@ use base64::prelude::BASE64_STANDARD;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::input::Location;
+use crate::input::{GitOrigin, Location};
 use crate::sys;
 
 /// The same as `String::from_utf8_lossy`, but faster for valid text.
@@ -45,16 +45,6 @@ impl FieldBytes for Cow<'_, [u8]> {
 
     fn from_bytes(bytes: Option<Vec<u8>>) -> Option<Self> {
         bytes.map(Cow::Owned)
-    }
-}
-
-impl FieldBytes for Cow<'_, Location> {
-    fn bytes(&self) -> Option<&[u8]> {
-        Some(sys::path_bytes(self.as_path()))
-    }
-
-    fn from_bytes(bytes: Option<Vec<u8>>) -> Option<Self> {
-        Some(Cow::Owned(Location::of_file(sys::path_from_vec(bytes?))))
     }
 }
 
@@ -127,6 +117,37 @@ exact_field!(exact_path, "path", "path_base64");
 exact_field!(exact_pattern, "pattern", "pattern_base64");
 exact_field!(exact_text, "text", "text_base64");
 exact_field!(exact_match, "match", "match_base64");
+
+/// A location is its `path`, and `git` if it is in a repository's history.
+pub(super) mod location {
+    use super::*;
+
+    #[derive(Serialize, Deserialize)]
+    struct Fields<'a> {
+        #[serde(flatten, with = "exact_path")]
+        path: Cow<'a, Path>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        git: Option<Cow<'a, GitOrigin>>,
+    }
+
+    #[inline]
+    pub(crate) fn serialize<S: Serializer>(
+        location: &Location,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        Fields { path: location.as_path().into(), git: location.git().map(Cow::Borrowed) }
+            .serialize(serializer)
+    }
+
+    pub(crate) fn deserialize<'de, 'a, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> Result<Cow<'a, Location>, D::Error> {
+        let Fields { path, git } = Fields::deserialize(deserializer)?;
+        Ok(Cow::Owned(
+            git.map(Cow::into_owned).into_iter().fold(Location::of_file(path), Location::in_git),
+        ))
+    }
+}
 
 /// A needle's record has `"needle":true` in place of its `match`.
 pub(super) mod match_or_needle {

@@ -5,7 +5,7 @@ use std::ops::{Not, Range};
 
 use serde::{Deserialize, Serialize};
 
-use super::fields::{self, exact_path, exact_pattern, lossy_text};
+use super::fields::{self, exact_pattern, lossy_text};
 use crate::input::Location;
 use crate::patterns::PatternSource;
 
@@ -60,7 +60,7 @@ impl PatternRecord<'_> {
 #[non_exhaustive]
 pub struct MatchRecord<'a> {
     /// The input that holds the occurrence.
-    #[serde(flatten, with = "exact_path")]
+    #[serde(flatten, with = "fields::location")]
     pub location: Cow<'a, Location>,
     /// The line that it begins on, counting from 1.
     pub line: u64,
@@ -156,7 +156,7 @@ impl MatchRecord<'_> {
 #[non_exhaustive]
 pub struct LineRecord<'a> {
     /// The input that holds the line.
-    #[serde(flatten, with = "exact_path")]
+    #[serde(flatten, with = "fields::location")]
     pub location: Cow<'a, Location>,
     /// The line's number, counting from 1.
     pub line: u64,
@@ -195,7 +195,7 @@ impl LineRecord<'_> {
 #[non_exhaustive]
 pub struct FileRecord<'a> {
     /// The input.
-    #[serde(flatten, with = "exact_path")]
+    #[serde(flatten, with = "fields::location")]
     pub location: Cow<'a, Location>,
     /// How many of its lines were selected, in [`Mode::LineCounts`](crate::Mode::LineCounts).
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -9,6 +9,7 @@ use std::path::{Component, Path, PathBuf};
 
 use crate::dupes::DuplicateGroup;
 use crate::human::{self, counted, escape_for_terminal};
+use crate::input::{GitOrigin, Location};
 use crate::key::{Key, key};
 use crate::passages::Passage;
 use crate::record::{ErrorRecord, LineRecord, MatchRecord, PatternRecord, Record};
@@ -28,6 +29,8 @@ pub(super) struct Alert {
     pub(super) content: Key,
     /// How many equal findings a state or a baseline hid.
     pub(super) known_repeats: u64,
+    /// Where the finding is in git's history.
+    pub(super) origin: Option<GitOrigin>,
     /// One site, or one for each copy, with the original first.
     pub(super) sites: Vec<Site>,
 }
@@ -84,9 +87,9 @@ impl Alert {
     /// Returns `None` if `record` is not a finding.
     pub(super) fn of(record: &Record<'_>) -> Option<Self> {
         Some(match record {
-            Record::Match(found) => Self::occurrence(found),
+            Record::Match(found) => Self::occurrence(found).in_history(&found.location),
             Record::Line(line) => Self::line(line),
-            Record::File(file) => Self::file(file.location.as_path()),
+            Record::File(file) => Self::file(file.location.as_path()).in_history(&file.location),
             Record::Tally(tally) => {
                 let help = "Search without --tally to see where.";
                 let rule = warning("pattern-found", "Pattern found", help);
@@ -152,7 +155,26 @@ impl Alert {
         sites: impl IntoIterator<Item = Site>,
     ) -> Self {
         let content = key(&content.iter().map(|part| part.as_bytes()).collect::<Vec<_>>());
-        Self { rule, message, content, known_repeats: 0, sites: sites.into_iter().collect() }
+        Self {
+            rule,
+            message,
+            content,
+            known_repeats: 0,
+            origin: None,
+            sites: sites.into_iter().collect(),
+        }
+    }
+
+    /// Adds the commit, its author and its date, if `location` is in git's history. They are no part of the
+    /// fingerprint, so that a rebase keeps the alert.
+    fn in_history(mut self, location: &Location) -> Self {
+        if let Some(origin) = location.git() {
+            self.message +=
+                &format!(" It is in {}.", one_line(&origin.to_string(), MAX_ERROR_CHARACTERS));
+            self.content = key(&[b"history", &self.content.to_le_bytes()]);
+            self.origin = Some(origin.clone());
+        }
+        self
     }
 
     fn occurrence(found: &MatchRecord<'_>) -> Self {

@@ -10,6 +10,7 @@ use super::sink::Sink;
 use super::text::{append_line, append_number};
 use crate::dupes::DuplicateGroup;
 use crate::human::escape_for_terminal;
+use crate::input::Location;
 use crate::record::{
     Encode, PatternRecord, Record, RecordBuffer, SummaryRecord, Topic, Total, lossy,
 };
@@ -20,14 +21,17 @@ pub(super) struct Csv {
     topic: Topic,
     /// The rows go to a terminal, so control characters are escaped.
     is_terminal: bool,
+    /// The search is of git's history, so each row that has a path ends with where it is in that.
+    has_commits: bool,
     has_written_header: bool,
     /// The groups of duplicates so far. Each group's rows carry its number.
     groups: u64,
 }
 
 impl Csv {
-    pub(super) fn new(topic: Topic, is_terminal: bool) -> Self {
-        Self { topic, is_terminal, has_written_header: false, groups: 0 }
+    pub(super) fn new(topic: Topic, is_terminal: bool, has_commits: bool) -> Self {
+        let has_commits = has_commits && matches!(topic, Topic::Matches | Topic::Files);
+        Self { topic, is_terminal, has_commits, has_written_header: false, groups: 0 }
     }
 
     fn header(&self) -> &'static str {
@@ -45,7 +49,8 @@ impl Csv {
 
     fn write_header_once(&mut self, out: &mut Sink<'_>) {
         if !std::mem::replace(&mut self.has_written_header, true) {
-            append_line(&mut out.pending, self.header());
+            let git = if self.has_commits { ",commit,author,date,kind,object" } else { "" };
+            append_line(&mut out.pending, [self.header(), git].concat());
         }
     }
 
@@ -62,6 +67,7 @@ impl Csv {
                 .pattern(&found.pattern)
                 .text(found.matched.as_deref().unwrap_or_default())
                 .text(&found.text)
+                .origin(self.has_commits.then_some(&found.location))
                 .end(),
             Record::Line(line) => self
                 .row(out)
@@ -77,6 +83,7 @@ impl Csv {
                     .path(file.location.as_path())
                     .numbers([file.lines])
                     .empty(padding)
+                    .origin(self.has_commits.then_some(&file.location))
                     .end()
             }
             Record::Tally(tally) => {
@@ -180,6 +187,19 @@ impl Row<'_> {
 
     fn path(self, path: &Path) -> Self {
         self.text(sys::path_bytes(path))
+    }
+
+    /// Five cells that say where `location` is in git's history, or none if there is no `location`.
+    fn origin(self, location: Option<&Location>) -> Self {
+        let Some(origin) = location.and_then(Location::git) else {
+            return self.empty(location.map_or(0, |_| 5));
+        };
+        let cells = [&origin.commit, &origin.author, &origin.date]
+            .map(|cell| cell.as_deref().unwrap_or_default());
+        cells
+            .into_iter()
+            .chain([origin.kind.name(), &origin.object])
+            .fold(self, |row, cell| row.text(cell.as_bytes()))
     }
 
     /// Three cells: the pattern, its label and its source.

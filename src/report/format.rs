@@ -1,5 +1,7 @@
 //! The formats that a report can have.
 
+use serde::{Deserialize, Serialize};
+
 /// The format of a [`Report`](crate::Report). `docs/output.md` describes each one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -34,4 +36,14 @@ impl Format {
             Self::Text | Self::Csv | Self::Fdupes => false,
         }
     }
+}
+
+/// What the report of a search has beside its findings. Shard reports store these names.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Extras {
+    /// Lines around each finding, with `--` between their groups.
+    pub(crate) context: bool,
+    /// The commits of findings in git's history.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) commits: bool,
 }

@@ -19,6 +19,7 @@ mod sink;
 mod text;
 mod writer;
 
+pub(crate) use format::Extras;
 pub use format::Format;
 pub use text::TextLayout;
 pub use writer::Report;

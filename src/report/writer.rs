@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use super::csv::Csv;
-use super::format::Format;
+use super::format::{Extras, Format};
 use super::formatter::Formatter;
 use super::gitlab::GitLab;
 #[cfg(feature = "html")]
@@ -128,7 +128,7 @@ impl<'a> Report<'a> {
     ///
     /// The format cannot hold such a report.
     pub fn set_topic(&mut self, topic: Topic) -> Result<()> {
-        self.begin(topic, false)
+        self.begin(topic, Extras::default())
     }
 
     /// Ends the report of a run that failed with `error`, if its format can say that it is incomplete.
@@ -145,8 +145,7 @@ impl<'a> Report<'a> {
 /// What a run does with its report. A method that returns `ControlFlow` breaks once nothing more
 /// can be delivered.
 impl<'a> Report<'a> {
-    /// `has_context` says that a search prints lines around its findings.
-    pub(crate) fn begin(&mut self, topic: Topic, has_context: bool) -> Result<()> {
+    pub(crate) fn begin(&mut self, topic: Topic, extras: Extras) -> Result<()> {
         let Some(format) = self.format else { return Ok(()) };
         // Coloured text ends up on a terminal too.
         let style = Style { color: self.color, escape: self.color || self.is_terminal };
@@ -158,10 +157,10 @@ impl<'a> Report<'a> {
             (Format::Text, Topic::Savings) => Box::new(SavingsText::new(style, self.top)),
             (Format::Text, _) => {
                 let lines = SearchLines { topic, layout: self.layout, style };
-                Box::new(SearchText::new(lines, has_context))
+                Box::new(SearchText::new(lines, extras.context))
             }
             (Format::JsonLines, _) => Box::new(JsonLines),
-            (Format::Csv, _) => Box::new(Csv::new(topic, self.is_terminal)),
+            (Format::Csv, _) => Box::new(Csv::new(topic, self.is_terminal, extras.commits)),
             (Format::Sarif, Topic::Total) => {
                 return Err(Error::invalid(
                     "SARIF has no place for --total, and would look clean; leave one out",

@@ -7,7 +7,7 @@ use crate::dupes::{Dupes, DupesReport};
 use crate::error::Result;
 use crate::passages::Passages;
 use crate::record::{Record, Topic, Total, Totals};
-use crate::report::{Format, Report};
+use crate::report::{Extras, Format, Report};
 use crate::savings::Savings;
 use crate::state::ScanState;
 use crate::summary::Summary;
@@ -23,10 +23,12 @@ pub(super) fn dupes(
     let is_files_only = options.shard.is_some() || report.format() == Some(Format::Fdupes);
     let dupes = if is_files_only { &dupes.clone().files_only(true) } else { dupes };
     let (walk, state) = start(options, Topic::Dupes, walk, report)?;
-    let is_shard_report =
-        options.begin_shard_report(report, (Topic::Dupes, false), state.as_ref(), || {
-            dupes.settings_key(&walk)
-        });
+    let is_shard_report = options.begin_shard_report(
+        report,
+        (Topic::Dupes, Extras::default()),
+        state.as_ref(),
+        || dupes.settings_key(&walk),
+    );
     let Audited { report: found, changes, walk_hash } =
         audit(options, state.as_ref(), report, |context| dupes.run_in(&walk, context))?;
     let results = write_dupes(found, report);
@@ -108,7 +110,7 @@ fn start(
         report.top_count().is_some() && (options.state.state.is_some() || options.shard.is_some()),
         "a report of only the top findings would lose the others for a state or a merge; list them all",
     )?;
-    report.begin(topic, false)?;
+    report.begin(topic, Extras::default())?;
     let Started { walk, state } = options.start(topic, walk, None, report)?;
     Ok((walk, state))
 }

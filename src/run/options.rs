@@ -5,7 +5,7 @@ use crate::key::Key;
 use crate::pipeline::RunHandle;
 use crate::record::Topic;
 use crate::report::shard::Header;
-use crate::report::{Format, Report};
+use crate::report::{Extras, Format, Report};
 use crate::search::Query;
 use crate::state::{ScanState, StateOptions};
 use crate::sys::FileId;
@@ -77,14 +77,14 @@ impl Options {
     pub(super) fn begin_shard_report(
         &self,
         report: &mut Report<'_>,
-        (topic, has_context): (Topic, bool),
+        (topic, extras): (Topic, Extras),
         state: Option<&ScanState>,
         settings: impl FnOnce() -> Key,
     ) -> bool {
         let shard = self.shard.filter(|_| report.format() == Some(Format::JsonLines));
         let Some(shard) = shard else { return false };
         let settings = settings() ^ state.map_or(0, ScanState::settings_key);
-        let header = Header::new(shard, topic, settings, has_context);
+        let header = Header::new(shard, topic, settings, extras);
         report.begin_shard(Header { run: self.id.clone(), ..header });
         true
     }

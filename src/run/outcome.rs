@@ -56,6 +56,9 @@ impl Results {
             } else if let Some(state) = &state {
                 coverage.notes().for_each(|(kind, _)| state.keep_advice(kind));
             }
+            if let Some((kind, note)) = coverage.absent_history().filter(|_| !options.is_strict) {
+                advise(state.as_ref(), kind, &note, report);
+            }
             state
                 .as_mut()
                 .and_then(ScanState::prepare_baseline)

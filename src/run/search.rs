@@ -9,7 +9,7 @@ use crate::key::{Key, KeyBuilder};
 use crate::pipeline::Event;
 use crate::record::{Record, TallyRecord, Total, Totals};
 use crate::report::shard::Part;
-use crate::report::{Report, TextLayout};
+use crate::report::{Extras, Report, TextLayout};
 use crate::search::{Mode, Query, SearchContext};
 use crate::walk::Walk;
 
@@ -25,15 +25,26 @@ pub(super) fn run(
             || (options.state.state.is_some() && settings.stop_at_first),
         "this search does not report each finding, so it cannot use a state or a baseline",
     )?;
-    let (topic, has_context) = (settings.mode.topic(), settings.context.is_some());
-    report.begin(topic, has_context)?;
+    let git = &settings.git;
+    refuse(
+        options.state.update_baseline && !git.reads_files(),
+        "--staged and --commits see only some of the findings; update the baseline from the files, or with --history",
+    )?;
+    refuse(
+        options.state.state.is_some() && git.staged,
+        "with --state, --staged would pass on a second try; use --baseline to accept a finding",
+    )?;
+    let topic = settings.mode.topic();
+    let extras =
+        Extras { context: settings.context.is_some(), commits: git.history || git.has_commits() };
+    report.begin(topic, extras)?;
     let Started { walk, state } = options.start(topic, walk, Some(query), report)?;
     // These must fail the run before a shard report has begun.
     query.check(&walk)?;
     walk.entries()?;
     let layout = report.text_layout();
     let is_shard_report =
-        options.begin_shard_report(report, (topic, has_context), state.as_ref(), || {
+        options.begin_shard_report(report, (topic, extras), state.as_ref(), || {
             shard_settings(query, layout, &walk)
         });
 

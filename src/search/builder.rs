@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::execute::{Query, SearchContext};
+use super::history::stored_bytes;
 use super::settings::{Mode, Settings};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
@@ -144,7 +145,8 @@ impl<'a> Search<'a> {
     }
 
     /// Gives up on a file that unpacks to more bytes than this. The default is 16 GiB or 200 times
-    /// the file's size, whichever is more.
+    /// the file's size, whichever is more. It also limits a git object that must be held in memory,
+    /// such as the result of a delta. The default for that is 512 MiB.
     pub fn max_unpacked_size(mut self, bytes: u64) -> Self {
         self.query.settings.archive_limits.unpacked_bytes = Some(bytes);
         self
@@ -155,6 +157,53 @@ impl<'a> Search<'a> {
     pub fn allow(mut self, text: impl AsRef<[u8]>) -> Self {
         self.query.settings.allow.push(text.as_ref().trim_ascii().into());
         self
+    }
+
+    /// Also searches the history of each git repository that the walk meets: every version of every file,
+    /// and all messages, reachable or not. For a root inside a work tree, it searches the history of the
+    /// paths below that root. An occurrence is reported at the commit that added it, which
+    /// [`Location::git`] gives.
+    #[cfg(feature = "git")]
+    pub fn history(mut self, yes: bool) -> Self {
+        self.query.settings.git.history = yes;
+        self
+    }
+
+    /// Searches no files, but only what the commits of `range` add, and their messages. The range is
+    /// spelt as for git, such as `origin/main..HEAD`, and each call adds one. The roots choose the
+    /// repository and the paths in it. This runs `git` to list the commits.
+    #[cfg(feature = "git")]
+    pub fn commits(mut self, range: impl AsRef<std::ffi::OsStr>) -> Self {
+        self.query.settings.git.ranges.push(range.as_ref().into());
+        self
+    }
+
+    /// Does what [`Self::commits`] does, for a push. `lines` are the `old new ref` lines that git gives
+    /// a pre-receive hook.
+    #[cfg(feature = "git")]
+    pub fn pushed(mut self, lines: impl AsRef<[u8]>) -> Self {
+        self.query
+            .settings
+            .git
+            .pushed
+            .get_or_insert_default()
+            .extend([lines.as_ref(), b"\n"].concat());
+        self
+    }
+
+    /// Searches no files, but only what the git index adds to `HEAD`. The roots choose the repository
+    /// and the paths in it. This runs `git` to list the changes.
+    #[cfg(feature = "git")]
+    pub fn staged(mut self, yes: bool) -> Self {
+        self.query.settings.git.staged = yes;
+        self
+    }
+
+    /// The bytes that this search of `walk` will count as its [progress](crate::Progress). This is
+    /// [`Walk::total_size`], except that it knows of git: it is `None` for commits and staged changes.
+    pub fn total_size(&self, walk: &Walk, is_cancelled: impl Fn() -> bool) -> Option<u64> {
+        let git = Some(&self.query.settings.git).filter(|git| git.reads_files())?;
+        walk.size_with(git.history.then_some(stored_bytes), &is_cancelled)
     }
 
     /// Chooses what is reported. The default is [`Mode::Findings`].

@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use super::file::FileSearcher;
+use super::history::search_repository;
 use super::incremental::IncrementalSearch;
-use super::job::{CountJob, SearchJob, items_for_run};
+use super::job::{CountJob, Item, SearchJob, items_for_run};
 use super::records::pattern_record;
 use super::settings::{Mode, Settings};
 use super::tally::Tally;
@@ -17,7 +18,7 @@ use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::record::{Encode, PatternRecord, RecordBuffer};
 use crate::state::{Changes, ScanState, watch_roots};
 use crate::summary::{Skip, Summary};
-use crate::walk::{Found, Shard, Walk, stdin_used_twice};
+use crate::walk::{Shard, Walk, stdin_used_twice, targets};
 
 /// What to look for, and how.
 #[derive(Clone)]
@@ -61,12 +62,17 @@ impl Query<'_> {
         // Every pattern would be found in the list that it came from.
         let lists = self.patterns.into_iter().flat_map(Patterns::list_ids);
         let walk = lists.copied().fold(walk.clone(), Walk::own_input);
-        let (visits, control) = (walk.entries()?.visits(), Control::new(settings.threads, handle)?);
-        let entries = watch_roots(state, visits)
-            .filter_map(|visit| visit.found.map(Found::into_file).transpose());
+        let targets: Box<dyn Iterator<Item = _> + Send> = if settings.git.reads_files() {
+            Box::new(targets(watch_roots(state, walk.entries()?.visits()), settings.git.history))
+        } else {
+            // The files are not looked at, so their findings are not resolved.
+            state.inspect(|state| state.mark_unread(None));
+            Box::new(walk.repositories()?.into_iter().map(|repository| Ok(repository.into())))
+        };
+        let control = Control::new(settings.threads, handle)?;
         let searcher = FileSearcher::new(matcher, catalog, settings, encoder, state.is_some());
         let incremental =
-            state.map(|state| IncrementalSearch::new(state, &searcher, catalog, self.cache_key()));
+            state.map(|state| IncrementalSearch::new(state, &searcher, self.cache_key()));
         let job = SearchJob { walk: &walk, searcher: &searcher, incremental: incremental.as_ref() };
 
         let (mut redactor, mut vanished) = (settings.redact.then(|| Redactor::new(matcher)), 0);
@@ -90,34 +96,30 @@ impl Query<'_> {
             }
         };
         let (mut walk_hash, mut moved) = (0, 0);
-        let items = items_for_run(entries, shard, &mut walk_hash);
-        let mut summary =
-            match job.incremental.filter(|incremental| incremental.recorder.has_history()) {
-                Some(incremental) => {
-                    let (count_job, mut pending) =
-                        (CountJob { walk: &walk, searcher: &searcher, incremental }, Vec::new());
-                    let mut summary = pipeline::run(&count_job, items, &control, |event| {
-                        // The job passes its errors on as items.
-                        if let Event::Results(items) = event {
-                            pending.extend(items);
-                        }
-                        ControlFlow::Continue(())
-                    })?;
-                    if !summary.stopped {
-                        moved = incremental.compare(
-                            pending.iter_mut().filter_map(|item| item.counted.as_deref_mut()),
-                        );
-                        summary.add(&pipeline::run(
-                            &job,
-                            pending.into_iter().map(Ok),
-                            &control,
-                            collect,
-                        )?);
+        let items = items_for_run(targets, shard, &mut walk_hash);
+        let counts_first = |incremental: &&IncrementalSearch<'_>| {
+            settings.git.reads_files() && incremental.recorder.has_earlier_findings()
+        };
+        let mut summary = match job.incremental.filter(counts_first) {
+            Some(incremental) => {
+                let (count_job, mut pending) =
+                    (CountJob { walk: &walk, searcher: &searcher, incremental }, Vec::new());
+                let mut summary = pipeline::run(&count_job, items.map(Ok), &control, |event| {
+                    // The job passes its errors on as items.
+                    if let Event::Results(items) = event {
+                        pending.extend(items);
                     }
-                    summary
+                    ControlFlow::Continue(())
+                })?;
+                if !summary.stopped {
+                    moved = incremental
+                        .compare(pending.iter_mut().filter_map(|item| item.counted.as_deref_mut()));
+                    summary.add(&search_items(&job, pending.into_iter(), &control, collect)?);
                 }
-                None => pipeline::run(&job, items, &control, collect)?,
-            };
+                summary
+            }
+            None => search_items(&job, items, &control, collect)?,
+        };
         summary.errors -= vanished;
         (0..vanished).for_each(|_| summary.skip(Skip::Vanished));
         let changes = incremental.map(|incremental| incremental.finish(moved, &control));
@@ -130,6 +132,17 @@ impl Query<'_> {
         if (invert && mode.counts_patterns()) || (max_lines.is_some() && mode == Mode::Missing) {
             return Err(Error::invalid(
                 "counting by pattern needs every finding; do not invert the search or limit its lines",
+            ));
+        }
+        let git = &self.settings.git;
+        if u8::from(git.history) + u8::from(git.staged) + u8::from(git.has_commits()) > 1 {
+            return Err(Error::invalid(
+                "--history, --commits and --staged each choose what to search; give one of them",
+            ));
+        }
+        if git.is_set() && (invert || mode == Mode::FilesWithoutFindings) {
+            return Err(Error::invalid(
+                "-v and -L report what has no finding, but --history, --commits and --staged report what was added; leave one out",
             ));
         }
         if self.settings.allow.iter().any(Vec::is_empty) {
@@ -180,6 +193,41 @@ impl Query<'_> {
     /// Adds everything that decides which records the search makes of a file.
     pub(crate) fn hash_into(&self, key: &mut KeyBuilder) {
         self.settings.hash_reporting(key.number(self.cache_key()));
+    }
+}
+
+/// Searches the files among `items` with `job`. Each repository takes all workers, between the files
+/// before it and those after it.
+fn search_items(
+    job: &SearchJob<'_>,
+    mut items: impl Iterator<Item = Item> + Send,
+    control: &Control,
+    mut collect: impl FnMut(Event<RecordBuffer>) -> ControlFlow<()>,
+) -> Result<Summary> {
+    let mut summary = Summary::default();
+    loop {
+        let mut next = None;
+        let files = items.by_ref().map_while(|mut item| {
+            next = item.repository.take().map(|repository| (repository, item.position));
+            next.is_none().then_some(Ok(item))
+        });
+        summary.add(&pipeline::run(job, files.fuse(), control, &mut collect)?);
+        let Some((repository, position)) = next.filter(|_| !summary.stopped) else {
+            return Ok(summary);
+        };
+        let mut start = RecordBuffer::default();
+        start.file_starts.extend(position.map(|position| (0, position)));
+        if collect(Event::Results(start)).is_break() {
+            control.stop();
+        }
+        let recorder = job.incremental.map(|incremental| &incremental.recorder);
+        summary.add(&search_repository(
+            &repository,
+            (job.walk, job.searcher),
+            recorder,
+            control,
+            &mut collect,
+        )?);
     }
 }
 

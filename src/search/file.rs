@@ -14,7 +14,8 @@ use crate::blocks::{Block, BlockReader};
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::input::archive::ArchiveFormat;
-use crate::input::{Content, Input, Location, Source};
+use crate::input::{Consumer, Content, GitOrigin, Input, Location, Source};
+use crate::key::Key;
 use crate::matcher::{Hit, Matcher};
 use crate::patterns::{Catalog, Redactor};
 use crate::record::Encode;
@@ -24,7 +25,8 @@ use crate::walk::{Entry, FileMetadata, Opener, Walk};
 /// What all workers of a search share.
 pub(super) struct FileSearcher<'a> {
     pub(super) matcher: &'a Matcher,
-    settings: &'a Settings,
+    catalog: &'a Catalog,
+    pub(super) settings: &'a Settings,
     block_searcher: BlockSearcher<'a>,
     records: RecordMaker<'a>,
     /// The needles that are or hold archives, by id and by content. Unpacking would take a copy of
@@ -39,6 +41,8 @@ pub(super) struct Worker<'a> {
     pub(super) redactor: Option<Redactor<'a>>,
     /// In an incremental search, this counts the findings of the current file.
     pub(super) counter: Option<FindingCounter>,
+    /// A search of history measures its progress in packed bytes, and does that itself.
+    pub(super) shows_progress: bool,
 }
 
 impl<'a> FileSearcher<'a> {
@@ -47,8 +51,9 @@ impl<'a> FileSearcher<'a> {
         catalog: &'a Catalog,
         settings: &'a Settings,
         encoder: &'a dyn Encode,
-        is_incremental: bool,
+        has_state: bool,
     ) -> Self {
+        let is_incremental = has_state || settings.git.is_set();
         // If no filter has to see the hits, they need to be neither kept nor sorted.
         let only_counts = settings.mode == Mode::Total
             && !settings.needs_lines()
@@ -59,6 +64,7 @@ impl<'a> FileSearcher<'a> {
         let tallied = if settings.mode.counts_patterns() { matcher.pattern_count() } else { 0 };
         Self {
             matcher,
+            catalog,
             settings,
             block_searcher: BlockSearcher::new(
                 matcher,
@@ -76,7 +82,7 @@ impl<'a> FileSearcher<'a> {
 
     pub(super) fn worker(&self, walk: &'a Walk) -> Worker<'a> {
         let redactor = self.settings.redact.then(|| Redactor::new(self.matcher));
-        Worker { opener: walk.opener(), redactor, counter: None }
+        Worker { opener: walk.opener(), redactor, counter: None, shows_progress: true }
     }
 
     pub(super) fn into_tally(self) -> Tally {
@@ -101,17 +107,63 @@ impl<'a> FileSearcher<'a> {
         opened: (File, FileMetadata),
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
+        self.search_inputs(worker, sender, None, |source, take| source.read(entry, opened, take))
+    }
+
+    /// Does what [`Self::search_file`] does, for the `size` bytes of a git object.
+    #[cfg(feature = "git")]
+    pub(super) fn search_reader<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        location: Location,
+        reader: &mut dyn std::io::Read,
+        size: u64,
+        sender: &mut Sender<'_, 'job>,
+    ) -> Result<(), Halt> {
+        let origin = location.git().cloned();
+        let outcome = self.search_inputs(worker, sender, origin.as_ref(), |source, take| {
+            source.read_stream(location, reader, size, take)
+        });
+        outcome.map_err(|halt| with_origin(halt, origin.as_ref()))
+    }
+
+    /// The `where` and `what` columns of a baseline, for the finding `id` that `counter` has seen at `path`.
+    pub(super) fn caption(
+        &self,
+        worker: &mut Worker<'_>,
+        counter: &FindingCounter,
+        id: Key,
+        path: &[u8],
+    ) -> (Vec<u8>, Vec<u8>) {
+        let (pattern, member) = &counter.findings[&id];
+        let place = [path, member].concat();
+        let place =
+            worker.redactor.as_mut().map(|redactor| redactor.bytes(&place)).unwrap_or(place);
+        (place, self.catalog.name(self.matcher, *pattern).into())
+    }
+
+    /// Searches each input that `read` gets from a source. Errors name their git `origin`.
+    fn search_inputs<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        sender: &mut Sender<'_, 'job>,
+        origin: Option<&GitOrigin>,
+        read: impl FnOnce(&Source<'_>, &mut Consumer<'_>) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
         let (control, layout) = (sender.control, self.block_searcher.layout);
+        let progress = Some(control).filter(|_| worker.shows_progress);
         let source = Source {
             archives: self.settings.opens_archives.then_some(self.settings.archive_limits),
             prefixes: &self.packed_needles.1,
             is_stopped: &|| control.is_stopped(),
-            on_progress: &|files, bytes| control.advance(files, bytes),
+            on_progress: &|files, bytes| {
+                progress.iter().for_each(|control| control.advance(files, bytes))
+            },
         };
-        source.read(entry, opened, &mut |input| {
+        read(&source, &mut |input| {
             let Input { location, content } = match input {
                 Ok(input) => input,
-                Err(halt) => return sender.record_outcome(Err(halt)),
+                Err(halt) => return sender.record_outcome(Err(with_origin(halt, origin))),
             };
             let reader = match content {
                 Content::File { file, size } => BlockReader::of_file(file, size, layout),
@@ -146,6 +198,7 @@ impl<'a> FileSearcher<'a> {
             return Err(Skip::Binary.into());
         }
         let is_binary = blocks.is_binary && !self.settings.binary_as_text;
+        let shows_progress = worker.shows_progress;
         let mut findings = self.begin_input(location, is_binary, &current.block, worker);
         let failure = loop {
             sender.check_stop()?;
@@ -165,7 +218,7 @@ impl<'a> FileSearcher<'a> {
             let bytes = block.stored_offset(block.own.end) - block.stored_offset(block.own.start);
             sender.totals.bytes += bytes;
             // Progress is measured in files on disk. When it unpacks them, the source counts them.
-            if !self.settings.opens_archives {
+            if !self.settings.opens_archives && shows_progress {
                 sender.control.advance(block.is_last.into(), bytes);
             }
             let (is_last, failure) = (block.is_last, block.failure.take());
@@ -212,5 +265,17 @@ impl<'a> FileSearcher<'a> {
         let records = self.records.for_input(location, is_binary, redactor.as_mut());
         let counter = counter.as_mut().map(|counter| counter.enter(location));
         InputFindings::new(self.matcher, self.settings, records, first, redactor.as_mut(), counter)
+    }
+}
+
+/// Adds to an error which version of a file it is about.
+fn with_origin(halt: Halt, origin: Option<&GitOrigin>) -> Halt {
+    match (halt, origin) {
+        (Halt::Failed(error), Some(origin)) => {
+            let (path, message) =
+                (error.path().map(Into::into), format!("in {origin}: {}", error.message()));
+            error.reworded(path, message).into()
+        }
+        (halt, _) => halt,
     }
 }

@@ -15,7 +15,6 @@ use super::file::{FileSearcher, Worker};
 use super::records::Sender;
 use crate::halt::Halt;
 use crate::key::Key;
-use crate::patterns::Catalog;
 use crate::pipeline::Control;
 use crate::state::{
     Changes, FileKeys, FileRecorder, Hidden, ScanState, Seen, SeenFile, Visibility, compare_files,
@@ -28,7 +27,6 @@ use crate::walk::Entry;
 pub(super) struct IncrementalSearch<'a> {
     pub(super) recorder: FileRecorder<'a>,
     searcher: &'a FileSearcher<'a>,
-    catalog: &'a Catalog,
 }
 
 /// What the first pass has learned of a file.
@@ -46,10 +44,9 @@ impl<'a> IncrementalSearch<'a> {
     pub(super) fn new(
         state: &'a ScanState,
         searcher: &'a FileSearcher<'a>,
-        catalog: &'a Catalog,
         cache_key: Key,
     ) -> Self {
-        Self { recorder: FileRecorder::new(state, cache_key), searcher, catalog }
+        Self { recorder: FileRecorder::new(state, cache_key), searcher }
     }
 
     /// The first pass over `entry`. Returns `None` if the file is done with, and has been added to
@@ -139,7 +136,7 @@ impl<'a> IncrementalSearch<'a> {
             entry,
             keys,
             metadata,
-            FindingCounter::new(hidden, visibility, self.catalog.is_redacted()),
+            FindingCounter::new(hidden, visibility, worker.redactor.is_some()),
             sender,
         )?;
         counted.file.excused = first.map_or(0, |first| first.excused);
@@ -165,7 +162,9 @@ impl<'a> IncrementalSearch<'a> {
         keys: FileKeys,
         metadata: &FileMetadata,
     ) -> Option<Summary> {
-        decode(self.recorder.cached(keys, metadata).filter(|_| can_read_twice(entry, metadata))?)
+        Summary::from_cached(
+            self.recorder.cached(keys, metadata).filter(|_| can_read_twice(entry, metadata))?,
+        )
     }
 
     /// Searches `entry`, with `counter` counting and dropping its hits.
@@ -189,11 +188,7 @@ impl<'a> IncrementalSearch<'a> {
             self.recorder.state.mark_unread(Some(&entry.path));
         }
         self.recorder.accept(&entry.path, &counted.file.seen, |id, path| {
-            let (pattern, member) = &counter.findings[&id];
-            let place = [path, member].concat();
-            let place =
-                worker.redactor.as_mut().map(|redactor| redactor.bytes(&place)).unwrap_or(place);
-            (place, self.catalog.name(self.searcher.matcher, *pattern).into())
+            self.searcher.caption(worker, &counter, id, path)
         });
         Ok(counted)
     }
@@ -207,7 +202,7 @@ impl<'a> IncrementalSearch<'a> {
             && ((metadata.size == 0 && totals.bytes > 0)
                 || sys::is_on_pseudo_file_system(&entry.path));
         let can_cache = !file.is_partial && can_read_twice(entry, &metadata) && !is_virtual;
-        self.recorder.record(&entry.path, file, can_cache.then(|| (&metadata, encode(&totals))));
+        self.recorder.record(&entry.path, file, can_cache.then(|| (&metadata, totals.to_cached())));
     }
 }
 
@@ -226,16 +221,4 @@ impl Counted {
 
 fn can_read_twice(entry: &Entry, metadata: &FileMetadata) -> bool {
     metadata.is_regular && !entry.is_stdin()
-}
-
-/// Encodes what reading a file adds to the totals, apart from its findings. The cache key includes
-/// the program's version, so only the version that wrote these bytes reads them.
-fn encode(totals: &Summary) -> Vec<u8> {
-    postcard::to_allocvec(&(totals.files, totals.bytes, totals.allowed, totals.skipped))
-        .expect("totals are only numbers")
-}
-
-fn decode(payload: &[u8]) -> Option<Summary> {
-    let (files, bytes, allowed, skipped) = postcard::from_bytes(payload).ok()?;
-    Some(Summary { files, bytes, allowed, skipped, ..Summary::default() })
 }

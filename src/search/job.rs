@@ -11,13 +11,15 @@ use crate::pipeline::{Job, ResultSender};
 use crate::record::RecordBuffer;
 use crate::summary::Skip;
 use crate::sys::{self, FileMetadata};
-use crate::walk::{Entry, Shard, Walk};
+use crate::walk::{Entry, Repository, Shard, Target, Walk};
 
 /// An entry of the walk, or what the walk skipped or failed on in its place.
 pub(super) struct Item {
     entry: Result<Entry, Halt>,
     /// In a sharded search, the item's position in the whole walk.
-    position: Option<u64>,
+    pub(super) position: Option<u64>,
+    /// The item is this repository, and not a file.
+    pub(super) repository: Option<Box<Repository>>,
     /// What a [`CountJob`] has learned of the file.
     pub(super) counted: Option<Box<Counted>>,
 }
@@ -26,14 +28,16 @@ pub(super) struct Item {
 ///
 /// With a shard, the hash of every file's path is added to `walk_hash`, whichever shard owns it.
 pub(super) fn items_for_run(
-    walk: impl Iterator<Item = Result<Entry, Halt>>,
+    walk: impl Iterator<Item = Result<Target, Halt>>,
     shard: Option<Shard>,
     walk_hash: &mut Key,
-) -> impl Iterator<Item = Result<Item, Halt>> {
+) -> impl Iterator<Item = Item> {
     let mut files = 0;
-    walk.filter_map(move |entry| {
+    walk.filter_map(move |target| {
+        let (entry, repository) = target
+            .map_or_else(|halt| (Err(halt), None), |target| (Ok(target.entry), target.repository));
         let Some(shard) = shard else {
-            return Some(Ok(Item { entry, position: None, counted: None }));
+            return Some(Item { entry, position: None, repository, counted: None });
         };
         let is_ours = match &entry {
             Ok(entry) => {
@@ -47,7 +51,7 @@ pub(super) fn items_for_run(
         };
         // Files take the odd positions, and the skips and errors between them take the even ones.
         let position = Some(2 * files - u64::from(entry.is_ok()));
-        is_ours.then_some(Ok(Item { entry, position, counted: None }))
+        is_ours.then_some(Item { entry, position, repository, counted: None })
     })
 }
 
@@ -82,7 +86,7 @@ impl Job for SearchJob<'_> {
     fn run<'job>(
         &'job self,
         worker: &mut Worker<'job>,
-        (Item { entry, position, counted }, opened): Self::Opened,
+        (Item { entry, position, counted, .. }, opened): Self::Opened,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
         let buffer = &mut sender.buffer;
@@ -125,10 +129,14 @@ impl Job for CountJob<'_> {
     fn run<'job>(
         &'job self,
         worker: &mut Worker<'job>,
-        Item { entry, position, .. }: Item,
+        item: Item,
         sender: &mut ResultSender<'_, 'job, Vec<Item>>,
     ) -> Result<(), Halt> {
-        let counted = entry.and_then(|entry| {
+        if item.repository.is_some() {
+            sender.buffer.push(item);
+            return Ok(());
+        }
+        let counted = item.entry.and_then(|entry| {
             let counted = self.incremental.count(
                 worker,
                 &entry,
@@ -146,7 +154,7 @@ impl Job for CountJob<'_> {
             }
             Err(halt) => return Err(halt),
         };
-        sender.buffer.push(Item { entry, position, counted });
+        sender.buffer.push(Item { entry, counted, ..item });
         Ok(())
     }
 }

@@ -16,6 +16,8 @@
 //! With a state or a baseline, [`incremental`] stands between steps 1 and 2. It skips the files that
 //! have not changed, and counts the occurrences of the others before any is reported.
 //!
+//! A git repository goes to [`history`], which passes its objects through steps 3 to 6.
+//!
 //! A *hit* is what the matcher found in a block. A *finding* is a hit that passed every filter.
 
 mod buffer_pool;
@@ -26,6 +28,8 @@ mod excerpt;
 mod execute;
 mod file;
 mod findings;
+#[cfg_attr(not(feature = "git"), path = "no_history.rs")]
+mod history;
 mod incremental;
 mod job;
 mod line_span;

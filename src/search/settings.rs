@@ -2,6 +2,8 @@
 
 use super::excerpt::EXCERPT_MARGIN;
 use super::line_span::LINE_RADIUS;
+use std::ffi::OsString;
+
 use crate::blocks::Layout;
 use crate::decode::Encoding;
 use crate::input::archive::Limits;
@@ -85,7 +87,33 @@ pub(crate) struct Settings {
     pub(crate) redact: bool,
     /// A finding is dropped if its line holds one of these.
     pub(crate) allow: Vec<Vec<u8>>,
+    pub(crate) git: GitSettings,
     pub(crate) threads: usize,
+}
+
+/// What is searched of git repositories.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct GitSettings {
+    pub(crate) history: bool,
+    pub(crate) staged: bool,
+    pub(crate) ranges: Vec<OsString>,
+    /// The lines that a pre-receive hook was given.
+    pub(crate) pushed: Option<Vec<u8>>,
+}
+
+impl GitSettings {
+    pub(crate) fn has_commits(&self) -> bool {
+        !self.ranges.is_empty() || self.pushed.is_some()
+    }
+
+    /// Whether the files on disk are searched.
+    pub(crate) fn reads_files(&self) -> bool {
+        !self.staged && !self.has_commits()
+    }
+
+    pub(super) fn is_set(&self) -> bool {
+        self.history || !self.reads_files()
+    }
 }
 
 impl Default for Settings {
@@ -106,6 +134,7 @@ impl Default for Settings {
             archive_limits: Limits::default(),
             redact: false,
             allow: Vec::new(),
+            git: GitSettings::default(),
             threads: 0,
         }
     }
@@ -170,5 +199,8 @@ impl Settings {
         {
             key.flag(flag);
         }
+        let GitSettings { history, staged, ranges, pushed } = &self.git;
+        key.flag(*history).flag(*staged).bytes(pushed.as_deref().unwrap_or_default());
+        ranges.iter().for_each(|range| _ = key.bytes(range.as_encoded_bytes()));
     }
 }

@@ -18,7 +18,7 @@ use crate::sys::{self, FileMetadata};
 pub(crate) struct FileRecorder<'a> {
     pub(crate) state: &'a ScanState,
     /// A hash of everything that decides what is found in a file.
-    cache_key: Key,
+    pub(super) cache_key: Key,
     new: AtomicU64,
     known: AtomicU64,
     /// The accepted findings that the recorded files no longer have.
@@ -32,7 +32,7 @@ impl<'a> FileRecorder<'a> {
     }
 
     /// Whether any occurrence could be known. If not, there is nothing to compare with.
-    pub(crate) fn has_history(&self) -> bool {
+    pub(crate) fn has_earlier_findings(&self) -> bool {
         self.state.has_earlier_findings()
             || self
                 .state
@@ -140,8 +140,8 @@ impl<'a> FileRecorder<'a> {
         // What a baseline has excused may be a line that the state knew, while another one is new.
         let unaccepted: u64 = file.seen.iter().map(|seen| seen.count - seen.accepted).sum();
         let new = new.min(unaccepted.saturating_sub(file.excused));
-        self.new.fetch_add(new, Relaxed);
-        self.known.fetch_add(total(&file.seen) - new, Relaxed);
+        self.count(new, true);
+        self.count(total(&file.seen) - new, false);
         for Accepted { finding, .. } in self.accepted(file.keys) {
             let lost = finding.count.saturating_sub(total(with_id(&mut file.seen, finding.id)));
             self.lost_from_baseline.fetch_add(lost, Relaxed);
@@ -164,6 +164,11 @@ impl<'a> FileRecorder<'a> {
             (record.path_keys, record.inode) = (self.state.identities.path_keys(path), file.inode);
         }
         self.state.record(file.keys.subject, record);
+    }
+
+    /// Adds some occurrences to the new ones, or to the known ones.
+    pub(super) fn count(&self, occurrences: u64, are_new: bool) {
+        if are_new { &self.new } else { &self.known }.fetch_add(occurrences, Relaxed);
     }
 
     /// Counts the changes. Call it once, after every file is recorded. `listed` is given some

@@ -70,11 +70,7 @@ pub(crate) fn record_group(
     let count = if is_accepted || !visibility.new { 0 } else { count };
     let counts = vec![FindingCount { id, count, hints: hints(&|path| state.identities.key(path)) }];
     state.record(subject, SubjectRecord { counts, path_keys, ..SubjectRecord::default() });
-    let is_shown = match (is_accepted, is_known) {
-        (true, _) => visibility.accepted,
-        (_, true) => visibility.known,
-        _ => visibility.new,
-    };
+    let is_shown = visibility.shows(is_accepted, is_known);
     GroupStatus { subject, is_new: !is_accepted && !is_known, is_shown }
 }
 

@@ -11,7 +11,7 @@
 //! accept. So a finding whose line is deleted from the baseline gets reported.
 //!
 //! A run uses both through one [`ScanState`]. It loads the earlier records, records what it finds
-//! with [`files`] or [`groups`], and saves the new records once the report is written. [`moves`]
+//! with [`files`], `history` or [`groups`], and saves the new records once the report is written. [`moves`]
 //! decides which occurrences of a search are known, and [`roots`] notices a mount that has gone.
 
 mod baseline;
@@ -22,6 +22,8 @@ mod database;
 mod directory;
 mod files;
 mod groups;
+#[cfg(feature = "git")]
+mod history;
 mod identity;
 mod moves;
 mod occurrence;
@@ -35,6 +37,8 @@ pub(crate) use changes::Changes;
 pub use directory::State;
 pub(crate) use files::FileRecorder;
 pub(crate) use groups::{GroupStatus, compare_groups, mark_new_copies, record_group, retain_shown};
+#[cfg(feature = "git")]
+pub(crate) use history::{HistoryRecorder, Version};
 pub(crate) use moves::{FileKeys, SeenFile, compare_files};
 pub(crate) use occurrence::{Hidden, OccurrenceKey, Seen, Visibility, finding_id};
 pub(crate) use options::StateOptions;

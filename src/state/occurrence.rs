@@ -50,6 +50,14 @@ impl OccurrenceKey {
         self.id ^ self.member
     }
 
+    /// The key of this occurrence at a `path` in a repository's history. It differs from the key in any
+    /// file, so an occurrence never counts as having moved between the two.
+    #[cfg(feature = "git")]
+    pub(super) fn in_history(&self, path: &[u8]) -> Self {
+        let id = key(&[path, &self.id.to_le_bytes(), &self.line.to_le_bytes()]);
+        Self::new(id, self.pattern(), id, (0, false))
+    }
+
     pub(super) fn line_slot(&self) -> Slot {
         Slot::Line(self.id, self.line)
     }
@@ -97,6 +105,14 @@ pub(crate) struct Visibility {
 }
 
 impl Visibility {
+    pub(super) fn shows(self, is_accepted: bool, is_known: bool) -> bool {
+        match (is_accepted, is_known) {
+            (true, _) => self.accepted,
+            (_, true) => self.known,
+            _ => self.new,
+        }
+    }
+
     pub(crate) fn shows_any(self, seen: &Seen) -> bool {
         (self.accepted && seen.accepted > 0)
             || (self.known && seen.known > 0)

@@ -139,6 +139,11 @@ impl ScanState {
         self.earlier.get(&subject)
     }
 
+    #[cfg(feature = "git")]
+    pub(super) fn earlier_with_inode(&self, inode: u64) -> Option<&SubjectRecord> {
+        self.earlier.values().find(|record| record.inode == inode && record.cached.is_none())
+    }
+
     pub(super) fn has_earlier_findings(&self) -> bool {
         self.earlier.values().any(SubjectRecord::has_findings)
     }

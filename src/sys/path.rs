@@ -4,6 +4,9 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
+/// What stands between the paths in an environment variable.
+pub(crate) const PATH_LIST_SEPARATOR: u8 = b':';
+
 /// The bytes of a path, a file name or an argument. They need not be UTF-8.
 #[inline]
 pub(crate) fn path_bytes(path: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {

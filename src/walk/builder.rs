@@ -6,9 +6,12 @@ use std::path::{Path, PathBuf};
 use super::entry::{STDIN_NAME, stdin_used_twice};
 use super::file_filter::FileFilter;
 use super::globs::NameRule;
+use super::history_filter::HistoryFilter;
 use super::opener::Opener;
 use super::path_list::parse_path_list;
 use super::reference::add_references;
+use super::repository::Repository;
+use super::repository_finder::{repositories_around, targets};
 use super::root::Root;
 use super::rules::Rules;
 use super::walker::Walker;
@@ -223,13 +226,27 @@ impl Walk {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn total_size(&self, is_cancelled: impl Fn() -> bool) -> Option<u64> {
+        self.size_with(None, &is_cancelled)
+    }
+
+    /// Does what [`Self::total_size`] does. With `size_of_history`, it counts repositories by that.
+    pub(crate) fn size_with(
+        &self,
+        size_of_history: Option<fn(&Repository) -> u64>,
+        is_cancelled: &dyn Fn() -> bool,
+    ) -> Option<u64> {
         let mut opener = self.opener();
-        self.entries().ok()?.try_fold(0, |total: u64, entry| {
-            match entry.and_then(|entry| opener.metadata(&entry)) {
-                _ if is_cancelled() => None,
-                Ok(metadata) => metadata.is_regular.then(|| total.saturating_add(metadata.size)),
-                Err(_) => Some(total),
-            }
+        let mut targets = targets(self.entries().ok()?.visits(), size_of_history.is_some());
+        targets.try_fold(0, |total: u64, target| {
+            let size = target.and_then(|target| match target.repository.zip(size_of_history) {
+                Some((repository, size_of)) => Ok(Some(size_of(&repository))),
+                None => {
+                    opener.metadata(&target.entry).map(|file| file.is_regular.then_some(file.size))
+                }
+            });
+            size.unwrap_or(Some(0))
+                .filter(|_| !is_cancelled())
+                .map(|size| total.saturating_add(size))
         })
     }
 
@@ -262,6 +279,16 @@ impl Walk {
             return Err(stdin_used_twice());
         }
         Walker::new(&self.roots, &self.rules)
+    }
+
+    /// The git repositories that the roots are in. Fails if a root is in none.
+    pub(crate) fn repositories(&self) -> Result<Vec<Repository>> {
+        repositories_around(&self.roots)
+    }
+
+    /// Fails if a glob is malformed.
+    pub(crate) fn history_filter(&self) -> Result<HistoryFilter<'_>> {
+        HistoryFilter::new(&self.rules, &self.filter)
     }
 
     /// The paths of the roots, without standard input.

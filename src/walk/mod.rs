@@ -11,16 +11,21 @@
 //!
 //! Both stages report a file that is left out or unreadable as a [`Halt`](crate::halt::Halt).
 //! A [`Shard`] divides the files of one walk among several runs.
+//!
+//! A search also passes the walk through `repository_finder`, which notices each git [`Repository`].
 
 mod builder;
 mod entry;
 mod file_filter;
 mod gitignore;
 mod globs;
+mod history_filter;
 mod opener;
 mod overlap;
 mod path_list;
 mod reference;
+mod repository;
+mod repository_finder;
 mod root;
 mod rules;
 mod selector;
@@ -30,7 +35,10 @@ mod walker;
 
 pub use builder::Walk;
 pub(crate) use entry::{Entry, Origin, STDIN_NAME, stdin_used_twice};
+pub(crate) use history_filter::HistoryFilter;
 pub(crate) use opener::Opener;
+pub(crate) use repository::{Repository, read_small_file};
+pub(crate) use repository_finder::{Target, targets};
 pub use shard::Shard;
 pub(crate) use walker::{Found, Visit};
 

@@ -8,7 +8,7 @@ use rollscan::{
     TextLayout,
 };
 
-use super::inputs::{LimitArgs, PatternArgs};
+use super::inputs::{GitArgs, LimitArgs, PatternArgs};
 use crate::cli::output_args::OutputArgs;
 use crate::cli::size;
 use crate::cli::usage::invalid;
@@ -24,6 +24,7 @@ Examples:
   rollscan search -f leaked.txt ~/src              every line that holds a listed string
   rollscan search -wf keys.txt --missing src       the keys that nothing uses
   rollscan search -f banned.txt --check            fail a build that holds a banned string
+  rollscan search -f leaked.txt --history          every commit that added a listed string
   rollscan search --needle logo.png /backup        every copy of a file, even inside others";
 
 #[derive(Debug, Args)]
@@ -41,6 +42,8 @@ pub(in crate::cli) struct SearchArgs {
     matching: MatchArgs,
     #[command(flatten)]
     pub(super) walk: WalkArgs,
+    #[command(flatten)]
+    pub(super) git: GitArgs,
     #[command(flatten)]
     pub(super) report: ReportArgs,
     #[command(flatten)]

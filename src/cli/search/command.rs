@@ -42,8 +42,9 @@ pub(in crate::cli) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
         args.check_repeats()?;
         let walk = walk(args, matches, console)?;
         let patterns = builder.build()?;
-        let search = args.search(&patterns);
-        console.with_progress(Some(&walk), |report| run.search(&search, &walk, report))
+        let search = args.git.apply(args.search(&patterns))?;
+        let total = |is_cancelled: &dyn Fn() -> bool| search.total_size(&walk, is_cancelled);
+        console.with_progress(Some(&total), |report| run.search(&search, &walk, report))
     })
 }
 
@@ -52,7 +53,8 @@ fn walk(args: &SearchArgs, matches: &ArgMatches, console: &Console) -> Result<Wa
     let (_, paths) = split_arguments(args)?;
     let inputs = [&paths, lists, needles, except, &args.walk.files_from].into_iter().flatten();
     // A second reader would find standard input empty, and the run would look clean.
-    if inputs.clone().filter(|&path| path == "-").count() > 1 {
+    if inputs.clone().filter(|&path| path == "-").count() + usize::from(args.git.reads_stdin()) > 1
+    {
         return Err(invalid(
             "standard input (-) can be read only once; put one of its uses in a file",
         ));

@@ -1,11 +1,12 @@
-//! The flags of `search` that say how patterns and archives are read, and within what limits.
+//! The flags of `search` that say how patterns, archives and git repositories are read, and within what limits.
 
 use std::ffi::OsString;
+use std::io::Read;
 use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
-use rollscan::{Column, Encoding, PatternsBuilder, Search, Spaces};
+use rollscan::{Column, Encoding, Error, PatternsBuilder, Search, Spaces};
 
 use crate::cli::size;
 use crate::sys;
@@ -55,12 +56,44 @@ pub(super) struct PatternArgs {
 }
 
 #[derive(Debug, Args)]
+#[command(next_help_heading = "Git")]
+#[group(multiple = false)]
+pub(super) struct GitArgs {
+    /// Also search the whole history of each git repository
+    #[arg(long)]
+    history: bool,
+    /// Search only what these commits add, such as origin/main..HEAD; - reads a pre-receive hook's input
+    #[arg(long, value_name = "RANGE")]
+    commits: Vec<OsString>,
+    /// Search only what the index adds to HEAD
+    #[arg(long)]
+    staged: bool,
+}
+
+impl GitArgs {
+    pub(super) fn reads_stdin(&self) -> bool {
+        self.commits.iter().any(|range| range == "-")
+    }
+
+    pub(super) fn apply<'a>(&self, search: Search<'a>) -> Result<Search<'a>, Error> {
+        let ranges = self.commits.iter().filter(|range| *range != "-");
+        let search = ranges.fold(search.history(self.history).staged(self.staged), Search::commits);
+        if !self.reads_stdin() {
+            return Ok(search);
+        }
+        let mut lines = Vec::new();
+        let read = std::io::stdin().read_to_end(&mut lines);
+        read.map(|_| search.pushed(lines)).map_err(|cause| Error::io("read standard input", cause))
+    }
+}
+
+#[derive(Debug, Args)]
 #[command(next_help_heading = "Limits")]
 pub(super) struct LimitArgs {
     /// Open at most N levels of archives and compression
     #[arg(long, value_name = "N", default_value_t = Search::DEFAULT_ARCHIVE_DEPTH, value_parser = up_to(Search::MAX_ARCHIVE_DEPTH))]
     pub(super) max_archive_depth: usize,
-    /// Give up on a file that unpacks to more [default: 16G, or 200 times its size]
+    /// Give up on a file that unpacks to more [default: 16G, or 200 times its size; 512M for a git delta]
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
     pub(super) max_unpacked_size: Option<u64>,
     /// Refuse a longer pattern or needle

@@ -7,6 +7,7 @@ use maud::{Markup, html};
 
 use crate::dupes::DuplicateGroup;
 use crate::human::{self, counted, escape_for_terminal, percent};
+use crate::input::Location;
 use crate::passages::{Passage, Place};
 use crate::record::{MatchRecord, PatternRecord, Record, lossy};
 
@@ -39,6 +40,7 @@ pub(super) fn item(record: &Record<'_>) -> Markup {
             Record::File(file) => {
                 span.path { (displayed_path(file.location.as_path())) } " "
                 @if let Some(lines) = file.lines { span.tag { (counted(lines, "line")) } }
+                (origin(&file.location))
             }
             Record::Tally(tally) => (pattern(&tally.pattern, html! {
                 span.tag { (counted(tally.findings, "finding")) " in " (counted(tally.files, "file")) } " "
@@ -59,6 +61,12 @@ pub(super) fn item(record: &Record<'_>) -> Markup {
     }
 }
 
+fn origin(location: &Location) -> Markup {
+    html! {
+        @if let Some(origin) = location.git() { " " span.quiet { "in " (displayed(&origin.to_string())) } }
+    }
+}
+
 fn occurrence(found: &MatchRecord<'_>) -> Markup {
     let (text, matched, start) = found.lossy_line();
     let matched = matched.as_deref().filter(|matched| !matched.is_empty());
@@ -66,6 +74,7 @@ fn occurrence(found: &MatchRecord<'_>) -> Markup {
     html! {
         span.path { (displayed_path(found.location.as_path())) ":" (found.line) } " "
         span.tag { (displayed(&found.pattern.title())) }
+        (origin(&found.location))
         pre {
             @if let Some((start, matched)) = start.zip(matched) {
                 (displayed(text[..start].trim_start()))

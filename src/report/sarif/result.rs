@@ -28,6 +28,9 @@ pub(super) fn result(alert: &Alert, rule_index: usize, fingerprints: &[String]) 
         // GitHub's upload action adds `primaryLocationLineHash`, and warns if it is there already.
         "partialFingerprints": {"rollscanFinding/v2": fingerprints[main]},
     });
+    if let Some(origin) = &alert.origin {
+        result["properties"] = json!({"git": origin});
+    }
     if !links.is_empty() {
         let locations = related().map(|(site, id)| {
             let mut location = location(site);

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::key::Key;
 use crate::record::{Topic, exact_text};
+use crate::report::format::Extras;
 use crate::walk::Shard;
 
 /// The format that is written. Every earlier one can be read too.
@@ -34,17 +35,17 @@ pub(crate) struct Header {
     pub(crate) topic: Topic,
     /// A hash of the patterns and options, which all shards of a run must share.
     pub(crate) settings: String,
-    /// Whether the text has `--` between groups of lines.
-    pub(crate) context: bool,
+    #[serde(flatten)]
+    pub(crate) extras: Extras,
     /// The [id of the run](crate::Run::id), if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) run: Option<String>,
 }
 
 impl Header {
-    pub(crate) fn new(shard: Shard, topic: Topic, settings: Key, context: bool) -> Self {
+    pub(crate) fn new(shard: Shard, topic: Topic, settings: Key, extras: Extras) -> Self {
         let (index, count, settings) = (shard.index(), shard.count(), format!("{settings:016x}"));
-        Self { version: VERSION, index, count, topic, settings, context, run: None }
+        Self { version: VERSION, index, count, topic, settings, extras, run: None }
     }
 }
 

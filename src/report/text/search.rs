@@ -228,6 +228,10 @@ fn put_name(out: &mut impl Pieces, name: &[u8]) {
 
 fn put_path(out: &mut impl Pieces, location: &Location) {
     out.put(Piece::Colored(Color::Path), sys::path_bytes(location.as_path()));
+    if let Some(origin) = location.git() {
+        out.put(Piece::Colored(Color::Separator), b"@");
+        out.put(Piece::Colored(Color::Number), origin.short_name().as_bytes());
+    }
 }
 
 /// Writes a line number or an offset, and the separator after it.

@@ -24,7 +24,7 @@ pub(super) fn run(
     )?;
     let mut shards = ShardSet::open(paths, options.id.as_deref())?;
     let header = shards.header().clone();
-    report.begin(header.topic, header.context)?;
+    report.begin(header.topic, header.extras)?;
     let mut summary = shards.summary();
     if let Some(error) = shards.walk_mismatch() {
         // A tree in use may well change between shards, so the report is still worth having.

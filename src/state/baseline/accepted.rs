@@ -13,8 +13,12 @@ use crate::key::Key;
 use crate::output::OutputFile;
 use crate::state::identity::path_key;
 use crate::state::occurrence::{Allowance, Slot};
+use crate::state::record::FindingCount;
 use crate::sys;
 use crate::walk::Walk;
+
+/// What the `where` column starts with for a finding in a repository's history.
+pub(in crate::state) const HISTORY_MARK: &str = "git:";
 
 #[derive(Debug)]
 pub(in crate::state) struct Baseline {
@@ -84,7 +88,11 @@ impl Baseline {
 
     /// How many occurrences of the finding `id` are accepted.
     pub(in crate::state) fn count(&self, subject: Key, id: Key) -> u64 {
-        count_in(self.entries(subject), id)
+        self.finding(subject, id).map_or(0, |finding| finding.count)
+    }
+
+    pub(in crate::state) fn finding(&self, subject: Key, id: Key) -> Option<&FindingCount> {
+        finding_in(self.entries(subject), id)
     }
 
     /// The subject and the path that an update stores for the file that a report shows as `shown`.
@@ -95,15 +103,19 @@ impl Baseline {
 
     /// Notes that the run has met a file, and returns its subject if the baseline has entries for it.
     pub(in crate::state) fn visit(&self, shown: &Path) -> Option<Key> {
+        self.subject_of(shown).inspect(|&subject| _ = self.current().visited.insert(subject))
+    }
+
+    /// The subject of a file, if the baseline has entries for it.
+    pub(in crate::state) fn subject_of(&self, shown: &Path) -> Option<Key> {
         if self.entries.is_empty() {
             return None;
         }
         let candidates = self.paths.candidates(shown);
-        let subject = candidates
+        candidates
             .iter()
             .map(|path| path_key(path))
-            .find(|subject| self.entries.contains_key(subject));
-        subject.inspect(|&subject| _ = self.current().visited.insert(subject))
+            .find(|subject| self.entries.contains_key(subject))
     }
 
     pub(in crate::state) fn was_visited(&self, subject: Key) -> bool {
@@ -115,6 +127,14 @@ impl Baseline {
     pub(in crate::state) fn is_gone(&self, subject: Key, sees_all: bool) -> bool {
         match self.path_of(subject) {
             Some(path) => self.paths.is_gone(path),
+            // Only a search of the repository can tell whether it still has its findings.
+            None if self
+                .entries(subject)
+                .iter()
+                .all(|entry| entry.place.starts_with(HISTORY_MARK)) =>
+            {
+                false
+            }
             None => sees_all && self.paths.is_whole_run() && self.paths.has_directory_root(),
         }
     }
@@ -230,16 +250,16 @@ fn surplus(entries: &Entries, other: &Entries) -> u64 {
     let of_subject = |(subject, entries): (&Key, &Vec<Accepted>)| {
         let other = other.get(subject).map_or(&[][..], Vec::as_slice);
         let extra = entries.iter().map(|Accepted { finding, .. }| {
-            finding.count.saturating_sub(count_in(other, finding.id))
+            finding
+                .count
+                .saturating_sub(finding_in(other, finding.id).map_or(0, |other| other.count))
         });
         extra.fold(0, u64::saturating_add)
     };
     entries.iter().map(of_subject).fold(0, u64::saturating_add)
 }
 
-/// The count of the finding `id` among the sorted `entries` of one subject.
-fn count_in(entries: &[Accepted], id: Key) -> u64 {
-    entries
-        .binary_search_by_key(&id, |entry| entry.finding.id)
-        .map_or(0, |at| entries[at].finding.count)
+/// The finding `id` among the sorted `entries` of one subject.
+fn finding_in(entries: &[Accepted], id: Key) -> Option<&FindingCount> {
+    entries.binary_search_by_key(&id, |entry| entry.finding.id).ok().map(|at| &entries[at].finding)
 }

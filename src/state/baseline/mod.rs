@@ -8,4 +8,6 @@ mod file;
 mod paths;
 
 pub(super) use accepted::Baseline;
+#[cfg(feature = "git")]
+pub(super) use accepted::HISTORY_MARK;
 pub(super) use file::Accepted;
