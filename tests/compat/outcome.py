@@ -34,6 +34,9 @@ GITLAB_FORMAT = re.compile(rb"(?<=csv, sarif,) gitlab,")
 GITHUB_NOTE = re.compile(rb'(?m)^rollscan: GitHub shows only .*\n|; GitHub shows only [^"\n]*')
 # A new total, in the summary and the metrics.
 MOVED = re.compile(rb'(?m),"moved":0|^(?:# \w+ )?rollscan_moved_findings.*\n')
+# A new reason for skipping, in JSON and in the line of --stats.
+UNOPENED_HISTORY = re.compile(rb'(?<=\{)"unopened_history":\d+|,"unopened_history":\d+'
+                              rb"|, unopened_history \d+|; skipped: unopened_history \d+")
 # New notes, which come only with a state or a baseline.
 STATE_NOTES = re.compile(rb"(?m)^rollscan: (?:not opened:|no file was read;|updating the baseline:) .*\n")
 # New marks on the copies that an audit's group has gained.
@@ -99,7 +102,7 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
 
 
 def mask(content: bytes) -> bytes:
-    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, GITHUB_NOTE, MOVED):
+    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, GITHUB_NOTE, MOVED, UNOPENED_HISTORY):
         content = addition.sub(b"", content)
     if content.startswith(b'{"$schema":') and content.endswith(b"}]}\n"):
         content = mask_sarif(content)
