@@ -97,15 +97,16 @@ pub fn decoder(data: &[u8]) {
 pub fn archives(data: &[u8]) {
     let limits = Limits { depth: 6, unpacked_bytes: Some(1 << 20) };
     let location = Location::of_file("file");
-    let _ = archive::unpack(&location, data, 0, limits, &[], &|| false, &mut |input| {
-        match input {
-            Ok(Input { content: Content::Unpacked(reader), .. }) => {
-                let _ = io::copy(reader, &mut io::sink());
+    let _ =
+        archive::unpack(&location, data, 0, limits, Default::default(), &|| false, &mut |input| {
+            match input {
+                Ok(Input { content: Content::Unpacked(reader), .. }) => {
+                    let _ = io::copy(reader, &mut io::sink());
+                }
+                Ok(_) => panic!("without prefixes, an archive yields only unpacked content"),
+                Err(Halt::Failed(error)) => assert!(error.path().is_some()),
+                Err(_) => {}
             }
-            Ok(_) => panic!("without prefixes, an archive yields only unpacked content"),
-            Err(Halt::Failed(error)) => assert!(error.path().is_some()),
-            Err(_) => {}
-        }
-        Ok(())
-    });
+            Ok(())
+        });
 }

@@ -29,6 +29,7 @@ extern crate self as rollscan;
 )]
 mod sys;
 
+mod digest;
 mod error;
 mod human;
 mod key;
@@ -84,6 +85,7 @@ pub mod fuzzing;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use decode::Encoding;
+pub use digest::DigestAlgorithm;
 pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
 pub use error::{Error, ErrorKind};
 pub use human::escape_for_terminal;
@@ -94,8 +96,8 @@ pub use passages::{Passage, Passages, PassagesReport, Place};
 pub use patterns::{Column, PatternSource, Patterns, PatternsBuilder, Spaces};
 pub use pipeline::{Progress, RunHandle};
 pub use record::{
-    ErrorRecord, FileRecord, LineRecord, MatchRecord, PatternRecord, Record, SummaryRecord,
-    TallyRecord, Topic, Total, Totals,
+    DigestRecord, ErrorRecord, FileRecord, LineRecord, MatchRecord, NameRecord, PatternRecord,
+    Record, SummaryRecord, TallyRecord, Topic, Total, Totals,
 };
 pub use report::{Format, Report, TextLayout};
 pub use run::{Metrics, Outcome, Run};

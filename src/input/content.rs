@@ -15,7 +15,10 @@ pub(crate) struct Input<'a> {
 /// The bytes of an input.
 pub(crate) enum Content<'a> {
     /// A regular file, whose blocks can be read in any order.
-    File { file: File, size: u64 },
+    File {
+        file: File,
+        size: u64,
+    },
     /// A pipe, a device, standard input, a file on a pseudo file system, or a git object.
     Stream(&'a mut dyn Read),
     /// Bytes from the archive reader, which has counted the progress itself. The consumer need
@@ -25,6 +28,13 @@ pub(crate) enum Content<'a> {
     /// The stored bytes at this location start with the entry of `Source::prefixes` that has this
     /// index. The same bytes are unpacked afterwards as usual.
     Prefix(usize),
+    /// A member of an archive begins. What is in it follows, and then its `End`. These two are yielded
+    /// only if the source [describes members](super::Source::describes_members).
+    Begin,
+    /// The digests of all bytes at this location, in lower-case hexadecimal. A compressed file has those
+    /// of its stored bytes and those of its content.
+    Digests(&'a [Vec<u8>]),
+    End,
 }
 
 /// Receives what a source yields.

@@ -6,6 +6,8 @@ use std::io::{self, Read};
 use super::archive::{self, Limits};
 use super::content::{Consumer, Content, Input};
 use super::location::Location;
+use crate::digest::{Algorithms, DigestReader};
+use crate::error::Error;
 use crate::halt::Halt;
 use crate::sys::CancellableReader;
 use crate::walk::{Entry, FileMetadata};
@@ -17,6 +19,10 @@ pub(crate) struct Source<'a> {
     /// Byte strings that unpacking would take apart, such as a needle that is itself a zip. Each
     /// place that starts with one of them is reported as a [`Content::Prefix`].
     pub(crate) prefixes: &'a [&'a [u8]],
+    /// The digests to compute of each file and member.
+    pub(crate) algorithms: Algorithms,
+    /// Whether to say where each member begins and ends, links and directories included.
+    pub(crate) describes_members: bool,
     /// Returns true once the run is stopping, which makes reading fail.
     pub(crate) is_stopped: &'a dyn Fn() -> bool,
     /// Receives the number of files and bytes that were read from disk since the last call. It is
@@ -43,14 +49,10 @@ impl Source<'_> {
         // Standard input is read from its current position, and pseudo files claim to be empty.
         let is_regular = metadata.is_regular && metadata.size > 0 && !entry.is_stdin();
         let location = Location::of_file(entry.path);
-        if is_regular {
-            match self.archives {
-                Some(limits) => self.unpack(&location, &mut file, metadata.size, limits, take),
-                None => take(Ok(Input {
-                    location,
-                    content: Content::File { file, size: metadata.size },
-                })),
-            }
+        if is_regular && self.archives.is_none() && self.algorithms.is_empty() {
+            take(Ok(Input { location, content: Content::File { file, size: metadata.size } }))
+        } else if is_regular {
+            self.read_stream(location, &mut file, metadata.size, take)
         } else {
             let stream = &mut CancellableReader::new(file, self.is_stopped);
             self.read_stream(location, stream, metadata.size, take)
@@ -67,7 +69,20 @@ impl Source<'_> {
     ) -> Result<(), Halt> {
         match self.archives {
             Some(limits) => self.unpack(&location, stream, size, limits, take),
-            None => take(Ok(Input { location, content: Content::Stream(stream) })),
+            None if self.algorithms.is_empty() => {
+                take(Ok(Input { location, content: Content::Stream(stream) }))
+            }
+            None => {
+                let mut stream = DigestReader::new(stream, self.algorithms);
+                let outcome = take(Ok(Input {
+                    location: location.clone(),
+                    content: Content::Stream(&mut stream),
+                }));
+                outcome.or_else(|halt| take(Err(halt)))?;
+                let digests =
+                    stream.finish().map_err(|cause| Error::io("read", cause).at(&location))?;
+                take(Ok(Input { location, content: Content::Digests(&digests) }))
+            }
         }
     }
 
@@ -79,9 +94,11 @@ impl Source<'_> {
         limits: Limits,
         take: &mut Consumer<'_>,
     ) -> Result<(), Halt> {
+        let Self { prefixes, algorithms, describes_members, .. } = *self;
+        let extras = archive::Extras { prefixes, algorithms, describes_members };
         let reader = ProgressReader { reader, on_progress: self.on_progress };
         let outcome =
-            archive::unpack(location, reader, size, limits, self.prefixes, self.is_stopped, take);
+            archive::unpack(location, reader, size, limits, extras, self.is_stopped, take);
         (self.on_progress)(1, 0);
         outcome
     }

@@ -9,6 +9,7 @@ use super::pass::Pass;
 use super::pass_specs::{FormOptions, pass_specs};
 use super::pattern_set_builder::PatternSetBuilder;
 use super::pool::Pool;
+use super::strings::Strings;
 use crate::error::{Error, Result};
 
 impl Matcher {
@@ -123,9 +124,15 @@ impl MatcherBuilder {
             ))
         })?;
         let boundary = BoundaryTest::new(self.boundary, &self.word_chars, set.normalize);
-        let (patterns, positions, spellings) = set.finish();
+        let (patterns, positions, spellings, digests) = set.finish();
         let patterns = Arc::new(patterns);
-        let passes: Vec<Pass> = pass_specs(self.forms, &patterns, &spellings)
+        let mut texts = patterns.clone();
+        if spellings.text_count as usize != patterns.len() {
+            let mut first = Strings::default();
+            (0..spellings.text_count).for_each(|id| first.push(patterns.get(id)));
+            texts = Arc::new(first);
+        }
+        let passes: Vec<Pass> = pass_specs(self.forms, &texts, &spellings)
             .into_iter()
             .map(|spec| Pass::new(spec, self.boundary, self.engine, kernel))
             .collect();
@@ -143,6 +150,7 @@ impl MatcherBuilder {
                 || self.forms.base64,
             has_non_ascii_text: spellings.has_non_ascii_text,
             needles: spellings.needles,
+            digests,
             patterns,
             positions,
             passes,

@@ -9,6 +9,7 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use super::boundary::{BoundaryTest, touches_legacy_letter};
+use super::digests::DigestTable;
 use super::engine::Engine;
 use super::hits::{Hit, Hits};
 use super::longest::Longest;
@@ -16,6 +17,7 @@ use super::pass::{Pass, PassState};
 use super::pool::Pool;
 use super::positions::InputPositions;
 use super::strings::{Strings, add_ids_to_fingerprint};
+use crate::digest::Algorithms;
 use crate::key::{Key, KeyBuilder};
 
 /// The most start positions whose occurrences are collected and sorted together.
@@ -44,6 +46,7 @@ pub struct Matcher {
     pub(super) max_match_len: usize,
     /// The ids of the needles, in ascending order.
     pub(super) needles: Vec<u32>,
+    pub(super) digests: DigestTable,
     pub(super) has_non_ascii_text: bool,
     /// If so, two keys may find the same occurrence.
     pub(super) has_several_keys_per_pattern: bool,
@@ -99,6 +102,16 @@ impl Matcher {
         self.needles.binary_search(&id).is_ok()
     }
 
+    /// The algorithms of the patterns that are digests of whole files.
+    pub(crate) fn digest_algorithms(&self) -> Algorithms {
+        self.digests.algorithms
+    }
+
+    /// The id of the pattern that is this digest, which must be in lower-case hexadecimal.
+    pub(crate) fn find_digest(&self, hex: &[u8]) -> Option<u32> {
+        self.digests.find(&self.patterns, hex)
+    }
+
     /// Whether some pattern is text beyond ASCII, which a code page would spell differently.
     pub(crate) fn has_non_ascii_text(&self) -> bool {
         self.has_non_ascii_text
@@ -112,6 +125,7 @@ impl Matcher {
         let mut fingerprint = KeyBuilder::default();
         self.patterns.add_to_fingerprint(&mut fingerprint);
         add_ids_to_fingerprint(&self.needles, &mut fingerprint);
+        add_ids_to_fingerprint(&self.digests.ids().collect::<Vec<_>>(), &mut fingerprint);
         self.boundary.add_to_fingerprint(&mut fingerprint);
         fingerprint.flag(self.longest);
         for pass in &self.passes {

@@ -55,6 +55,7 @@ mod boundary;
 mod builder;
 mod case;
 mod compiled;
+mod digests;
 mod engine;
 mod forms;
 mod hits;

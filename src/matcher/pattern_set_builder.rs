@@ -9,10 +9,12 @@ use std::borrow::Cow;
 use foldhash::HashMap;
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
+use super::digests::{DigestTable, prefix};
 use super::pattern_set::PatternSet;
 use super::positions::InputPositions;
 use super::spellings::Spellings;
 use super::strings::Strings;
+use crate::digest::DigestAlgorithm;
 use crate::error::Result;
 
 /// The patterns that have been added so far. Each is added with a `position`: a number of the
@@ -26,6 +28,10 @@ pub(crate) struct PatternSetBuilder {
     aliases: HashMap<Vec<u8>, Vec<Vec<u8>>>,
     /// The positions of the needles, in ascending order.
     needle_positions: Vec<usize>,
+    /// The [`prefix`] of each digest.
+    digests: Vec<u64>,
+    /// The position from which all patterns are digests that are not searched for as text.
+    first_not_text: Option<usize>,
 }
 
 impl PatternSetBuilder {
@@ -61,6 +67,19 @@ impl PatternSetBuilder {
         self.set.add(content, position)
     }
 
+    /// Adds the digest of a whole file, given in hexadecimal in either letter case. If it `is_text`, it is
+    /// also searched for in lower and in upper case. Digests that are not text must be added last.
+    #[inline]
+    pub(crate) fn add_digest(&mut self, hex: &[u8], is_text: bool, position: usize) -> Result<()> {
+        let mut lower = [0; 64];
+        let lower = &mut lower[..hex.len()];
+        lower.copy_from_slice(hex);
+        lower.make_ascii_lowercase();
+        self.digests.push(prefix(lower));
+        self.first_not_text = self.first_not_text.or((!is_text).then_some(position));
+        self.set.add(lower, position)
+    }
+
     /// Lets `pattern` be found as `alias` too.
     pub(crate) fn add_alias(&mut self, pattern: &[u8], alias: &[u8]) {
         let aliases = self.aliases.entry(self.canonical(pattern).into()).or_default();
@@ -73,6 +92,9 @@ impl PatternSetBuilder {
     pub(crate) fn remove(&mut self, pattern: &[u8]) {
         self.set.remove(pattern);
         self.set.remove(&self.canonical(pattern));
+        if !self.digests.is_empty() && DigestAlgorithm::of_hex(pattern).is_some() {
+            self.set.remove(&pattern.to_ascii_lowercase());
+        }
     }
 
     /// The bytes under which `pattern` is stored: with `normalize`, NFD becomes NFC. Text that is
@@ -87,9 +109,18 @@ impl PatternSetBuilder {
         }
     }
 
-    pub(super) fn finish(self) -> (Strings, InputPositions, Spellings) {
+    pub(super) fn finish(self) -> (Strings, InputPositions, Spellings, DigestTable) {
         let (patterns, positions) = self.set.finish();
-        let mut spellings = Spellings::default();
+        let is_text = |&id: &u32| self.first_not_text.is_none_or(|first| positions.get(id) < first);
+        let text_count = match self.first_not_text {
+            Some(_) => patterns.ids().take_while(is_text).count(),
+            None => patterns.len(),
+        } as u32;
+        let digests = DigestTable::new(&patterns, text_count, self.digests);
+        let mut spellings = Spellings { text_count, ..Spellings::default() };
+        for id in digests.ids().filter(|&id| id < text_count) {
+            spellings.others.push(&patterns.get(id).to_ascii_uppercase(), id);
+        }
         if !self.needle_positions.is_empty() {
             let is_needle =
                 |&id: &u32| self.needle_positions.binary_search(&positions.get(id)).is_ok();
@@ -116,7 +147,7 @@ impl PatternSetBuilder {
                 spellings.others.push(alias, id);
             }
         }
-        (patterns, positions, spellings)
+        (patterns, positions, spellings, digests)
     }
 }
 

@@ -7,6 +7,8 @@ use super::strings::Strings;
 pub(super) struct Spellings {
     /// The spellings other than the patterns themselves.
     pub(super) others: Keys,
+    /// How many patterns are searched for. Those with higher ids are only digests of whole files.
+    pub(super) text_count: u32,
     /// The ids of the needles, in ascending order.
     pub(super) needles: Vec<u32>,
     /// Whether some pattern is text beyond ASCII, which a code page would spell differently.

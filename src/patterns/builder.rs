@@ -19,7 +19,7 @@ use crate::walk::stdin_used_twice;
 /// Says where [`Patterns`] come from, and how they are read and matched.
 ///
 /// Nothing is read before [`build`](Self::build). Whatever the order of the calls, the patterns are
-/// numbered in this order: texts, then lists, then needles. The path `-` means standard input.
+/// numbered in this order: texts, lists, needles, and then hashes. The path `-` means standard input.
 ///
 /// ```no_run
 /// use rollscan::{Column, Matcher, Patterns};
@@ -41,6 +41,7 @@ pub struct PatternsBuilder {
     texts: Vec<Vec<u8>>,
     lists: Vec<PathBuf>,
     needles: Vec<PathBuf>,
+    hashes: Vec<PathBuf>,
     except: Vec<PathBuf>,
     columns: Vec<Column>,
     labels: Vec<Column>,
@@ -71,6 +72,7 @@ impl Default for PatternsBuilder {
             texts: Vec::new(),
             lists: Vec::new(),
             needles: Vec::new(),
+            hashes: Vec::new(),
             except: Vec::new(),
             columns: Vec::new(),
             labels: Vec::new(),
@@ -112,6 +114,13 @@ impl PatternsBuilder {
     /// Adds the whole content of a file as one pattern. A directory adds each file under it.
     pub fn needle(self, path: impl Into<PathBuf>) -> Self {
         self.change(|this| this.needles.push(path.into()))
+    }
+
+    /// Adds a list of the MD5, SHA-1 or SHA-256 digests of whole files: bare, or as `sha256sum` writes
+    /// them. A [`Search`](crate::Search) reports each file that has one as a
+    /// [`Record::Digest`](crate::Record::Digest). They are not searched for as text.
+    pub fn hashes(self, path: impl Into<PathBuf>) -> Self {
+        self.change(|this| this.hashes.push(path.into()))
     }
 
     /// Leaves out the patterns in this list, whichever source gave them. If a
@@ -268,7 +277,7 @@ impl PatternsBuilder {
     }
 
     fn uses_of_stdin(&self) -> usize {
-        [&self.lists, &self.needles, &self.except]
+        [&self.lists, &self.needles, &self.hashes, &self.except]
             .into_iter()
             .flatten()
             .filter(|&path| path == "-")
@@ -289,6 +298,7 @@ impl PatternsBuilder {
             }
         }
         let failure = failure
+            .or_else(|| self.hashes.iter().find_map(|list| loader.add_hashes(list).err()))
             .or_else(|| loader.check_not_empty().err())
             .or_else(|| self.except.iter().find_map(|list| loader.remove_list(list).err()));
         (loader, failure)
@@ -314,6 +324,7 @@ impl fmt::Debug for PatternsBuilder {
             .field("texts", &self.texts.len())
             .field("lists", &self.lists.len())
             .field("needles", &self.needles.len())
+            .field("hashes", &self.hashes.len())
             .field("except", &self.except.len())
             .field("redact", &self.redact)
             .field("matcher", &self.matcher)

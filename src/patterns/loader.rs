@@ -5,10 +5,12 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::catalog::{Catalog, SourceKind, TableEntries};
+use super::checksums::digest_on;
 use super::columns::Columns;
 use super::format::ListFormat;
 use super::item::{Note, read_error, too_long};
 use super::list;
+use super::spaces::Spaces;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::matcher::PatternSetBuilder;
@@ -101,6 +103,42 @@ impl Loader {
         if indexes_used == 0 {
             self.empty_sources
                 .push(Error::invalid("the list has no patterns; check how it was made").at(name));
+        }
+        Ok(())
+    }
+
+    /// Adds the digests of a checksum list, which are not searched for as text. Call it after all other
+    /// sources have been added.
+    pub(super) fn add_hashes(&mut self, path: &Path) -> Result<()> {
+        let (file, name) = self.open_list(path)?;
+        let format = ListFormat {
+            columns: None,
+            comments: true,
+            spaces: Spaces::Trim,
+            ..self.format.clone()
+        };
+        let (first_index, mut indexes_used, mut unusable) = (self.next_index, 0, Vec::new());
+        let read = list::read(file, &format, false, |item, _| {
+            let Some(hex) = digest_on(item.pattern) else {
+                unusable.push(item.line);
+                return Ok(());
+            };
+            indexes_used = item.line;
+            self.pattern_set.add_digest(hex, false, first_index + item.line - 1)?;
+            check_count(&mut self.pattern_set, self.max_patterns)
+        });
+        self.catalog.add_source(first_index, name.into(), SourceKind::Lines);
+        self.next_index += indexes_used;
+        read.map_err(|error| error.at(name))?;
+        if indexes_used == 0 {
+            let message = "the list has no MD5, SHA-1 or SHA-256 digest; check how it was made";
+            self.empty_sources.push(Error::invalid(message).at(name));
+        } else if let Some(&line) = unusable.first() {
+            let note = format!(
+                "lines without an MD5, SHA-1 or SHA-256 digest were left out, {} in all",
+                unusable.len()
+            );
+            self.add_notes(name, vec![(line, note)]);
         }
         Ok(())
     }

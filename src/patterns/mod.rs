@@ -16,6 +16,7 @@
 
 mod builder;
 mod catalog;
+mod checksums;
 mod code_page;
 mod columns;
 mod csv;

@@ -65,7 +65,9 @@ impl Encode for KeepRecords {
                 path_bytes(&line.location) + line.text.len()
             }
             Record::File(file) => path_bytes(&file.location),
-            _ => 0,
+            record => record
+                .as_indicator()
+                .map_or(0, |(location, _, pattern)| path_bytes(location) + pattern.name.len()),
         };
         buffer.records.push(record.into_owned());
     }

@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::audit;
-use super::search::{FileRecord, LineRecord, MatchRecord, PatternRecord, TallyRecord};
+use super::search::{
+    DigestRecord, FileRecord, LineRecord, MatchRecord, NameRecord, PatternRecord, TallyRecord,
+};
 use super::summary::{ErrorRecord, SummaryRecord};
 use crate::dupes::DuplicateGroup;
+use crate::input::Location;
 use crate::passages::Passage;
 use crate::savings::DirectorySavings;
 
@@ -29,6 +32,10 @@ use crate::savings::DirectorySavings;
 pub enum Record<'a> {
     /// One occurrence of one pattern.
     Match(MatchRecord<'a>),
+    /// A pattern in a [name](crate::Search::names).
+    Name(NameRecord<'a>),
+    /// A file whose digest is [listed](crate::PatternsBuilder::hashes).
+    Digest(DigestRecord<'a>),
     /// A line without a finding, in an [inverted](crate::Search::invert) search.
     Line(LineRecord<'a>),
     /// A line that is shown as [context](crate::Search::context).
@@ -67,6 +74,8 @@ impl Record<'_> {
     pub fn into_owned(self) -> Record<'static> {
         match self {
             Self::Match(found) => Record::Match(found.into_owned()),
+            Self::Name(name) => Record::Name(name.into_owned()),
+            Self::Digest(digest) => Record::Digest(digest.into_owned()),
             Self::Line(line) => Record::Line(line.into_owned()),
             Self::Context(line) => Record::Context(line.into_owned()),
             Self::MatchingLine(line) => Record::MatchingLine(line.into_owned()),
@@ -79,6 +88,17 @@ impl Record<'_> {
             Self::Directory(directory) => Record::Directory(directory),
             Self::Error(error) => Record::Error(error),
             Self::Summary(summary) => Record::Summary(summary),
+        }
+    }
+
+    /// For a name or a digest: where it is, what reports call its kind, and the pattern.
+    pub(crate) fn as_indicator(&self) -> Option<(&Location, &'static str, &PatternRecord<'_>)> {
+        match self {
+            Self::Name(name) => Some((&name.location, "name", &name.pattern)),
+            Self::Digest(digest) => {
+                Some((&digest.location, digest.algorithm.name(), &digest.pattern))
+            }
+            _ => None,
         }
     }
 

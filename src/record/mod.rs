@@ -13,6 +13,8 @@ mod topic;
 pub(crate) use buffer::{Encode, KeepRecords, RecordBuffer};
 pub(crate) use fields::{exact_text, lossy};
 pub use kinds::Record;
-pub use search::{FileRecord, LineRecord, MatchRecord, PatternRecord, TallyRecord};
+pub use search::{
+    DigestRecord, FileRecord, LineRecord, MatchRecord, NameRecord, PatternRecord, TallyRecord,
+};
 pub use summary::{ErrorRecord, SummaryRecord, Total, Totals};
 pub use topic::Topic;

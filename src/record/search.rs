@@ -6,6 +6,7 @@ use std::ops::{Not, Range};
 use serde::{Deserialize, Serialize};
 
 use super::fields::{self, exact_pattern, lossy_text};
+use crate::digest::DigestAlgorithm;
 use crate::input::Location;
 use crate::patterns::PatternSource;
 
@@ -147,6 +148,48 @@ impl MatchRecord<'_> {
             char_columns: self.char_columns,
             is_standalone: self.is_standalone,
             starts_group: self.starts_group,
+        }
+    }
+}
+
+/// A pattern that occurs in the name of a file, a directory, a link or a member of an archive.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct NameRecord<'a> {
+    /// What has the name.
+    #[serde(flatten, with = "fields::location")]
+    pub location: Cow<'a, Location>,
+    /// The pattern that was found.
+    #[serde(flatten)]
+    pub pattern: PatternRecord<'a>,
+}
+
+impl NameRecord<'_> {
+    pub(super) fn into_owned(self) -> NameRecord<'static> {
+        NameRecord { location: owned(self.location), pattern: self.pattern.into_owned() }
+    }
+}
+
+/// A file or a member of an archive whose digest is listed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DigestRecord<'a> {
+    /// What has the digest.
+    #[serde(flatten, with = "fields::location")]
+    pub location: Cow<'a, Location>,
+    /// The hash function.
+    pub algorithm: DigestAlgorithm,
+    /// The digest as a pattern, in lower-case hexadecimal.
+    #[serde(flatten)]
+    pub pattern: PatternRecord<'a>,
+}
+
+impl DigestRecord<'_> {
+    pub(super) fn into_owned(self) -> DigestRecord<'static> {
+        DigestRecord {
+            location: owned(self.location),
+            algorithm: self.algorithm,
+            pattern: self.pattern.into_owned(),
         }
     }
 }

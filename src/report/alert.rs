@@ -88,6 +88,18 @@ impl Alert {
     pub(super) fn of(record: &Record<'_>) -> Option<Self> {
         Some(match record {
             Record::Match(found) => Self::occurrence(found).in_history(&found.location),
+            Record::Name(_) | Record::Digest(_) => {
+                let (location, kind, pattern) = record.as_indicator()?;
+                let message = format!("Found {} in the file's {kind}.", described(pattern));
+                let site = Site::new(location.as_path(), Span::File);
+                Self::new(
+                    pattern_rule(pattern),
+                    message,
+                    &[&stable_name(pattern), "", kind],
+                    [site],
+                )
+                .in_history(location)
+            }
             Record::Line(line) => Self::line(line),
             Record::File(file) => Self::file(file.location.as_path()).in_history(&file.location),
             Record::Tally(tally) => {
@@ -178,17 +190,8 @@ impl Alert {
     }
 
     fn occurrence(found: &MatchRecord<'_>) -> Self {
-        let (pattern, title) = (&found.pattern, found.pattern.title());
-        let (id, rule_title) = match list_of_unnamed(pattern) {
-            Some(list) => {
-                (key(&[b"list", list.as_bytes()]), format!("Listed text from {}", shown(list)))
-            }
-            None => (key(&[title.as_bytes()]), format!("Listed text: {}", shown(&title))),
-        };
-        let help = "This text is on the list that was searched for. Remove it, or accept it with --update-baseline.";
-        let id = format!("pattern/{id:016x}");
-        let rule = Rule { id, title: rule_title, help, level: Level::Error };
-        let message = format!("Found {} ({}).", shown(&title), shown(&pattern.source.to_string()));
+        let pattern = &found.pattern;
+        let (rule, message) = (pattern_rule(pattern), format!("Found {}.", described(pattern)));
         let (start_column, end_column) = found.columns_in_characters();
         let MatchRecord { line, offset, length, known_repeats, .. } = *found;
         let span = Span::Occurrence { line, start_column, end_column, offset, length };
@@ -288,6 +291,25 @@ impl Span {
             }
         }
     }
+}
+
+/// Each pattern has a rule of its own.
+fn pattern_rule(pattern: &PatternRecord<'_>) -> Rule {
+    let title = pattern.title();
+    let (id, rule_title) = match list_of_unnamed(pattern) {
+        Some(list) => {
+            (key(&[b"list", list.as_bytes()]), format!("Listed text from {}", shown(list)))
+        }
+        None => (key(&[title.as_bytes()]), format!("Listed text: {}", shown(&title))),
+    };
+    let help = "This text is on the list that was searched for. Remove it, or accept it with --update-baseline.";
+    let id = format!("pattern/{id:016x}");
+    Rule { id, title: rule_title, help, level: Level::Error }
+}
+
+/// A pattern and its source, as in `key (list.txt:7)`.
+fn described(pattern: &PatternRecord<'_>) -> String {
+    format!("{} ({})", shown(&pattern.title()), shown(&pattern.source.to_string()))
 }
 
 /// A redacted pattern without a label is named only by its source, such as `dir/list.txt:7`. That

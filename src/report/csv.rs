@@ -69,6 +69,16 @@ impl Csv {
                 .text(&found.text)
                 .origin(self.has_commits.then_some(&found.location))
                 .end(),
+            // The `match` cell says how the pattern was found, since it has no line.
+            Record::Name(_) | Record::Digest(_) => {
+                record.as_indicator().into_iter().for_each(|(location, kind, pattern)| {
+                    let row = self.row(out).path(location.as_path()).empty(4).pattern(pattern);
+                    row.text(kind.as_bytes())
+                        .empty(1)
+                        .origin(self.has_commits.then_some(location))
+                        .end()
+                })
+            }
             Record::Line(line) => self
                 .row(out)
                 .path(line.location.as_path())

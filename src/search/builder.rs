@@ -138,6 +138,13 @@ impl<'a> Search<'a> {
         self
     }
 
+    /// Also matches the patterns against the names of files, directories, links and the members of
+    /// archives. Each pattern in a name is a [`Record::Name`].
+    pub fn names(mut self, yes: bool) -> Self {
+        self.query.settings.matches_names = yes;
+        self
+    }
+
     /// Opens at most this many levels of archives and compression: 32 by default, and 128 at most.
     pub fn max_archive_depth(mut self, levels: usize) -> Self {
         self.query.settings.archive_limits.depth = levels;
@@ -262,7 +269,7 @@ impl<'a> Search<'a> {
     /// finding, and an error for each file that could not be read; the search goes on until it breaks.
     ///
     /// It gives only the occurrences of patterns in text. For every other kind of result, such as
-    /// context, listed files and tallies, use [`Report::records`](crate::Report::records).
+    /// names, digests, context, listed files and tallies, use [`Report::records`](crate::Report::records).
     ///
     /// # Errors
     ///

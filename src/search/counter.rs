@@ -51,23 +51,35 @@ impl FindingCounter {
             let line = previous.get_or_insert_with(|| (text, key(&text))).1;
             let key = OccurrenceKey::new(id, pattern, line, short_hint(block.bytes(), hit));
 
-            let place = self.seen.len();
-            let (_, seen) = self.seen.entry(key).or_insert((place, Seen::new(key, 0)));
-            seen.count += 1;
-            let is_shown = if self.hidden.accepted.take_for(&key, 1) == 1 {
-                seen.accepted += 1;
-                self.visibility.accepted
-            } else if self.hidden.known.take_for(&key, 1) == 1 {
-                seen.known += 1;
-                self.visibility.known
-            } else {
-                self.visibility.new
-            };
+            let is_shown = self.count(key);
             if !is_shown && self.visibility.new {
                 *self.dropped.entry(self.appearance(block, hit)).or_default() += 1;
             }
             is_shown
         });
+    }
+
+    /// Counts a pattern that is found in a name or as a digest, and returns whether it is to be reported.
+    /// `text` is that name or digest, and takes the place of a line.
+    pub(super) fn count_indicator(&mut self, matcher: &Matcher, pattern: u32, text: &[u8]) -> bool {
+        let (id, pattern) = self.ids_of(matcher, pattern);
+        self.count(OccurrenceKey::new(id, pattern, key(&[b"indicator", text, b""]), (0, false)))
+    }
+
+    /// Counts one occurrence, and returns whether it is to be reported.
+    fn count(&mut self, key: OccurrenceKey) -> bool {
+        let place = self.seen.len();
+        let (_, seen) = self.seen.entry(key).or_insert((place, Seen::new(key, 0)));
+        seen.count += 1;
+        if self.hidden.accepted.take_for(&key, 1) == 1 {
+            seen.accepted += 1;
+            self.visibility.accepted
+        } else if self.hidden.known.take_for(&key, 1) == 1 {
+            seen.known += 1;
+            self.visibility.known
+        } else {
+            self.visibility.new
+        }
     }
 
     /// How many occurrences that a report would show as it shows `hit` were dropped from this input.

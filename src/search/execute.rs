@@ -2,23 +2,26 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::path::Path;
 
 use super::file::FileSearcher;
 use super::history::search_repository;
 use super::incremental::IncrementalSearch;
 use super::job::{CountJob, Item, SearchJob, items_for_run};
+use super::names::Name;
 use super::records::pattern_record;
 use super::settings::{Mode, Settings};
 use super::tally::Tally;
 use crate::error::{Error, Result};
 use crate::key::{Key, KeyBuilder};
-use crate::matcher::Matcher;
+use crate::matcher::{Matcher, Scratch};
 use crate::patterns::{Catalog, Patterns, Redactor};
 use crate::pipeline::{self, Control, Event, RunHandle};
 use crate::record::{Encode, PatternRecord, RecordBuffer};
 use crate::state::{Changes, ScanState, watch_roots};
 use crate::summary::{Skip, Summary};
-use crate::walk::{Shard, Walk, stdin_used_twice, targets};
+use crate::sys;
+use crate::walk::{Shard, Walk, stdin_used_twice, targets, with_names};
 
 /// What to look for, and how.
 #[derive(Clone)]
@@ -63,7 +66,18 @@ impl Query<'_> {
         let lists = self.patterns.into_iter().flat_map(Patterns::list_ids);
         let walk = lists.copied().fold(walk.clone(), Walk::own_input);
         let targets: Box<dyn Iterator<Item = _> + Send> = if settings.git.reads_files() {
-            Box::new(targets(watch_roots(state, walk.entries()?.visits()), settings.git.history))
+            let visits = watch_roots(state, walk.entries()?.visits());
+            if settings.matches_names {
+                let mut scratch = Scratch::default();
+                let has_pattern = move |path: &Path| {
+                    !Name { path: sys::path_bytes(path), is_on_disk: true }
+                        .patterns(matcher, &mut scratch)
+                        .is_empty()
+                };
+                Box::new(targets(with_names(visits, has_pattern), settings.git.history))
+            } else {
+                Box::new(targets(visits, settings.git.history))
+            }
         } else {
             // The files are not looked at, so their findings are not resolved.
             state.inspect(|state| state.mark_unread(None));
@@ -132,6 +146,11 @@ impl Query<'_> {
         if (invert && mode.counts_patterns()) || (max_lines.is_some() && mode == Mode::Missing) {
             return Err(Error::invalid(
                 "counting by pattern needs every finding; do not invert the search or limit its lines",
+            ));
+        }
+        if invert && (self.settings.matches_names || !self.matcher.digest_algorithms().is_empty()) {
+            return Err(Error::invalid(
+                "-v reports lines, so it has no place for --names or for digests; leave one out",
             ));
         }
         let git = &self.settings.git;

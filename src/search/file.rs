@@ -1,6 +1,6 @@
-//! Searching one file: each of its inputs is decoded, matched, filtered and recorded.
+//! Searching the text of one input: it is decoded, matched, filtered and recorded.
 
-use std::fs::File;
+use std::io;
 use std::ops::ControlFlow;
 
 use super::counter::FindingCounter;
@@ -9,18 +9,17 @@ use super::findings::InputFindings;
 use super::parallel::BlockSearcher;
 use super::records::{RecordMaker, Sender};
 use super::settings::{Mode, Settings};
-use super::tally::Tally;
-use crate::blocks::{Block, BlockReader};
-use crate::error::Error;
+use super::tally::{FileCounts, Tally};
+use crate::blocks::{Block, BlockReader, Layout};
 use crate::halt::Halt;
+use crate::input::Location;
 use crate::input::archive::ArchiveFormat;
-use crate::input::{Consumer, Content, GitOrigin, Input, Location, Source};
 use crate::key::Key;
-use crate::matcher::{Hit, Matcher};
+use crate::matcher::{Hit, Matcher, Scratch};
 use crate::patterns::{Catalog, Redactor};
 use crate::record::Encode;
 use crate::summary::Skip;
-use crate::walk::{Entry, FileMetadata, Opener, Walk};
+use crate::walk::{Opener, Walk};
 
 /// What all workers of a search share.
 pub(super) struct FileSearcher<'a> {
@@ -28,10 +27,10 @@ pub(super) struct FileSearcher<'a> {
     catalog: &'a Catalog,
     pub(super) settings: &'a Settings,
     block_searcher: BlockSearcher<'a>,
-    records: RecordMaker<'a>,
+    pub(super) records: RecordMaker<'a>,
     /// The needles that are or hold archives, by id and by content. Unpacking would take a copy of
     /// one apart before it could be found, so the source compares them with the packed bytes.
-    packed_needles: (Vec<u32>, Vec<&'a [u8]>),
+    pub(super) packed_needles: (Vec<u32>, Vec<&'a [u8]>),
     tally: Tally,
 }
 
@@ -43,6 +42,8 @@ pub(super) struct Worker<'a> {
     pub(super) counter: Option<FindingCounter>,
     /// A search of history measures its progress in packed bytes, and does that itself.
     pub(super) shows_progress: bool,
+    /// For matching names.
+    pub(super) scratch: Scratch,
 }
 
 impl<'a> FileSearcher<'a> {
@@ -82,49 +83,21 @@ impl<'a> FileSearcher<'a> {
 
     pub(super) fn worker(&self, walk: &'a Walk) -> Worker<'a> {
         let redactor = self.settings.redact.then(|| Redactor::new(self.matcher));
-        Worker { opener: walk.opener(), redactor, counter: None, shows_progress: true }
+        Worker {
+            opener: walk.opener(),
+            redactor,
+            counter: None,
+            shows_progress: true,
+            scratch: Scratch::default(),
+        }
     }
 
     pub(super) fn into_tally(self) -> Tally {
         self.tally
     }
 
-    pub(super) fn open_and_search<'job>(
-        &'job self,
-        worker: &mut Worker<'job>,
-        entry: Entry,
-        sender: &mut Sender<'_, 'job>,
-    ) -> Result<(), Halt> {
-        let opened = worker.opener.open(&entry)?;
-        self.search_file(worker, entry, opened, sender)
-    }
-
-    /// Searches each input that the file yields.
-    pub(super) fn search_file<'job>(
-        &'job self,
-        worker: &mut Worker<'job>,
-        entry: Entry,
-        opened: (File, FileMetadata),
-        sender: &mut Sender<'_, 'job>,
-    ) -> Result<(), Halt> {
-        self.search_inputs(worker, sender, None, |source, take| source.read(entry, opened, take))
-    }
-
-    /// Does what [`Self::search_file`] does, for the `size` bytes of a git object.
-    #[cfg(feature = "git")]
-    pub(super) fn search_reader<'job>(
-        &'job self,
-        worker: &mut Worker<'job>,
-        location: Location,
-        reader: &mut dyn std::io::Read,
-        size: u64,
-        sender: &mut Sender<'_, 'job>,
-    ) -> Result<(), Halt> {
-        let origin = location.git().cloned();
-        let outcome = self.search_inputs(worker, sender, origin.as_ref(), |source, take| {
-            source.read_stream(location, reader, size, take)
-        });
-        outcome.map_err(|halt| with_origin(halt, origin.as_ref()))
+    pub(super) fn layout(&self) -> Layout {
+        self.block_searcher.layout
     }
 
     /// The `where` and `what` columns of a baseline, for the finding `id` that `counter` has seen at `path`.
@@ -142,55 +115,14 @@ impl<'a> FileSearcher<'a> {
         (place, self.catalog.name(self.matcher, *pattern).into())
     }
 
-    /// Searches each input that `read` gets from a source. Errors name their git `origin`.
-    fn search_inputs<'job>(
-        &'job self,
-        worker: &mut Worker<'job>,
-        sender: &mut Sender<'_, 'job>,
-        origin: Option<&GitOrigin>,
-        read: impl FnOnce(&Source<'_>, &mut Consumer<'_>) -> Result<(), Halt>,
-    ) -> Result<(), Halt> {
-        let (control, layout) = (sender.control, self.block_searcher.layout);
-        let progress = Some(control).filter(|_| worker.shows_progress);
-        let source = Source {
-            archives: self.settings.opens_archives.then_some(self.settings.archive_limits),
-            prefixes: &self.packed_needles.1,
-            is_stopped: &|| control.is_stopped(),
-            on_progress: &|files, bytes| {
-                progress.iter().for_each(|control| control.advance(files, bytes))
-            },
-        };
-        read(&source, &mut |input| {
-            let Input { location, content } = match input {
-                Ok(input) => input,
-                Err(halt) => return sender.record_outcome(Err(with_origin(halt, origin))),
-            };
-            let reader = match content {
-                Content::File { file, size } => BlockReader::of_file(file, size, layout),
-                Content::Stream(reader) | Content::Unpacked(reader) => {
-                    BlockReader::of_reader(reader, layout)
-                }
-                Content::Prefix(index) => {
-                    return self.report_needle(
-                        &location,
-                        self.packed_needles.0[index],
-                        worker,
-                        sender,
-                    );
-                }
-            };
-            self.search_input(&location, reader, worker, sender)?;
-            sender.flush_if_full()
-        })
-    }
-
-    fn search_input<'job>(
+    /// Also returns the error, if the input could not be read to its end.
+    pub(super) fn search_input<'job>(
         &'job self,
         location: &Location,
         reader: BlockReader<'_>,
         worker: &mut Worker<'job>,
         sender: &mut Sender<'_, 'job>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(FileCounts, Option<io::Error>), Halt> {
         let (mut blocks, mut current) =
             TextBlocks::open(reader, &self.block_searcher, sender.tasks);
         if blocks.is_binary && self.settings.skip_binary {
@@ -233,24 +165,50 @@ impl<'a> FileSearcher<'a> {
             sender.totals.skip(Skip::UnopenedArchive);
         }
         sender.totals.files += u64::from(failure.is_none());
-        findings.finish(failure.is_none(), &self.tally, sender)?;
-        failure.map_or(Ok(()), |cause| Err(Error::io("read", cause).at(location).into()))
+        Ok((findings.finish(failure.is_none()), failure))
+    }
+
+    /// Adds what was found at `location` to the totals, and lists it if the mode asks for that.
+    pub(super) fn finish_file(
+        &self,
+        location: &Location,
+        counts: FileCounts,
+        worker: &mut Worker<'_>,
+        sender: &mut Sender<'_, '_>,
+    ) -> Result<(), Halt> {
+        let (
+            FileCounts { findings, lines, by_pattern, was_read, is_listed_in_place_of_lines },
+            mode,
+        ) = (counts, self.settings.mode);
+        sender.totals.findings += findings;
+        self.tally.add_file(by_pattern);
+        let is_listed = match mode {
+            Mode::LineCounts | Mode::FilesWithFindings => findings > 0,
+            Mode::FilesWithoutFindings => findings == 0 && was_read,
+            _ => findings > 0 && is_listed_in_place_of_lines,
+        };
+        if !is_listed {
+            return Ok(());
+        }
+        let records = self.records.for_input(location, false, worker.redactor.as_mut());
+        records.file((mode == Mode::LineCounts).then_some(lines), sender)?;
+        if self.settings.stop_at_first { sender.flush() } else { Ok(()) }
     }
 
     /// Reports that the bytes at `location` start with the needle `id`.
-    fn report_needle<'job>(
+    pub(super) fn report_needle<'job>(
         &'job self,
         location: &Location,
         id: u32,
         worker: &mut Worker<'job>,
         sender: &mut Sender<'_, 'job>,
-    ) -> Result<(), Halt> {
+    ) -> Result<FileCounts, Halt> {
         let (needle, mut block) = (self.matcher.pattern(id), Block::default());
         BlockReader::of_reader(needle, self.block_searcher.layout).read(&mut block);
         let mut findings = self.begin_input(location, true, &block, worker);
         findings.add(&block, &mut vec![Hit::new(0, needle.len(), id)], &[], sender)?;
         findings.end_block(&block, sender)?;
-        findings.finish(true, &self.tally, sender)
+        Ok(findings.finish(true))
     }
 
     /// `is_binary` says that the input's lines are not to be shown.
@@ -265,17 +223,5 @@ impl<'a> FileSearcher<'a> {
         let records = self.records.for_input(location, is_binary, redactor.as_mut());
         let counter = counter.as_mut().map(|counter| counter.enter(location));
         InputFindings::new(self.matcher, self.settings, records, first, redactor.as_mut(), counter)
-    }
-}
-
-/// Adds to an error which version of a file it is about.
-fn with_origin(halt: Halt, origin: Option<&GitOrigin>) -> Halt {
-    match (halt, origin) {
-        (Halt::Failed(error), Some(origin)) => {
-            let (path, message) =
-                (error.path().map(Into::into), format!("in {origin}: {}", error.message()));
-            error.reworded(path, message).into()
-        }
-        (halt, _) => halt,
     }
 }

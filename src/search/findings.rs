@@ -12,7 +12,7 @@ use super::lines::Lines;
 use super::records::{InputRecords, Sender};
 use super::settings::{Mode, Settings};
 use super::stored::StoredHit;
-use super::tally::Tally;
+use super::tally::FileCounts;
 use crate::blocks::Block;
 use crate::decode::{Encoding, UTF8_BOM};
 use crate::halt::Halt;
@@ -177,27 +177,14 @@ impl<'a, 'job> InputFindings<'a, 'job> {
         lines.end_block(block, &mut |line| self.records.line(line, sender))
     }
 
-    /// Adds the input's counts to the totals, and lists the input if the mode asks for that.
     /// `was_read` is false if the input failed before its end, and so may hold more findings.
-    pub(super) fn finish(
-        self,
-        was_read: bool,
-        tally: &Tally,
-        sender: &mut Sender<'_, '_>,
-    ) -> Result<(), Halt> {
-        let (count, mode) = (self.reported_count(), self.settings.mode);
-        sender.totals.findings += count;
-        let is_listed = match mode {
-            Mode::LineCounts | Mode::FilesWithFindings => count > 0,
-            Mode::FilesWithoutFindings => count == 0 && was_read,
-            _ => count > 0 && self.is_listed_in_place_of_lines(),
-        };
-        tally.add_file(self.counts_by_pattern);
-        if !is_listed {
-            return Ok(());
+    pub(super) fn finish(self, was_read: bool) -> FileCounts {
+        FileCounts {
+            findings: self.reported_count(),
+            lines: self.lines.as_ref().map_or(0, Lines::selected),
+            was_read,
+            is_listed_in_place_of_lines: self.is_listed_in_place_of_lines(),
+            by_pattern: self.counts_by_pattern,
         }
-        let lines = self.lines.filter(|_| mode == Mode::LineCounts).map(|lines| lines.selected());
-        self.records.file(lines, sender)?;
-        if self.settings.stop_at_first { sender.flush() } else { Ok(()) }
     }
 }

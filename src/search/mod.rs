@@ -4,8 +4,9 @@
 //!
 //! 1. [`execute`] gives the walk's entries to the pipeline, which runs [`job`] on each of them on a
 //!    worker thread.
-//! 2. The job opens the entry, and [`file`] asks a `Source` for its inputs.
-//!    A plain file is one input. An archive has one for each member.
+//! 2. The job opens the entry, and [`inputs`] asks a `Source` for its inputs. A plain file is one input,
+//!    and an archive has one for each member. [`names`] and digests are matched here, and [`file`] takes
+//!    the text through the next steps.
 //! 3. [`decoding`] chooses how to read the input as text, and yields it in blocks.
 //! 4. [`parallel`] runs the matcher on each block, on idle workers if there are any. [`stored`] adds
 //!    the hits that decoding would hide.
@@ -31,9 +32,11 @@ mod findings;
 #[cfg_attr(not(feature = "git"), path = "no_history.rs")]
 mod history;
 mod incremental;
+mod inputs;
 mod job;
 mod line_span;
 mod lines;
+mod names;
 mod parallel;
 mod records;
 mod settings;

@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 
 use super::lines::{Line, Occurrence, Role};
+use crate::digest::DigestAlgorithm;
 use crate::halt::Halt;
 use crate::input::Location;
 use crate::matcher::Matcher;
 use crate::patterns::{Catalog, Redactor};
 use crate::pipeline::ResultSender;
 use crate::record::{
-    Encode, FileRecord, LineRecord, MatchRecord, PatternRecord, Record, RecordBuffer,
+    DigestRecord, Encode, FileRecord, LineRecord, MatchRecord, NameRecord, PatternRecord, Record,
+    RecordBuffer,
 };
 
 /// A worker's end of the pipeline, in a search.
@@ -120,6 +122,27 @@ impl InputRecords<'_> {
             Role::Inverted => self.send(Record::Line(record), sender),
             Role::Context => self.send(Record::Context(record), sender),
         }
+    }
+
+    pub(super) fn name(&self, pattern: u32, sender: &mut Sender<'_, '_>) -> Result<(), Halt> {
+        let (location, pattern) = (
+            Cow::Borrowed(&*self.location),
+            pattern_record(self.maker.matcher, self.maker.catalog, pattern),
+        );
+        self.send(Record::Name(NameRecord { location, pattern }), sender)
+    }
+
+    pub(super) fn digest(
+        &self,
+        algorithm: DigestAlgorithm,
+        pattern: u32,
+        sender: &mut Sender<'_, '_>,
+    ) -> Result<(), Halt> {
+        let (location, pattern) = (
+            Cow::Borrowed(&*self.location),
+            pattern_record(self.maker.matcher, self.maker.catalog, pattern),
+        );
+        self.send(Record::Digest(DigestRecord { location, algorithm, pattern }), sender)
     }
 
     /// Lists the input, with its count of selected lines if that was asked for.

@@ -82,6 +82,7 @@ pub(crate) struct Settings {
     pub(crate) buffer_size: usize,
     pub(crate) encoding: Encoding,
     pub(crate) opens_archives: bool,
+    pub(crate) matches_names: bool,
     pub(crate) archive_limits: Limits,
     /// Mask the patterns in all paths and text.
     pub(crate) redact: bool,
@@ -131,6 +132,7 @@ impl Default for Settings {
             buffer_size: DEFAULT_BUFFER_SIZE,
             encoding: Encoding::AUTO,
             opens_archives: false,
+            matches_names: false,
             archive_limits: Limits::default(),
             redact: false,
             allow: Vec::new(),
@@ -181,7 +183,8 @@ impl Settings {
     pub(super) fn hash_reading(&self, key: &mut KeyBuilder) {
         key.flag(self.skip_binary)
             .bytes(self.encoding.label().as_bytes())
-            .flag(self.opens_archives);
+            .flag(self.opens_archives)
+            .flag(self.matches_names);
         key.number(self.archive_limits.depth as u64).optional(self.archive_limits.unpacked_bytes);
         key.number(self.allow.len() as u64);
         self.allow.iter().for_each(|text| _ = key.bytes(text));

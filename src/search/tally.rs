@@ -1,7 +1,9 @@
-//! How often each pattern was found.
+//! How often each pattern was found, in one file and in all.
 
 use std::cmp::Reverse;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use foldhash::HashMap;
 
 /// One pattern's totals.
 #[derive(Clone, Copy, Debug)]
@@ -9,6 +11,31 @@ pub(crate) struct PatternCount {
     pub(crate) pattern: u32,
     pub(crate) findings: u64,
     pub(crate) files: u64,
+}
+
+/// What has been found in one file or member.
+#[derive(Debug, Default)]
+pub(super) struct FileCounts {
+    pub(super) findings: u64,
+    /// The selected lines. A name or a digest that is found counts as one.
+    pub(super) lines: u64,
+    /// This is empty unless the mode counts by pattern.
+    pub(super) by_pattern: HashMap<u32, u64>,
+    /// Its text was read to the end, so it holds no more findings than these.
+    pub(super) was_read: bool,
+    /// An inverted search cannot show the lines of a binary file, so it lists the file.
+    pub(super) is_listed_in_place_of_lines: bool,
+}
+
+impl FileCounts {
+    pub(super) fn add(&mut self, other: Self) {
+        (self.findings, self.lines) = (self.findings + other.findings, self.lines + other.lines);
+        other
+            .by_pattern
+            .into_iter()
+            .for_each(|(pattern, count)| *self.by_pattern.entry(pattern).or_default() += count);
+        self.was_read |= other.was_read;
+    }
 }
 
 /// The number of findings and of files for each pattern. A sum does not depend on the order of its

@@ -64,6 +64,7 @@ impl Watch<'_> {
                 found: Err(error.into()),
                 depth: self.open.len() + 1,
                 is_reference: visit.is_reference,
+                skipped: None,
             }));
         }
         match (&visit.found, self.open.last_mut()) {

@@ -75,6 +75,16 @@ pub(crate) struct FileMetadata {
 }
 
 impl FileMetadata {
+    /// Stands for what has no content to read.
+    pub(crate) const NONE: Self = Self {
+        id: FileId { device: 0, inode: 0 },
+        size: 0,
+        allocated: 0,
+        times: [0; 2],
+        is_regular: false,
+        has_hard_links: false,
+    };
+
     pub(crate) fn of_file(file: &File) -> io::Result<Self> {
         Ok(Self::from_stat(rustix::fs::fstat(file)?))
     }

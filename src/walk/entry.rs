@@ -28,9 +28,15 @@ pub(crate) struct Entry {
     /// The path as reports show it.
     pub(crate) path: PathBuf,
     pub(crate) origin: Origin,
+    /// It is a directory, a link or a special file, of which only the name is searched.
+    pub(crate) is_only_name: bool,
 }
 
 impl Entry {
+    pub(super) fn new(path: PathBuf, origin: Origin) -> Self {
+        Self { path, origin, is_only_name: false }
+    }
+
     /// The path relative to the root: `b/c` for the file `a/b/c` under the root `a`. A file that is
     /// itself a root gives its whole path.
     pub(crate) fn below_root(&self) -> &Path {

@@ -41,7 +41,7 @@ impl<'walk> Opener<'walk> {
         &mut self,
         entry: &Entry,
     ) -> Option<Result<(File, FileMetadata), Skip>> {
-        if entry.is_root() {
+        if entry.is_root() || entry.is_only_name {
             return None;
         }
         match self.open(entry) {
@@ -54,6 +54,7 @@ impl<'walk> Opener<'walk> {
     /// The metadata of `entry`, unless the filter leaves it out. The file is not opened.
     pub(crate) fn metadata(&mut self, entry: &Entry) -> Result<FileMetadata, Halt> {
         let metadata = match entry.origin {
+            _ if entry.is_only_name => return Ok(FileMetadata::NONE),
             Origin::Walked { .. } => self.directories.metadata(&entry.path),
             Origin::Named => FileMetadata::of_path(&entry.path),
             Origin::Stdin => FileMetadata::of_stdin(),

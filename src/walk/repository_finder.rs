@@ -31,7 +31,7 @@ impl From<Repository> for Target {
         let is_walked = below_root > 0 && path.starts_with(&repository.shown);
         let origin =
             if is_walked { Origin::Walked { below_root: root_len as u32 } } else { Origin::Named };
-        Self { entry: Entry { path, origin }, repository: Some(Box::new(repository)) }
+        Self { entry: Entry::new(path, origin), repository: Some(Box::new(repository)) }
     }
 }
 

@@ -64,7 +64,7 @@ impl<'walk> Selector<'walk> {
                     return Ok(SelectedRoot::Repeated);
                 }
             }
-            return Ok(SelectedRoot::File(Entry { path: path.into(), origin: Origin::Named }));
+            return Ok(SelectedRoot::File(Entry::new(path.into(), Origin::Named)));
         };
         if rules.stops_at(0) {
             return Err(Skip::Depth.into());

@@ -39,7 +39,7 @@ impl Tree {
 
     pub(super) fn entry(&self, listed: &Path) -> Entry {
         let below_root = (self.root_prefix_len - self.hidden_prefix_len) as u32;
-        Entry { path: self.shown(listed).into(), origin: Origin::Walked { below_root } }
+        Entry::new(self.shown(listed).into(), Origin::Walked { below_root })
     }
 }
 

@@ -11,6 +11,7 @@ use super::selector::{SelectedRoot, Selector};
 use super::tree::Tree;
 use crate::error::Result;
 use crate::halt::Halt;
+use crate::summary::Skip;
 use crate::sys::FileId;
 
 /// Deeper than this, the walk goes by path and keeps no more directories open.
@@ -28,6 +29,8 @@ pub(crate) struct Walker<'walk> {
     depth: usize,
     /// The [`Visit::is_reference`] of the latest step.
     is_reference: bool,
+    /// The [`Visit::skipped`] of the latest step.
+    skipped: Option<Entry>,
 }
 
 /// What one step of the walk found.
@@ -54,6 +57,8 @@ pub(crate) struct Visit {
     pub(crate) depth: usize,
     /// Whether the root was added by [`Walk::against`](crate::Walk::against).
     pub(crate) is_reference: bool,
+    /// The link or the special file that was skipped, if that is what was found.
+    pub(crate) skipped: Option<Entry>,
 }
 
 impl<'walk> Walker<'walk> {
@@ -67,6 +72,7 @@ impl<'walk> Walker<'walk> {
             has_yielded_stdin: false,
             depth: 0,
             is_reference: false,
+            skipped: None,
         })
     }
 
@@ -74,7 +80,12 @@ impl<'walk> Walker<'walk> {
     pub(crate) fn visits(mut self) -> impl Iterator<Item = Visit> + Send {
         std::iter::from_fn(move || {
             let found = self.step()?;
-            Some(Visit { found, depth: self.depth, is_reference: self.is_reference })
+            Some(Visit {
+                found,
+                depth: self.depth,
+                is_reference: self.is_reference,
+                skipped: self.skipped.take(),
+            })
         })
     }
 
@@ -110,6 +121,9 @@ impl<'walk> Walker<'walk> {
             }
             Some(Ok(listed)) => {
                 let selected = self.selector.file(tree, &listed);
+                if let Err(Halt::Skipped(Skip::Symlink | Skip::SpecialFile)) = selected {
+                    self.skipped = Some(tree.entry(listed.dir_entry().path()));
+                }
                 selected.map(|entry| entry.map_or(Found::Nothing, Found::File))
             }
         })
@@ -118,7 +132,7 @@ impl<'walk> Walker<'walk> {
     fn begin_root(&mut self, root: &Root) -> Result<Found, Halt> {
         let Some(path) = root.path() else {
             let is_repeat = std::mem::replace(&mut self.has_yielded_stdin, true);
-            let entry = Entry { path: STDIN_NAME.into(), origin: Origin::Stdin };
+            let entry = Entry::new(STDIN_NAME.into(), Origin::Stdin);
             return Ok(if is_repeat { Found::Nothing } else { Found::File(entry) });
         };
         let hides_root = matches!(root, Root::CurrentDirectory);

@@ -103,6 +103,9 @@ struct MatchArgs {
     /// Look inside gzip, zstd, xz, lzma, bzip2, tar, ar and zip
     #[arg(short = 'z', long, alias = "search-zip")]
     archives: bool,
+    /// Also match the names of files, directories, links and archive members
+    #[arg(long)]
+    names: bool,
     /// Force an engine
     #[arg(long, value_enum, default_value = "auto", hide_default_value = true)]
     engine: EngineName,
@@ -294,6 +297,7 @@ impl SearchArgs {
             .stop_at_first(self.report.quiet)
             .encoding(self.encoding())
             .archives(self.matching.archives)
+            .names(self.matching.names)
             .max_archive_depth(self.limits.max_archive_depth);
         let (before, after) =
             (lines.before_context.or(lines.context), lines.after_context.or(lines.context));

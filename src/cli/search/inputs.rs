@@ -29,6 +29,9 @@ pub(super) struct PatternArgs {
     /// Look for the whole content of a file, or of each file in a directory
     #[arg(long = "needle", value_name = "PATH")]
     pub(super) needles: Vec<PathBuf>,
+    /// Report the files whose MD5, SHA-1 or SHA-256 is in LIST
+    #[arg(long, value_name = "LIST")]
+    pub(super) hashes: Vec<PathBuf>,
     /// Do not look for the lines of LIST
     #[arg(long, value_name = "LIST")]
     pub(super) except: Vec<PathBuf>,
@@ -125,6 +128,7 @@ impl PatternArgs {
         builder = texts.iter().map(sys::path_bytes).fold(builder, PatternsBuilder::text);
         builder = self.lists.iter().fold(builder, PatternsBuilder::list);
         builder = self.needles.iter().fold(builder, PatternsBuilder::needle);
+        builder = self.hashes.iter().fold(builder, PatternsBuilder::hashes);
         builder = self.except.iter().fold(builder, PatternsBuilder::except);
         builder = self.list_column.iter().cloned().fold(builder, PatternsBuilder::column);
         self.list_label.iter().cloned().fold(builder, PatternsBuilder::label)

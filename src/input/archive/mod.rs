@@ -36,4 +36,4 @@ mod zip;
 
 pub(crate) use budget::{DEFAULT_ARCHIVE_DEPTH, Limits, MAX_ARCHIVE_DEPTH};
 pub(crate) use format::ArchiveFormat;
-pub(crate) use unpack::unpack;
+pub(crate) use unpack::{Extras, unpack};

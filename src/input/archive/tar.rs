@@ -71,17 +71,19 @@ pub(super) fn unpack(
             continue;
         }
         let Overrides { name, size: pax_size } = std::mem::take(&mut overrides);
+        let location = archive.member(&name.unwrap_or_else(|| header.path_bytes().into()));
         match kind {
-            EntryType::Directory => {}
-            EntryType::Link | EntryType::Symlink if size == 0 => unpacker.skip(Skip::Symlink)?,
+            EntryType::Directory => _ = unpacker.directory(&location, &mut std::io::empty())?,
+            EntryType::Link | EntryType::Symlink if size == 0 => {
+                unpacker.skip(&location, Skip::Symlink)?
+            }
             EntryType::Char | EntryType::Block | EntryType::Fifo => {
-                unpacker.skip(Skip::SpecialFile)?
+                unpacker.skip(&location, Skip::SpecialFile)?
             }
             _ => {
                 if kind.is_gnu_sparse() {
                     skip_sparse_map(&block, input);
                 }
-                let location = archive.member(&name.unwrap_or_else(|| header.path_bytes().into()));
                 let size = pax_size.unwrap_or(size);
                 let mut content = SizedReader { input, remaining: size };
                 unpacker.member(&location, &mut content)?;

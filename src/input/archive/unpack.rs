@@ -10,6 +10,7 @@ use super::lookahead::Lookahead;
 use super::readers::{DelimitedReader, FindEnd};
 use super::unpacker::{HEAD_BYTES, Unpacker};
 use super::{ar, tar, zip};
+use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::input::content::{Consumer, Content, Input};
@@ -20,6 +21,14 @@ use crate::summary::Skip;
 /// every member to be buffered.
 const QUICK_CHECK_BYTES: usize = 1024;
 
+/// What is yielded besides the content. `Source` describes the fields.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extras<'a> {
+    pub(crate) prefixes: &'a [&'a [u8]],
+    pub(crate) algorithms: Algorithms,
+    pub(crate) describes_members: bool,
+}
+
 /// Passes every input in the file `reader` to `take`. A file that is not an archive is one input.
 ///
 /// `size` is the size of the file, or 0 if that is unknown. `Source` describes the other arguments.
@@ -28,20 +37,20 @@ pub(crate) fn unpack(
     reader: impl Read,
     size: u64,
     limits: Limits,
-    prefixes: &[&[u8]],
+    extras: Extras<'_>,
     is_stopped: &dyn Fn() -> bool,
     take: &mut Consumer<'_>,
 ) -> Result<(), Halt> {
     let budget = &Budget::new(limits, size, is_stopped);
     let max_depth = limits.depth.min(MAX_ARCHIVE_DEPTH);
-    let mut unpacker = FileUnpacker { take, prefixes, budget, depth: 0, max_depth };
-    unpacker.member(location, &mut MeteredReader::new(reader, budget)).map(drop)
+    let mut unpacker = FileUnpacker { take, extras, budget, depth: 0, max_depth };
+    unpacker.content(location, &mut MeteredReader::new(reader, budget)).map(drop)
 }
 
 /// The state of unpacking one file on disk.
 struct FileUnpacker<'a> {
     take: &'a mut Consumer<'a>,
-    prefixes: &'a [&'a [u8]],
+    extras: Extras<'a>,
     budget: &'a Budget<'a>,
     /// The number of archives and compressed streams around the bytes that are being read.
     depth: usize,
@@ -49,6 +58,34 @@ struct FileUnpacker<'a> {
 }
 
 impl FileUnpacker<'_> {
+    /// Unpacks all of `reader`, and then yields its digests. Returns what [`Unpacker::member`] does.
+    fn content(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
+        let mut reader = DigestReader::new(reader, self.extras.algorithms);
+        let mut input = Lookahead::new(&mut reader);
+        self.unpack_all(location, &mut input)?;
+        let was_read = self.finish(location, input)?;
+        // The reader is at its end, so this reads nothing.
+        let digests = reader.finish().unwrap_or_default();
+        if !digests.is_empty() {
+            self.yield_input(location.clone(), Content::Digests(&digests))?;
+        }
+        Ok(was_read)
+    }
+
+    /// Runs `unpack` between the `Begin` and the `End` of a member.
+    fn described<T>(
+        &mut self,
+        location: &Location,
+        unpack: impl FnOnce(&mut Self) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
+        if !self.extras.describes_members {
+            return unpack(self);
+        }
+        self.yield_input(location.clone(), Content::Begin)?;
+        let outcome = unpack(self);
+        self.yield_input(location.clone(), Content::End).and(outcome)
+    }
+
     /// Unpacks each archive in `input`, and yields the bytes before, between and after them.
     fn unpack_all(&mut self, location: &Location, input: &mut Lookahead<'_>) -> Result<(), Halt> {
         let mut zip_members = 0;
@@ -112,7 +149,7 @@ impl FileUnpacker<'_> {
         };
         let mut content = Decompressor::new(input, self.budget, format.name(), Codec::new(method))
             .followed_by(&next_stream);
-        if !self.member(&location.at(start), &mut content)? && !content.has_output() {
+        if !self.content(&location.at(start), &mut content)? && !content.has_output() {
             // The data may be something else that happens to start with the format's signature.
             input.rewind(start);
             self.raw_bytes(location, input, &find_next_zip)?;
@@ -126,7 +163,7 @@ impl FileUnpacker<'_> {
         location: &Location,
         input: &mut Lookahead<'_>,
     ) -> Result<(), Halt> {
-        for (index, prefix) in self.prefixes.iter().enumerate() {
+        for (index, prefix) in self.extras.prefixes.iter().enumerate() {
             let mut starts_with = |bytes: &[u8]| input.peek(bytes.len()).starts_with(bytes);
             if starts_with(&prefix[..prefix.len().min(QUICK_CHECK_BYTES)]) && starts_with(prefix) {
                 self.yield_input(location.at(input.offset()), Content::Prefix(index))?;
@@ -156,16 +193,15 @@ impl FileUnpacker<'_> {
 
 impl Unpacker for FileUnpacker<'_> {
     fn member(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
-        let mut input = Lookahead::new(reader);
-        self.unpack_all(location, &mut input)?;
-        self.finish(location, input)
+        self.described(location, |this| this.content(location, reader))
     }
 
     fn directory(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
         let mut input = Lookahead::new(reader);
-        if !input.peek(1).is_empty() {
-            self.unpack_all(location, &mut input)?;
-        }
+        self.described(location, |this| match input.peek(1) {
+            [] => Ok(()),
+            _ => this.unpack_all(location, &mut input),
+        })?;
         self.finish(location, input)
     }
 
@@ -187,8 +223,8 @@ impl Unpacker for FileUnpacker<'_> {
         ArchiveFormat::of(head).is_some()
     }
 
-    fn skip(&mut self, reason: Skip) -> Result<(), Halt> {
-        (self.take)(Err(reason.into()))
+    fn skip(&mut self, location: &Location, reason: Skip) -> Result<(), Halt> {
+        self.described(location, |this| (this.take)(Err(reason.into())))
     }
 
     fn report(&mut self, error: Error) -> Result<(), Halt> {

@@ -38,7 +38,7 @@ pub(super) trait Unpacker {
     fn recognizes(&self, head: &[u8]) -> bool;
 
     /// Counts an entry that has no content to read, such as a link.
-    fn skip(&mut self, reason: Skip) -> Result<(), Halt>;
+    fn skip(&mut self, location: &Location, reason: Skip) -> Result<(), Halt>;
 
     /// Reports an error, which must name a location.
     fn report(&mut self, error: Error) -> Result<(), Halt>;

@@ -33,6 +33,11 @@ pub(super) fn item(record: &Record<'_>) -> Markup {
     html! {
         @match record {
             Record::Match(found) => (occurrence(found)),
+            Record::Name(_) | Record::Digest(_) => @if let Some((location, kind, pattern)) = record.as_indicator() {
+                span.path { (displayed_path(location.as_path())) } " "
+                span.tag { (kind) ": " (displayed(&pattern.title())) }
+                (origin(location))
+            },
             Record::Line(line) => {
                 span.path { (displayed_path(line.location.as_path())) ":" (line.line) } " "
                 pre { (displayed(lossy(&line.text).trim_start())) }

@@ -85,7 +85,12 @@ impl Html {
             Record::Directory(directory) => {
                 self.nested.push((directory.path.to_string_lossy().into(), directory.saved()))
             }
-            _ => {}
+            record => {
+                if let Some((location, _, pattern)) = record.as_indicator() {
+                    add_file(location.as_path(), 1);
+                    self.by_pattern.add(&pattern.title(), 1);
+                }
+            }
         }
     }
 

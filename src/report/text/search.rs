@@ -117,7 +117,15 @@ impl SearchLines {
                 put_pattern(out, &tally.pattern);
             }
             Record::Missing(pattern) => put_pattern(out, pattern),
-            _ => {}
+            record => {
+                if let Some((location, kind, pattern)) = record.as_indicator() {
+                    self.path(out, location, b':');
+                    out.put(Piece::Text, kind.as_bytes());
+                    out.put(Piece::Colored(Color::Separator), b":");
+                    put_name(out, &pattern.name);
+                    out.put(Piece::End, b"\n");
+                }
+            }
         }
     }
 

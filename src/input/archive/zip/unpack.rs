@@ -110,7 +110,11 @@ fn unpack_data(
             let end = header.data_end().unwrap_or(u64::MAX);
             &mut Decompressor::new(input, budget, "zip", Ok(codec)).ending_by(end)
         }
-        (Err(error), _) => return unpacker.report(error.at(location)).map(|()| None),
+        (Err(error), _) => {
+            // The name of an encrypted member can still be read.
+            unpacker.directory(location, &mut io::empty())?;
+            return unpacker.report(error.at(location)).map(|()| None);
+        }
     };
     let mut content = ChecksumReader { reader, checksum: crc32fast::Hasher::new() };
     let is_complete = if header.name.ends_with(b"/") {
