@@ -90,7 +90,7 @@ impl<'a> DigestReader<'a> {
             return Ok(Vec::new());
         }
         if !self.has_ended {
-            io::copy(&mut io::BufReader::with_capacity(64 << 10, &mut self), &mut io::sink())?;
+            io::copy(&mut self, &mut io::sink())?;
         }
         let hex = |digest: &[u8]| {
             let digits = digest.iter().flat_map(|byte| [byte >> 4, byte & 15]);

@@ -126,6 +126,6 @@ impl Inventory {
     }
 
     pub(crate) fn entry(&self, file: FileIndex) -> Entry {
-        Entry { path: self.path(file), origin: self[file].origin }
+        Entry::new(self.path(file), self[file].origin)
     }
 }

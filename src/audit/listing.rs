@@ -73,7 +73,7 @@ fn list<Scratch: Default, Output: Send>(
     audit.run_phase(
         Phase { name: "Listing", total_bytes: None },
         watch_roots(audit.context.state, walk.entries()?.visits()).map(|visit| (visit, 0)),
-        |reader, scratch, Visit { found, depth, is_reference }| {
+        |reader, scratch, Visit { found, depth, is_reference, .. }| {
             let visited = found.and_then(|found| match found {
                 Found::File(entry) => {
                     let (metadata, output) = inspect_file(reader, scratch, &entry)?;
@@ -123,7 +123,7 @@ impl InventoryBuilder {
                     is_reference,
                 });
             }
-            Visited::File(Entry { path, origin }, metadata) => {
+            Visited::File(Entry { path, origin, .. }, metadata) => {
                 let name = parent.and_then(|_| path.file_name()).unwrap_or(path.as_os_str());
                 names.extend_from_slice(sys::path_bytes(name));
                 let name_end = names.len();

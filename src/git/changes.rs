@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use gix_hash::{ObjectId, oid};
 use gix_object::tree::EntryRef;
 use gix_object::{Kind, TreeRefIter};
@@ -13,6 +13,9 @@ use crate::error::Error;
 
 /// Git itself refuses trees that are nested deeper.
 const MAX_DEPTH: usize = 2048;
+const MAX_PATH_BYTES: usize = 32 << 10;
+/// How often one commit may have the same tree, if each place must be looked at.
+const MAX_REPEATS: u32 = 100_000;
 
 /// A file that no parent has at that path with that content.
 pub(crate) struct Change<'a> {
@@ -32,6 +35,9 @@ pub(crate) struct TreeDiff<'a, 'store> {
     /// The trees whose blobs need not be met again. Without this, a few trees that each hold the next
     /// one many times would have billions of paths.
     finished: HashSet<(ObjectId, Vec<ObjectId>)>,
+    /// How often each of the other trees has been entered.
+    repeats: HashMap<ObjectId, u32>,
+    is_over_limit: bool,
     pub(crate) errors: Vec<Error>,
     /// The trees that the store does not have.
     pub(crate) missing: Vec<ObjectId>,
@@ -42,8 +48,8 @@ impl<'a, 'store> TreeDiff<'a, 'store> {
         reader: &'a mut ObjectReader<'store>,
         enters: &'a dyn Fn(&[u8]) -> bool,
     ) -> Self {
-        let (path, finished, errors, missing) = Default::default();
-        Self { reader, enters, path, finished, errors, missing }
+        let (path, finished, repeats, is_over_limit, errors, missing) = Default::default();
+        Self { reader, enters, path, finished, repeats, is_over_limit, errors, missing }
     }
 
     /// Passes the changes of `tree` to `take`, in the order of their paths. `take` returns false if it
@@ -55,6 +61,8 @@ impl<'a, 'store> TreeDiff<'a, 'store> {
         take: &mut dyn FnMut(Change<'_>) -> bool,
     ) {
         self.finished.clear();
+        self.repeats.clear();
+        self.is_over_limit = false;
         if !parents.iter().any(|parent| *parent == tree) {
             self.compare(tree, parents, 0, take);
         }
@@ -72,9 +80,8 @@ impl<'a, 'store> TreeDiff<'a, 'store> {
         let parents: Vec<_> = parents.iter().filter_map(|parent| self.load(parent)).collect();
         let mut unread_of_parents: Vec<&[u8]> = parents.iter().map(|bytes| &bytes[..]).collect();
         let (mut unread, mut earlier, mut is_finished) = (&bytes[..], Vec::new(), true);
-        while !unread.is_empty() {
-            let Some((entry, rest)) = first_entry(unread, tree).filter(|_| depth <= MAX_DEPTH)
-            else {
+        while !unread.is_empty() && !self.is_over_limit {
+            let Some((entry, rest)) = first_entry(unread, tree) else {
                 self.report_malformed(tree);
                 break;
             };
@@ -106,20 +113,48 @@ impl<'a, 'store> TreeDiff<'a, 'store> {
         let len = self.path.len();
         self.path.extend((len > 0).then_some(b'/'));
         self.path.extend_from_slice(entry.filename);
-        let is_finished = if entry.mode.is_tree() {
-            let trees = (entry.oid.into(), earlier.to_vec());
-            self.finished.contains(&trees)
-                || ((self.enters)(&self.path)
-                    && self.compare(entry.oid, earlier, depth + 1, take)
-                    && {
-                        self.finished.insert(trees);
-                        true
-                    })
+        let is_finished = if depth > MAX_DEPTH || self.path.len() > MAX_PATH_BYTES {
+            self.give_up(entry.oid, "its path is too long")
+        } else if entry.mode.is_tree() {
+            self.enter_tree((entry.oid.into(), earlier.to_vec()), depth + 1, take)
         } else {
             take(Change { path: &self.path, blob: entry.oid, earlier })
         };
         self.path.truncate(len);
         is_finished
+    }
+
+    /// `trees` are the tree, and those that the parents have at its path.
+    fn enter_tree(
+        &mut self,
+        trees: (ObjectId, Vec<ObjectId>),
+        depth: usize,
+        take: &mut dyn FnMut(Change<'_>) -> bool,
+    ) -> bool {
+        if self.finished.contains(&trees) {
+            return true;
+        }
+        if !(self.enters)(&self.path) {
+            return false;
+        }
+        if self.compare(&trees.0, &trees.1, depth, take) {
+            self.finished.insert(trees);
+            return true;
+        }
+        let repeats = self.repeats.entry(trees.0).or_default();
+        *repeats += 1;
+        *repeats > MAX_REPEATS && self.give_up(&trees.0, "one commit has it at too many paths")
+    }
+
+    /// Ends the comparison with an error, and returns false.
+    fn give_up(&mut self, id: &oid, cause: &str) -> bool {
+        if !std::mem::replace(&mut self.is_over_limit, true) {
+            let error = Error::limit(format!(
+                "cannot follow the object {id}: {cause}; look at the commit with git"
+            ));
+            self.errors.push(error.at(&self.reader.store.directories[0]));
+        }
+        false
     }
 
     fn load(&mut self, id: &oid) -> Option<Rc<Vec<u8>>> {

@@ -32,6 +32,7 @@ fn git<T: AsRef<OsStr>>(
     command.envs([
         ("GIT_NO_LAZY_FETCH", "1"),
         ("GIT_ALLOW_PROTOCOL", ""),
+        ("GIT_GRAFT_FILE", ""),
         ("GIT_OPTIONAL_LOCKS", "0"),
     ]);
     let variables = || PATH_VARIABLES.iter().chain(&OTHER_VARIABLES);
@@ -89,21 +90,31 @@ pub(crate) fn commits_in(repository: &Repository, ranges: &[OsString]) -> Result
     let mut commits = Vec::new();
     for range in included {
         let what = format!("`{}`", range.display());
-        // A name of a blob or a tree would list no commit, and look clean.
         let arguments = [OsStr::new("--end-of-options"), range].into_iter();
         let listed = rev_list(
             repository,
             &what,
             arguments.chain(excluded.iter().map(|range| range.as_os_str())),
         )?;
+        let text = range.as_encoded_bytes();
         if listed.is_empty()
-            && excluded.is_empty()
-            && !["..", "^"].iter().any(|mark| range.as_encoded_bytes().contains_str(mark))
+            && !text.contains_str("..")
+            && !["^!", "^@"].iter().any(|end| text.ends_with_str(end))
         {
-            return Err(Error::invalid(format!(
-                "{what} is not a commit; name one, or a range such as main..HEAD"
-            ))
-            .at(&repository.shown_git_dir));
+            // The name of a blob or a tree lists no commit, and would look clean.
+            let mut commit = range.clone();
+            commit.push("^{commit}");
+            if rev_list(
+                repository,
+                &what,
+                [OsStr::new("--max-count=1"), OsStr::new("--end-of-options"), &commit],
+            )
+            .is_err()
+            {
+                let message =
+                    format!("{what} is not a commit; name one, or a range such as main..HEAD");
+                return Err(Error::invalid(message).at(&repository.shown_git_dir));
+            }
         }
         commits.extend(listed);
     }

@@ -28,13 +28,15 @@ impl<'a> Header<'a> {
         lines.filter_map(move |line| line.strip_prefix(name.as_bytes())?.strip_prefix(b" "))
     }
 
-    fn ids(self, name: &'static str) -> impl Iterator<Item = ObjectId> {
-        self.values(name).filter_map(|hex| ObjectId::from_hex(hex).ok())
+    /// A merge of a signed tag holds that tag in its header, and is often its only copy. This is the
+    /// header from the first such tag on.
+    pub(crate) fn merged_tags(self) -> Option<&'a [u8]> {
+        self.0.find("\nmergetag ").map(|start| &self.0[start + 1..])
     }
 
     /// The object that a tag names.
     pub(crate) fn tagged(self) -> Option<ObjectId> {
-        self.ids("object").next()
+        ObjectId::from_hex(self.values("object").next()?).ok()
     }
 
     /// A commit's author or a tag's tagger, as `Name <address>`, and the date in ISO 8601 form.
@@ -68,8 +70,12 @@ impl Commit {
     pub(crate) fn new(id: ObjectId, header: Header<'_>) -> Option<Self> {
         let time = header.values("committer").next().and_then(|line| split_signature(line).1);
         let is_valid = |other: &ObjectId| other.kind() == id.kind();
-        let (tree, parents) =
-            (header.ids("tree").find(is_valid)?, header.ids("parent").filter(is_valid).collect());
+        // Git takes only the `parent` lines that follow the first line.
+        let mut lines = header.0.split_str("\n");
+        let mut next = |name: &str| {
+            ObjectId::from_hex(lines.next()?.strip_prefix(name.as_bytes())?).ok().filter(is_valid)
+        };
+        let (tree, parents) = (next("tree ")?, std::iter::from_fn(|| next("parent ")).collect());
         Some(Self { id, tree, parents, time: time.map_or(0, |time| time.seconds) })
     }
 

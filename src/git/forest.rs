@@ -7,14 +7,17 @@
 //! To learn the trees, the pack is first read from front to back without decompressing anything. That
 //! pass also checks each entry against the checksum in the index, so every damaged byte is noticed.
 
+use std::fs::File;
+use std::io::Read;
 use std::ops::Range;
+use std::path::Path;
 
 use gix_object::Kind;
-use gix_pack::index::File as Index;
+use gix_pack::index::{File as Index, Version};
 use rayon::prelude::*;
 
 use super::inflate::{Fault, Window, damaged};
-use super::pack::{Content, Pack};
+use super::pack::{Content, Pack, hash_of};
 use super::reader::{Body, MAX_UNSTREAMED_BYTES, Object, ObjectReader};
 use super::store::Store;
 use crate::error::{Error, Result};
@@ -93,7 +96,9 @@ impl<'a> Forest<'a> {
         entries.par_sort_unstable_by_key(|entry| entry.offset);
         let end = window.file_size.saturating_sub(pack.hash.len_in_bytes() as u64);
         let mut forest = Self { pack, number, index, entries, end, roots: Vec::new() };
-        if !forest.has_right_ends(&mut window).map_err(unreadable)? {
+        if !has_right_checksum(&pack.path.with_extension("idx"), pack).map_err(unreadable)? {
+            errors.push(damaged("the checksum of the pack's index is wrong").at(&pack.path));
+        } else if !forest.has_right_ends(&mut window).map_err(unreadable)? {
             errors.push(damaged("the pack does not match its index").at(&pack.path));
         }
 
@@ -111,9 +116,13 @@ impl<'a> Forest<'a> {
     fn has_right_ends(&self, window: &mut Window) -> std::io::Result<bool> {
         let count = self.index.num_objects().to_be_bytes();
         let header = window.at(0, PACK_HEADER_BYTES as usize)?;
-        let is_pack = [2, 3]
-            .iter()
-            .any(|&version| header.starts_with(&[*b"PACK", [0, 0, 0, version], count].concat()));
+        let has_version =
+            |version| header.starts_with(&[*b"PACK", [0, 0, 0, version], count].concat());
+        // Git reads version 3 and writes only 2. An index of version 1 has no checksums for the entries.
+        let is_usual = has_version(2) && self.index.version() == Version::V2;
+        let is_pack = is_usual
+            || ((has_version(2) || has_version(3))
+                && has_right_checksum(&self.pack.path, self.pack)?);
         let first = self.entries.first().map_or(self.end, |entry| entry.offset);
         let checksum = self.index.pack_checksum();
         Ok(is_pack
@@ -143,7 +152,7 @@ impl<'a> Forest<'a> {
         checked: &mut Checked,
     ) -> Result<(), Fault> {
         let mut unread = self.range(entry);
-        if unread.is_empty() || unread.end > self.end {
+        if unread.is_empty() || unread.end > window.file_size {
             return Err(Fault::Damaged("it is cut off"));
         }
         let (header, mut checksum) =
@@ -309,4 +318,13 @@ impl<'a> Forest<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether a pack or its index ends with the hash of all bytes before that.
+fn has_right_checksum(path: &Path, pack: &Pack) -> std::io::Result<bool> {
+    let (mut file, mut stated) = (File::open(path)?, Vec::new());
+    let len = file.metadata()?.len().saturating_sub(pack.hash.len_in_bytes() as u64);
+    let id = hash_of(pack.hash, &mut file.by_ref().take(len))?;
+    file.read_to_end(&mut stated)?;
+    Ok(id.as_slice() == stated)
 }

@@ -1,15 +1,17 @@
 //! One pack: its index, and the headers of its entries.
 
+use std::io::Read;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use gix_hash::{Kind as HashKind, oid};
+use gix_hash::{Kind as HashKind, ObjectId, oid};
 use gix_object::Kind;
 use gix_pack::data::Entry;
 use gix_pack::data::entry::Header;
 use gix_pack::index::File as Index;
 
 use super::inflate::{Fault, Window, damaged};
+use crate::digest::{Algorithms, DigestAlgorithm, DigestReader};
 use crate::error::{Error, Result};
 
 /// No header is longer: a size, and the name of a base.
@@ -82,4 +84,16 @@ impl Pack {
         };
         Ok(EntryHeader { content, size: entry.decompressed_size, data_offset: entry.data_offset })
     }
+}
+
+/// The hash of all of `reader`, as git computes it for a checksum or an object's name.
+pub(super) fn hash_of(hash: HashKind, reader: &mut dyn Read) -> std::io::Result<ObjectId> {
+    let mut algorithms = Algorithms::default();
+    algorithms.insert(if hash == HashKind::Sha1 {
+        DigestAlgorithm::Sha1
+    } else {
+        DigestAlgorithm::Sha256
+    });
+    let digests = DigestReader::new(reader, algorithms).finish()?;
+    Ok(ObjectId::from_hex(&digests[0]).expect("a digest is an object's name"))
 }

@@ -12,7 +12,7 @@ use gix_object::Kind;
 
 use super::delta;
 use super::inflate::{Fault, Inflater, Window};
-use super::pack::{Content, EntryHeader};
+use super::pack::{Content, EntryHeader, hash_of};
 use super::store::Store;
 use crate::error::Result;
 
@@ -208,7 +208,15 @@ impl<'a> ObjectReader<'a> {
         });
         let (kind, size) = parsed.ok_or(Fault::Damaged("its header is malformed"))?;
         inflater.expect_more(size)?;
-        whole(id, kind, size, inflater, self.store.max_bytes, stream)
+        let got = whole(id, kind, size, inflater, self.store.max_bytes, stream)?;
+        // The fuzzer could not guess a hash.
+        if let Got::Loaded((_, bytes)) = &got
+            && !cfg!(fuzzing)
+            && hash_of(id.kind(), &mut header.chain(&[0][..]).chain(&bytes[..]))? != id
+        {
+            return Err(Fault::Damaged("its content does not match its name"));
+        }
+        Ok(got)
     }
 
     pub(super) fn header(&mut self, pack: usize, offset: u64) -> Result<EntryHeader, Fault> {

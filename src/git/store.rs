@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use bstr::ByteSlice;
 use gix_hash::{Kind as HashKind, ObjectId, oid};
 
+use super::inflate::damaged;
 use super::pack::Pack;
 use crate::error::Error;
 use crate::sys::{self, FileId};
@@ -38,6 +39,10 @@ impl Store {
             .collect();
         let of_kind =
             |extension| files.iter().filter(move |path| path.extension() == Some(extension));
+        for index in of_kind("idx".as_ref()).filter(|index| !index.with_extension("pack").exists())
+        {
+            errors.push(damaged("the pack is missing").at(index.with_extension("pack")));
+        }
         Self {
             hash,
             packs: of_kind("pack".as_ref()).map(|path| Pack::new(path.clone(), hash)).collect(),
@@ -66,6 +71,24 @@ impl Store {
             }
         }
         objects
+    }
+
+    /// Fails if a pack has appeared since the store was opened. `git gc` may have moved loose objects
+    /// into it before they were listed.
+    pub(crate) fn check_for_new_packs(&self) -> Result<(), Error> {
+        let known: HashSet<&Path> = self.packs.iter().map(|pack| &*pack.path).collect();
+        let mut files = self
+            .directories
+            .iter()
+            .flat_map(|directory| list(&directory.join("pack"), &mut Vec::new()));
+        match files
+            .find(|path| path.extension() == Some("pack".as_ref()) && !known.contains(&**path))
+        {
+            Some(path) => Err(Error::invalid("")
+                .vanished("read the pack", "appeared during the run")
+                .at(path)),
+            None => Ok(()),
+        }
     }
 
     /// The files that would hold `id` if it were loose.

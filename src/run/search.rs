@@ -28,7 +28,7 @@ pub(super) fn run(
     let git = &settings.git;
     refuse(
         options.state.update_baseline && !git.reads_files(),
-        "--staged and --commits see only some of the findings; update the baseline from the files, or with --history",
+        "--staged and --commits see only some of the findings; run --update-baseline on the files, or with --history",
     )?;
     refuse(
         options.state.state.is_some() && git.staged,

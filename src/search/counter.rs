@@ -9,7 +9,8 @@ use crate::key::{Key, key};
 use crate::matcher::{Hit, Matcher};
 use crate::state::{Hidden, OccurrenceKey, Seen, Visibility, finding_id};
 
-#[derive(Debug)]
+/// By default it only counts, and drops every hit.
+#[derive(Debug, Default)]
 pub(super) struct FindingCounter {
     hidden: Hidden,
     visibility: Visibility,
@@ -28,8 +29,7 @@ pub(super) struct FindingCounter {
 
 impl FindingCounter {
     pub(super) fn new(hidden: Hidden, visibility: Visibility, is_redacted: bool) -> Self {
-        let (seen, dropped, findings, member, ids) = Default::default();
-        Self { hidden, visibility, seen, dropped, is_redacted, findings, member, ids }
+        Self { hidden, visibility, is_redacted, ..Self::default() }
     }
 
     /// Says that the hits to come are in `input`.

@@ -17,8 +17,7 @@ use crate::halt::Halt;
 use crate::key::Key;
 use crate::pipeline::Control;
 use crate::state::{
-    Changes, FileKeys, FileRecorder, Hidden, ScanState, Seen, SeenFile, Visibility, compare_files,
-    finding_id,
+    Changes, FileKeys, FileRecorder, Hidden, ScanState, Seen, SeenFile, compare_files, finding_id,
 };
 use crate::summary::Summary;
 use crate::sys::{self, FileMetadata};
@@ -73,7 +72,7 @@ impl<'a> IncrementalSearch<'a> {
                 }
             }
             None if can_read_twice(entry, &metadata) => {
-                let counter = FindingCounter::new(Hidden::default(), Visibility::default(), false);
+                let counter = FindingCounter::default();
                 self.read(worker, entry, keys, metadata, counter, sender)?
             }
             None => Counted::new(keys, metadata, Vec::new(), Summary::default()),

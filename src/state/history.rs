@@ -6,6 +6,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::UNIX_EPOCH;
 
 use foldhash::{HashMap, HashSet};
 
@@ -52,7 +53,13 @@ impl<'a> HistoryRecorder<'a> {
     ) -> Self {
         let (state, path) = (files.state, repository.shown_git_dir.join("objects"));
         let subject = key(&[b"history", &state.identities.key(&path).to_le_bytes()]);
-        let inode = repository.store.inode;
+        // An inode is used again once its file is deleted, so the time of creation is added to it.
+        let created =
+            repository.common_dir.join("objects").metadata().and_then(|store| store.created()).ok();
+        let created =
+            created.and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default();
+        let inode =
+            key(&[&repository.store.inode.to_le_bytes(), &created.as_nanos().to_le_bytes()]);
         // A repository that was renamed is recognized by the inode of its `objects` directory.
         let earlier = state.earlier(subject).or_else(|| state.earlier_with_inode(inode));
         let reported =

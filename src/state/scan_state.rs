@@ -123,7 +123,14 @@ impl ScanState {
     pub(crate) fn settings_key(&self) -> Key {
         let accepted =
             self.baseline.iter().flat_map(Baseline::subjects).flat_map(|(subject, entries)| {
-                entries.iter().map(move |entry| [subject, entry.finding.id, entry.finding.count])
+                entries.iter().map(move |entry| {
+                    [
+                        subject,
+                        entry.finding.id,
+                        entry.finding.count,
+                        entry.finding.hints.iter().copied().map(u64::from).sum(),
+                    ]
+                })
             });
         let hashes = accepted.map(|words| key(&[words.map(u64::to_le_bytes).as_flattened()]));
         hashes.fold(key(&[&[self.has_cache().into(), self.show_all.into()]]), Key::wrapping_add)

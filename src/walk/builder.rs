@@ -287,8 +287,8 @@ impl Walk {
     }
 
     /// Fails if a glob is malformed.
-    pub(crate) fn history_filter(&self) -> Result<HistoryFilter<'_>> {
-        HistoryFilter::new(&self.rules, &self.filter)
+    pub(crate) fn history_filter(&self, skips_own_inputs: bool) -> Result<HistoryFilter<'_>> {
+        HistoryFilter::new(&self.rules, &self.filter, skips_own_inputs)
     }
 
     /// The paths of the roots, without standard input.

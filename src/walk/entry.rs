@@ -33,7 +33,7 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub(super) fn new(path: PathBuf, origin: Origin) -> Self {
+    pub(crate) fn new(path: PathBuf, origin: Origin) -> Self {
         Self { path, origin, is_only_name: false }
     }
 

@@ -11,22 +11,28 @@ use crate::error::Result;
 use crate::summary::Skip;
 use crate::sys::{self, FileId};
 
-/// Applies the globs, the size limits and the run's own files. Git's ignore rules do not apply, since a
+/// Applies the globs, the size limits and the run's own inputs. Git's ignore rules do not apply, since a
 /// file that is ignored today may have been committed before. Nor does the limit on depth.
 pub(crate) struct HistoryFilter<'walk> {
     globs: Globs,
     name_rules: NameRules,
     files: &'walk FileFilter,
+    skips_own_inputs: bool,
     pub(crate) has_globs: bool,
 }
 
 impl<'walk> HistoryFilter<'walk> {
-    pub(super) fn new(rules: &Rules, files: &'walk FileFilter) -> Result<Self> {
+    pub(super) fn new(
+        rules: &Rules,
+        files: &'walk FileFilter,
+        skips_own_inputs: bool,
+    ) -> Result<Self> {
         let (globs, name_rules) = (Globs::new(&rules.globs)?, NameRules::new(&rules.name_rules)?);
         Ok(Self {
             globs,
             name_rules,
             files,
+            skips_own_inputs,
             has_globs: !rules.globs.is_empty() || !rules.name_rules.is_empty(),
         })
     }
@@ -52,17 +58,20 @@ impl<'walk> HistoryFilter<'walk> {
                         || self.globs.excludes(below_root, shown, level > 0)
                 })
             });
-        // Every pattern would be found in each version of a list that is kept in the repository.
-        let own = || self.files.own_inputs.iter().chain(&self.files.own_outputs);
-        match () {
-            () if is_excluded => Err(Some(Skip::Excluded)),
-            () if !rest.is_empty()
+        // Every pattern would be found in each version of a list that is kept in the work tree.
+        let is_own_input = || {
+            self.skips_own_inputs
+                && repository.work_tree.is_some()
+                && !rest.is_empty()
+                && FileId::of_path(&shown).is_ok_and(|id| self.files.own_inputs.contains(&id))
                 && !shown.is_symlink()
-                && FileId::of_path(&shown).is_ok_and(|id| own().any(|own| *own == id)) =>
-            {
-                Err(Some(Skip::OwnFile))
-            }
-            () => Ok(shown),
+        };
+        if is_excluded {
+            Err(Some(Skip::Excluded))
+        } else if is_own_input() {
+            Err(Some(Skip::OwnFile))
+        } else {
+            Ok(shown)
         }
     }
 }

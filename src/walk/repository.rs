@@ -130,7 +130,7 @@ impl Repository {
         })
     }
 
-    /// The submodules that this repository stores, whether they are checked out or not.
+    /// The submodules that this repository stores within its scopes, whether they are checked out or not.
     pub(super) fn submodules(&self) -> Vec<Self> {
         let modules = self.git_dir.join("modules");
         let mut entries = walkdir::WalkDir::new(&modules)
@@ -149,7 +149,7 @@ impl Repository {
                 module.shown = self.shown.join(name);
                 module.scopes[0].shown = module.shown.clone();
                 module.scopes[0].below_root = scope.below_root.join(name);
-                found.push(module);
+                found.extend(self.scope_of(sys::path_bytes(name)).map(|_| module));
                 entries.skip_current_dir();
             }
         }

@@ -142,31 +142,42 @@ impl Finder {
         }
         if let Some(repository) = parent_of(directory, "objects").and_then(Repository::of_git_dir) {
             self.store_depth = Some(depth);
-            let repository = self.placed(repository);
-            match self.open.last_mut() {
-                Some(outer) => outer.inner.push(repository),
-                None => self.begin(repository, depth.saturating_sub(1)),
-            }
-        } else if self.searches_history {
-            match Repository::of_work_tree(directory)? {
-                Some(repository) => self.begin(self.placed(repository), depth),
-                None if depth == 0 => self.look_around(directory)?,
-                None => {}
+            self.meet_git_dir(repository, depth.saturating_sub(1));
+        }
+        if self.searches_history {
+            if let Some(repository) = Repository::of_work_tree(directory)? {
+                self.begin(self.placed(repository), depth);
+            } else if let Some(repository) = Repository::of_git_dir(directory) {
+                self.meet_git_dir(repository, depth);
+            } else if depth == 0 {
+                self.look_around(directory)?;
             }
         }
         Ok(())
     }
 
+    fn meet_git_dir(&mut self, repository: Repository, depth: usize) {
+        let repository = self.placed(repository);
+        match self.open.last_mut() {
+            Some(outer) => outer.inner.push(repository),
+            None => self.begin(repository, depth),
+        }
+    }
+
     fn meet_file(&mut self, entry: &Entry) -> Result<()> {
-        if self.searches_history {
+        if !self.searches_history {
+            // The objects may be elsewhere, or behind a link that the walk does not follow.
+            let of_work_tree = parent_of(&entry.path, ".git")
+                .and_then(|top| Repository::of_work_tree(top).ok()?);
+            let found = of_work_tree.or_else(|| {
+                parent_of(&entry.path, "HEAD")
+                    .filter(|_| !entry.is_root())
+                    .and_then(Repository::of_git_dir)
+            });
+            found.into_iter().for_each(|repository| self.begin(repository, 0));
+        } else if entry.origin == Origin::Named && entry.path.is_file() {
             // A root that does not exist is reported when it is opened.
-            if entry.origin == Origin::Named && entry.path.is_file() {
-                self.look_around(&entry.path)?;
-            }
-        } else if let Some(Ok(Some(repository))) =
-            parent_of(&entry.path, ".git").map(Repository::of_work_tree)
-        {
-            self.begin(repository, 0);
+            self.look_around(&entry.path)?;
         }
         Ok(())
     }
@@ -200,27 +211,30 @@ impl Finder {
         while let Some(Open { repository, is_repeat, inner, .. }) =
             self.open.pop_if(|open| open.depth >= depth)
         {
-            let mut others = VecDeque::from(repository.submodules());
+            let modules = repository.submodules();
             self.ready.extend((!is_repeat).then(|| Ok(repository.into())));
-            others.extend(inner);
-            while let Some(other) = others.pop_front() {
-                if self.seen.insert(other.store) {
-                    other
-                        .submodules()
-                        .into_iter()
-                        .rev()
-                        .for_each(|module| others.push_front(module));
-                    self.ready.push_back(Ok(other.into()));
-                }
+            self.yield_unseen(modules.into_iter().chain(inner).collect());
+        }
+    }
+
+    /// Yields each of `repositories` that is new, followed by its submodules.
+    fn yield_unseen(&mut self, mut repositories: VecDeque<Repository>) {
+        while let Some(repository) = repositories.pop_front() {
+            if self.seen.insert(repository.store) {
+                repository
+                    .submodules()
+                    .into_iter()
+                    .rev()
+                    .for_each(|module| repositories.push_front(module));
+                self.ready.push_back(Ok(repository.into()));
             }
         }
     }
 
     fn finish(&mut self) {
         self.close(0);
-        let unseen =
-            self.around_roots.drain(..).filter(|repository| !self.seen.contains(&repository.store));
-        self.ready.extend(unseen.map(|repository| Ok(repository.into())));
+        let around_roots = std::mem::take(&mut self.around_roots);
+        self.yield_unseen(around_roots.into());
     }
 }
 

@@ -43,10 +43,14 @@ impl<'a> Oracle<'a> {
     /// does not add a blob that it has taken away from another path.
     pub(crate) fn range(&self, range: &str) -> Findings {
         self.findings(range, |commit, parents, path| {
-            let (files, blob) = (&self.files[commit], &self.files[commit][path]);
-            let has_left = |(path, old)| old == blob && files.get(path) != Some(blob);
-            let is_renamed =
-                matches!(parents, [parent] if self.files[*parent].iter().any(has_left));
+            let blob = &self.files[commit][path];
+            // Each path that the blob has left accounts for one path that it has come to.
+            let only_in = |one: &str, other: &str| {
+                let is_only_there = |(path, own): &(&String, &String)| *own == blob && self.files[other].get(*path) != Some(blob);
+                self.files[one].iter().filter(is_only_there).map(|(path, _)| path.as_str()).collect::<Vec<_>>()
+            };
+            let is_renamed = matches!(parents, [parent]
+                if only_in(commit, parent).iter().take(only_in(parent, commit).len()).any(|new| *new == path));
             !is_renamed && parents.iter().all(|parent| self.files[*parent].get(path) != Some(blob))
         })
     }

@@ -8,6 +8,7 @@ mod also;
 mod archives;
 mod encodings;
 mod fixtures;
+mod indicators;
 mod library;
 mod limits;
 mod lists;

@@ -1,6 +1,7 @@
 //! Tests of what unpacking yields. They pass with any set of Cargo features.
 
 use super::budget::Limits;
+use super::unpack::Extras;
 use super::unpack::unpack;
 use crate::error::Error;
 use crate::halt::Halt;
@@ -22,26 +23,34 @@ const ZSTD: &[u8] = b"\x28\xB5\x2F\xFD\x20\x03\x19\x00\x00key";
 /// skips a member that holds `skip`, and fails on a member that holds `fail`.
 fn events(data: &[u8], prefixes: &[&[u8]]) -> Vec<String> {
     let (file, mut events) = (Location::of_file("f"), Vec::new());
-    let outcome = unpack(&file, data, 0, Limits::default(), prefixes, &|| false, &mut |input| {
-        events.push(match input {
-            Ok(Input { location, content: Content::Unpacked(reader) }) => {
-                let mut bytes = Vec::new();
-                reader.read_to_end(&mut bytes).map_err(|cause| Error::io("read", cause))?;
-                match &bytes[..] {
-                    b"skip" => return Err(Skip::Binary.into()),
-                    b"fail" => return Err(Error::invalid("refused").at(location).into()),
-                    _ => format!("{location} holds {}", bytes.escape_ascii()),
+    let outcome = unpack(
+        &file,
+        data,
+        0,
+        Limits::default(),
+        Extras { prefixes, ..Extras::default() },
+        &|| false,
+        &mut |input| {
+            events.push(match input {
+                Ok(Input { location, content: Content::Unpacked(reader) }) => {
+                    let mut bytes = Vec::new();
+                    reader.read_to_end(&mut bytes).map_err(|cause| Error::io("read", cause))?;
+                    match &bytes[..] {
+                        b"skip" => return Err(Skip::Binary.into()),
+                        b"fail" => return Err(Error::invalid("refused").at(location).into()),
+                        _ => format!("{location} holds {}", bytes.escape_ascii()),
+                    }
                 }
-            }
-            Ok(Input { location, content: Content::Prefix(index) }) => {
-                format!("{location} starts with prefix {index}")
-            }
-            Ok(_) => panic!("an archive yields no files or streams"),
-            Err(Halt::Failed(error)) => format!("error: {error}"),
-            Err(halt) => format!("{halt:?}"),
-        });
-        Ok(())
-    });
+                Ok(Input { location, content: Content::Prefix(index) }) => {
+                    format!("{location} starts with prefix {index}")
+                }
+                Ok(_) => panic!("an archive yields no files or streams"),
+                Err(Halt::Failed(error)) => format!("error: {error}"),
+                Err(halt) => format!("{halt:?}"),
+            });
+            Ok(())
+        },
+    );
     outcome.unwrap();
     events
 }

@@ -1,6 +1,6 @@
 //! Searching only what some commits, or the index, add.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::attribute::attribute;
 use super::context::{Candidate, Context, Output, in_order};
@@ -9,6 +9,7 @@ use crate::git::{
     Body, Commit, Header, Kind, ObjectId, commits_in, damaged, oldest_first, pushed_objects,
     staged_changes,
 };
+use crate::matcher::Scratch;
 use crate::search::settings::GitSettings;
 
 /// The messages and the changed files of the commits that `settings` name.
@@ -61,6 +62,9 @@ pub(super) fn in_commits(
         commits.iter().filter(|commit| commit.id == commit.tree).map(|commit| commit.id).collect();
     let mut candidates =
         in_order(&commits, |id| repository.is_whole() && !trees.contains(id), attributed.files);
+    candidates.retain(|candidate| {
+        !(candidate.is_name && candidate.commit.is_some_and(|id| trees.contains(&id)))
+    });
     for candidate in candidates
         .iter_mut()
         .filter(|candidate| candidate.commit.is_some_and(|id| trees.contains(&id)))
@@ -74,21 +78,26 @@ pub(super) fn in_commits(
 /// The staged files, less those that were only renamed.
 pub(super) fn staged(context: &Context<'_>, output: &mut Output<'_>) -> Result<Vec<Candidate>> {
     let Context { repository, filter, store, .. } = context;
-    let (mut candidates, mut removed) = (Vec::new(), HashSet::default());
+    let (mut candidates, mut removed, mut scratch) =
+        (Vec::new(), HashMap::<ObjectId, u32>::default(), Scratch::default());
     for change in staged_changes(repository, store)? {
         match filter.shown_path(repository, &change.path) {
             Ok(shown) if change.is_unmerged => {
                 output.error(Error::invalid("this has a merge conflict, so no version of it is staged; resolve that first").at(shown));
             }
             Ok(_) => {
-                removed.extend(change.old.filter(|_| change.old != change.new));
-                let (path, earlier) = (Some(change.path), Vec::from_iter(change.old));
-                candidates.extend(change.new.map(|id| Candidate {
-                    id,
-                    commit: None,
-                    path,
-                    earlier,
-                }));
+                for old in change.old.into_iter().filter(|_| change.old != change.new) {
+                    *removed.entry(old).or_default() += 1;
+                }
+                let Some(id) = change.new else { continue };
+                let has_new_name =
+                    change.old.is_none() && context.has_pattern(&change.path, &mut scratch);
+                let file = Candidate {
+                    path: Some(change.path),
+                    earlier: Vec::from_iter(change.old),
+                    ..Candidate::without_path(id, None)
+                };
+                candidates.extend(has_new_name.then(|| file.name()).into_iter().chain([file]));
             }
             Err(reason) => reason
                 .filter(|_| change.new.is_some())
@@ -97,6 +106,12 @@ pub(super) fn staged(context: &Context<'_>, output: &mut Output<'_>) -> Result<V
         }
     }
     // Of a file that was both renamed and copied, only one is the renamed file.
-    candidates.retain(|candidate| !removed.remove(&candidate.id));
+    candidates.retain(|candidate| match removed.get_mut(&candidate.id) {
+        Some(count @ 1..) if !candidate.is_name => {
+            *count -= 1;
+            false
+        }
+        _ => true,
+    });
     Ok(candidates)
 }

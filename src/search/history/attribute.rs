@@ -12,6 +12,7 @@ use super::context::{Candidate, Context, Output};
 use crate::error::Result;
 use crate::git::{Change, Commit, Header, Kind, ObjectId, ObjectReader, TreeDiff};
 use crate::halt::Halt;
+use crate::matcher::Scratch;
 use crate::pipeline::{Job, ResultSender};
 use crate::summary::Skip;
 
@@ -20,7 +21,7 @@ const COMMITS_PER_TASK: usize = 512;
 
 #[derive(Default)]
 pub(super) struct Attributed {
-    /// The blobs that were met, oldest first, each with the index of its commit.
+    /// The blobs and the new paths with a pattern that were met, oldest first, each with the index of its commit.
     pub(super) files: Vec<(usize, Candidate)>,
     /// The blobs that were met only at paths that are left out, with the reason.
     pub(super) left_out: HashMap<ObjectId, Option<Skip>>,
@@ -35,7 +36,8 @@ pub(super) fn attribute(
     output: &mut Output<'_>,
 ) -> Result<Attributed> {
     let (mut attributed, mut met) = (Attributed::default(), HashSet::default());
-    if wanted.is_some_and(HashSet::is_empty) {
+    let (matches_names, mut names) = (context.searcher.settings.matches_names, HashSet::default());
+    if wanted.is_some_and(HashSet::is_empty) && !matches_names {
         return Ok(attributed);
     }
     let trees = commits.iter().map(|commit| (commit.id, commit.tree)).collect();
@@ -46,6 +48,11 @@ pub(super) fn attribute(
     output.run(&job, tasks, |_, results| {
         for (commit, candidate, selection) in results {
             match selection {
+                _ if candidate.is_name => {
+                    attributed.files.extend(
+                        names.insert(candidate.path.clone()).then_some((commit, candidate)),
+                    );
+                }
                 _ if met.contains(&candidate.id) => {}
                 Ok(()) => {
                     met.insert(candidate.id);
@@ -55,7 +62,10 @@ pub(super) fn attribute(
                 Err(reason) => _ = attributed.left_out.insert(candidate.id, reason),
             }
         }
-        job.has_met_all.store(wanted.is_some_and(|wanted| wanted.len() == met.len()), Relaxed);
+        job.has_met_all.store(
+            wanted.is_some_and(|wanted| wanted.len() == met.len()) && !matches_names,
+            Relaxed,
+        );
     })?;
     Ok(attributed)
 }
@@ -95,9 +105,10 @@ impl Job for AttributeJob<'_> {
         commits: Range<usize>,
         sender: &mut ResultSender<'_, 'job, Vec<Met>>,
     ) -> Result<(), Halt> {
+        let mut scratch = Scratch::default();
         for index in commits.take_while(|_| !self.has_met_all.load(Relaxed)) {
             sender.check_stop()?;
-            self.compare(reader, index, sender)?;
+            self.compare(reader, &mut scratch, index, sender)?;
         }
         Ok(())
     }
@@ -111,6 +122,7 @@ impl AttributeJob<'_> {
     fn compare(
         &self,
         reader: &mut ObjectReader<'_>,
+        scratch: &mut Scratch,
         index: usize,
         sender: &mut ResultSender<'_, '_, Vec<Met>>,
     ) -> Result<(), Halt> {
@@ -126,30 +138,43 @@ impl AttributeJob<'_> {
         }
         let enters = |directory: &[u8]| repository.reaches_into(directory) && !control.is_stopped();
         let select = |path: &[u8]| filter.shown_path(repository, path).map(drop);
-        let (mut diff, mut removed) = (TreeDiff::new(reader, &enters), HashSet::default());
+        let (mut diff, mut removed) =
+            (TreeDiff::new(reader, &enters), HashMap::<ObjectId, u32>::default());
         if let ([parent], None) = (&parents[..], self.wanted) {
             diff.changes(parent, &[commit.tree], &mut |Change { path, blob, .. }| {
-                removed.extend(select(path).ok().map(|()| ObjectId::from(blob)));
-                true
+                *removed.entry(blob.into()).or_default() += u32::from(select(path).is_ok());
+                false
             });
+            // Whatever is wrong with the parent's tree only makes fewer blobs count as renamed.
+            diff.errors.clear();
         }
-        let mut left_out = HashSet::default();
+        let (mut sent, matches_names) =
+            (HashSet::default(), self.context.searcher.settings.matches_names);
         diff.changes(&commit.tree, &parents, &mut |Change { path, blob, earlier }| {
             let id = ObjectId::from(blob);
-            if self.wanted.map_or_else(|| removed.contains(&id), |wanted| !wanted.contains(&id)) {
-                return true;
+            let candidate = || Candidate {
+                path: Some(path.into()),
+                earlier: earlier.into(),
+                ..Candidate::without_path(id, Some(commit.id))
+            };
+            if earlier.is_empty() && self.context.has_pattern(path, scratch) && select(path).is_ok()
+            {
+                sender.buffer.push((index, candidate().name(), Ok(())));
+            }
+            if self.wanted.is_some_and(|wanted| !wanted.contains(&id)) || sent.contains(&(id, true))
+            {
+                return !matches_names;
             }
             let selection = select(path);
-            if selection.is_ok() || left_out.insert(id) {
-                let candidate = Candidate {
-                    id,
-                    commit: Some(commit.id),
-                    path: Some(path.into()),
-                    earlier: earlier.into(),
-                };
-                sender.buffer.push((index, candidate, selection));
+            // Of a file that was both renamed and copied, only one is the renamed file.
+            if let Some(count @ 1..) = removed.get_mut(&id).filter(|_| selection.is_ok()) {
+                *count -= 1;
+                return false;
             }
-            selection.is_ok()
+            if sent.insert((id, selection.is_ok())) {
+                sender.buffer.push((index, candidate(), selection));
+            }
+            selection.is_ok() && !matches_names
         });
         // In a whole history every blob has been searched, so nothing can hide behind a missing tree.
         let missing = missing.iter().chain(&diff.missing).filter(|_| self.wanted.is_none());

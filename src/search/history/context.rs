@@ -1,5 +1,6 @@
 //! What the steps of one repository's search share.
 
+use std::io::Read;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -9,12 +10,13 @@ use crate::error::{Error, Result};
 use crate::git::{Body, Commit, Header, Kind, Object, ObjectId, ObjectReader, Store, damaged};
 use crate::halt::Halt;
 use crate::input::Location;
+use crate::matcher::Scratch;
 use crate::pipeline::{self, Control, Event, Job, ResultBuffer, ResultSender};
 use crate::record::RecordBuffer;
 use crate::search::counter::FindingCounter;
 use crate::search::file::{FileSearcher, Worker};
+use crate::search::names::Name;
 use crate::search::records::Sender;
-use crate::state::{Hidden, Visibility};
 use crate::summary::{Skip, Summary};
 use crate::walk::{HistoryFilter, Repository, Walk};
 
@@ -41,11 +43,18 @@ pub(super) struct Candidate {
     pub(super) path: Option<Vec<u8>>,
     /// The blobs that the commit's parents have at that path.
     pub(super) earlier: Vec<ObjectId>,
+    /// The path is new, and it is searched in place of the content.
+    pub(super) is_name: bool,
 }
 
 impl Candidate {
     pub(super) fn without_path(id: ObjectId, commit: Option<ObjectId>) -> Self {
-        Self { id, commit, path: None, earlier: Vec::new() }
+        Self { id, commit, path: None, earlier: Vec::new(), is_name: false }
+    }
+
+    /// The candidate for the path of this one.
+    pub(super) fn name(&self) -> Self {
+        Self { path: self.path.clone(), earlier: Vec::new(), is_name: true, ..*self }
     }
 }
 
@@ -75,6 +84,27 @@ impl Context<'_> {
         Worker { shows_progress: false, ..self.searcher.worker(self.walk) }
     }
 
+    /// Whether names are searched, and a `path` of the repository has a pattern.
+    pub(super) fn has_pattern(&self, path: &[u8], scratch: &mut Scratch) -> bool {
+        self.searcher.settings.matches_names
+            && !Name { path, is_on_disk: false }.patterns(self.searcher.matcher, scratch).is_empty()
+    }
+
+    /// Searches a `path` of the repository. `counter` counts and drops the hits.
+    pub(super) fn search_name<'job>(
+        &'job self,
+        worker: &mut Worker<'job>,
+        location: Location,
+        path: &[u8],
+        counter: FindingCounter,
+        sender: &mut Sender<'_, 'job>,
+    ) -> Result<FindingCounter, Halt> {
+        worker.counter = Some(counter);
+        let outcome =
+            self.searcher.search_name(worker, location, Name { path, is_on_disk: false }, sender);
+        outcome.map(|()| worker.counter.take().expect("the counter was put there above"))
+    }
+
     /// Searches a blob, or the message of a commit or a tag. `counter` counts and drops the hits.
     pub(super) fn search<'job>(
         &'job self,
@@ -84,15 +114,23 @@ impl Context<'_> {
         counter: FindingCounter,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<FindingCounter, Halt> {
-        if let Body::Bytes(bytes) = &mut body
-            && kind != Kind::Blob
-        {
-            *bytes = Header::split(bytes).1;
-        }
+        let (with_tags, mut message);
+        let reader: &mut dyn Read = match body {
+            Body::Bytes(bytes) if kind != Kind::Blob => {
+                let header;
+                (header, message) = Header::split(bytes);
+                if let Some(tags) = header.merged_tags() {
+                    with_tags = [message, b"\n", tags].concat();
+                    message = &with_tags;
+                }
+                &mut message
+            }
+            _ => &mut body,
+        };
         worker.counter = Some(counter);
         let outcome = match kind {
             Kind::Blob if !self.filter.sizes().contains(&size) => Err(Skip::Size.into()),
-            _ => self.searcher.search_reader(worker, location, &mut body, size, sender),
+            _ => self.searcher.search_reader(worker, location, reader, size, sender),
         };
         let counter = worker.counter.take().expect("the counter was put there above");
         sender.record_outcome(outcome).map(|()| counter)
@@ -105,10 +143,7 @@ impl Context<'_> {
         object: Object<'_>,
         sender: &ResultSender<'_, 'job, impl ResultBuffer>,
     ) -> Result<(FindingCounter, Summary), Halt> {
-        let (counter, mut sender) = (
-            FindingCounter::new(Hidden::default(), Visibility::default(), false),
-            sender.discarding(),
-        );
+        let (counter, mut sender) = (FindingCounter::default(), sender.discarding());
         let counter = self.search(worker, Location::of_file(""), object, counter, &mut sender)?;
         Ok((counter, sender.all_totals()))
     }

@@ -70,11 +70,19 @@ impl Job for ReportJob<'_> {
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
         let (context, id) = (self.context, &candidate.id);
-        let Some((kind, counted)) =
-            reader.read(id, |object| (object.kind, context.count(worker, object, sender)))?
-        else {
-            return Ok(context.missing(id)?);
+        let name = candidate.path.as_deref().filter(|_| candidate.is_name);
+        let counted = match name {
+            Some(path) => {
+                let (location, counter) = (Location::of_file(""), FindingCounter::default());
+                let counted =
+                    context.search_name(worker, location, path, counter, &mut sender.discarding());
+                Some((Kind::Blob, counted.map(|counter| (counter, Summary::default()))))
+            }
+            None => {
+                reader.read(id, |object| (object.kind, context.count(worker, object, sender)))?
+            }
         };
+        let Some((kind, counted)) = counted else { return Ok(context.missing(id)?) };
         let (counter, mut totals) = counted?;
         let (mut seen, has_errors) = (counter.seen(), std::mem::take(&mut totals.errors) > 0);
         if let Some(sum) = &self.totals {
@@ -102,9 +110,16 @@ impl Job for ReportJob<'_> {
             let visibility = Visibility { new: true, ..Visibility::default() };
             let counter =
                 FindingCounter::new(Hidden::of(&seen), visibility, worker.redactor.is_some());
-            reader
-                .read(id, |object| context.search(worker, location, object, counter, sender))?
-                .transpose()?;
+            match name {
+                Some(path) => _ = context.search_name(worker, location, path, counter, sender)?,
+                None => {
+                    _ = reader
+                        .read(id, |object| {
+                            context.search(worker, location, object, counter, sender)
+                        })?
+                        .transpose()?
+                }
+            }
         }
         Ok(())
     }

@@ -28,7 +28,9 @@ pub(in crate::search) fn search_repository<'a>(
 ) -> Result<Summary> {
     let (settings, mut errors) = (searcher.settings, Vec::new());
     let max_bytes = settings.archive_limits.unpacked_bytes.unwrap_or(MAX_OBJECT_BYTES);
-    let (store, filter) = (Store::open(repository, max_bytes, &mut errors), walk.history_filter()?);
+    let store = Store::open(repository, max_bytes, &mut errors);
+    // If the patterns are secrets, then committing their list is a leak too.
+    let filter = walk.history_filter(!settings.redact)?;
     let lacks_objects = AtomicBool::new(settings.git.history && store.is_incomplete);
     let context = Context {
         repository,
@@ -39,8 +41,9 @@ pub(in crate::search) fn search_repository<'a>(
         control,
         lacks_objects,
     };
-    let recorder =
-        recorder.map(|files| HistoryRecorder::new(files, repository, selection(walk, repository)));
+    let recorder = recorder.map(|files| {
+        HistoryRecorder::new(files, repository, selection(walk, repository, settings.redact))
+    });
     let mut output = Output::new(collect, control);
     errors.into_iter().for_each(|error| output.error(error));
 
@@ -72,10 +75,10 @@ pub(in crate::search) fn stored_bytes(repository: &Repository) -> u64 {
 }
 
 /// A hash of the rules that choose the paths of `repository`.
-fn selection(walk: &Walk, repository: &Repository) -> Key {
+fn selection(walk: &Walk, repository: &Repository, is_redacted: bool) -> Key {
     let mut key = KeyBuilder::default();
     for scope in &repository.scopes {
         key.bytes(sys::path_bytes(&scope.prefix)).bytes(sys::path_bytes(&scope.below_root));
     }
-    key.number(walk.rules_key()).finish()
+    key.number(walk.rules_key()).flag(is_redacted).finish()
 }

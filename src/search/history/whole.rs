@@ -19,8 +19,8 @@ struct Files {
     /// For each fresh file that may be cached, its metadata from before it was read.
     metadata: Vec<Option<FileMetadata>>,
     cached: Vec<ObjectFile>,
-    /// The blobs of the cached files that have a hit, and were only at paths that are left out. A new
-    /// commit may put one of them at another path.
+    /// The blobs of the cached files that have a hit, and were in no commit or only at paths that are left
+    /// out. A new commit may give one of them a path.
     unreported: HashSet<ObjectId>,
 }
 
@@ -45,7 +45,7 @@ pub(super) fn search_history(
 
     let blobs = || hits.iter().filter(|(_, hit)| hit.kind == Kind::Blob).map(|(&id, _)| id);
     let wanted: HashSet<ObjectId> = blobs().chain(unreported).collect();
-    if !hits.is_empty() || !wanted.is_empty() {
+    if !hits.is_empty() || !wanted.is_empty() || context.searcher.settings.matches_names {
         oldest_first(&mut commits);
     }
     let mut attributed = attribute(context, &commits, Some(&wanted), output)?;
@@ -63,11 +63,11 @@ pub(super) fn search_history(
     }
     let mut unreported = vec![Vec::new(); fresh.len()];
     for (id, hit) in &hits {
+        if left_out.contains_key(id) || rest.binary_search(id).is_ok() {
+            unreported[hit.file].push(id.to_string());
+        }
         match left_out.get(id) {
-            Some(reason) => {
-                reason.iter().for_each(|&reason| totals[hit.file].skip(reason));
-                unreported[hit.file].push(id.to_string());
-            }
+            Some(reason) => reason.iter().for_each(|&reason| totals[hit.file].skip(reason)),
             None => (0..hit.unopened).for_each(|_| totals[hit.file].skip(Skip::UnopenedArchive)),
         }
     }
@@ -76,8 +76,9 @@ pub(super) fn search_history(
     // Most versions of a file have just the occurrences of the version before, and so add none.
     let occurrences = |id: &ObjectId| hits.get(id).and_then(|hit| hit.occurrences);
     files.retain(|(_, file)| {
-        occurrences(&file.id)
-            .is_none_or(|own| file.earlier.iter().all(|id| occurrences(id) != Some(own)))
+        file.is_name
+            || occurrences(&file.id)
+                .is_none_or(|own| file.earlier.iter().all(|id| occurrences(id) != Some(own)))
     });
     let mut candidates = in_order(&commits, |commit| hits.contains_key(commit), files);
     let listed: HashSet<ObjectId> = candidates.iter().map(|candidate| candidate.id).collect();
@@ -113,7 +114,10 @@ fn list_files(
     let (store, mut files, mut errors) = (context.store, Files::default(), Vec::new());
     let loose =
         store.loose_objects(&mut errors).into_iter().map(|(id, path)| ObjectFile::Loose(id, path));
-    errors.into_iter().for_each(|error| output.error(error));
+    errors
+        .into_iter()
+        .chain(store.check_for_new_packs().err())
+        .for_each(|error| output.error(error));
     for file in (0..store.packs.len()).map(ObjectFile::Pack).chain(loose) {
         let path = file.path(store);
         let metadata = cache.and_then(|_| FileMetadata::of_path(path).ok());
@@ -141,7 +145,12 @@ fn list_files(
 
 /// Those of `blobs` that were in none of the commits, sorted.
 fn unmet(attributed: &Attributed, blobs: impl Iterator<Item = ObjectId>) -> Vec<ObjectId> {
-    let met: HashSet<ObjectId> = attributed.files.iter().map(|(_, file)| file.id).collect();
+    let met: HashSet<ObjectId> = attributed
+        .files
+        .iter()
+        .filter(|(_, file)| !file.is_name)
+        .map(|(_, file)| file.id)
+        .collect();
     let mut unmet: Vec<_> =
         blobs.filter(|id| !met.contains(id) && !attributed.left_out.contains_key(id)).collect();
     unmet.sort_unstable();
