@@ -34,6 +34,7 @@ jobs:
           BASE_SHA: ${{ github.event.pull_request.base.sha }}
           HEAD_SHA: ${{ github.event.pull_request.head.sha }}
         # The list comes from the base, so that a pull request cannot take a string off it.
+        # Without -z, --strict would fail every pull request that adds an archive.
         run: |
           git show "$BASE_SHA:.github/banned.txt" >"$RUNNER_TEMP/banned.txt"
-          rollscan search -f "$RUNNER_TEMP/banned.txt" --commits "$BASE_SHA..$HEAD_SHA" --check --strict
+          rollscan search -f "$RUNNER_TEMP/banned.txt" -z --commits "$BASE_SHA..$HEAD_SHA" --check --strict
