@@ -10,6 +10,7 @@ import argparse
 import os
 import random
 import shutil
+import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -25,7 +26,10 @@ DROP_CACHES = Path("/proc/sys/vm/drop_caches")
 
 @dataclass
 class Ratio:
-    """The time of `ours` over that of `other`, which should stay at or below `most`."""
+    """The time of `ours` over that of `other`, which should stay at or below `most`.
+
+    `ours` may take `extra_s` seconds beyond that.
+    """
 
     name: str
     ours: Command
@@ -34,6 +38,7 @@ class Ratio:
     same_output: bool = False
     cap_mb: float = float("inf")
     prepare: Callable[[], None] | None = None
+    extra_s: float = 0
 
 
 def count(rollscan: str, listed: str, *args: str) -> Command:
@@ -132,6 +137,37 @@ def state_growth(rollscan: str) -> Iterator[Ratio]:
         print(f"  the states take {sizes[0] / 1e6:.1f} MB and {sizes[1] / 1e6:.1f} MB")
 
 
+def linux_repository() -> Path:
+    """Return a repository of the Linux tree, with one packed commit and one staged edit. It is made only once."""
+    repository, done = HOME / "linux-repository", HOME / "linux-repository.done"
+    if done.exists():
+        return repository
+
+    def git(*args: str) -> None:
+        settings = ("user.name=Benchmark", "user.email=benchmark@example.org", "gc.auto=0")
+        command = ["git", "-C", str(repository), *(word for setting in settings for word in ("-c", setting)), *args]
+        subprocess.run(command, check=True, env={**os.environ, "GIT_CONFIG_GLOBAL": os.devnull})
+
+    shutil.rmtree(repository, ignore_errors=True)
+    shutil.copytree(KERNEL, repository, symlinks=True)
+    git("init", "--quiet")
+    # Debian's .gitignore leaves out everything. The threshold sends each file straight into a pack.
+    git("-c", "core.bigFileThreshold=1", "add", "--force", ".")
+    git("commit", "--quiet", "--message", "Add Linux")
+    git("repack", "-a", "-d", "--quiet", "--window=0")
+    with (repository / "kernel/fork.c").open("a") as edited:
+        edited.write("/* A staged edit. */\n")
+    git("add", "--force", "kernel/fork.c")
+    done.touch()
+    return repository
+
+
+def staged(rollscan: str) -> Iterator[Ratio]:
+    search = [rollscan, "search", "--check", "-f", "lists/tokens-100k.txt"]
+    yield Ratio("--staged in Linux / loading the list", [*search, "--staged", str(linux_repository())],
+                [*search, os.devnull], 1, extra_s=0.05)
+
+
 def whole_tree_passages(rollscan: str) -> Iterator[Ratio]:
     command = [rollscan, "passages", "--json", KERNEL]
     yield Ratio("passages, whole tree / one string", command, floor(KERNEL), 60, cap_mb=2000)
@@ -150,7 +186,8 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, huge_list, big_file, needle, formats, state, state_growth, whole_tree_passages, cold)
+ALL = (avx2, portable, flags, huge_list, big_file, needle, formats, state, state_growth, staged,
+       whole_tree_passages, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 
@@ -159,11 +196,14 @@ def holds(ratio: Ratio, runs: int) -> bool:
     ours, other = race({"ours": ratio.ours, "other": ratio.other}, runs, ratio.prepare).values()
     faults = {
         "WRONG": ours.status != 0 or (ratio.same_output and ours.output != other.output),
-        "SLOW": ours.seconds > ratio.most * other.seconds,
+        "SLOW": ours.seconds > ratio.most * other.seconds + ratio.extra_s,
         "BIG": ours.megabytes > ratio.cap_mb,
     }
     verdict = " ".join(fault for fault, present in faults.items() if present) or "ok"
-    print(f"{ratio.name:48} {ours.seconds / other.seconds:5.2f} (at most {ratio.most:.2f}) {verdict:5} "
+    figure = f"{ours.seconds / other.seconds:5.2f} (at most {ratio.most:.2f})"
+    if ratio.extra_s:
+        figure = f"{(ours.seconds - ratio.most * other.seconds) * 1000:+.0f} ms (at most {ratio.extra_s * 1000:+.0f})"
+    print(f"{ratio.name:48} {figure} {verdict:5} "
           f"{ours.seconds:.2f}s/{ours.megabytes:.0f}MB against {other.seconds:.2f}s", flush=True)
     return verdict == "ok"
 

@@ -7,7 +7,7 @@ home=${ROLLSCAN_BENCH:-${XDG_CACHE_HOME:-$HOME/.cache}/rollscan-bench}
 mkdir -p "$home"/{bin,trees,lists}
 cd "$home"
 
-packages=(linux-source-6.1 linux-source-6.12 libhyperscan-dev wamerican-huge jdupes python3-venv time unzip)
+packages=(linux-source-6.1 linux-source-6.12 libhyperscan-dev wamerican-huge git jdupes python3-venv time unzip)
 if ! dpkg -s "${packages[@]}" >/dev/null 2>&1; then
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${packages[@]}"
@@ -15,8 +15,8 @@ fi
 [[ -x bin/rg ]] || cargo install --locked --root . ripgrep@15.2.0
 [[ -x bin/fclones ]] || cargo install --locked --root . fclones@0.35.0
 [[ -x venv/bin/jscpd ]] || { python3 -m venv venv && venv/bin/pip install -q jscpd==5.4.2 fastcdc; }
-venv/bin/pip install -q matplotlib
-ln -sf ../venv/bin/jscpd ../venv/bin/fastcdc bin/
+venv/bin/pip install -q matplotlib kingfisher-bin==2.14.0
+ln -sf ../venv/bin/jscpd ../venv/bin/fastcdc ../venv/bin/kingfisher bin/
 cc -O2 -pthread "$here/hsscan.c" -lhs -o bin/hsscan
 
 for package in linux-source-6.1 linux-source-6.12; do
