@@ -1,6 +1,4 @@
-//! The entry points for the fuzz targets in `tests/fuzz`.
-//!
-//! Each function feeds arbitrary bytes to one parser, and panics if the parser breaks an invariant.
+//! The targets whose input is one stream of bytes: lists, text and archives.
 
 use std::io::{self, Read};
 use std::path::Path;
