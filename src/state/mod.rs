@@ -33,7 +33,7 @@ mod roots;
 mod scan_state;
 
 pub(crate) use changes::Changes;
-#[cfg_attr(not(feature = "state"), expect(unreachable_pub))]
+#[cfg(feature = "state")]
 pub use directory::State;
 pub(crate) use files::FileRecorder;
 pub(crate) use groups::{GroupStatus, compare_groups, mark_new_copies, record_group, retain_shown};

@@ -75,7 +75,6 @@ pub(super) struct RunRecord {
 }
 
 /// One record to insert, replace or delete in the state.
-#[cfg_attr(not(feature = "state"), expect(dead_code))]
 pub(super) struct RecordUpdate<'a> {
     pub(super) key: Key,
     pub(super) old: Option<&'a SubjectRecord>,
