@@ -10,6 +10,8 @@
 mod blocks;
 #[path = "../src/decode/mod.rs"]
 mod decode;
+#[path = "../src/digest.rs"]
+mod digest;
 #[path = "../src/error.rs"]
 mod error;
 #[path = "../src/hash/mod.rs"]
