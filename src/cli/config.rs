@@ -15,7 +15,7 @@ use super::usage::invalid;
 
 /// The key for the roots, which on the command line are arguments and have no option.
 const PATHS: &str = "paths";
-const PATTERN_SOURCES: [&str; 4] = ["texts", "lists", "needles", "hashes"];
+const PATTERN_SOURCES: [&str; 5] = ["texts", "lists", "feeds", "needles", "hashes"];
 /// An option in the config is usually dropped if it conflicts with one on the command line. These
 /// options are kept, so that the conflict is refused: a run without them would report something else.
 const SAFEGUARDS: [&str; 3] = ["state", "baseline", "shard"];

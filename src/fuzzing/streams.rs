@@ -9,7 +9,7 @@ use crate::halt::Halt;
 use crate::input::archive::{self, Limits};
 use crate::input::{Content, Input, Location};
 use crate::matcher::{Engine, Matcher};
-use crate::patterns::{Columns, ListFormat, Loader, Spaces};
+use crate::patterns::{Columns, ListFormat, ListKind, Loader, Spaces};
 
 const ENCODINGS: [&str; 12] = [
     "auto",
@@ -32,15 +32,25 @@ fn encoding(choice: u8) -> Encoding {
     label.parse().expect("the labels are known")
 }
 
-/// Loads `data` as a list of lines, and again as a table. Its first two bytes choose the settings.
+/// Loads `data` as a list, a feed and a checksum list, each without and with columns. Its first two
+/// bytes choose the settings.
 pub fn lists(data: &[u8]) {
     let [choice, flags, list @ ..] = data else { return };
-    let column = |text: &str| text.parse().expect("the columns are valid");
+    let column = |text: &&str| text.parse().expect("the columns are valid");
     let columns = Columns {
-        pattern: column(["key", "key", "1", "2"][usize::from(flags & 3)]),
-        label: [None, None, Some("name"), Some("2")][usize::from(flags >> 2 & 3)].map(column),
+        patterns: [&["key"][..], &["key", "url", "3"], &["1"], &["2"]][usize::from(flags & 3)]
+            .iter()
+            .map(column)
+            .collect(),
+        labels: [&[][..], &[], &["name"], &["2", "name"]][usize::from(flags >> 2 & 3)]
+            .iter()
+            .map(column)
+            .collect(),
     };
-    for columns in [None, Some(columns)] {
+    let kinds = [ListKind::Patterns, ListKind::Feed, ListKind::Checksums];
+    for (kind, columns) in
+        kinds.into_iter().flat_map(|kind| [(kind, None), (kind, Some(columns.clone()))])
+    {
         let format = ListFormat {
             spaces: if flags & 16 == 0 { Spaces::TrimWithNote } else { Spaces::Keep },
             comments: flags & 32 != 0,
@@ -50,7 +60,9 @@ pub fn lists(data: &[u8]) {
             is_secret: flags & 64 != 0,
         };
         let mut loader = Loader::new(format, 500, true);
-        let _ = loader.add_list_from(list, Path::new("list"));
+        if let Err(error) = loader.add_list_from(list, Path::new("list"), kind) {
+            assert!(!error.message().contains("an empty pattern"));
+        }
         let Ok(matcher) =
             Matcher::builder().engine(Engine::Plain).build_from_set(loader.pattern_set)
         else {

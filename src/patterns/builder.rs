@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use super::columns::{Column, Columns};
-use super::format::ListFormat;
+use super::format::{ListFormat, ListKind};
 use super::loaded::Patterns;
 use super::loader::Loader;
 use super::redact::Redactor;
@@ -19,7 +19,7 @@ use crate::walk::stdin_used_twice;
 /// Says where [`Patterns`] come from, and how they are read and matched.
 ///
 /// Nothing is read before [`build`](Self::build). Whatever the order of the calls, the patterns are
-/// numbered in this order: texts, lists, needles, and then hashes. The path `-` means standard input.
+/// numbered in this order: texts, lists, feeds, needles, and then hashes. The path `-` means standard input.
 ///
 /// ```no_run
 /// use rollscan::{Column, Matcher, Patterns};
@@ -40,6 +40,7 @@ use crate::walk::stdin_used_twice;
 pub struct PatternsBuilder {
     texts: Vec<Vec<u8>>,
     lists: Vec<PathBuf>,
+    feeds: Vec<PathBuf>,
     needles: Vec<PathBuf>,
     hashes: Vec<PathBuf>,
     except: Vec<PathBuf>,
@@ -71,6 +72,7 @@ impl Default for PatternsBuilder {
         Self {
             texts: Vec::new(),
             lists: Vec::new(),
+            feeds: Vec::new(),
             needles: Vec::new(),
             hashes: Vec::new(),
             except: Vec::new(),
@@ -111,6 +113,16 @@ impl PatternsBuilder {
         self.change(|this| this.lists.push(path.into()))
     }
 
+    /// Adds a list of indicators as it is published: plain lines, a hosts file, adblock rules, a checksum
+    /// list, a STIX 2 bundle, or a table with one of the [columns](Self::column).
+    ///
+    /// Comments are dropped, and defanged indicators such as `bad[.]example` are restored. A digest is
+    /// searched for as text in either letter case, and also as one of the [`hashes`](Self::hashes). A
+    /// [note](Patterns::notes) counts the entries that cannot be searched for, such as address ranges.
+    pub fn feed(self, path: impl Into<PathBuf>) -> Self {
+        self.change(|this| this.feeds.push(path.into()))
+    }
+
     /// Adds the whole content of a file as one pattern. A directory adds each file under it.
     pub fn needle(self, path: impl Into<PathBuf>) -> Self {
         self.change(|this| this.needles.push(path.into()))
@@ -129,15 +141,16 @@ impl PatternsBuilder {
         self.change(|this| this.except.push(path.into()))
     }
 
-    /// Reads every list as a table (CSV, JSON or JSON Lines), and takes the patterns from this
-    /// column. For now, give it once: [`build`](Self::build) refuses two different columns.
+    /// Reads every [`list`](Self::list) as a table (CSV, JSON or JSON Lines), and takes the patterns from
+    /// this column. The same applies to each [`feed`](Self::feed) and list of [`hashes`](Self::hashes)
+    /// that is a table. If several columns are given, each table uses those that it has, and must have one.
     pub fn column(self, column: Column) -> Self {
         self.change(|this| this.columns.push(column))
     }
 
     /// Takes each pattern's [label](Patterns::label) from this column. It needs a
-    /// [`column`](Self::column). For now, give it once: [`build`](Self::build) refuses two
-    /// different columns.
+    /// [`column`](Self::column). If several are given, each table must have one,
+    /// and the cells of those that it has are joined with commas.
     pub fn label(self, column: Column) -> Self {
         self.change(|this| this.labels.push(column))
     }
@@ -257,14 +270,7 @@ impl PatternsBuilder {
     }
 
     fn check_settings(&self) -> Result<()> {
-        for (flag, columns) in [("--list-column", &self.columns), ("--list-label", &self.labels)] {
-            columns.iter().try_for_each(Column::check)?;
-            if columns.iter().any(|column| *column != columns[0]) {
-                return Err(Error::invalid(format!(
-                    "{flag} takes one value for the whole run; give it once, and search again for the other"
-                )));
-            }
-        }
+        self.columns.iter().chain(&self.labels).try_for_each(Column::check)?;
         if self.columns.is_empty() && !self.labels.is_empty() {
             return Err(Error::invalid(
                 "--list-label needs --list-column; name the column that holds the patterns",
@@ -277,7 +283,7 @@ impl PatternsBuilder {
     }
 
     fn uses_of_stdin(&self) -> usize {
-        [&self.lists, &self.needles, &self.hashes, &self.except]
+        [&self.lists, &self.feeds, &self.needles, &self.hashes, &self.except]
             .into_iter()
             .flatten()
             .filter(|&path| path == "-")
@@ -289,28 +295,36 @@ impl PatternsBuilder {
     fn load(&self) -> (Loader, Option<Error>) {
         let mut loader = Loader::new(self.list_format(), self.max_patterns, self.normalize);
         let mut failure = loader.add_texts(&self.texts).err();
-        let lists = self.lists.iter().map(|path| (path, false));
-        for (path, is_needle) in lists.chain(self.needles.iter().map(|path| (path, true))) {
-            if failure.is_none() || self.redact {
-                let added =
-                    if is_needle { loader.add_needles(path) } else { loader.add_list(path) };
-                failure = failure.or(added.err());
+        let sources = [
+            (&self.lists, Some(ListKind::Patterns)),
+            (&self.feeds, Some(ListKind::Feed)),
+            (&self.needles, None),
+            (&self.hashes, Some(ListKind::Checksums)),
+        ];
+        for (paths, kind) in sources {
+            for path in paths {
+                if failure.is_none() || self.redact {
+                    let added = match kind {
+                        Some(kind) => loader.add_list(path, kind),
+                        None => loader.add_needles(path),
+                    };
+                    failure = failure.or(added.err());
+                }
             }
         }
         let failure = failure
-            .or_else(|| self.hashes.iter().find_map(|list| loader.add_hashes(list).err()))
             .or_else(|| loader.check_not_empty().err())
             .or_else(|| self.except.iter().find_map(|list| loader.remove_list(list).err()));
         (loader, failure)
     }
 
     fn list_format(&self) -> ListFormat {
-        let label = self.labels.first().cloned();
+        let columns = Columns { patterns: self.columns.clone(), labels: self.labels.clone() };
         ListFormat {
             spaces: self.spaces,
             comments: self.comments,
             encoding: self.list_encoding,
-            columns: self.columns.first().cloned().map(|pattern| Columns { pattern, label }),
+            columns: (!self.columns.is_empty()).then_some(columns),
             max_pattern_bytes: self.max_pattern_size,
             is_secret: self.redact,
         }
@@ -323,6 +337,7 @@ impl fmt::Debug for PatternsBuilder {
         f.debug_struct("PatternsBuilder")
             .field("texts", &self.texts.len())
             .field("lists", &self.lists.len())
+            .field("feeds", &self.feeds.len())
             .field("needles", &self.needles.len())
             .field("hashes", &self.hashes.len())
             .field("except", &self.except.len())

@@ -1,8 +1,8 @@
 //! Where each pattern came from, and what reports call it.
 //!
-//! Every text, line of a list, pattern of a table and needle has an *index*, which counts through
+//! Every text, line of a list, pattern of a table or a feed, and needle has an *index*, which counts through
 //! all sources. The matcher knows the index of each pattern, so the catalog needs only the first
-//! index of each source. Only a table costs memory for each of its patterns.
+//! index of each source. Only a table or a feed costs memory for each of its patterns.
 
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
@@ -32,7 +32,7 @@ struct Source {
     kind: SourceKind,
 }
 
-/// The line and the label of each pattern of a table.
+/// The line and the label of each pattern of a table or a feed.
 #[derive(Debug, Default)]
 pub(super) struct TableEntries {
     lines: Vec<usize>,

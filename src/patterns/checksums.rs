@@ -24,11 +24,10 @@ pub(super) fn digest_on(line: &[u8]) -> Option<&[u8]> {
         return Some(first).filter(|_| line[first.len()..].first() != Some(&b'('));
     }
     let last = &line[line.rfind_byteset(b" =:")? + 1..];
+    let algorithm = DigestAlgorithm::of_hex(last)?;
     // Another algorithm, such as BLAKE2s, may have digests of the same length.
     let named = first.to_ascii_lowercase().replace("sha2-", "sha").replace("-", "");
-    DigestAlgorithm::of_hex(last)
-        .filter(|algorithm| algorithm.name().as_bytes() == named)
-        .map(|_| last)
+    (algorithm.name().as_bytes() == named).then_some(last)
 }
 
 #[cfg(test)]

@@ -1,8 +1,4 @@
-//! Splitting comma-, semicolon-, tab- and bar-separated text into rows.
-//!
-//! Most CSV parsers let an unclosed quote swallow the rows after it. Here those rows would be
-//! patterns that are silently never searched for, so this parser returns an error instead. It also
-//! allows spaces around a quoted cell.
+//! Detecting the delimiter and the header of a CSV table.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -10,44 +6,99 @@ use std::cmp::Reverse;
 use bstr::ByteSlice;
 
 use super::columns::Columns;
-use super::row::{HEAD_ROWS, Row, count_line_ends};
+use super::csv_rows::{NO_DELIMITER, Rows};
+use super::double_byte::Characters;
+use super::row::Row;
 use crate::decode::UTF8_BOM;
-use crate::error::{Error, Result};
 
 /// If several delimiters fit equally well, the earliest wins, because the later characters are more
 /// likely to occur inside a cell.
 const DELIMITERS: [u8; 4] = *b"\t;,|";
-/// The delimiter for a table of one column.
-const NO_DELIMITER: u8 = b'\n';
-
-/// Iterates over the rows of a table, and skips empty rows.
-pub(super) struct Rows<'a> {
-    rest: &'a [u8],
-    delimiter: u8,
-    comments: bool,
-    line: usize,
-}
 
 /// Splits `text` into rows. The delimiter is detected, and one that yields `columns` is preferred.
-pub(super) fn rows<'a>(text: &'a [u8], columns: &Columns, comments: bool) -> Rows<'a> {
+pub(super) fn rows<'a>(
+    text: &'a [u8],
+    columns: &Columns,
+    comments: bool,
+    characters: Characters,
+) -> Rows<'a> {
     // Excel names the delimiter in a first line such as `sep=;`.
-    if let [b's', b'e', b'p', b'=', delimiter, rest @ ..] = text
-        && matches!(rest, [b'\r' | b'\n', ..])
-    {
-        return Rows::new(rest, *delimiter, comments);
+    let (text, delimiters) = match text {
+        [b's', b'e', b'p', b'=', delimiter, rest @ ..] if matches!(rest, [b'\r' | b'\n', ..]) => {
+            (rest, std::slice::from_ref(delimiter))
+        }
+        _ => (text, &DELIMITERS[..]),
+    };
+    let rows = Rows::new(text, comments, characters);
+    commented_header(&rows, delimiters, columns).unwrap_or_else(|| {
+        let delimiter = match delimiters {
+            [named] => Some(*named),
+            _ => header_delimiter(&rows, columns)
+                .or_else(|| consistent_delimiter(&rows))
+                .or_else(|| common_delimiter(&rows)),
+        };
+        rows.split_at(delimiter.unwrap_or(NO_DELIMITER))
+    })
+}
+
+/// Whether `text` has a header that names one of the `columns`. A comment of one cell does not count,
+/// since plain feeds have such comments too.
+pub(super) fn has_header(text: &[u8], columns: &Columns) -> bool {
+    let head = rows(text, columns, true, Characters::default()).head();
+    let is_header = |row: &Row<'_>| row.cells.len() > 1 || Some(row.line) == first_line(text);
+    head.iter().any(|row| columns.are_named_in(row) && is_header(row))
+}
+
+/// The line of the first row that is not a comment.
+fn first_line(text: &[u8]) -> Option<usize> {
+    Some(Rows::new(text, true, Characters::default()).next()?.ok()?.line)
+}
+
+/// The rows of a table whose header is one of the comments above it, as in many feeds.
+fn commented_header<'a>(rows: &Rows<'a>, delimiters: &[u8], columns: &Columns) -> Option<Rows<'a>> {
+    if !columns.are_named() || rows.leading_comments().next().is_none() {
+        return None;
     }
-    let delimiter = header_delimiter(text, columns, comments)
-        .or_else(|| consistent_delimiter(text, comments))
-        .or_else(|| common_delimiter(text, comments));
-    Rows::new(text, delimiter.unwrap_or(NO_DELIMITER), comments)
+    // A value such as `url` may equal the name of a column, but then its row also has other values.
+    let is_value = |cell: &Cow<'_, [u8]>| {
+        cell.trim_ascii().first().is_some_and(u8::is_ascii_digit)
+            || cell.find_byteset(b"./").is_some()
+    };
+    let mut best = None;
+    for rows in delimiters.iter().map(|&delimiter| rows.split_at(delimiter)) {
+        let head = rows.clone().head();
+        let header = columns.find_header(&head).map(|at| &head[at]);
+        let header = header.filter(|row| columns.are_named_in(row));
+        if header.is_some_and(|row| !row.cells.iter().any(is_value)) {
+            return None;
+        }
+        let width = head.first().map_or(0, |row| row.cells.len());
+        for comment in rows.leading_comments() {
+            let (is_named, fits) = (columns.are_named_in(&comment), comment.cells.len() == width);
+            // A header without the columns is still what the error about them should list.
+            let is_possible = match is_named {
+                true => fits || (header.is_none() && width > 1 && comment.cells.len() > 1),
+                false => fits && width > 1 && header.is_none() && !columns.has_numbers(),
+            };
+            let fit = (is_named, comment.cells.len() > 1, fits, width);
+            if is_possible && best.as_ref().is_none_or(|(best, _)| fit > *best) {
+                let rows = if fit.1 { rows.clone() } else { rows.split_at(NO_DELIMITER) };
+                best = Some((fit, rows.with_commented_header(comment)));
+            }
+        }
+    }
+    // A comment such as `# url` above a table of several columns is a title.
+    let is_header = |is_wide| is_wide || consistent_delimiter(rows).is_none();
+    best.filter(|&((_, is_wide, ..), _)| is_header(is_wide)).map(|(_, rows)| rows)
 }
 
 /// Whether the lines of `text` are rows, and not patterns that happen to hold a delimiter.
 pub(super) fn looks_like_rows(text: &[u8], comments: bool) -> bool {
+    let rows = Rows::new(text, comments, Characters::default());
     // A single row, empty columns or `|` as the delimiter are weak evidence. In those cases the
     // first cell of nearly every row must also be one word, and not prose or code.
     let has_plain_rows = |delimiter| {
-        let head = Rows::new(text, delimiter, comments).head();
+        let head = rows.split_at(delimiter).head();
         let is_plain = |row: &&Row<'_>| {
             let mut cells = row.cells.iter().filter(|cell| !cell.trim_ascii().is_empty());
             let is_word =
@@ -59,7 +110,7 @@ pub(super) fn looks_like_rows(text: &[u8], comments: bool) -> bool {
         let plain = head.iter().filter(is_plain).count();
         plain > 0 && 10 * plain >= 9 * head.len()
     };
-    consistent_delimiter(text, comments).is_some_and(|delimiter| delimiter != b'|')
+    consistent_delimiter(&rows).is_some_and(|delimiter| delimiter != b'|')
         || DELIMITERS.into_iter().any(has_plain_rows)
 }
 
@@ -84,10 +135,11 @@ pub(super) fn split_at_boms(text: &[u8]) -> Cow<'_, [u8]> {
 }
 
 /// The delimiter that gives the fullest header with the named columns in it.
-fn header_delimiter(text: &[u8], columns: &Columns, comments: bool) -> Option<u8> {
+fn header_delimiter(rows: &Rows<'_>, columns: &Columns) -> Option<u8> {
     let fit = |delimiter| {
-        let head = Rows::new(text, delimiter, comments).head();
-        let header = &head[columns.find_header(&head)?];
+        let head = rows.split_at(delimiter).head();
+        let header =
+            Some(&head[columns.find_header(&head)?]).filter(|row| columns.are_named_in(row))?;
         let width = header.cells.len();
         Some((
             Reverse((header.filled_cells(), width)),
@@ -100,19 +152,20 @@ fn header_delimiter(text: &[u8], columns: &Columns, comments: bool) -> Option<u8
 
 /// The first delimiter that splits at least half of the first rows, into any number of cells. This
 /// handles a table with uneven rows, or with a single row.
-fn common_delimiter(text: &[u8], comments: bool) -> Option<u8> {
+fn common_delimiter(rows: &Rows<'_>) -> Option<u8> {
     DELIMITERS.into_iter().find(|&delimiter| {
-        let head = Rows::new(text, delimiter, comments).head();
-        2 * head.iter().filter(|row| row.cells.len() > 1).count() >= head.len().max(1)
+        let head = rows.split_at(delimiter).head();
+        let is_split = |row: &&Row<'_>| row.cells.len() > 1 && !cuts_quotes(row, delimiter);
+        2 * head.iter().filter(is_split).count() >= head.len().max(1)
     })
 }
 
 /// The delimiter that splits most of the first rows into the same number of cells.
-fn consistent_delimiter(text: &[u8], comments: bool) -> Option<u8> {
+fn consistent_delimiter(rows: &Rows<'_>) -> Option<u8> {
     let consistency = |delimiter| {
-        let head = Rows::new(text, delimiter, comments).head();
-        let mut widths: Vec<_> =
-            head.iter().filter(|row| row.filled_cells() > 1).map(|row| row.cells.len()).collect();
+        let head = rows.split_at(delimiter).head();
+        let is_split = |row: &&Row<'_>| row.filled_cells() > 1 && !cuts_quotes(row, delimiter);
+        let mut widths: Vec<_> = head.iter().filter(is_split).map(|row| row.cells.len()).collect();
         widths.sort_unstable();
         let agreeing = widths.chunk_by(usize::eq).map(<[usize]>::len).max()?;
         (agreeing > 1 && 2 * agreeing > head.len()).then_some((Reverse(agreeing), delimiter))
@@ -121,101 +174,18 @@ fn consistent_delimiter(text: &[u8], comments: bool) -> Option<u8> {
     best.map(|(_, delimiter)| delimiter)
 }
 
-impl<'a> Rows<'a> {
-    fn new(text: &'a [u8], delimiter: u8, comments: bool) -> Self {
-        Self { rest: text, delimiter, comments, line: 1 }
-    }
-
-    fn head(self) -> Vec<Row<'a>> {
-        self.map_while(Result::ok).take(HEAD_ROWS).collect()
-    }
-
-    fn row(&mut self) -> Result<Row<'a>> {
-        self.rest = self.rest.strip_prefix(UTF8_BOM).unwrap_or(self.rest);
-        let mut row = Row { line: self.line, cells: Vec::new() };
-        if self.comments && self.without_spaces(self.rest).starts_with(b"#") {
-            self.take_until(NO_DELIMITER);
-        } else {
-            row.cells.push(self.cell()?);
-            while let [next, rest @ ..] = self.rest
-                && !matches!(next, b'\n' | b'\r')
-            {
-                self.rest = rest;
-                row.cells.push(self.cell()?);
-            }
-        }
-        self.rest = self.rest.strip_prefix(b"\r\n").or(self.rest.get(1..)).unwrap_or_default();
-        self.line += 1;
-        Ok(row)
-    }
-
-    /// Parses one cell, and stops before the delimiter or line end that follows it.
-    fn cell(&mut self) -> Result<Cow<'a, [u8]>> {
-        // `="007"` is how exports stop Excel from converting a cell to a number.
-        let ([b'"', quoted @ ..] | [b'=', b'"', quoted @ ..]) = self.without_spaces(self.rest)
-        else {
-            return Ok(self.take_until(self.delimiter).into());
+/// Whether `delimiter` has split `row` inside a cell that is quoted under another delimiter, as `;`
+/// splits `a,"b; c"`.
+fn cuts_quotes(row: &Row<'_>, delimiter: u8) -> bool {
+    row.cells.iter().any(|cell| {
+        // A cell with quotes in it is borrowed only if it was not itself quoted.
+        let Cow::Borrowed(cell) = cell else { return false };
+        let opens_cell = |at| {
+            let before: &[u8] = &cell[..at];
+            let last = before.iter().rfind(|byte| !b" =".contains(byte));
+            last.is_none_or(|last| *last != delimiter && DELIMITERS.contains(last))
         };
-        let end = closing_quote(quoted);
-        let inside = &quoted[..end.unwrap_or(quoted.len())];
-        let after = end.map(|end| self.without_spaces(&quoted[end + 1..]));
-        let ends_cell = |byte: &u8| [self.delimiter, b'\n', b'\r'].contains(byte);
-        match (after, count_line_ends(inside)) {
-            (Some(after), line_ends) if after.first().is_none_or(ends_cell) => {
-                (self.rest, self.line) = (after, self.line + line_ends);
-                Ok(if inside.contains(&b'"') {
-                    inside.replace("\"\"", "\"").into()
-                } else {
-                    inside.into()
-                })
-            }
-            // The quotes are part of the text, as in: "so" they say.
-            (Some(_), 0) => Ok(self.take_until(self.delimiter).into()),
-            _ => {
-                self.rest = b"";
-                Err(Error::invalid(format!(
-                    "a quote on line {} is not closed; close it, or write the cell in quotes with \"\" for each of its own",
-                    self.line
-                )))
-            }
-        }
-    }
-
-    fn take_until(&mut self, delimiter: u8) -> &'a [u8] {
-        let end = memchr::memchr3(delimiter, b'\n', b'\r', self.rest).unwrap_or(self.rest.len());
-        let (taken, rest) = self.rest.split_at(end);
-        self.rest = rest;
-        taken
-    }
-
-    fn without_spaces(&self, text: &'a [u8]) -> &'a [u8] {
-        let is_space = |&&byte: &&u8| matches!(byte, b' ' | b'\t') && byte != self.delimiter;
-        &text[text.iter().take_while(is_space).count()..]
-    }
-}
-
-/// The index of the first quote that is not doubled.
-fn closing_quote(text: &[u8]) -> Option<usize> {
-    let mut from = 0;
-    loop {
-        let at = from + memchr::memchr(b'"', &text[from..])?;
-        if text.get(at + 1) != Some(&b'"') {
-            return Some(at);
-        }
-        from = at + 2;
-    }
-}
-
-impl<'a> Iterator for Rows<'a> {
-    type Item = Result<Row<'a>>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        while !self.rest.is_empty() {
-            match self.row() {
-                Ok(row) if row.filled_cells() == 0 => {}
-                row => return Some(row),
-            }
-        }
-        None
-    }
+        let quotes = || memchr::memchr_iter(b'"', cell);
+        quotes().count() % 2 == 1 && quotes().any(opens_cell)
+    })
 }

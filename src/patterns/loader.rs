@@ -7,10 +7,12 @@ use std::path::Path;
 use super::catalog::{Catalog, SourceKind, TableEntries};
 use super::checksums::digest_on;
 use super::columns::Columns;
-use super::format::ListFormat;
+use super::feed::signs::FeedSigns;
+use super::format::{ListFormat, ListKind};
 use super::item::{Note, read_error, too_long};
 use super::list;
 use super::spaces::Spaces;
+use crate::digest::DigestAlgorithm;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::matcher::PatternSetBuilder;
@@ -64,100 +66,95 @@ impl Loader {
         outcome.and(check_count(&mut self.pattern_set, self.max_patterns))
     }
 
-    /// Adds the patterns of a list. `-` is standard input.
-    pub(super) fn add_list(&mut self, path: &Path) -> Result<()> {
+    /// Adds the patterns of a list. `-` is standard input. Checksum lists must be added after all other
+    /// sources, because their digests are not searched for as text.
+    pub(super) fn add_list(&mut self, path: &Path, kind: ListKind) -> Result<()> {
         let (file, name) = self.open_list(path)?;
-        self.add_list_from(file, name)
+        self.add_list_from(file, name, kind)
     }
 
     /// Adds the patterns of the list in `reader`. Messages and reports call the list `name`.
-    pub(crate) fn add_list_from(&mut self, reader: impl Read, name: &Path) -> Result<()> {
+    pub(crate) fn add_list_from(
+        &mut self,
+        reader: impl Read,
+        name: &Path,
+        kind: ListKind,
+    ) -> Result<()> {
         let Self { pattern_set, format, .. } = self;
         let (first_index, mut indexes_used) = (self.next_index, 0);
-        let mut table = TableEntries::default();
-        let notes = list::read(reader, format, self.normalize, |item, aliases| {
-            if item.pattern.len() > format.max_pattern_bytes {
+        // A list of lines uses one index for each line, and any other list one for each pattern.
+        let is_lines = kind != ListKind::Feed && format.columns.is_none();
+        let (mut table, mut signs) = (TableEntries::default(), FeedSigns::default());
+        let mut without_digest = None;
+        let may_guess = self.normalize && kind != ListKind::Checksums;
+        let notes = list::read(reader, kind, format, may_guess, |item, aliases| {
+            let digest = match kind {
+                ListKind::Patterns => {
+                    signs.examine(item);
+                    None
+                }
+                ListKind::Feed => DigestAlgorithm::of_hex(item.pattern).map(|_| item.pattern),
+                ListKind::Checksums => digest_on(item.pattern),
+            };
+            if kind == ListKind::Checksums && digest.is_none() {
+                without_digest.get_or_insert((item.line, 0)).1 += 1;
+                return Ok(());
+            }
+            if digest.unwrap_or(item.pattern).len() > format.max_pattern_bytes {
                 return Err(too_long(&format!("line {}", item.line), format.max_pattern_bytes));
             }
-            // A plain list uses one index for each line, and a table one for each pattern.
             indexes_used = item.line;
-            if format.columns.is_some() {
+            if !is_lines {
                 table.push(item.line, item.label);
                 indexes_used = table.len();
             }
-            if item.is_ascii {
-                pattern_set.add_ascii(item.pattern, first_index + indexes_used - 1)?;
-            } else {
-                pattern_set.add(item.pattern, first_index + indexes_used - 1)?;
-                aliases.iter().for_each(|alias| pattern_set.add_alias(item.pattern, alias));
+            let index = first_index + indexes_used - 1;
+            match digest {
+                Some(hex) => pattern_set.add_digest(hex, kind == ListKind::Feed, index)?,
+                None if item.is_ascii => pattern_set.add_ascii(item.pattern, index)?,
+                None => {
+                    pattern_set.add(item.pattern, index)?;
+                    aliases.iter().for_each(|alias| pattern_set.add_alias(item.pattern, alias));
+                }
             }
             check_count(pattern_set, self.max_patterns)
         });
-        let kind = match format.columns {
-            Some(_) => SourceKind::Table(table),
-            None => SourceKind::Lines,
-        };
-        self.catalog.add_source(first_index, name.into(), kind);
+        let source = if is_lines { SourceKind::Lines } else { SourceKind::Table(table) };
+        self.catalog.add_source(first_index, name.into(), source);
         self.next_index += indexes_used;
-        self.add_notes(name, notes.map_err(|error| error.at(name))?);
-        if indexes_used == 0 {
-            self.empty_sources
-                .push(Error::invalid("the list has no patterns; check how it was made").at(name));
+        let mut notes = notes.map_err(|error| error.at(name))?;
+        if let Some(note) = signs.note().filter(|_| self.format.spaces != Spaces::Keep) {
+            notes.retain(|(_, note)| note != list::TABLE_NOTE);
+            notes.push(note);
         }
-        Ok(())
-    }
-
-    /// Adds the digests of a checksum list, which are not searched for as text. Call it after all other
-    /// sources have been added.
-    pub(super) fn add_hashes(&mut self, path: &Path) -> Result<()> {
-        let (file, name) = self.open_list(path)?;
-        let format = ListFormat {
-            columns: None,
-            comments: true,
-            spaces: Spaces::Trim,
-            ..self.format.clone()
-        };
-        let (first_index, mut indexes_used, mut unusable) = (self.next_index, 0, Vec::new());
-        let read = list::read(file, &format, false, |item, _| {
-            let Some(hex) = digest_on(item.pattern) else {
-                unusable.push(item.line);
-                return Ok(());
-            };
-            indexes_used = item.line;
-            self.pattern_set.add_digest(hex, false, first_index + item.line - 1)?;
-            check_count(&mut self.pattern_set, self.max_patterns)
-        });
-        self.catalog.add_source(first_index, name.into(), SourceKind::Lines);
-        self.next_index += indexes_used;
-        read.map_err(|error| error.at(name))?;
         if indexes_used == 0 {
-            let message = "the list has no MD5, SHA-1 or SHA-256 digest; check how it was made";
-            self.empty_sources.push(Error::invalid(message).at(name));
-        } else if let Some(&line) = unusable.first() {
+            self.empty_sources.push(empty_list(kind, &mut notes).at(name));
+        } else if let Some((line, count)) = without_digest {
             let note = format!(
-                "lines without an MD5, SHA-1 or SHA-256 digest were left out, {} in all",
-                unusable.len()
+                "lines without an MD5, SHA-1 or SHA-256 digest were left out, {count} in all"
             );
-            self.add_notes(name, vec![(line, note)]);
+            notes.push((line, note));
         }
+        self.add_notes(name, notes);
         Ok(())
     }
 
     /// Removes the patterns of a list. If the other lists are tables, this list is tried as a table
-    /// with the same pattern column, and then as plain lines.
+    /// with the same pattern columns, and then as plain lines.
     pub(super) fn remove_list(&mut self, path: &Path) -> Result<()> {
         let ((mut file, name), mut text) = (self.open_list(path)?, Vec::new());
         file.read_to_end(&mut text).map_err(|cause| read_error(cause).at(name))?;
         let had_patterns = self.pattern_set.exceeds(0);
         let mut remove = |columns: Option<Columns>| {
             let format = ListFormat { columns, ..self.format.clone() };
-            list::read(&text[..], &format, self.normalize, |item, aliases| {
+            list::read(&text[..], ListKind::Patterns, &format, self.normalize, |item, aliases| {
                 self.pattern_set.remove(item.pattern);
                 aliases.iter().for_each(|alias| self.pattern_set.remove(alias));
                 Ok(())
             })
         };
-        let columns = self.format.columns.clone().map(|columns| Columns { label: None, ..columns });
+        let columns =
+            self.format.columns.clone().map(|columns| Columns { labels: Vec::new(), ..columns });
         let notes = match columns {
             Some(columns) => remove(Some(columns)).or_else(|_| remove(None)),
             None => remove(None),
@@ -239,6 +236,18 @@ impl Loader {
         let with_place = |(line, note)| format!("{}:{line}: {note}", name.display());
         self.notes.extend(notes.into_iter().map(with_place));
     }
+}
+
+/// The error for a list that gave no pattern. For a feed, it takes over the last of the `notes`, which
+/// says what was left out.
+fn empty_list(kind: ListKind, notes: &mut Vec<Note>) -> Error {
+    let what = match kind {
+        ListKind::Patterns => "the list has no patterns",
+        ListKind::Feed => "the feed has no indicators",
+        ListKind::Checksums => "the list has no MD5, SHA-1 or SHA-256 digest",
+    };
+    let cause = notes.pop_if(|_| kind == ListKind::Feed).map(|(_, note)| format!(" ({note})"));
+    Error::invalid(format!("{what}{}; check how it was made", cause.unwrap_or_default()))
 }
 
 #[inline]

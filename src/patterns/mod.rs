@@ -7,6 +7,7 @@
 //!    [`loader`].
 //! 2. [`list`] decodes a list and passes it to [`lines`] or to [`table`], which both yield
 //!    [items](item::Item). [`sniff`] recognizes a file that is not the kind of list it is read as.
+//!    [`feed`] takes the indicators out of the items of a published feed.
 //! 3. [`code_page`] converts the items that are not UTF-8.
 //! 4. The loader adds each pattern to the matcher's pattern set, and records its source and its
 //!    label in the [`Catalog`].
@@ -20,9 +21,13 @@ mod checksums;
 mod code_page;
 mod columns;
 mod csv;
+mod csv_rows;
+mod double_byte;
+mod feed;
 mod format;
 mod item;
 mod json;
+mod json_text;
 mod lines;
 mod list;
 mod loaded;
@@ -45,4 +50,4 @@ pub(crate) use scorer::code_page_scorer;
 pub use source::PatternSource;
 pub use spaces::Spaces;
 #[cfg(fuzzing)]
-pub(crate) use {columns::Columns, format::ListFormat, loader::Loader};
+pub(crate) use {columns::Columns, format::ListFormat, format::ListKind, loader::Loader};

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::columns::Columns;
+use super::columns::{Columns, join_labels};
 use super::format::ListFormat;
 use super::item::{Item, Note};
-use super::row::{HEAD_ROWS, Row};
+use super::row::{HEAD_ROWS, Row, is_same_header};
 use super::spaces::trim;
 use crate::error::{Error, Result};
 
@@ -18,6 +18,8 @@ pub(super) struct Picker<'a> {
     rows_without_column: Option<(usize, usize)>,
     /// The line of the first row that has more cells than the header.
     first_overlong: Option<usize>,
+    /// The line of a header that has full rows above it.
+    doubtful_header: Option<usize>,
 }
 
 impl<'a> Picker<'a> {
@@ -26,7 +28,14 @@ impl<'a> Picker<'a> {
         format: &'a ListFormat,
         take: &'a mut dyn FnMut(Item<'_>) -> Result<()>,
     ) -> Self {
-        Self { columns, format, take, rows_without_column: None, first_overlong: None }
+        Self {
+            columns,
+            format,
+            take,
+            rows_without_column: None,
+            first_overlong: None,
+            doubtful_header: None,
+        }
     }
 
     /// Makes an item of each line in `cell`, since people keep several patterns in one cell.
@@ -54,7 +63,11 @@ impl<'a> Picker<'a> {
             (line, format!("left out rows that do not have the column, {count} in all"))
         });
         let advice = "this row has more cells than the header; quote cells that hold the delimiter";
-        missing.into_iter().chain(self.first_overlong.map(|line| (line, advice.into())))
+        let doubt = "this row was taken for the header, and the rows above it were left out; \
+                     check --list-column";
+        let lines = [(self.first_overlong, advice), (self.doubtful_header, doubt)];
+        let others = lines.into_iter().filter_map(|(line, note)| Some((line?, note.into())));
+        missing.into_iter().chain(others)
     }
 
     /// Finds the header among `rows`, and adds the cells of the pattern column. No row may be
@@ -70,33 +83,39 @@ impl<'a> Picker<'a> {
         // If the columns are given by number, this is the first row that has enough cells.
         let header = self.columns.find_header(&head);
         let header = header.ok_or_else(|| self.column_not_found(&widest.cells))?;
-        let headings = head[header].cells.clone();
-        let columns = self.columns;
+        let (headings, columns) = (head[header].cells.clone(), self.columns);
         let find_columns = |headings: &[Cow<'_, [u8]>]| {
-            let label = columns.label.as_ref().and_then(|label| label.find(headings));
-            (columns.pattern.find_all(headings), label)
+            (columns.find_patterns(headings), columns.find_labels(headings))
         };
-        let (mut patterns, mut label) = find_columns(&headings);
-        let has_header = self.columns.are_named();
-        for row in head.into_iter().skip(if has_header { header } else { 0 }).map(Ok).chain(rows) {
+        let (mut patterns, mut labels) = find_columns(&headings);
+        let has_header = columns.are_named_in(&head[header]);
+        // In a table of one column, a repeated header cannot be told from a pattern.
+        let may_repeat = has_header && head[header].filled_cells() > 1;
+        // A name that is meant for another table, such as `url`, may be a value in this table.
+        let is_full =
+            |row: &Row<'_>| row.filled_cells() >= headings.len() && !row.cells[0].starts_with(b"#");
+        if may_repeat && columns.patterns.len() > 1 && head[..header].iter().any(is_full) {
+            self.doubtful_header = Some(head[header].line);
+        }
+        for row in
+            head.into_iter().skip(if has_header { header + 1 } else { 0 }).map(Ok).chain(rows)
+        {
             let Row { line, cells } = row?;
             // Concatenated exports repeat the header, perhaps with the columns in another order.
-            if has_header
-                && cells.len() == headings.len()
-                && headings.iter().all(|heading| cells.contains(heading))
-            {
-                (patterns, label) = find_columns(&cells);
+            if may_repeat && is_same_header(&cells, &headings) {
+                (patterns, labels) = find_columns(&cells);
                 continue;
             }
             if has_header && cells.iter().skip(headings.len()).any(|cell| !cell.is_empty()) {
                 self.first_overlong.get_or_insert(line);
             }
-            let label = label.and_then(|label| cells.get(label)).map_or(&b""[..], |cell| cell);
+            let label =
+                join_labels(labels.iter().filter_map(|&at| Some(Cow::from(&**cells.get(at)?))));
             if patterns.first().is_none_or(|&first| first >= cells.len()) {
                 self.note_missing_column(line);
             }
             for cell in patterns.iter().filter_map(|&at| cells.get(at)) {
-                self.add_cell(cell, label, line)?;
+                self.add_cell(cell, &label, line)?;
             }
         }
         Ok(())

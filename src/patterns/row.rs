@@ -19,6 +19,11 @@ impl Row<'_> {
     }
 }
 
+/// Whether `cells` are the `headings`, in any order.
+pub(super) fn is_same_header(cells: &[Cow<'_, [u8]>], headings: &[Cow<'_, [u8]>]) -> bool {
+    cells.len() == headings.len() && headings.iter().all(|heading| cells.contains(heading))
+}
+
 /// Counts the line ends in `text`. LF, CRLF and CR each count as one.
 pub(super) fn count_line_ends(text: &[u8]) -> usize {
     memchr::memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n")).count()

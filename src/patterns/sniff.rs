@@ -3,7 +3,7 @@
 
 use bstr::ByteSlice;
 
-use super::{csv, json};
+use super::{csv, json_text};
 use crate::decode::Charset;
 use crate::error::{Error, Result};
 use crate::input::archive::ArchiveFormat;
@@ -42,7 +42,7 @@ pub(super) fn looks_like_table(head: &[u8], comments: bool) -> bool {
     let is_quoted = |line: &[u8]| matches!(line.trim_ascii(), [b'"', .., b'"']);
     let mut first_lines =
         head.lines().filter(|line| !line.is_empty()).take(QUOTED_LINES).peekable();
-    json::is_start(head)
+    json_text::is_start(head)
         || csv::looks_like_rows(head, comments)
         || (first_lines.peek().is_some() && first_lines.all(is_quoted))
 }

@@ -7,6 +7,7 @@ mod against_grep;
 mod also;
 mod archives;
 mod encodings;
+mod feeds;
 mod fixtures;
 mod indicators;
 mod library;

@@ -142,12 +142,7 @@ fn a_repeated_flag_adds_to_the_first_or_is_refused() {
     let sandbox = Sandbox::with(&[("f", "a.key\nkey-b\nkey\n"), ("list", "x,y\nkey,b\n")]);
     sandbox.run("search -w key --word-chars . --word-chars - f").is(0, "f:3:key\n");
     sandbox.run("search -f list --list-column x --list-column x -c f").is(0, "f:3\n");
-    for flags in [
-        "--list-column x --list-column y",
-        "--list-label x --list-label y --list-column x",
-        "--list-encoding sjis --list-encoding gbk",
-        "--encoding sjis --encoding gbk",
-    ] {
+    for flags in ["--list-encoding sjis --list-encoding gbk", "--encoding sjis --encoding gbk"] {
         let flag = flags.split(' ').next().unwrap();
         sandbox.run(&format!("search -f list {flags} f")).fails(&[flag, "give it once"]);
     }

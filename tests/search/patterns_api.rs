@@ -111,16 +111,17 @@ fn settings_change_what_matches() {
 #[test]
 fn bad_settings_and_exceeded_limits_are_refused() {
     let two = || Patterns::builder().text("abc").text("de");
-    let (a, b) = (|| Column::name("a"), || Column::name("b"));
     assert_refused(Patterns::builder(), ErrorKind::Invalid, "no patterns");
-    assert_refused(two().column(a()).column(b()), ErrorKind::Invalid, "--list-column takes one");
-    assert_refused(two().column(a()).label(a()).label(b()), ErrorKind::Invalid, "--list-label");
-    assert_refused(two().label(a()), ErrorKind::Invalid, "needs --list-column");
+    assert_refused(two().label(Column::name("a")), ErrorKind::Invalid, "needs --list-column");
     assert_refused(two().column(Column::number(0)), ErrorKind::Invalid, "counting from 1");
     assert_refused(two().list("-").except("-"), ErrorKind::Invalid, "only once");
     assert_refused(two().max_patterns(1), ErrorKind::Limit, "more than 1 patterns");
     assert_refused(two().max_pattern_size(2), ErrorKind::Limit, "longer than 2 bytes");
-    let allowed = two().column(a()).column(a()).max_patterns(2).max_pattern_size(usize::MAX);
+    let allowed = two()
+        .column(Column::name("a"))
+        .column(Column::name("b"))
+        .max_patterns(2)
+        .max_pattern_size(usize::MAX);
     assert_eq!(allowed.build().unwrap().matcher().pattern_count(), 2);
 }
 

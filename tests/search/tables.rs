@@ -198,3 +198,115 @@ fn small_and_sparse_tables_get_the_note_and_ordinary_lists_do_not() {
         assert_eq!(patterns(list, "").stderr, "", "{list:?}");
     }
 }
+
+#[test]
+fn a_delimiter_inside_quotes_is_not_the_delimiter() {
+    for table in [
+        "tok_a,\"leaked; rotate\"\ntok_b,\"old; revoked\"",
+        "tok_a, \"a\tb\tc\"\ntok_b, \"d\te\tf\"",
+        "tok_a|\"say \"\"a\"\", b\"\ntok_b|\"c, d\"",
+        "tok_a,\"a;\nb\"\ntok_b,\"c; d\"",
+    ] {
+        patterns(table, "--list-column 1").is(0, "tok_a\ntok_b\n");
+    }
+    patterns("tok_a,\"a; b\"", "--list-column 1").is(0, "tok_a\n");
+    patterns("\"a; b\",tok_a\n\"c; d\",tok_b", "--list-column 2").is(0, "tok_a\ntok_b\n");
+    patterns("5\" disk;tok_a\n3\" disk;tok_b", "--list-column 2").is(0, "tok_a\ntok_b\n");
+}
+
+#[test]
+fn arrays_may_be_rows_pages_or_cells() {
+    for (table, column) in [
+        ("[1,\"tok_a\"]\n[2,\"tok_b\"]", "2"),
+        ("[null,\"tok_a\"]\r\n[true,\"tok_b\"]\r\n", "2"),
+        ("[{\"k\":\"tok_a\"}]\n[{\"k\":\"tok_b\"}]", "k"),
+        ("[{\"k\":\"tok_a\"}][][{\"k\":\"tok_b\"}]", "k"),
+        ("[[1,\"tok_a\"]]\n[[2,\"tok_b\"]]", "2"),
+        (r#"[["a",["tok_a","tok_b"]]]"#, "2"),
+        (r#"[["id","k"],[1,[["tok_a"],{"x":"tok_b"}]]]"#, "k"),
+    ] {
+        patterns(table, &format!("--list-column {column}")).is(0, "tok_a\ntok_b\n");
+    }
+    patterns("[1,\"tok_a\"]\n[2,\"tok", "--list-column 2").fails(&["cut off"]);
+    patterns("[1,\"tok_a\",", "--list-column 2").fails(&["cut off"]);
+    patterns("[[1,\"tok_a\"],[2,oops]]", "--list-column 2").fails(&["malformed"]);
+}
+
+#[test]
+fn a_row_that_starts_with_a_bracket_is_still_csv() {
+    for first in ["[[wiki]]", "[[2024 plan]]", "[[2024]]", "[1]", "[]", "{}", "[\"x\"]"] {
+        patterns(format!("{first},tok_a"), "--list-column 2").is(0, "tok_a\n");
+    }
+}
+
+#[test]
+fn json_that_is_nested_too_deep_is_refused() {
+    for inside in ["", "1", "\"a\""] {
+        let table = "[".repeat(200_000) + inside + &"]".repeat(200_000);
+        patterns(table, "--list-column 1").fails(&["list", "nested too deep"]);
+    }
+}
+
+#[test]
+fn a_pattern_may_equal_the_heading_of_its_only_column() {
+    patterns("password\n123456\npassword\nqwerty", "--list-column password")
+        .is(0, "123456\npassword\nqwerty\n");
+    patterns("password,\n1,\npassword,\n", "--list-column password").is(0, "1\npassword\n");
+    patterns("password\n1\nmy,password\n2\n", "--list-column password")
+        .is(0, "1\nmy,password\n2\n");
+}
+
+#[test]
+fn every_spelling_of_a_heading_is_read() {
+    for table in
+        ["IOC,ioc\ntok_a,tok_b", "ioc, Ioc \ntok_a,tok_b", r#"{"IOC":"tok_a","ioc":"tok_b"}"#]
+    {
+        patterns(table, "--list-column ioc").is(0, "tok_a\ntok_b\n");
+    }
+}
+
+#[test]
+fn the_second_byte_of_a_character_is_no_delimiter() {
+    for (table, label) in [
+        ("ポイント|tok_a", "shift_jis"),
+        ("ポ|tok_a\nx|tok_a", "shift_jis"),
+        ("億|tok_a\nx|tok_a", "gbk"),
+        ("四|tok_a\nx|tok_a", "big5"),
+        ("café|tok_a", "latin1"),
+        ("café|tok_a|x\nthé|tok_a|y\nz|tok_a|z", "latin1"),
+    ] {
+        patterns(encode(table, label), "--list-column 2").is(0, "tok_a\n");
+    }
+    let run = patterns(encode("ポイントカード|x", "shift_jis"), "--list-column 1");
+    assert_eq!(run.stdout, "ポイントカード\n");
+}
+
+#[test]
+fn the_header_may_be_a_comment() {
+    for table in [
+        "####\n# \"seen\",\"ioc_value\"\n\"2026-01-01\", \"bad.example\"",
+        "# A feed, daily\n#\n# ioc_value,type\n#\nbad.example,url\n# 1 entry, in all\n",
+        "# ioc_value\n#ioc_value;seen\nbad.example;1\n# seen;ioc_value\n2;bad.example",
+        "# ioc_value\nbad.example\n# ioc_value\n",
+        "# Fields: seen, ioc_value\nioc_value,seen\nbad.example,1\n",
+    ] {
+        for columns in ["--list-column ioc_value", "--list-column url --list-column ioc_value"] {
+            patterns(table, &format!("--comments {columns}")).is(0, "bad.example\n");
+        }
+    }
+    patterns("# \"a\",\"b\"\n1,2\n", "--list-column a").is(0, "1\n");
+    patterns("# a,b\n1,2\n", "--comments --list-column c").fails(&["\"a\", \"b\""]);
+}
+
+#[test]
+fn each_table_uses_the_columns_that_it_has() {
+    let flags = "--list-column ip --list-column url --list-label family --list-label tag";
+    patterns("url,tag\na,x\n", flags).is(0, "a\tx\n");
+    patterns("tag,url,ip,family\nx,a,b,y\n,c,,z\n", flags).is(0, "a\ty, x\nb\ty, x\nc\tz\n");
+    patterns(r#"[{"ip":"a","tag":"x"},{"url":"b","family":"y"}]"#, flags).is(0, "a\tx\nb\ty\n");
+    patterns("id,host\n1,a\n", flags).fails(&["\"ip\" or \"url\"", "\"id\", \"host\""]);
+    patterns("id,ip\n1,a\n", flags).fails(&["--list-label", "\"id\", \"ip\""]);
+    patterns("a,1\nb,2\n", "--list-column url --list-column 1").is(0, "a\nb\n");
+    let run = patterns("type,value\nurl,a\nip,b\n", "--list-column url --list-column host");
+    assert!(run.stderr.contains("list:2: this row was taken for the header"), "{run:?}");
+}

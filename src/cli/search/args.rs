@@ -255,8 +255,6 @@ impl SearchArgs {
             values.windows(2).any(|pair| pair[0] != pair[1])
         }
         let repeats = [
-            ("--list-column", differ(&self.patterns.list_column)),
-            ("--list-label", differ(&self.patterns.list_label)),
             ("--list-encoding", differ(&self.patterns.list_encoding)),
             ("--encoding", differ(&self.matching.encoding)),
         ];

@@ -49,10 +49,11 @@ pub(in crate::cli) fn run(args: &SearchArgs, matches: &ArgMatches) -> Status {
 }
 
 fn walk(args: &SearchArgs, matches: &ArgMatches, console: &Console) -> Result<Walk, Error> {
-    let PatternArgs { lists, needles, hashes, except, .. } = &args.patterns;
+    let PatternArgs { lists, feeds, needles, hashes, except, .. } = &args.patterns;
     let (_, paths) = split_arguments(args)?;
-    let inputs =
-        [&paths, lists, needles, hashes, except, &args.walk.files_from].into_iter().flatten();
+    let inputs = [&paths, lists, feeds, needles, hashes, except, &args.walk.files_from]
+        .into_iter()
+        .flatten();
     // A second reader would find standard input empty, and the run would look clean.
     if inputs.clone().filter(|&path| path == "-").count() + usize::from(args.git.reads_stdin()) > 1
     {
@@ -67,9 +68,9 @@ fn walk(args: &SearchArgs, matches: &ArgMatches, console: &Console) -> Result<Wa
 /// Returns the patterns on the command line, and the paths. If no flag gives a pattern, the first
 /// argument is the pattern.
 fn split_arguments(args: &SearchArgs) -> Result<(&[OsString], Vec<PathBuf>), Error> {
-    let PatternArgs { texts, lists, needles, hashes, .. } = &args.patterns;
+    let PatternArgs { texts, lists, feeds, needles, hashes, .. } = &args.patterns;
     let (texts, paths) = if texts.is_empty()
-        && [lists, needles, hashes].iter().all(|paths| paths.is_empty())
+        && [lists, feeds, needles, hashes].iter().all(|paths| paths.is_empty())
     {
         let nothing =
             || invalid("there is nothing to look for; give a pattern, -f LIST or --needle FILE");

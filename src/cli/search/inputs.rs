@@ -26,6 +26,9 @@ pub(super) struct PatternArgs {
     /// Look for each line of LIST (- is standard input)
     #[arg(short = 'f', long = "file", value_name = "LIST")]
     pub(super) lists: Vec<PathBuf>,
+    /// Look for the indicators in LIST: defanged lines, a hosts file, adblock rules, checksums or STIX
+    #[arg(long = "feed", value_name = "LIST")]
+    pub(super) feeds: Vec<PathBuf>,
     /// Look for the whole content of a file, or of each file in a directory
     #[arg(long = "needle", value_name = "PATH")]
     pub(super) needles: Vec<PathBuf>,
@@ -44,12 +47,12 @@ pub(super) struct PatternArgs {
     /// Keep those spaces
     #[arg(long)]
     verbatim: bool,
-    /// Read lists as tables (CSV, JSON, JSON Lines), and take the patterns from this column
+    /// Read lists as tables (CSV, JSON, JSON Lines), and take the patterns from this column (repeatable)
     #[arg(long, value_name = "NAME|N")]
-    pub(super) list_column: Vec<Column>,
-    /// Name each pattern from this column
+    list_column: Vec<Column>,
+    /// Name each pattern from this column (repeatable)
     #[arg(long, value_name = "NAME|N", requires = "list_column")]
-    pub(super) list_label: Vec<Column>,
+    list_label: Vec<Column>,
     /// How lists are decoded, with the values of --encoding [default: auto]
     #[arg(long, value_name = "LABEL")]
     pub(super) list_encoding: Vec<Encoding>,
@@ -127,6 +130,7 @@ impl PatternArgs {
             .redact(self.redact);
         builder = texts.iter().map(sys::path_bytes).fold(builder, PatternsBuilder::text);
         builder = self.lists.iter().fold(builder, PatternsBuilder::list);
+        builder = self.feeds.iter().fold(builder, PatternsBuilder::feed);
         builder = self.needles.iter().fold(builder, PatternsBuilder::needle);
         builder = self.hashes.iter().fold(builder, PatternsBuilder::hashes);
         builder = self.except.iter().fold(builder, PatternsBuilder::except);
