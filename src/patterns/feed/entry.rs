@@ -33,7 +33,7 @@ impl EntryReader {
         line: &[u8],
         take: &mut impl FnMut(Entry<'_>) -> Result<()>,
     ) -> Result<()> {
-        // Most lines of most feeds take one of these three shortcuts.
+        // Most lines of most feeds take one of these four shortcuts.
         match line {
             _ if !self.is_filter_list && is_name(line) => take(name(line)),
             [b'0', b'.', b'0', b'.', b'0', b'.', b'0', b' ' | b'\t', rest @ ..]
@@ -45,6 +45,7 @@ impl EntryReader {
             [b'|', b'|', rest @ .., b'^'] if is_name(rest) => {
                 adblock::rule(line).map_or(Ok(()), take)
             }
+            _ if is_plain_url(line) => take(Ok(line)),
             _ if adblock::is_cosmetic(line, self.is_filter_list) => {
                 take(Err(Reason::AdblockCosmetic))
             }
@@ -64,6 +65,7 @@ impl EntryReader {
                 Ok(())
             }
             _ if is_name(cell) => take(name(cell)),
+            _ if is_plain_url(cell) => take(Ok(cell)),
             _ => self.text(cell, take),
         }
     }
@@ -154,6 +156,15 @@ pub(super) fn without_comment(line: &[u8]) -> &[u8] {
 fn is_name(text: &[u8]) -> bool {
     // Without an early exit, the compiler tests many bytes at once.
     text.iter().fold(!text.is_empty(), |all, &byte| all & is_name_byte(byte))
+}
+
+/// Whether `text` is a web address with nothing to restore or to cut off.
+#[inline]
+fn is_plain_url(text: &[u8]) -> bool {
+    let has_any = |a, b, c| memchr::memchr3(a, b, c, text).is_some();
+    (text.starts_with(b"http://") || text.starts_with(b"https://"))
+        && !matches!(text.last(), Some(b',' | b';' | b'.'))
+        && !(has_any(b' ', b'\t', b'*') || has_any(b'[', b'(', b'{') || has_any(b']', b'<', b'\\'))
 }
 
 /// The entry for a word for which [`is_name`] holds.
