@@ -16,8 +16,9 @@ pub(super) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 }
 
 /// Whether `byte` may be in a host name. Bytes beyond ASCII are those of international names.
+#[inline]
 pub(super) const fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-' | b'_' | 0x80..)
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'.' | b'-' | b'_' | 0x80..)
 }
 
 /// Whether `word` is a host name with a top-level domain, and not a number or the name of a file.
