@@ -125,7 +125,9 @@ impl Matcher {
         let mut fingerprint = KeyBuilder::default();
         self.patterns.add_to_fingerprint(&mut fingerprint);
         add_ids_to_fingerprint(&self.needles, &mut fingerprint);
-        add_ids_to_fingerprint(&self.digests.ids().collect::<Vec<_>>(), &mut fingerprint);
+        if !self.digests.algorithms.is_empty() {
+            add_ids_to_fingerprint(&self.digests.ids().collect::<Vec<_>>(), &mut fingerprint);
+        }
         self.boundary.add_to_fingerprint(&mut fingerprint);
         fingerprint.flag(self.longest);
         for pass in &self.passes {
