@@ -18,11 +18,21 @@ pub(crate) enum Skip {
     Symlink,
     /// An archive was searched as it is stored, and not unpacked.
     UnopenedArchive,
+    /// A document was searched as it is stored, which may hide its text.
+    UnopenedDocument,
     /// The objects of a git repository were searched only as they are stored.
     UnopenedHistory,
+    /// An archive ends after a whole member but without its end marker, so more may have followed.
+    UnterminatedArchive,
     /// In a tree that is in use, it was removed or changed while the run was reading it.
     Vanished,
+    // The rest are special cases of the reasons above, and have no names in reports. Notes use them.
+    /// A file whose name is that of an archive matches none of the globs that choose files.
+    ExcludedArchive,
+    UnopenedPdf,
 }
+
+const SKIP_COUNT: usize = Skip::UnopenedPdf as usize + 1;
 
 /// The names in reports, in the order of [`Skip`].
 const SKIP_NAMES: [&str; Skip::Vanished as usize + 1] = [
@@ -39,9 +49,26 @@ const SKIP_NAMES: [&str; Skip::Vanished as usize + 1] = [
     "special_file",
     "symlink",
     "unopened_archive",
+    "unopened_document",
     "unopened_history",
+    "unterminated_archive",
     "vanished",
 ];
+
+/// The part of a [`Summary`] that counts archives and documents which were not searched in full.
+#[cfg(feature = "git")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Unseen([u64; Self::REASONS.len()]);
+
+#[cfg(feature = "git")]
+impl Unseen {
+    const REASONS: [Skip; 4] = [
+        Skip::UnopenedArchive,
+        Skip::UnopenedDocument,
+        Skip::UnopenedPdf,
+        Skip::UnterminatedArchive,
+    ];
+}
 
 /// The totals of a run.
 ///
@@ -57,7 +84,7 @@ pub struct Summary {
     pub findings: u64,
     /// Files and directories that could not be read.
     pub errors: u64,
-    pub(crate) skipped: [u64; SKIP_NAMES.len()],
+    pub(crate) skipped: [u64; SKIP_COUNT],
     /// The findings that were dropped because their line allows them.
     pub(crate) allowed: u64,
     pub(crate) stopped: bool,
@@ -76,16 +103,27 @@ impl Summary {
 
     pub(crate) fn skip(&mut self, reason: Skip) {
         self.skipped[reason as usize] += 1;
+        match reason {
+            Skip::ExcludedArchive => self.skip(Skip::Excluded),
+            Skip::UnopenedPdf => self.skip(Skip::UnopenedDocument),
+            _ => {}
+        }
     }
 
     pub(crate) fn skip_count(&self, reason: Skip) -> u64 {
         self.skipped[reason as usize]
     }
 
-    /// Sets the count for `reason` to zero, and returns what it was.
+    /// Takes out the counts of content that was not seen into or not seen whole.
     #[cfg(feature = "git")]
-    pub(crate) fn take_skipped(&mut self, reason: Skip) -> u64 {
-        std::mem::take(&mut self.skipped[reason as usize])
+    pub(crate) fn take_unseen(&mut self) -> Unseen {
+        Unseen(Unseen::REASONS.map(|reason| std::mem::take(&mut self.skipped[reason as usize])))
+    }
+
+    #[cfg(feature = "git")]
+    pub(crate) fn add_unseen(&mut self, unseen: Unseen) {
+        let counts = Unseen::REASONS.into_iter().zip(unseen.0);
+        counts.for_each(|(reason, count)| self.skipped[reason as usize] += count);
     }
 
     /// Encodes what reading a file adds to the totals, apart from its findings, for a state's cache.

@@ -301,8 +301,11 @@ impl Additions {
             },
             _ => return wrong("a string or a number"),
         };
-        let is_path = (option.is_positional() || option.get_value_hint() == ValueHint::AnyPath)
-            && text != "-";
+        let is_path = match option.get_value_hint() {
+            // A bare name is looked up in PATH.
+            ValueHint::CommandName => text.contains('/'),
+            hint => (option.is_positional() || hint == ValueHint::AnyPath) && text != "-",
+        };
         let value: OsString = if is_path { directory.join(text).into() } else { text.into() };
         if option.is_positional() {
             self.paths.push(value);

@@ -6,7 +6,8 @@ use std::path::Path;
 use crate::decode::{Charset, Decoder, Encoding, Trace};
 use crate::decode::{is_binary, is_utf8};
 use crate::halt::Halt;
-use crate::input::archive::{self, Limits};
+use crate::input::archive::document::{Dialect, DocumentReader};
+use crate::input::archive::{self, Extras, Limits};
 use crate::input::{Content, Input, Location};
 use crate::matcher::{Engine, Matcher};
 use crate::patterns::{Columns, ListFormat, ListKind, Loader, Spaces};
@@ -104,19 +105,67 @@ pub fn decoder(data: &[u8]) {
 }
 
 /// Unpacks `data`, and checks that every error names a location.
+///
+/// The first byte can choose to put the rest where it is otherwise hard to get: `W` and `O` give it to
+/// the reader of documents in either dialect, `Z` makes it the XML member of a zip, `C` the fields of a
+/// cpio header, and `R` the header of an rpm package.
 pub fn archives(data: &[u8]) {
+    const ZIP_MEMBER: &[u8] =
+        b"PK\x03\x04\x14\0\x08\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0a\
+        <d xmlns='http://schemas.openxmlformats.org/'>";
+    const RPM_STRUCTURE: &[u8] = b"\x8E\xAD\xE8\x01\0\0\0\0\0\0\0\0\0\0\0\0";
+    match data {
+        [b'W', max_held, xml @ ..] => document(Dialect::OfficeOpenXml, *max_held, xml),
+        [b'O', max_held, xml @ ..] => document(Dialect::OpenDocument, *max_held, xml),
+        [b'Z', rest @ ..] => unpack(&[ZIP_MEMBER, rest].concat()),
+        [b'C', variant, mode, links, size, rest @ ..] => {
+            let fields = [0, u32::from(*mode) << 8, (*links).into(), (*size).into(), 2];
+            let [zero, mode, links, size, name_len] = fields.map(|field| format!("{field:08X}"));
+            let (variant, devices) = (1 + variant % 2, zero.repeat(4));
+            let header = format!(
+                "07070{variant}{zero}{mode}{zero}{zero}{links}{zero}{size}{devices}{name_len}{zero}a\0"
+            );
+            unpack(&[header.as_bytes(), rest].concat());
+        }
+        [b'R', rest @ ..] => {
+            unpack(
+                &[b"\xED\xAB\xEE\xDB", &[0; 92][..], RPM_STRUCTURE, &RPM_STRUCTURE[..11], rest]
+                    .concat(),
+            );
+        }
+        _ => unpack(data),
+    }
+}
+
+/// Checks that sorting `xml` into lines neither loses nor repeats a byte that no reference can hold
+/// or stand for.
+fn document(dialect: Dialect, max_held: u8, xml: &[u8]) {
+    let _ = Dialect::of(xml);
+    let mut lines = Vec::new();
+    DocumentReader::new(dialect, &mut &*xml, max_held.into())
+        .read_to_end(&mut lines)
+        .expect("a slice is readable");
+    let count = |bytes: &[u8]| memchr::memchr2_iter(0, 0xFF, bytes).count();
+    assert_eq!(count(&lines), count(xml));
+}
+
+fn unpack(data: &[u8]) {
+    // Each `>` and the byte after it stand in for an occurrence.
+    let find_stored = |bytes: &[u8], own: std::ops::Range<usize>| {
+        own.filter(|&at| bytes[at] == b'>').map(|at| at..bytes.len().min(at + 2)).collect()
+    };
+    let extras = Extras { find_stored: Some(&find_stored), ..Extras::default() };
     let limits = Limits { depth: 6, unpacked_bytes: Some(1 << 20) };
     let location = Location::of_file("file");
-    let _ =
-        archive::unpack(&location, data, 0, limits, Default::default(), &|| false, &mut |input| {
-            match input {
-                Ok(Input { content: Content::Unpacked(reader), .. }) => {
-                    let _ = io::copy(reader, &mut io::sink());
-                }
-                Ok(_) => panic!("without prefixes, an archive yields only unpacked content"),
-                Err(Halt::Failed(error)) => assert!(error.path().is_some()),
-                Err(_) => {}
+    let _ = archive::unpack(&location, data, 0, limits, extras, &|| false, &mut |input| {
+        match input {
+            Ok(Input { content: Content::Unpacked(reader), .. }) => {
+                let _ = io::copy(reader, &mut io::sink());
             }
-            Ok(())
-        });
+            Ok(_) => panic!("without prefixes, an archive yields only unpacked content"),
+            Err(Halt::Failed(error)) => assert!(error.path().is_some()),
+            Err(_) => {}
+        }
+        Ok(())
+    });
 }

@@ -19,7 +19,8 @@ pub(crate) enum Content<'a> {
         file: File,
         size: u64,
     },
-    /// A pipe, a device, standard input, a file on a pseudo file system, or a git object.
+    /// A pipe, a device, standard input, a file on a pseudo file system, a git object, or the output
+    /// of a preprocessor.
     Stream(&'a mut dyn Read),
     /// Bytes from the archive reader, which has counted the progress itself. The consumer need
     /// not read them all. If the archive is damaged, reading fails with `UnexpectedEof`, and the

@@ -1,11 +1,13 @@
 //! Turns an opened file into the inputs that it holds.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 
+use super::archive::document::FindStored;
 use super::archive::{self, Limits};
 use super::content::{Consumer, Content, Input};
 use super::location::Location;
+use super::preprocessor::Preprocessor;
 use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
@@ -23,6 +25,10 @@ pub(crate) struct Source<'a> {
     pub(crate) algorithms: Algorithms,
     /// Whether to say where each member begins and ends, links and directories included.
     pub(crate) describes_members: bool,
+    /// Finds the patterns in the stored XML of a document, which is otherwise yielded as lines of text.
+    pub(crate) find_stored: FindStored<'a>,
+    /// If this is set, the file must be a regular one, and the command's output takes its place.
+    pub(crate) preprocessor: Option<&'a Preprocessor>,
     /// Returns true once the run is stopping, which makes reading fail.
     pub(crate) is_stopped: &'a dyn Fn() -> bool,
     /// Receives the number of files and bytes that were read from disk since the last call. It is
@@ -49,7 +55,9 @@ impl Source<'_> {
         // Standard input is read from its current position, and pseudo files claim to be empty.
         let is_regular = metadata.is_regular && metadata.size > 0 && !entry.is_stdin();
         let location = Location::of_file(entry.path);
-        if is_regular && self.archives.is_none() && self.algorithms.is_empty() {
+        if let Some(preprocessor) = self.preprocessor {
+            self.preprocess(preprocessor, location, file, metadata.size, take)
+        } else if is_regular && self.archives.is_none() && self.algorithms.is_empty() {
             take(Ok(Input { location, content: Content::File { file, size: metadata.size } }))
         } else if is_regular {
             self.read_stream(location, &mut file, metadata.size, take)
@@ -86,6 +94,36 @@ impl Source<'_> {
         }
     }
 
+    /// Yields the inputs in the command's output, and then the digests of the file itself.
+    fn preprocess(
+        &self,
+        preprocessor: &Preprocessor,
+        location: Location,
+        mut file: File,
+        size: u64,
+        take: &mut Consumer<'_>,
+    ) -> Result<(), Halt> {
+        let digests = file.try_clone().and_then(|copy| {
+            let mut stored = CancellableReader::new(copy, self.is_stopped);
+            let digests = DigestReader::new(&mut stored, self.algorithms).finish()?;
+            file.rewind().map(|()| digests)
+        });
+        let digests = digests.map_err(|cause| Error::io("read", cause).at(&location))?;
+        let output = preprocessor.start(location.as_path(), file, self.is_stopped);
+        let outcome = output.map_err(Halt::from).and_then(|mut output| match self.archives {
+            Some(limits) => self.unpack(&location, &mut output, size, limits, take),
+            None => take(Ok(Input {
+                location: location.clone(),
+                content: Content::Stream(&mut output),
+            })),
+        });
+        if (self.is_stopped)() {
+            return Err(Halt::Stopped);
+        }
+        outcome.or_else(|halt| take(Err(halt)))?;
+        take(Ok(Input { location, content: Content::Digests(&digests) }))
+    }
+
     fn unpack(
         &self,
         location: &Location,
@@ -94,8 +132,13 @@ impl Source<'_> {
         limits: Limits,
         take: &mut Consumer<'_>,
     ) -> Result<(), Halt> {
-        let Self { prefixes, algorithms, describes_members, .. } = *self;
-        let extras = archive::Extras { prefixes, algorithms, describes_members };
+        let extras = archive::Extras {
+            prefixes: self.prefixes,
+            algorithms: self.algorithms,
+            describes_members: self.describes_members,
+            find_stored: Some(self.find_stored),
+            is_preprocessed: self.preprocessor.is_some(),
+        };
         let reader = ProgressReader { reader, on_progress: self.on_progress };
         let outcome =
             archive::unpack(location, reader, size, limits, extras, self.is_stopped, take);

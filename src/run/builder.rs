@@ -99,14 +99,15 @@ impl Run {
     }
 
     /// Makes it an error if the run reads no file, or passes over content that it could not see:
-    /// an archive or a git history that was not opened, a clone that lacks history, or a file that vanished.
+    /// an archive, a document or a git history that was not opened, an archive without its end marker, a
+    /// clone that lacks history, or a file that vanished.
     pub fn strict(mut self, yes: bool) -> Self {
         self.options.is_strict = yes;
         self
     }
 
     /// Whether a run that reports nothing gives a [note](Report::on_note) if it read no file, or left
-    /// an archive or a git history unopened. The default is true.
+    /// an archive, a document or a git history unopened. The default is true.
     pub fn coverage_notes(mut self, yes: bool) -> Self {
         self.options.hides_coverage_notes = !yes;
         self

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::coverage::Coverage;
+use super::coverage::{Coverage, Readers};
 use super::options::{Options, advise};
 use crate::error::Result;
 use crate::key::Key;
@@ -20,7 +20,7 @@ pub(super) struct Results {
     pub(super) state: Option<ScanState>,
     /// This is set if the report is a shard report.
     pub(super) walk_hash: Option<Key>,
-    pub(super) opens_archives: bool,
+    pub(super) readers: Readers,
 }
 
 impl Results {
@@ -33,16 +33,15 @@ impl Results {
             changes: None,
             state: None,
             walk_hash: None,
-            opens_archives: false,
+            readers: Readers::default(),
         }
     }
 
     /// Ends the report with what the run did not see, the reason if it was cancelled, and the summary.
     pub(super) fn finish(self, options: &Options, report: &mut Report<'_>) -> Result<Outcome> {
-        let Self { topic, mut record, has_findings, changes, mut state, walk_hash, opens_archives } =
-            self;
+        let Self { topic, mut record, has_findings, changes, mut state, walk_hash, readers } = self;
         if !record.summary.stopped {
-            let coverage = Coverage::of(&record.summary, options.shard.is_some(), opens_archives);
+            let coverage = Coverage::of(&record.summary, options.shard.is_some(), readers);
             if options.is_strict {
                 for error in coverage.errors() {
                     record.summary.errors += 1;
@@ -56,7 +55,7 @@ impl Results {
             } else if let Some(state) = &state {
                 coverage.notes().for_each(|(kind, _)| state.keep_advice(kind));
             }
-            if let Some((kind, note)) = coverage.absent_history().filter(|_| !options.is_strict) {
+            for (kind, note) in coverage.incomplete_inputs().filter(|_| !options.is_strict) {
                 advise(state.as_ref(), kind, &note, report);
             }
             state

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::coverage::Readers;
 use super::options::{Options, Started, refuse};
 use super::outcome::Results;
 use crate::error::Result;
@@ -105,7 +106,11 @@ pub(super) fn run(
         changes: searched.changes,
         state,
         walk_hash: is_shard_report.then_some(searched.walk_hash),
-        opens_archives: settings.opens_archives,
+        readers: Readers {
+            opens_archives: settings.opens_archives,
+            has_preprocessor: settings.preprocessor.command().is_some(),
+            reads_git: git.history || !git.reads_files(),
+        },
         ..results
     })
 }

@@ -131,10 +131,25 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// Looks inside gzip, zstd, xz, lzma, bzip2, tar, ar and zip.
-    /// A member's path reads `a.tgz!dir/file`.
+    /// Looks inside gzip, zstd, xz, lzma, bzip2, tar, ar, cpio, rpm and zip, and reads the text of Word,
+    /// Excel, PowerPoint and OpenDocument files. A member's path reads `a.tgz!dir/file`.
     pub fn archives(mut self, yes: bool) -> Self {
         self.query.settings.opens_archives = yes;
+        self
+    }
+
+    /// Searches the output of `command FILE` in place of each regular file on disk. The file is also the
+    /// command's standard input, and no shell is involved. A command that fails is an error for that
+    /// file. An empty `command` turns this off.
+    pub fn preprocessor(mut self, command: impl AsRef<std::ffi::OsStr>) -> Self {
+        self.query.settings.preprocessor.command = Some(command.as_ref().into());
+        self
+    }
+
+    /// Runs the [preprocessor](Self::preprocessor) only on the files that match `glob`, such as `*.pdf`.
+    /// Each call adds a glob, and one that starts with `!` leaves files out.
+    pub fn preprocessor_glob(mut self, glob: impl Into<String>) -> Self {
+        self.query.settings.preprocessor.globs.push(glob.into());
         self
     }
 

@@ -7,6 +7,7 @@ use crate::blocks::BlockReader;
 use crate::decode::{Charset, Decoding, is_binary};
 use crate::input::archive::ArchiveFormat;
 use crate::pipeline::TaskQueue;
+use crate::summary::Skip;
 
 pub(super) struct TextBlocks<'a, 'job> {
     blocks: BlockQueue<'a, 'job>,
@@ -16,16 +17,18 @@ pub(super) struct TextBlocks<'a, 'job> {
     pub(super) is_binary: bool,
     /// Whether the blocks so far show that the input is an archive that could be opened.
     pub(super) is_archive: bool,
-    /// Whether the input is an archive of a kind that cannot be opened.
-    pub(super) is_unsupported_archive: bool,
+    /// How to count the input, if it is of a kind that cannot be opened.
+    pub(super) unopened: Option<Skip>,
 }
 
 impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
     /// Reads the first block, decides from it how to decode the input, and returns it decoded.
+    /// `unopened` is given the stored bytes of that block.
     pub(super) fn open(
         reader: BlockReader<'a>,
         searcher: &'job BlockSearcher<'job>,
         tasks: &'a TaskQueue<'job>,
+        unopened: impl FnOnce(&[u8]) -> Option<Skip>,
     ) -> (Self, Box<SearchBlock>) {
         let mut blocks = BlockQueue::new(reader, searcher, tasks);
         let mut first = blocks.next();
@@ -36,7 +39,7 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
             guesses_later: false,
             is_binary: is_binary(head),
             is_archive: ArchiveFormat::of(head).is_some(),
-            is_unsupported_archive: ArchiveFormat::is_unsupported(head),
+            unopened: unopened(head),
         };
         let has_non_ascii_patterns = searcher.matcher.has_non_ascii_text();
         match searcher.encoding.plan(head, text.is_binary, has_non_ascii_patterns, can_restart) {

@@ -13,6 +13,7 @@ use super::records::pattern_record;
 use super::settings::{Mode, Settings};
 use super::tally::Tally;
 use crate::error::{Error, Result};
+use crate::input::Preprocessor;
 use crate::key::{Key, KeyBuilder};
 use crate::matcher::{Matcher, Scratch};
 use crate::patterns::{Catalog, Patterns, Redactor};
@@ -153,6 +154,7 @@ impl Query<'_> {
                 "-v reports lines, so it has no place for --names or for digests; leave one out",
             ));
         }
+        Preprocessor::new(&self.settings.preprocessor, self.settings.redact)?;
         let git = &self.settings.git;
         if u8::from(git.history) + u8::from(git.staged) + u8::from(git.has_commits()) > 1 {
             return Err(Error::invalid(

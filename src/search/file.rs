@@ -1,7 +1,7 @@
 //! Searching the text of one input: it is decoded, matched, filtered and recorded.
 
 use std::io;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use super::counter::FindingCounter;
 use super::decoding::TextBlocks;
@@ -12,10 +12,10 @@ use super::settings::{Mode, Settings};
 use super::tally::{FileCounts, Tally};
 use crate::blocks::{Block, BlockReader, Layout};
 use crate::halt::Halt;
-use crate::input::Location;
 use crate::input::archive::ArchiveFormat;
+use crate::input::{Location, Preprocessor};
 use crate::key::Key;
-use crate::matcher::{Hit, Matcher, Scratch};
+use crate::matcher::{Hit, Matcher, Order, Scratch};
 use crate::patterns::{Catalog, Redactor};
 use crate::record::Encode;
 use crate::summary::Skip;
@@ -31,6 +31,7 @@ pub(super) struct FileSearcher<'a> {
     /// The needles that are or hold archives, by id and by content. Unpacking would take a copy of
     /// one apart before it could be found, so the source compares them with the packed bytes.
     pub(super) packed_needles: (Vec<u32>, Vec<&'a [u8]>),
+    pub(super) preprocessor: Option<Preprocessor>,
     tally: Tally,
 }
 
@@ -77,6 +78,8 @@ impl<'a> FileSearcher<'a> {
             packed_needles: needles
                 .filter(|(_, needle)| settings.opens_archives && ArchiveFormat::is_in(needle))
                 .unzip(),
+            preprocessor: Preprocessor::new(&settings.preprocessor, settings.redact)
+                .expect("the query has checked the settings"),
             tally: Tally::new(tallied),
         }
     }
@@ -115,16 +118,18 @@ impl<'a> FileSearcher<'a> {
         (place, self.catalog.name(self.matcher, *pattern).into())
     }
 
-    /// Also returns the error, if the input could not be read to its end.
+    /// Also returns the error, if the input could not be read to its end. `unopened` says from
+    /// the first bytes whether the input is of a kind that cannot be opened.
     pub(super) fn search_input<'job>(
         &'job self,
         location: &Location,
         reader: BlockReader<'_>,
+        unopened: impl FnOnce(&[u8]) -> Option<Skip>,
         worker: &mut Worker<'job>,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(FileCounts, Option<io::Error>), Halt> {
         let (mut blocks, mut current) =
-            TextBlocks::open(reader, &self.block_searcher, sender.tasks);
+            TextBlocks::open(reader, &self.block_searcher, sender.tasks, unopened);
         if blocks.is_binary && self.settings.skip_binary {
             blocks.recycle(current);
             return Err(Skip::Binary.into());
@@ -161,8 +166,10 @@ impl<'a> FileSearcher<'a> {
             sender.flush_if_channel_empty()?;
             current = blocks.next();
         };
-        if blocks.is_unsupported_archive || (blocks.is_archive && !self.settings.opens_archives) {
-            sender.totals.skip(Skip::UnopenedArchive);
+        let is_closed_archive = blocks.is_archive && !self.settings.opens_archives;
+        if let Some(reason) = blocks.unopened.or(is_closed_archive.then_some(Skip::UnopenedArchive))
+        {
+            sender.totals.skip(reason);
         }
         sender.totals.files += u64::from(failure.is_none());
         Ok((findings.finish(failure.is_none()), failure))
@@ -193,6 +200,21 @@ impl<'a> FileSearcher<'a> {
         let records = self.records.for_input(location, false, worker.redactor.as_mut());
         records.file((mode == Mode::LineCounts).then_some(lines), sender)?;
         if self.settings.stop_at_first { sender.flush() } else { Ok(()) }
+    }
+
+    /// The occurrences that start in the range `own` of `bytes`, and are spelt as their pattern is. Those
+    /// in another form are left out, and so are the needles that the source compares itself.
+    pub(super) fn find_literally(&self, bytes: &[u8], own: Range<usize>) -> Vec<Range<usize>> {
+        let (mut found, scratch) = (Vec::new(), &mut Scratch::default());
+        let is_literal = |hit: &&Hit| {
+            bytes[hit.start..hit.end()].eq_ignore_ascii_case(self.matcher.pattern(hit.pattern))
+                && !self.packed_needles.0.contains(&hit.pattern)
+        };
+        let _ = self.matcher.find_chunks::<()>(bytes, own, Order::Sorted, scratch, |hits, _| {
+            found.extend(hits.iter().filter(is_literal).map(|hit| hit.start..hit.end()));
+            ControlFlow::Continue(())
+        });
+        found
     }
 
     /// Reports that the bytes at `location` start with the needle `id`.

@@ -11,7 +11,8 @@ use crate::blocks::BlockReader;
 use crate::digest::DigestAlgorithm;
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::input::{Consumer, Content, Input, Location, Member, Source};
+use crate::input::{Consumer, Content, Input, Location, Member, Source, unopened};
+use crate::summary::Skip;
 use crate::sys;
 use crate::walk::{Entry, FileMetadata};
 
@@ -38,7 +39,14 @@ impl FileSearcher<'_> {
         opened: (File, FileMetadata),
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let mut inputs = Inputs { searcher: self, worker, sender, open: Vec::new() };
+        let mut inputs = Inputs::new(self, worker, sender);
+        if let Some(preprocessor) = &self.preprocessor {
+            inputs.preprocessing = match opened.1.is_regular && !entry.is_stdin() {
+                _ if !preprocessor.is_for(&entry.path) => Preprocessing::None,
+                true => Preprocessing::Applied,
+                false => Preprocessing::Impossible,
+            };
+        }
         if self.has_indicators() {
             let name = Name { path: sys::path_bytes(&entry.path), is_on_disk: true };
             inputs.begin(Location::of_file(&entry.path), (!entry.is_stdin()).then_some(name))?;
@@ -56,7 +64,7 @@ impl FileSearcher<'_> {
         size: u64,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let mut inputs = Inputs { searcher: self, worker, sender, open: Vec::new() };
+        let mut inputs = Inputs::new(self, worker, sender);
         if self.has_indicators() || location.git().is_some() {
             inputs.begin(location.clone(), None)?;
         }
@@ -71,7 +79,7 @@ impl FileSearcher<'_> {
         name: Name<'_>,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
-        let mut inputs = Inputs { searcher: self, worker, sender, open: Vec::new() };
+        let mut inputs = Inputs::new(self, worker, sender);
         inputs.begin(location, Some(name))?;
         inputs.end()
     }
@@ -90,9 +98,27 @@ struct Inputs<'a, 'batch, 'job> {
     /// The file and the members that have begun and not ended, outermost first. Their names, text and
     /// digests come as separate inputs, and count together.
     open: Vec<(Location, FileCounts)>,
+    preprocessing: Preprocessing,
 }
 
-impl Inputs<'_, '_, '_> {
+/// What the preprocessor does with a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Preprocessing {
+    None,
+    Applied,
+    /// It is meant for the file, which is standard input or a pipe, and has no path to read it by.
+    Impossible,
+}
+
+impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
+    fn new(
+        searcher: &'job FileSearcher<'job>,
+        worker: &'a mut Worker<'job>,
+        sender: &'a mut Sender<'batch, 'job>,
+    ) -> Self {
+        Self { searcher, worker, sender, open: Vec::new(), preprocessing: Preprocessing::None }
+    }
+
     /// Searches each input that `read` gets from a source.
     fn read(
         mut self,
@@ -106,6 +132,11 @@ impl Inputs<'_, '_, '_> {
             prefixes: &searcher.packed_needles.1,
             algorithms: searcher.matcher.digest_algorithms(),
             describes_members: searcher.has_indicators(),
+            find_stored: &|bytes, own| searcher.find_literally(bytes, own),
+            preprocessor: searcher
+                .preprocessor
+                .as_ref()
+                .filter(|_| self.preprocessing == Preprocessing::Applied),
             is_stopped: &|| control.is_stopped(),
             on_progress: &|files, bytes| {
                 progress.iter().for_each(|control| control.advance(files, bytes))
@@ -156,11 +187,27 @@ impl Inputs<'_, '_, '_> {
             }
             Content::End => return self.end(),
         };
+        let (name, was_missed) = self.name_of_content(&location);
+        let unopened =
+            |head: &[u8]| unopened(head, name).or(was_missed.then_some(Skip::UnopenedDocument));
         let (counts, failure) =
-            searcher.search_input(&location, reader, self.worker, self.sender)?;
+            searcher.search_input(&location, reader, unopened, self.worker, self.sender)?;
         self.add(&location, counts)?;
         failure.map_or(Ok(()), |cause| Err(Error::io("read", cause).at(&location)))?;
         self.sender.flush_if_full()
+    }
+
+    /// Returns the name that says what the content at `location` is, or an empty one. Also returns whether
+    /// the preprocessor is meant for that content, and cannot be run on it.
+    fn name_of_content<'l>(&self, location: &'l Location) -> (&'l [u8], bool) {
+        let name = match (location.members().last(), self.preprocessing) {
+            (Some(Member::Named(name)), _) => name,
+            (Some(_), _) | (None, Preprocessing::Applied) => return (b"", false),
+            (None, Preprocessing::Impossible) => return (b"", true),
+            (None, Preprocessing::None) => sys::path_bytes(location.as_path()),
+        };
+        let preprocessor = self.searcher.preprocessor.as_ref();
+        (name, preprocessor.is_some_and(|pre| pre.has_glob_for(sys::path_from_bytes(name))))
     }
 
     fn begin(&mut self, location: Location, name: Option<Name<'_>>) -> Result<(), Halt> {

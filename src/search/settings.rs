@@ -6,6 +6,7 @@ use std::ffi::OsString;
 
 use crate::blocks::Layout;
 use crate::decode::Encoding;
+use crate::input::PreprocessorSettings;
 use crate::input::archive::Limits;
 use crate::key::KeyBuilder;
 use crate::matcher::{BOUNDARY_BYTES, Matcher};
@@ -84,6 +85,7 @@ pub(crate) struct Settings {
     pub(crate) opens_archives: bool,
     pub(crate) matches_names: bool,
     pub(crate) archive_limits: Limits,
+    pub(crate) preprocessor: PreprocessorSettings,
     /// Mask the patterns in all paths and text.
     pub(crate) redact: bool,
     /// A finding is dropped if its line holds one of these.
@@ -134,6 +136,7 @@ impl Default for Settings {
             opens_archives: false,
             matches_names: false,
             archive_limits: Limits::default(),
+            preprocessor: PreprocessorSettings::default(),
             redact: false,
             allow: Vec::new(),
             git: GitSettings::default(),
@@ -188,6 +191,7 @@ impl Settings {
         key.number(self.archive_limits.depth as u64).optional(self.archive_limits.unpacked_bytes);
         key.number(self.allow.len() as u64);
         self.allow.iter().for_each(|text| _ = key.bytes(text));
+        self.preprocessor.add_to_key(key);
     }
 
     /// Adds the settings that decide what is reported of the findings.

@@ -10,6 +10,7 @@
 //! | `open` | Opening files to scan, relative to their directory |
 //! | `range_reader` | Reading a range of a file by position |
 //! | `pipe` | Waiting on pipes and devices |
+//! | `child` | Reading the output of another program, and ending it |
 //! | `stdio` | The standard streams as files |
 //! | `links` | Following symbolic links |
 //! | `atomic_file`, `unnamed_file` | Replacing a file in one step |
@@ -27,6 +28,7 @@
 compile_error!("rollscan runs on Unix-like systems only");
 
 mod atomic_file;
+mod child;
 #[cfg(feature = "cli")]
 mod inherited;
 mod limits;
@@ -44,6 +46,7 @@ mod stdio;
 mod unnamed_file;
 
 pub(crate) use atomic_file::{AtomicFile, sync_directory};
+pub(crate) use child::ChildReader;
 #[cfg(feature = "cli")]
 pub(crate) use inherited::was_stdout_closed;
 pub(crate) use limits::{open_file_limit, raise_open_file_limit};

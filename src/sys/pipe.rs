@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind, Read};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 /// How long a read waits for data before it checks for cancellation again: 50 ms.
-const CHECK_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+pub(super) const CHECK_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
 
 /// Reads a pipe, a device or any other file from its current position. A read waits for data, but
 /// fails soon after `is_cancelled` returns true.
@@ -31,8 +31,13 @@ impl<F: Fn() -> bool> Read for CancellableReader<F> {
                 }
             }
         }
-        Err(io::Error::other("the run was stopped"))
+        Err(cancelled())
     }
+}
+
+/// The error of a wait that was cancelled.
+pub(super) fn cancelled() -> io::Error {
+    io::Error::other("the run was stopped")
 }
 
 /// Waits until a write to `file` is worth trying again after [`ErrorKind::WouldBlock`].

@@ -16,6 +16,7 @@ use crate::sys::{self, FileId};
 pub(crate) struct HistoryFilter<'walk> {
     globs: Globs,
     name_rules: NameRules,
+    rules: &'walk Rules,
     files: &'walk FileFilter,
     skips_own_inputs: bool,
     pub(crate) has_globs: bool,
@@ -23,7 +24,7 @@ pub(crate) struct HistoryFilter<'walk> {
 
 impl<'walk> HistoryFilter<'walk> {
     pub(super) fn new(
-        rules: &Rules,
+        rules: &'walk Rules,
         files: &'walk FileFilter,
         skips_own_inputs: bool,
     ) -> Result<Self> {
@@ -31,6 +32,7 @@ impl<'walk> HistoryFilter<'walk> {
         Ok(Self {
             globs,
             name_rules,
+            rules,
             files,
             skips_own_inputs,
             has_globs: !rules.globs.is_empty() || !rules.name_rules.is_empty(),
@@ -67,7 +69,7 @@ impl<'walk> HistoryFilter<'walk> {
                 && !shown.is_symlink()
         };
         if is_excluded {
-            Err(Some(Skip::Excluded))
+            Err(Some(self.rules.exclusion(&shown)))
         } else if is_own_input() {
             Err(Some(Skip::OwnFile))
         } else {

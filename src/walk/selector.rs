@@ -55,7 +55,7 @@ impl<'walk> Selector<'walk> {
         let directory =
             FileId::of_directory(path).map_err(|cause| Error::io("open", cause).at(path))?;
         if name_rules.excludes(path, directory.is_some()) {
-            return Err(Skip::Excluded.into());
+            return Err(rules.exclusion(path).into());
         }
         let Some(id) = directory else {
             if !overlap.is_empty() {
@@ -156,7 +156,7 @@ impl<'walk> Selector<'walk> {
         if self.name_rules.excludes(name.as_ref(), is_dir)
             || self.globs.excludes(tree.below_root(path), tree.shown(path), is_dir)
         {
-            return Err(Skip::Excluded);
+            return Err(self.rules.exclusion(path));
         }
         let real_path = tree.ignores.is_some().then(|| tree.real(path));
         if let Some((ignores, real_path)) = tree.ignores.as_mut().zip(real_path)

@@ -8,7 +8,7 @@ use rollscan::{ErrorKind, Matcher, Search, Walk};
 use crate::common::{Run, Sandbox};
 use crate::fixtures::{COMPRESSORS, ZipStyle, encode, gzip, noise, tar, zip};
 
-fn search(content: impl AsRef<[u8]>, flags: &str) -> Run {
+pub(crate) fn search(content: impl AsRef<[u8]>, flags: &str) -> Run {
     let sandbox = Sandbox::new();
     sandbox.write("f", content);
     sandbox.run(&format!("search key {flags} f"))
@@ -217,7 +217,11 @@ fn no_cut_passes_as_clean() {
     let all = std::fs::read_dir(sandbox.path(""))
         .unwrap()
         .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    assert_eq!(all.filter(|name| !named.contains(name)).collect::<Vec<_>>(), [""; 0]);
+    // A tar that is cut after a whole member gets a note instead.
+    let mut unnamed: Vec<_> = all.filter(|name| !named.contains(name)).collect();
+    unnamed.sort();
+    assert_eq!(unnamed, ["2-1024", "2-2048"]);
+    assert_eq!(run.summary()["skipped"]["unterminated_archive"], 2);
 }
 
 #[test]
@@ -231,7 +235,7 @@ fn a_bad_member_is_named_and_the_rest_is_searched() {
     let cases = [
         (patched(zip(&members), 6, 1), "f!bad: the member is encrypted"),
         (patched(streamed.clone(), 6, 1), "f!bad: the member is encrypted"),
-        (patched(zip(&members), 8, 1), "f!bad: the member is compressed by method 9"),
+        (patched(zip(&members), 8, 2), "f!bad: the member is compressed by method 10"),
         (patched(zip(&members), 33, 0xFF), "f!bad: the zip data"),
         (patched(streamed, 33, 0x04), "f!bad: the zip data is corrupt"),
         (patched(ZipStyle::STORED.zip(&members), 99, 1), "f!bad: the zip data is corrupt"),
@@ -353,7 +357,7 @@ fn lzma_is_opened_or_counted() {
 }
 
 #[test]
-fn an_rpm_is_counted() {
+fn an_rpm_without_a_signature_header_is_counted() {
     assert!(["", "-z"].into_iter().all(|flags| unopened(b"\xED\xAB\xEE\xDB\x03\0\0\0", flags)));
 }
 

@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use clap::{ArgAction, Args, ValueEnum};
+use clap::{ArgAction, Args, ValueEnum, ValueHint};
 use rollscan::{
     Boundary, Encoding, Engine, Error, Format, Matcher, MatcherBuilder, Mode, Patterns, Search,
     TextLayout,
@@ -100,9 +100,15 @@ struct MatchArgs {
     /// Also find patterns in these forms
     #[arg(long, value_name = "FORMS", value_enum, value_delimiter = ',', ignore_case = true)]
     also: Vec<Form>,
-    /// Look inside gzip, zstd, xz, lzma, bzip2, tar, ar and zip
+    /// Look inside compressed files, archives, packages and office documents
     #[arg(short = 'z', long, alias = "search-zip")]
     archives: bool,
+    /// Search the output of `COMMAND FILE` in place of each file
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandName)]
+    pre: Option<OsString>,
+    /// Run that command only on the files that match GLOB
+    #[arg(long, value_name = "GLOB")]
+    pre_glob: Vec<String>,
     /// Also match the names of files, directories, links and archive members
     #[arg(long)]
     names: bool,
@@ -303,6 +309,8 @@ impl SearchArgs {
             search = search.context(before.unwrap_or(0), after.unwrap_or(0));
         }
         search = self.matching.allow.iter().map(sys::path_bytes).fold(search, Search::allow);
+        search = self.matching.pre.iter().fold(search, Search::preprocessor);
+        search = self.matching.pre_glob.iter().fold(search, Search::preprocessor_glob);
         search = lines.max_count.into_iter().fold(search, Search::max_count);
         search = self.matching.buffer_size.into_iter().fold(search, Search::buffer_size);
         self.limits.max_unpacked_size.into_iter().fold(search, Search::max_unpacked_size)

@@ -6,6 +6,7 @@
 //! The xz and zstd libraries need a C compiler, so each has a Cargo feature. Without the feature
 //! the format is still recognized, and [`Codec::new`] returns an error that names the feature.
 
+use super::deflate64::Deflate64;
 use super::errors::corrupt;
 use crate::error::{Error, Result};
 
@@ -31,9 +32,16 @@ pub(super) enum Method {
     Zstd,
 }
 
+/// Whether `bytes` start with a data frame or a skippable frame of zstd.
+#[inline]
+pub(super) fn starts_zstd_frame(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..])
+}
+
 /// The state of decompressing one stream.
 pub(super) enum Codec {
     Deflate(flate2::Decompress),
+    Deflate64(Deflate64),
     Bzip2(bzip2::Decompress),
     #[cfg(feature = "xz")]
     Xz(liblzma::stream::Stream),
@@ -90,6 +98,10 @@ impl Codec {
                     .map_err(|_| corrupt(format)),
                 [codec.total_in(), codec.total_out()],
             ),
+            Self::Deflate64(codec) => {
+                let counts = codec.step(input, out);
+                ([0, 0], codec.has_ended().ok_or_else(|| corrupt(format)), counts)
+            }
             Self::Bzip2(codec) => (
                 [codec.total_in(), codec.total_out()],
                 codec

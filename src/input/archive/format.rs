@@ -1,6 +1,8 @@
 //! Recognizes archives and compressed data by their content, never by a file name.
 
-use super::{ar, tar, zip};
+use super::codec::starts_zstd_frame;
+use super::document::Dialect;
+use super::{ar, cpio, rpm, tar, zip};
 
 /// A kind of archive or compressed data that can be unpacked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +15,8 @@ pub(crate) enum ArchiveFormat {
     Tar,
     Ar,
     Zip,
+    Cpio,
+    Rpm,
 }
 
 impl ArchiveFormat {
@@ -24,8 +28,7 @@ impl ArchiveFormat {
             // A tar starts with a member's name, which may look like any signature, so it goes first.
             _ if tar::is_header(head) => Some(Self::Tar),
             [0x1F, 0x8B, 8, ..] => Some(Self::Gzip),
-            // These start a data frame and a skippable frame.
-            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Some(Self::Zstd),
+            _ if starts_zstd_frame(head) => Some(Self::Zstd),
             [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
             // The signature of a block or of the end of the stream must follow.
             [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
@@ -35,16 +38,19 @@ impl ArchiveFormat {
             }
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
             _ if ar::starts_archive(head) => Some(Self::Ar),
+            _ if cpio::starts_archive(head) => Some(Self::Cpio),
+            _ if rpm::starts_package(head) => Some(Self::Rpm),
             _ if is_lzma(head) => Some(Self::Lzma),
             _ => None,
         }
     }
 
     /// Whether `head` starts a format that cannot be unpacked: 7z, RAR, cabinet, LZ4, lzip, lzop,
-    /// `compress`, rpm, xar, SquashFS or WIM.
+    /// `compress`, xar, SquashFS, WIM, an rpm from before version 3, or the cpio without names that
+    /// rpm writes for files of 4 GiB or more.
     #[inline]
     pub(crate) fn is_unsupported(head: &[u8]) -> bool {
-        let signatures: [&[u8]; 12] = [
+        let signatures: [&[u8]; 13] = [
             b"7z\xBC\xAF\x27\x1C",
             b"Rar!\x1A\x07",
             b"MSCF\0\0\0\0",
@@ -55,12 +61,14 @@ impl ArchiveFormat {
             b"\x89LZO\0",
             b"\xED\xAB\xEE\xDB",
             b"xar!\0\x1C",
+            rpm::NAMELESS_CPIO,
             b"hsqs",
             b"MSWIM\0\0\0",
         ];
         // The signature of SquashFS is all letters and could start a text, so check its version too.
         signatures.iter().any(|signature| head.starts_with(signature))
             && (!head.starts_with(b"hsqs") || head.get(28..30) == Some(&[4, 0]))
+            && !rpm::starts_package(head)
     }
 
     /// Whether a zip ends where `block` ends. This notices a zip that follows other data, as in a
@@ -70,10 +78,12 @@ impl ArchiveFormat {
         zip::has_end_record(block, is_last, is_binary)
     }
 
-    /// Whether `content` starts with a known format or has a zip inside, so that unpacking would
-    /// take it apart.
+    /// Whether `content` starts with a known format, has a zip inside or is the XML of a document, so
+    /// that unpacking would take it apart.
     pub(crate) fn is_in(content: &[u8]) -> bool {
-        Self::of(content).is_some() || zip::find_local_header(content).is_some()
+        Self::of(content).is_some()
+            || zip::find_local_header(content).is_some()
+            || Dialect::of(content).is_some()
     }
 
     /// The name of the format in messages.
@@ -87,6 +97,8 @@ impl ArchiveFormat {
             Self::Tar => "tar",
             Self::Ar => "ar",
             Self::Zip => "zip",
+            Self::Cpio => "cpio",
+            Self::Rpm => "rpm",
         }
     }
 }
@@ -107,5 +119,14 @@ fn is_lzma(head: &[u8]) -> bool {
     let (window, size) = (u32::from_le_bytes([0, a, b, c]), u64::from_le_bytes(*size));
     window >= MIN_WINDOW
         && matches!(window >> window.trailing_zeros(), 1 | 3)
-        && (size == u64::MAX || (properties == USUAL_PROPERTIES && (1..1 << 38).contains(&size)))
+        && (size == u64::MAX
+            || ((1..1 << 38).contains(&size)
+                && (properties == USUAL_PROPERTIES || looks_compressed(&head[14..]))))
+}
+
+/// Tables of small numbers can look like a `.lzma` header, but unlike compressed data they go on with
+/// many zeros.
+fn looks_compressed(data: &[u8]) -> bool {
+    let sample = &data[..data.len().min(32)];
+    3 * sample.iter().filter(|&&byte| byte == 0).count() < sample.len()
 }

@@ -11,7 +11,8 @@
 //!    Those are a tar archive.
 //! 3. `tar` parses the headers, and passes a reader for each member to the `Unpacker`, which starts
 //!    over on that member.
-//! 4. Bytes in no known format are yielded as an input, at a location such as `a.tar.gz!dir/file`.
+//! 4. Bytes in no known format are yielded as an input, at a location such as `a.tar.gz!dir/file`. If
+//!    they are the XML of an office document in a zip, `document` first sorts them into lines of text.
 //!
 //! All levels share one `Budget`, which limits the unpacked bytes and so stops a decompression bomb.
 //!
@@ -22,11 +23,15 @@
 mod ar;
 mod budget;
 mod codec;
+mod cpio;
 mod decompressor;
+mod deflate64;
+pub(crate) mod document;
 mod errors;
 mod format;
 mod lookahead;
 mod readers;
+mod rpm;
 mod tar;
 #[cfg(test)]
 mod tests;

@@ -4,7 +4,8 @@
 //! block of zeros ends the archive. The `tar` crate parses the headers. Its iterator over entries is
 //! not used, because that stops at the first error, and holds a long name of any size in memory.
 
-use tar::{EntryType, Header, PaxExtensions};
+use bstr::ByteSlice;
+use tar::{EntryType, Header};
 
 use super::errors::corrupt;
 use super::lookahead::Lookahead;
@@ -17,7 +18,10 @@ use crate::summary::Skip;
 const BLOCK_BYTES: usize = 512;
 /// A larger long name or set of pax attributes is not held in memory, but is yielded as a member.
 const MAX_METADATA_BYTES: u64 = 1 << 20;
+const SIZE: std::ops::Range<usize> = 124..136;
 const CHECKSUM: std::ops::Range<usize> = 148..156;
+/// The kind of entry that `tar --label` writes.
+const VOLUME_LABEL: u8 = b'V';
 /// The offset, in the header of a sparse member, of the flag that says an extension block follows.
 const HEADER_IS_EXTENDED: usize = 482;
 /// The offset of the same flag in an extension block.
@@ -29,13 +33,18 @@ const EXTENSION_IS_EXTENDED: usize = 504;
 pub(super) fn is_header(bytes: &[u8]) -> bool {
     let Some(block) = bytes.first_chunk::<BLOCK_BYTES>() else { return false };
     let field = &block[CHECKSUM];
-    if !field.contains(&0) || !field.iter().all(|byte| matches!(byte, b'0'..=b'7' | b' ' | 0)) {
+    if !field.iter().all(|byte| matches!(byte, b'0'..=b'7' | b' ' | 0))
+        || !field.iter().any(u8::is_ascii_digit)
+        || !block.contains(&0)
+    {
         return false;
     }
+    let Ok(stated) = Header::from_byte_slice(block).cksum() else { return false };
+    // The checksum is computed as if its own field held spaces. Old writers added signed bytes.
     let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
-    // The checksum is computed as if its own field held spaces.
-    let expected = sum(block) - sum(field) + sum(b"        ");
-    Header::from_byte_slice(block).cksum().is_ok_and(|stated| stated == expected)
+    let unsigned = sum(block) - sum(field) + sum(b"        ");
+    let negative_bytes = || block.iter().filter(|byte| !byte.is_ascii()).count() as u32;
+    stated == unsigned || Some(stated) == unsigned.checked_sub(256 * negative_bytes())
 }
 
 /// Passes each member of the archive that comes next in `input` to `unpacker`. After a damaged
@@ -45,8 +54,11 @@ pub(super) fn unpack(
     archive: &Location,
     input: &mut Lookahead<'_>,
 ) -> Result<(), Halt> {
-    let mut overrides = Overrides::default();
+    let (mut overrides, mut is_after_member) = (Overrides::default(), false);
     loop {
+        if std::mem::take(&mut is_after_member) && input.peek(1).is_empty() {
+            return unpacker.report_unterminated(input);
+        }
         let Some(block) = input.peek(BLOCK_BYTES).first_chunk::<BLOCK_BYTES>().copied() else {
             return unpacker.report_truncated(archive, input, "tar archive");
         };
@@ -55,7 +67,8 @@ pub(super) fn unpack(
             return Ok(());
         }
         let header = Header::from_byte_slice(&block);
-        let Some(size) = header.entry_size().ok().filter(|_| is_header(&block)) else {
+        let size = if block[SIZE] == [0; 12] { Some(0) } else { header.entry_size().ok() };
+        let Some(size) = size.filter(|_| is_header(&block)) else {
             unpacker.report(corrupt("tar").at(archive))?;
             unpacker.raw_bytes(archive, input, &find_next_header)?;
             if input.peek(1).is_empty() {
@@ -70,10 +83,16 @@ pub(super) fn unpack(
             input.skip(padding(size));
             continue;
         }
-        let Overrides { name, size: pax_size } = std::mem::take(&mut overrides);
+        let Overrides { name, size: pax_size, has_sparse_map } = std::mem::take(&mut overrides);
+        is_after_member = true;
         let location = archive.member(&name.unwrap_or_else(|| header.path_bytes().into()));
         match kind {
             EntryType::Directory => _ = unpacker.directory(&location, &mut std::io::empty())?,
+            _ if kind.as_byte() == VOLUME_LABEL && size == 0 => {}
+            // Some writers give a hard link the size of its target, but no content.
+            EntryType::Link if starts_entry_or_end(input.peek(BLOCK_BYTES)) => {
+                unpacker.skip(&location, Skip::Symlink)?
+            }
             EntryType::Link | EntryType::Symlink if size == 0 => {
                 unpacker.skip(&location, Skip::Symlink)?
             }
@@ -85,12 +104,13 @@ pub(super) fn unpack(
                     skip_sparse_map(&block, input);
                 }
                 let size = pax_size.unwrap_or(size);
-                let mut content = SizedReader { input, remaining: size };
+                let map_len = if has_sparse_map { skip_pax_sparse_map(input, size) } else { 0 };
+                let mut content = SizedReader { input, remaining: size - map_len };
                 unpacker.member(&location, &mut content)?;
                 if content.remaining > 0 {
                     return Ok(());
                 }
-                input.skip(padding(size));
+                is_after_member = input.skip(padding(size));
             }
         }
     }
@@ -101,6 +121,8 @@ pub(super) fn unpack(
 struct Overrides {
     name: Option<Vec<u8>>,
     size: Option<u64>,
+    /// The content starts with the map of a sparse file, as `tar --sparse --format=posix` writes it.
+    has_sparse_map: bool,
 }
 
 impl Overrides {
@@ -112,16 +134,34 @@ impl Overrides {
         }
     }
 
-    fn add_pax(&mut self, records: &[u8]) {
-        for record in PaxExtensions::new(records).flatten() {
-            match record.key_bytes() {
-                b"path" if self.name.is_none() => self.name = Some(record.value_bytes().into()),
-                b"GNU.sparse.name" => self.name = Some(record.value_bytes().into()),
-                b"size" => self.size = record.value().ok().and_then(|size| size.parse().ok()),
+    fn add_pax(&mut self, mut records: &[u8]) {
+        while let Some((key, value)) = take_pax_record(&mut records) {
+            match key {
+                b"path" if self.name.is_none() => self.name = Some(value.into()),
+                b"GNU.sparse.name" => self.name = Some(value.into()),
+                b"GNU.sparse.major" => self.has_sparse_map = value == b"1",
+                b"size" => self.size = parse_decimal(value),
                 _ => {}
             }
         }
     }
+}
+
+/// Returns the key and the value of the first of `records`, and removes it. A record reads
+/// `LENGTH KEY=VALUE` and a line end. Its value may hold line ends too, so only the length is of use.
+fn take_pax_record<'a>(records: &mut &'a [u8]) -> Option<(&'a [u8], &'a [u8])> {
+    let (digits, _) = records.split_once_str(" ")?;
+    let (record, rest) = records.split_at_checked(parse_decimal(digits)?.try_into().ok()?)?;
+    *records = rest;
+    record.get(digits.len() + 1..)?.strip_suffix(b"\n")?.split_once_str("=")
+}
+
+fn parse_decimal(digits: &[u8]) -> Option<u64> {
+    digits.to_str().ok()?.parse().ok()
+}
+
+fn starts_entry_or_end(bytes: &[u8]) -> bool {
+    is_header(bytes) || bytes.starts_with(&[0; BLOCK_BYTES])
 }
 
 fn is_metadata(kind: EntryType) -> bool {
@@ -141,6 +181,24 @@ fn skip_sparse_map(header: &[u8], input: &mut Lookahead<'_>) {
         let block = input.take_bytes(BLOCK_BYTES);
         is_extended = block.is_some_and(|block| block[EXTENSION_IS_EXTENDED] != 0);
     }
+}
+
+/// Consumes the blocks at the start of a member of `size` bytes that hold its map, and returns their
+/// length. The map has a line with the number of parts, and then two lines for each part.
+fn skip_pax_sparse_map(input: &mut Lookahead<'_>, size: u64) -> u64 {
+    let parts = input.peek(BLOCK_BYTES).lines().next().and_then(parse_decimal);
+    let mut lines = parts.map_or(0, |parts| parts.saturating_mul(2).saturating_add(1));
+    let mut len = 0;
+    while lines > 0
+        && size - len >= BLOCK_BYTES as u64
+        && let Some(block) = input.peek(BLOCK_BYTES).first_chunk::<BLOCK_BYTES>()
+        && block.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'\n' | 0))
+    {
+        lines = lines.saturating_sub(memchr::memchr_iter(b'\n', block).count() as u64);
+        input.consume(BLOCK_BYTES);
+        len += BLOCK_BYTES as u64;
+    }
+    len
 }
 
 /// A `FindEnd` that finds the next valid header after the damaged header at position 0.

@@ -5,11 +5,12 @@ use std::io::{ErrorKind, Read};
 use super::budget::{Budget, Limits, MAX_ARCHIVE_DEPTH, MeteredReader};
 use super::codec::{Codec, Method};
 use super::decompressor::Decompressor;
+use super::document::{Dialect, DocumentReader, FindStored, ROOT_BYTES};
 use super::format::ArchiveFormat;
 use super::lookahead::Lookahead;
 use super::readers::{DelimitedReader, FindEnd};
 use super::unpacker::{HEAD_BYTES, Unpacker};
-use super::{ar, tar, zip};
+use super::{ar, cpio, rpm, tar, zip};
 use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
@@ -27,6 +28,9 @@ pub(crate) struct Extras<'a> {
     pub(crate) prefixes: &'a [&'a [u8]],
     pub(crate) algorithms: Algorithms,
     pub(crate) describes_members: bool,
+    pub(crate) find_stored: Option<FindStored<'a>>,
+    /// The bytes are the output of a preprocessor, so their own digests are not those of the file.
+    pub(crate) is_preprocessed: bool,
 }
 
 /// Passes every input in the file `reader` to `take`. A file that is not an archive is one input.
@@ -44,7 +48,18 @@ pub(crate) fn unpack(
     let budget = &Budget::new(limits, size, is_stopped);
     let max_depth = limits.depth.min(MAX_ARCHIVE_DEPTH);
     let mut unpacker = FileUnpacker { take, extras, budget, depth: 0, max_depth };
-    unpacker.content(location, &mut MeteredReader::new(reader, budget)).map(drop)
+    let kind = if extras.is_preprocessed { Kind::Unhashed } else { Kind::Plain };
+    unpacker.content(location, &mut MeteredReader::new(reader, budget), kind).map(drop)
+}
+
+/// What a stream is, as far as that changes how it is unpacked.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Plain,
+    /// It may be the XML of an office document.
+    ZipMember,
+    /// It is not what is stored at its location, so it has no digests.
+    Unhashed,
 }
 
 /// The state of unpacking one file on disk.
@@ -59,10 +74,17 @@ struct FileUnpacker<'a> {
 
 impl FileUnpacker<'_> {
     /// Unpacks all of `reader`, and then yields its digests. Returns what [`Unpacker::member`] does.
-    fn content(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
-        let mut reader = DigestReader::new(reader, self.extras.algorithms);
+    fn content(
+        &mut self,
+        location: &Location,
+        reader: &mut dyn Read,
+        kind: Kind,
+    ) -> Result<bool, Halt> {
+        let algorithms =
+            if kind == Kind::Unhashed { Algorithms::default() } else { self.extras.algorithms };
+        let mut reader = DigestReader::new(reader, algorithms);
         let mut input = Lookahead::new(&mut reader);
-        self.unpack_all(location, &mut input)?;
+        self.unpack_all(location, &mut input, kind)?;
         let was_read = self.finish(location, input)?;
         // The reader is at its end, so this reads nothing.
         let digests = reader.finish().unwrap_or_default();
@@ -87,11 +109,21 @@ impl FileUnpacker<'_> {
     }
 
     /// Unpacks each archive in `input`, and yields the bytes before, between and after them.
-    fn unpack_all(&mut self, location: &Location, input: &mut Lookahead<'_>) -> Result<(), Halt> {
+    fn unpack_all(
+        &mut self,
+        location: &Location,
+        input: &mut Lookahead<'_>,
+        kind: Kind,
+    ) -> Result<(), Halt> {
         let mut zip_members = 0;
         loop {
             self.yield_prefixes(location, input)?;
             match ArchiveFormat::of(input.peek(HEAD_BYTES)) {
+                None if kind == Kind::ZipMember
+                    && let Some(dialect) = Dialect::of(input.peek(ROOT_BYTES)) =>
+                {
+                    self.document(dialect, location, input)?
+                }
                 None => self.raw_bytes(location, input, &find_next_zip)?,
                 Some(_) if self.depth >= self.max_depth => {
                     self.report(too_deep(self.depth).at(location.at(input.offset())))?;
@@ -123,6 +155,8 @@ impl FileUnpacker<'_> {
         match format {
             ArchiveFormat::Tar => tar::unpack(self, location, input),
             ArchiveFormat::Ar => ar::unpack(self, location, input),
+            ArchiveFormat::Cpio => cpio::unpack(self, location, input),
+            ArchiveFormat::Rpm => rpm::unpack(self, location, input),
             ArchiveFormat::Zip => zip::unpack(self, location, input, budget, zip_members),
             ArchiveFormat::Gzip => self.decompress(format, Method::Gzip, location, input),
             ArchiveFormat::Zstd => self.decompress(format, Method::Zstd, location, input),
@@ -149,11 +183,31 @@ impl FileUnpacker<'_> {
         };
         let mut content = Decompressor::new(input, self.budget, format.name(), Codec::new(method))
             .followed_by(&next_stream);
-        if !self.content(&location.at(start), &mut content)? && !content.has_output() {
+        if !self.content(&location.at(start), &mut content, Kind::Plain)? && !content.has_output() {
             // The data may be something else that happens to start with the format's signature.
             input.rewind(start);
             self.raw_bytes(location, input, &find_next_zip)?;
         }
+        Ok(())
+    }
+
+    /// Yields the XML that comes next in `input` as lines of text.
+    fn document(
+        &mut self,
+        dialect: Dialect,
+        location: &Location,
+        input: &mut Lookahead<'_>,
+    ) -> Result<(), Halt> {
+        let (location, head) = (location.at(input.offset()), input.peek(2)[..2].to_vec());
+        let mut xml = DelimitedReader::new(input, &find_next_zip);
+        DocumentReader::with(dialect, &head, &mut xml, self.extras.find_stored, |lines| {
+            self.yield_input(location.clone(), Content::Unpacked(lines))?;
+            if lines.is_encrypted() {
+                (self.take)(Err(Skip::UnopenedDocument.into()))?;
+            }
+            lines.limit_error().map_or(Ok(()), |error| self.report(error.at(&location)))
+        })?;
+        xml.skip_to_end();
         Ok(())
     }
 
@@ -193,14 +247,24 @@ impl FileUnpacker<'_> {
 
 impl Unpacker for FileUnpacker<'_> {
     fn member(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
-        self.described(location, |this| this.content(location, reader))
+        self.described(location, |this| this.content(location, reader, Kind::Plain))
+    }
+
+    fn zip_member(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
+        self.described(location, |this| this.content(location, reader, Kind::ZipMember))
+    }
+
+    fn payload(&mut self, location: &Location, input: &mut Lookahead<'_>) -> Result<(), Halt> {
+        let mut rest = DelimitedReader::new(input, &|_, _| None);
+        // If reading fails, `input` keeps the cause for the enclosing level to report.
+        self.unpack_all(location, &mut Lookahead::new(&mut rest), Kind::Plain)
     }
 
     fn directory(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt> {
         let mut input = Lookahead::new(reader);
         self.described(location, |this| match input.peek(1) {
             [] => Ok(()),
-            _ => this.unpack_all(location, &mut input),
+            _ => this.unpack_all(location, &mut input, Kind::Plain),
         })?;
         self.finish(location, input)
     }
@@ -225,6 +289,10 @@ impl Unpacker for FileUnpacker<'_> {
 
     fn skip(&mut self, location: &Location, reason: Skip) -> Result<(), Halt> {
         self.described(location, |this| (this.take)(Err(reason.into())))
+    }
+
+    fn report_unterminated(&mut self, input: &Lookahead<'_>) -> Result<(), Halt> {
+        if input.has_failed() { Ok(()) } else { (self.take)(Err(Skip::UnterminatedArchive.into())) }
     }
 
     fn report(&mut self, error: Error) -> Result<(), Halt> {

@@ -25,6 +25,12 @@ pub(super) trait Unpacker {
     /// Like [`Self::member`], but yields no input if `reader` is empty, as a directory should be.
     fn directory(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt>;
 
+    /// Like [`Self::member`], for a member of a zip, which may be the XML of an office document.
+    fn zip_member(&mut self, location: &Location, reader: &mut dyn Read) -> Result<bool, Halt>;
+
+    /// Unpacks the rest of `input` as if it were all that is stored at `location`.
+    fn payload(&mut self, location: &Location, input: &mut Lookahead<'_>) -> Result<(), Halt>;
+
     /// Yields the next bytes of `input` unchanged, up to the place that `find_end` finds. This is
     /// for bytes that belong to no member, such as a comment. `location` is that of all of `input`.
     fn raw_bytes(
@@ -42,6 +48,10 @@ pub(super) trait Unpacker {
 
     /// Reports an error, which must name a location.
     fn report(&mut self, error: Error) -> Result<(), Halt>;
+
+    /// Counts an archive that ends after a whole member but without its end marker, as `input` just
+    /// has. If the reader of `input` has failed, the enclosing level reports that instead.
+    fn report_unterminated(&mut self, input: &Lookahead<'_>) -> Result<(), Halt>;
 
     /// Reports that `input` ended in the middle of `what`, such as "tar archive". If `input` ended
     /// because its reader failed, that failure is reported instead, by the enclosing level.

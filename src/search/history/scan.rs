@@ -13,7 +13,7 @@ use crate::halt::Halt;
 use crate::key::{Key, key};
 use crate::pipeline::{Job, ResultSender};
 use crate::search::file::Worker;
-use crate::summary::{Skip, Summary};
+use crate::summary::{Summary, Unseen};
 
 /// A tree of deltas weighs 1 in a batch for each this many bytes.
 const BYTES_PER_WEIGHT: u64 = 16 << 10;
@@ -42,8 +42,8 @@ pub(super) struct Hit {
     pub(super) file: usize,
     /// A hash of its occurrences and their lines. It is `None` if searching the object gave an error.
     pub(super) occurrences: Option<Key>,
-    /// The archives in it that were not opened, if these count only where its path is not left out.
-    pub(super) unopened: u64,
+    /// The archives and documents in it that were not opened, if these count only where its path is not left out.
+    pub(super) unopened: Unseen,
 }
 
 #[derive(Default)]
@@ -212,9 +212,9 @@ impl ScanJob<'_> {
         let (counter, mut totals) = self.context.count(worker, object, sender)?;
         let (seen, has_errors) = (counter.seen(), std::mem::take(&mut totals.errors) > 0);
         let chooses_paths = filter.has_globs || !repository.is_whole();
-        let unopened = if chooses_paths { totals.take_skipped(Skip::UnopenedArchive) } else { 0 };
+        let unopened = if chooses_paths { totals.take_unseen() } else { Unseen::default() };
         learned.totals.add(&totals);
-        if has_errors || unopened > 0 || !seen.is_empty() {
+        if has_errors || unopened != Unseen::default() || !seen.is_empty() {
             let hash = |words: [u64; 3]| key(&[words.map(u64::to_le_bytes).as_flattened()]);
             let hashes = seen.iter().map(|seen| hash([seen.key.id, seen.key.line, seen.count]));
             let occurrences = (!has_errors).then(|| hashes.fold(0, Key::wrapping_add));

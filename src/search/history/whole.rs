@@ -9,7 +9,7 @@ use super::scan::{ObjectFile, Scanned, scan};
 use crate::error::Result;
 use crate::git::{Kind, ObjectId, oldest_first};
 use crate::state::HistoryRecorder;
-use crate::summary::{Skip, Summary};
+use crate::summary::Summary;
 use crate::sys::FileMetadata;
 
 /// The files of a store, divided by whether the last run has searched them.
@@ -68,7 +68,7 @@ pub(super) fn search_history(
         }
         match left_out.get(id) {
             Some(reason) => reason.iter().for_each(|&reason| totals[hit.file].skip(reason)),
-            None => (0..hit.unopened).for_each(|_| totals[hit.file].skip(Skip::UnopenedArchive)),
+            None => totals[hit.file].add_unseen(hit.unopened),
         }
     }
     totals.iter().for_each(|totals| output.summary.add(totals));

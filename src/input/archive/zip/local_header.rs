@@ -7,7 +7,8 @@ use memchr::memmem;
 use super::descriptor::read_descriptor;
 use super::layout::{Field, LOCAL_HEADER, MAX_SIZE_32};
 use crate::error::{Error, Result};
-use crate::input::archive::codec::{Codec, Method};
+use crate::input::archive::codec::{Codec, Method, starts_zstd_frame};
+use crate::input::archive::deflate64::Deflate64;
 use crate::input::archive::errors::corrupt;
 use crate::input::archive::lookahead::Lookahead;
 use crate::input::archive::readers::MAX_DELIMITER_BYTES;
@@ -44,8 +45,8 @@ const BZIP2: u64 = 12;
 const LZMA: u64 = 14;
 const ZSTD: u64 = 93;
 const XZ: u64 = 95;
-const PPMD: u64 = 98;
-const AES: u64 = 99;
+/// No method with a higher number has been assigned.
+const MAX_METHOD: u64 = 99;
 
 /// LZMA data starts with a version and a length, which the properties follow.
 const LZMA_PREFIX_BYTES: usize = 4;
@@ -59,11 +60,10 @@ pub(crate) fn find_local_header(bytes: &[u8]) -> Option<usize> {
 /// Whether `bytes` start with a local header. The signature alone can occur by chance, so the
 /// version, the method and the name must be plausible too.
 pub(super) fn is_local_header(bytes: &[u8]) -> bool {
-    let methods = [STORED, DEFLATE, DEFLATE64, BZIP2, LZMA, ZSTD, XZ, PPMD, AES];
     let name_len = NAME_LEN.of(bytes) as usize;
     bytes.starts_with(LOCAL_HEADER)
         && VERSIONS.contains(&VERSION.of(bytes))
-        && methods.contains(&METHOD.of(bytes))
+        && METHOD.of(bytes) <= MAX_METHOD
         && (1..=MAX_DELIMITER_BYTES - HEADER_BYTES).contains(&name_len)
         && bytes
             .get(HEADER_BYTES..HEADER_BYTES + name_len)
@@ -120,6 +120,7 @@ impl LocalHeader {
             _ if self.packed_size == Some(0) => return Ok(None),
             STORED => return Ok(None),
             DEFLATE => Codec::new(Method::Deflate),
+            DEFLATE64 => Ok(Codec::Deflate64(Deflate64::new(self.packed_size.is_some()))),
             BZIP2 => Codec::new(Method::Bzip2),
             ZSTD => Codec::new(Method::Zstd),
             XZ => Codec::new(Method::Xz),
@@ -129,6 +130,14 @@ impl LocalHeader {
             ))),
         };
         codec.map(Some)
+    }
+
+    /// Returns a codec if another zstd frame of the member comes next in `input`.
+    pub(super) fn next_frame(&self, input: &mut Lookahead<'_>) -> Result<Option<Codec>> {
+        let has_next = self.method == ZSTD
+            && self.data_end().is_none_or(|end| input.offset() < end)
+            && starts_zstd_frame(input.peek(HEADER_BYTES));
+        has_next.then(|| Codec::new(Method::Zstd)).transpose()
     }
 
     /// Consumes the zip's own LZMA header, and gives a new codec the equivalent `.lzma` header.

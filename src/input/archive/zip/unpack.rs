@@ -103,12 +103,15 @@ fn unpack_data(
     input: &mut Lookahead<'_>,
     budget: &Budget<'_>,
 ) -> Result<Option<u64>, Halt> {
+    let next_frame = |input: &mut Lookahead<'_>| header.next_frame(input);
     let reader: &mut dyn Read = match (header.codec(input), header.packed_size) {
         (Ok(None), Some(remaining)) => &mut SizedReader { input, remaining },
         (Ok(None), None) => &mut DelimitedReader::new(input, &find_descriptor),
         (Ok(Some(codec)), _) => {
             let end = header.data_end().unwrap_or(u64::MAX);
-            &mut Decompressor::new(input, budget, "zip", Ok(codec)).ending_by(end)
+            &mut Decompressor::new(input, budget, "zip", Ok(codec))
+                .ending_by(end)
+                .followed_by(&next_frame)
         }
         (Err(error), _) => {
             // The name of an encrypted member can still be read.
@@ -120,7 +123,7 @@ fn unpack_data(
     let is_complete = if header.name.ends_with(b"/") {
         unpacker.directory(location, &mut content)?
     } else {
-        unpacker.member(location, &mut content)?
+        unpacker.zip_member(location, &mut content)?
     };
     Ok(is_complete.then(|| content.checksum.finalize().into()))
 }
