@@ -16,6 +16,8 @@ fn matchers() -> Vec<(&'static str, Matcher)> {
         ("longest", new().longest(true)),
         ("utf16", new().also_utf16(true)),
         ("base64", new().also_base64(true)),
+        ("hex", new().also_hex(true)),
+        ("escapes", new().also_escapes(true)),
     ];
     let mut all: Vec<_> =
         settings.map(|(name, builder)| (name, builder.build(["token", "secret"]))).into();

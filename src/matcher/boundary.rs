@@ -5,7 +5,7 @@ use encoding_rs::{BIG5, GB18030, SHIFT_JIS};
 use crate::key::KeyBuilder;
 
 /// The most bytes on either side of an occurrence that any test of it reads.
-pub(crate) const BOUNDARY_BYTES: usize = 16;
+pub(super) const BOUNDARY_BYTES: usize = 16;
 
 /// What must stand on either side of an occurrence for it to count.
 ///
@@ -70,13 +70,29 @@ impl BoundaryTest {
     /// ends of the input.
     #[inline]
     pub(super) fn holds(&self, text: &[u8], start: usize, end: usize) -> bool {
-        let (before, found, after) = (&text[..start], &text[start..end], &text[end..]);
+        self.holds_between(&text[..start], [&text[start..end]; 2], &text[end..])
+    }
+
+    /// False if no occurrence that begins at `start` counts, however long it is.
+    pub(super) fn may_start_at(&self, text: &[u8], start: usize) -> bool {
+        // A first byte beyond ASCII is no word character alone, which any `WordEnds` accepts.
+        self.holds_between(&text[..start], [&text[start..=start]; 2], &[])
+    }
+
+    /// Like [`Self::holds`]. `head` starts as the occurrence does, and `tail` ends as it does.
+    #[inline]
+    pub(super) fn holds_between(
+        &self,
+        before: &[u8],
+        [head, tail]: [&[u8]; 2],
+        after: &[u8],
+    ) -> bool {
         match self.boundary {
             Boundary::None => true,
             Boundary::Word => !self.follows_word(before) && !self.starts_with_word(after),
             Boundary::WordEnds => {
-                !(self.follows_word(before) && self.starts_with_word(found)
-                    || self.ends_in_word(found) && self.starts_with_word(after))
+                !(self.follows_word(before) && self.starts_with_word(head)
+                    || self.ends_in_word(tail) && self.starts_with_word(after))
             }
             Boundary::Line => {
                 // A byte-order mark is not part of the line that follows it.

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::boundary::{Boundary, BoundaryTest};
 use super::compiled::Matcher;
 use super::engine::Engine;
+use super::forms::{FormOptions, Forms};
 use super::pass::Pass;
-use super::pass_specs::{FormOptions, pass_specs};
+use super::passes::Passes;
 use super::pattern_set_builder::PatternSetBuilder;
 use super::pool::Pool;
 use super::strings::Strings;
@@ -37,6 +38,7 @@ impl Matcher {
 #[must_use]
 pub struct MatcherBuilder {
     forms: FormOptions,
+    ignore_case: bool,
     normalize: bool,
     boundary: Boundary,
     word_chars: String,
@@ -47,7 +49,7 @@ pub struct MatcherBuilder {
 impl MatcherBuilder {
     /// Matches by Unicode simple case folding. A pattern that is not UTF-8 folds only `A` to `Z`.
     pub fn ignore_case(mut self, yes: bool) -> Self {
-        self.forms.ignore_case = yes;
+        self.ignore_case = yes;
         self
     }
 
@@ -69,6 +71,28 @@ impl MatcherBuilder {
     /// line breaks. Inside base64, letter case always matters and boundaries do not apply.
     pub fn also_base64(mut self, yes: bool) -> Self {
         self.forms.base64 = yes;
+        self
+    }
+
+    /// Also finds each pattern inside hexadecimal, with digits in either case and across line breaks.
+    /// Boundaries do not apply there.
+    pub fn also_hex(mut self, yes: bool) -> Self {
+        self.forms.hex = yes;
+        self
+    }
+
+    /// Also finds each pattern with any of its characters escaped: by percent-encoding (with `+` for a
+    /// space), by the backslash escapes of JSON and C, as character references of XML and HTML, or as
+    /// quoted-printable. For a word boundary, an escape counts as the character that it stands for.
+    ///
+    /// ```
+    /// let matcher = rollscan::Matcher::builder().also_escapes(true).build(["k9/Qz+w7"])?;
+    /// let found = matcher.find_all("app:k9%2FQz%2Bw7@db");
+    /// assert_eq!((found[0].offset, found[0].length), (4, 12));
+    /// # Ok::<(), rollscan::Error>(())
+    /// ```
+    pub fn also_escapes(mut self, yes: bool) -> Self {
+        self.forms.escapes = yes;
         self
     }
 
@@ -132,12 +156,11 @@ impl MatcherBuilder {
             (0..spellings.text_count).for_each(|id| first.push(patterns.get(id)));
             texts = Arc::new(first);
         }
-        let passes: Vec<Pass> = pass_specs(self.forms, &texts, &spellings)
-            .into_iter()
-            .map(|spec| Pass::new(spec, self.boundary, self.engine, kernel))
-            .collect();
+        let passes = Passes::new(&texts, &spellings, self.ignore_case, |spec| {
+            Pass::new(spec, self.boundary, self.engine, kernel)
+        });
         Ok(Matcher {
-            max_match_len: passes.iter().map(Pass::max_match_len).max().unwrap_or(0),
+            forms: Forms::new(self.forms, self.ignore_case, (&texts, &spellings), &passes, kernel),
             engine: if self.engine == Engine::Plain {
                 Engine::Plain
             } else {
@@ -145,9 +168,7 @@ impl MatcherBuilder {
             },
             boundary,
             longest: self.longest,
-            has_several_keys_per_pattern: !spellings.others.is_empty()
-                || self.forms.utf16
-                || self.forms.base64,
+            may_repeat_hits: !spellings.others.is_empty() || self.forms != FormOptions::default(),
             has_non_ascii_text: spellings.has_non_ascii_text,
             needles: spellings.needles,
             digests,

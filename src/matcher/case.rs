@@ -15,10 +15,16 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 /// The shortest of the characters that Unicode simple case folding makes equal to `character`.
 /// Among those of equal length, a lower-case one wins, and then the lowest code point.
 pub(super) fn shortest_case_variant(character: char) -> char {
+    let variants = case_variants(character);
+    variants.min_by_key(|&c| (c.len_utf8(), !c.is_lowercase(), c)).unwrap_or(character)
+}
+
+/// The characters that Unicode simple case folding makes equal to `character`, including itself.
+pub(super) fn case_variants(character: char) -> impl Iterator<Item = char> {
     let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
     class.case_fold_simple();
-    let variants = class.iter().flat_map(|range| range.start()..=range.end());
-    variants.min_by_key(|&c| (c.len_utf8(), !c.is_lowercase(), c)).unwrap_or(character)
+    let ranges: Vec<_> = class.iter().map(|range| range.start()..=range.end()).collect();
+    ranges.into_iter().flatten()
 }
 
 /// The lower case of the upper case of `character`, so that `ς` and `σ` become equal. A mapping to

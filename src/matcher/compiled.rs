@@ -1,6 +1,6 @@
 //! The [`Matcher`] itself, and the loop that runs its passes over a text.
 //!
-//! The loop takes the text a chunk at a time. Every pass adds its hits for the chunk to one list,
+//! The loop takes the text a chunk at a time. The hits in the text and in each view go into one list,
 //! which is then sorted and handed to the caller. Memory thus depends on the chunk and not on the
 //! text.
 
@@ -11,11 +11,13 @@ use std::sync::Arc;
 use super::boundary::{BoundaryTest, touches_legacy_letter};
 use super::digests::DigestTable;
 use super::engine::Engine;
+use super::forms::{ChunkSearch, Forms, FormsState};
 use super::hits::{Hit, Hits};
 use super::longest::Longest;
-use super::pass::{Pass, PassState};
+use super::passes::Passes;
 use super::pool::Pool;
 use super::positions::InputPositions;
+use super::query::Query;
 use super::strings::{Strings, add_ids_to_fingerprint};
 use crate::digest::Algorithms;
 use crate::key::{Key, KeyBuilder};
@@ -39,17 +41,17 @@ const MAX_HITS: usize = 2 * MAX_CHUNK_BYTES;
 pub struct Matcher {
     pub(super) patterns: Arc<Strings>,
     pub(super) positions: InputPositions,
-    pub(super) passes: Vec<Pass>,
+    pub(super) passes: Passes,
+    pub(super) forms: Forms,
     pub(super) boundary: BoundaryTest,
     pub(super) longest: bool,
     pub(super) engine: Engine,
-    pub(super) max_match_len: usize,
     /// The ids of the needles, in ascending order.
     pub(super) needles: Vec<u32>,
     pub(super) digests: DigestTable,
     pub(super) has_non_ascii_text: bool,
-    /// If so, two keys may find the same occurrence.
-    pub(super) has_several_keys_per_pattern: bool,
+    /// If so, two keys or two views may find the same occurrence.
+    pub(super) may_repeat_hits: bool,
     /// Serves the public methods, whose callers bring no [`Scratch`] of their own.
     pub(super) scratch_pool: Pool<Scratch>,
 }
@@ -57,7 +59,7 @@ pub struct Matcher {
 /// The working memory of one search at a time. It must always be used with the same matcher.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
-    passes: Vec<PassState>,
+    forms: Box<FormsState>,
     /// The hits of the latest chunk.
     pub(super) hits: Hits,
     /// The size of the next chunk. It shrinks where hits are dense.
@@ -71,6 +73,9 @@ pub(crate) enum Order {
     Sorted,
     /// Any order, which saves the sort when hits are only counted.
     Any,
+    /// Sorted, but a hit may be left out if a longer one begins at the same offset. That keeps the
+    /// time linear where patterns are nested in each other.
+    Longest,
 }
 
 impl Matcher {
@@ -130,15 +135,29 @@ impl Matcher {
         }
         self.boundary.add_to_fingerprint(&mut fingerprint);
         fingerprint.flag(self.longest);
-        for pass in &self.passes {
-            pass.add_to_fingerprint(&self.patterns, &mut fingerprint);
-        }
+        self.passes.add_to_fingerprint(&self.patterns, &mut fingerprint);
+        self.forms.add_to_fingerprint(&mut fingerprint);
         fingerprint.finish()
     }
 
     /// The most bytes that one occurrence can cover.
     pub(crate) fn max_match_len(&self) -> usize {
-        self.max_match_len
+        self.passes.max_match_len().max(self.forms.max_match_len(self.forms.options.escapes))
+    }
+
+    /// The most bytes on either side of an occurrence that decide whether it is found.
+    pub(crate) fn context_len(&self) -> usize {
+        self.forms.context_len(self.forms.options.escapes)
+    }
+
+    /// How far from a byte the text can decide whether [`Self::find_secrets`] covers that byte.
+    pub(crate) fn max_secret_len(&self) -> usize {
+        self.forms.max_match_len(true) + self.forms.context_len(true)
+    }
+
+    /// The order in which the filter of [`Self::longest`], if there is one, needs the hits.
+    pub(crate) fn order(&self) -> Order {
+        if self.longest { Order::Longest } else { Order::Sorted }
     }
 
     /// If only leftmost-longest occurrences are wanted, a new filter for the hits of one input.
@@ -151,7 +170,7 @@ impl Matcher {
     /// Finds the occurrences that begin in `starts`. For each chunk that has any, calls `take` with
     /// the hits and the start of the next chunk.
     ///
-    /// Except at the ends of the input, `text` must hold [`BOUNDARY_BYTES`](super::BOUNDARY_BYTES)
+    /// Except at the ends of the input, `text` must hold [`Self::context_len`] bytes
     /// before `starts`, and that many plus [`Self::max_match_len`] after.
     pub(crate) fn find_chunks<B>(
         &self,
@@ -161,7 +180,7 @@ impl Matcher {
         scratch: &mut Scratch,
         mut take: impl FnMut(&mut Vec<Hit>, usize) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        self.begin_text(text, true, scratch);
+        self.begin_text(text, scratch);
         while !starts.is_empty() {
             self.find_next_chunk(text, &mut starts, Some(&self.boundary), order, scratch);
             if !scratch.hits.list.is_empty() {
@@ -171,18 +190,39 @@ impl Matcher {
         ControlFlow::Continue(())
     }
 
-    /// Calls `take` with every part of `text` that reveals a pattern, for redaction. Boundaries and
-    /// `longest` do not apply. The ranges come in order and do not overlap.
+    /// Calls `take` with every part of `text` that a pattern covers. Boundaries and `longest` do not
+    /// apply. The ranges come in order and do not overlap.
     pub(crate) fn find_covered_ranges(
         &self,
         text: &[u8],
         scratch: &mut Scratch,
+        take: impl FnMut(Range<usize>),
+    ) {
+        self.cover(text, self.forms.options.escapes, scratch, take);
+    }
+
+    /// Like [`Self::find_covered_ranges`], for redaction: escaped patterns always count.
+    pub(crate) fn find_secrets(
+        &self,
+        text: &[u8],
+        scratch: &mut Scratch,
+        take: impl FnMut(Range<usize>),
+    ) {
+        self.cover(text, true, scratch, take);
+    }
+
+    fn cover(
+        &self,
+        text: &[u8],
+        with_escapes: bool,
+        scratch: &mut Scratch,
         mut take: impl FnMut(Range<usize>),
     ) {
         let (mut starts, mut covered) = (0..text.len(), 0);
-        self.begin_text(text, false, scratch);
+        self.forms.begin_text(text, &self.passes, false, with_escapes, &mut scratch.forms);
+        scratch.chunk_bytes = MAX_CHUNK_BYTES;
         while !starts.is_empty() {
-            self.find_next_chunk(text, &mut starts, None, Order::Sorted, scratch);
+            self.find_next_chunk(text, &mut starts, None, Order::Longest, scratch);
             for hit in &scratch.hits.list {
                 if hit.end() > covered {
                     take(hit.start.max(covered)..hit.end());
@@ -196,7 +236,7 @@ impl Matcher {
     /// This is only for text that was not decoded: in binary data, the same bytes are not letters.
     pub(crate) fn drop_parts_of_legacy_words(&self, text: &[u8], hits: &mut Vec<Hit>) {
         if self.boundary.is_about_words() {
-            // Hits in UTF-16 or base64 are not in a code page.
+            // Hits in other forms are not in a code page.
             let is_literal = |hit: &Hit| {
                 text[hit.start..hit.end()].eq_ignore_ascii_case(self.pattern(hit.pattern))
             };
@@ -206,15 +246,10 @@ impl Matcher {
         }
     }
 
-    /// Prepares `scratch` for a new text. `has_boundary` tells whether [`Self::find_next_chunk`]
-    /// will be given a boundary.
-    pub(super) fn begin_text(&self, text: &[u8], has_boundary: bool, scratch: &mut Scratch) {
-        if scratch.passes.is_empty() {
-            scratch.passes = self.passes.iter().map(Pass::new_state).collect();
-        }
-        for (pass, state) in self.passes.iter().zip(&mut scratch.passes) {
-            pass.begin_text(text, has_boundary, state);
-        }
+    /// Prepares `scratch` for a new text, for which [`Self::find_next_chunk`] will get a boundary.
+    pub(super) fn begin_text(&self, text: &[u8], scratch: &mut Scratch) {
+        let with_escapes = self.forms.options.escapes;
+        self.forms.begin_text(text, &self.passes, true, with_escapes, &mut scratch.forms);
         scratch.chunk_bytes = MAX_CHUNK_BYTES;
     }
 
@@ -228,17 +263,17 @@ impl Matcher {
         order: Order,
         scratch: &mut Scratch,
     ) {
-        let Scratch { passes: states, hits, chunk_bytes } = scratch;
+        let Scratch { forms, hits, chunk_bytes } = scratch;
+        let (passes, query) =
+            (&self.passes, Query { boundary, longest_is_enough: order == Order::Longest });
         let (end, unconfirmed) = loop {
             let end = starts.end.min(starts.start + *chunk_bytes);
             hits.list.clear();
             hits.limit = if *chunk_bytes > 1 { MAX_HITS } else { usize::MAX };
-            let passes = self.passes.iter().zip(&mut *states);
-            let unconfirmed: Option<usize> = passes
-                .map(|(pass, state)| pass.find(text, starts.start..end, boundary, state, hits))
-                .sum();
-            match unconfirmed {
-                Some(unconfirmed) => break (end, unconfirmed),
+            let starts = starts.start..end;
+            let mut search = ChunkSearch { passes, text, starts, query, hits, unconfirmed: 0 };
+            match self.forms.find(forms, &mut search) {
+                Some(()) => break (end, search.unconfirmed),
                 None => *chunk_bytes = (*chunk_bytes / 4).max(1),
             }
         };
@@ -246,10 +281,10 @@ impl Matcher {
         if unconfirmed < MAX_HITS / 4 {
             *chunk_bytes = (*chunk_bytes * 2).min(MAX_CHUNK_BYTES);
         }
-        if self.has_several_keys_per_pattern {
+        if self.may_repeat_hits {
             hits.dedup_spellings();
         }
-        if order == Order::Sorted {
+        if order != Order::Any {
             hits.list.sort_unstable_by_key(Hit::sort_key);
         }
     }

@@ -60,7 +60,19 @@ impl Hits {
         self.list.truncate(kept);
     }
 
-    /// Where several keys of one pattern begin at the same offset, keeps only the longest hit.
+    /// Replaces each hit in `list[first..]` by what `change` makes of it, or drops it.
+    pub(super) fn filter_map_from(&mut self, first: usize, change: impl Fn(Hit) -> Option<Hit>) {
+        let mut kept = first;
+        for index in first..self.list.len() {
+            if let Some(hit) = change(self.list[index]) {
+                self.list[kept] = hit;
+                kept += 1;
+            }
+        }
+        self.list.truncate(kept);
+    }
+
+    /// Where several hits of one pattern begin at the same offset, keeps only the longest hit.
     pub(super) fn dedup_spellings(&mut self) {
         self.list.sort_unstable_by_key(|hit| (hit.start, hit.pattern, std::cmp::Reverse(hit.len)));
         self.list.dedup_by_key(|hit| (hit.start, hit.pattern));

@@ -1,8 +1,8 @@
 //! The public ways to search with a [`Matcher`]: in a slice, and in a reader.
 //!
 //! A slice is searched where it lies, one segment at a time. A segment is a range of start offsets
-//! with a margin on both sides, wide enough for the boundary test and the longest occurrence. Forms
-//! that copy the text, such as case folding, thus copy only one segment. A reader is read into
+//! with a margin on both sides, wide enough for the boundary test and the longest occurrence. Case
+//! folding and the other forms thus copy only one segment. A reader is read into
 //! blocks that have the same margins.
 
 use std::fmt;
@@ -10,7 +10,6 @@ use std::io::{self, Read};
 use std::iter::FusedIterator;
 use std::ops::{ControlFlow, Range};
 
-use super::boundary::BOUNDARY_BYTES;
 use super::compiled::{Matcher, Order, Scratch};
 use super::hits::Hit;
 use super::longest::Longest;
@@ -115,7 +114,7 @@ impl Matcher {
                 hits.iter().try_for_each(|&hit| take(to_match(self, hit, block.base)))
             };
             let (text, starts) = (block.bytes(), block.own.clone());
-            if self.find_chunks(text, starts, Order::Sorted, &mut scratch, take_chunk).is_break() {
+            if self.find_chunks(text, starts, self.order(), &mut scratch, take_chunk).is_break() {
                 return Ok(());
             }
         }
@@ -125,10 +124,11 @@ impl Matcher {
 
 /// The sizes of a segment or block with at least `min_bytes` start offsets, and of its margins.
 fn layout(matcher: &Matcher, min_bytes: usize) -> Layout {
-    let after = matcher.max_match_len + BOUNDARY_BYTES;
+    let before = matcher.context_len();
+    let after = matcher.max_match_len() + before;
     // A margin is processed twice, so it must not be much of the whole.
     let own = after.saturating_mul(4).min(8 << 20).max(after).max(min_bytes);
-    Layout { before: BOUNDARY_BYTES, own, after, whole_lines: false }
+    Layout { before, own, after, whole_lines: false }
 }
 
 /// `base` is the offset in the input of the text that `hit` refers to.
@@ -202,7 +202,7 @@ impl<'m, 'h> Matches<'m, 'h> {
         self.segment = start.saturating_sub(before)..end + after.min(len - end);
         self.starts = start - self.segment.start..end - self.segment.start;
         self.next_segment_bytes = (2 * self.next_segment_bytes).min(MAX_SEGMENT_BYTES);
-        self.matcher.begin_text(&self.haystack[self.segment.clone()], true, &mut self.scratch);
+        self.matcher.begin_text(&self.haystack[self.segment.clone()], &mut self.scratch);
         true
     }
 }
@@ -217,7 +217,7 @@ impl Iterator for Matches<'_, '_> {
                 self.returned += 1;
                 return Some(to_match(self.matcher, hit, self.segment.start as u64));
             }
-            if !self.find_more(Order::Sorted) {
+            if !self.find_more(self.matcher.order()) {
                 return None;
             }
             if let Some(longest) = &mut self.longest {

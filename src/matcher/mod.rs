@@ -19,16 +19,17 @@
 //! | Pattern | A byte string that the user wants found. Distinct patterns have *ids*, from 0 |
 //! | Needle | A pattern that is the content of a file, and is never treated as text |
 //! | Spelling | A pattern or an equivalent of it, such as its decomposed Unicode form |
-//! | Form | A way to store a spelling in the text: literally, as UTF-16 or inside base64 |
-//! | Key | The bytes that an engine looks for: one spelling in one form |
-//! | Pass | One search of the text for all the keys of one form |
+//! | Key | The bytes that an engine looks for: a spelling, folded if case is ignored |
+//! | Pass | One search of a text for all the keys of one index |
+//! | Form | Another way to store a spelling: escaped, as UTF-16, or inside base64 or hex |
+//! | View | Parts of a text, decoded from one form, which the passes search as they do the text |
 //! | Hit | An occurrence of a key or a pattern in a text that is in memory |
 //! | Chunk | Up to 64 KiB of start offsets, whose hits are collected and sorted together |
 //!
 //! # Building
 //!
 //! 1. [`PatternSetBuilder`] drops repeated patterns and works out the spellings.
-//! 2. [`pass_specs`] makes the keys for each of the [`forms`] that were asked for.
+//! 2. [`passes`] makes the keys. They are the same whichever [`forms`] were asked for.
 //! 3. Each [`pass`] indexes its keys: with `memmem` for a single short key, and otherwise with the
 //!    sieve. Keys that must be whole words may also get the faster search in [`words`].
 //!
@@ -37,19 +38,18 @@
 //! Take the patterns `Key` and `keys`, with `ignore_case` and a word boundary, and the text
 //! `KEYS, a key`. The keys are `key` and `keys`.
 //!
-//! 1. Each pass makes its form's view of the text. Here that is the folded copy `keys, a key`.
-//! 2. Its engine finds the keys in the view: `key` at 0 and 8, and `keys` at 0.
-//! 3. The view maps the offsets back to the text. Here they stay the same.
-//! 4. The form confirms each hit in the original text. `key` at 0 fails the [`boundary`] test.
-//! 5. [`compiled`] merges and sorts the hits of all passes: `keys` at 0, and `Key` at 8.
+//! 1. The pass makes a [`folded`] copy of the text: `keys, a key`.
+//! 2. Its engine finds the keys in the copy: `key` at 0 and 8, and `keys` at 0.
+//! 3. The offsets are mapped back to the text. Here they stay the same.
+//! 4. Each hit is tested in the original text. `key` at 0 fails the [`boundary`] test.
+//! 5. [`compiled`] adds the hits in other forms, and sorts them all: `keys` at 0, and `Key` at 8.
 //! 6. If only the leftmost-longest occurrences are wanted, the caller applies [`Longest`].
 //!
 //! [`matches`](mod@matches) offers this to users of the library. The search of files calls
 //! [`Matcher::find_chunks`] on each block.
 //!
-//! Every overlapping occurrence is found before steps 4 and 6 can drop it. So patterns that are
-//! nested in each other, such as `a`, `aa` and `aaa`, cost the text's length times the number of
-//! patterns where the text is one long run of `a`.
+//! Where many patterns begin at each position, as `a`, `aa` and `aaa` do in a run of `a`, the
+//! [`nested`] search takes over step 2. It can stop at the longest pattern of each position.
 
 mod boundary;
 mod builder;
@@ -57,6 +57,7 @@ mod case;
 mod compiled;
 mod digests;
 mod engine;
+mod folded;
 mod forms;
 mod hits;
 mod kernel;
@@ -66,12 +67,14 @@ pub(crate) mod kernel_tests;
 mod keys;
 mod longest;
 mod matches;
+mod nested;
 mod pass;
-mod pass_specs;
+mod passes;
 mod pattern_set;
 mod pattern_set_builder;
 mod pool;
 mod positions;
+mod query;
 mod rabin_karp;
 mod sieve;
 mod spellings;
@@ -82,7 +85,6 @@ mod trace;
 mod words;
 mod zeroed;
 
-pub(crate) use boundary::BOUNDARY_BYTES;
 pub use boundary::Boundary;
 pub use builder::MatcherBuilder;
 pub(crate) use case::lowercase_via_uppercase;

@@ -1,5 +1,7 @@
 //! What is known about the patterns besides their bytes: other spellings, and which are needles.
 
+use std::sync::Arc;
+
 use super::keys::Keys;
 use super::strings::Strings;
 
@@ -20,6 +22,13 @@ impl Spellings {
         self.needles.binary_search(&id).is_ok()
     }
 
+    /// A copy in which a spelling can be looked up by its pattern.
+    pub(super) fn exact(&self, patterns: Arc<Strings>) -> ExactSpellings {
+        let mut by_pattern: Vec<_> = self.others.pattern_ids.iter().copied().zip(0..).collect();
+        by_pattern.sort_unstable();
+        ExactSpellings { patterns, others: self.others.strings.clone(), by_pattern }
+    }
+
     /// Every spelling with the id of its pattern, starting with the patterns themselves.
     pub(super) fn all<'a>(
         &'a self,
@@ -29,5 +38,23 @@ impl Spellings {
         let others =
             strings.ids().zip(pattern_ids).map(|(key, &pattern)| (strings.get(key), pattern));
         patterns.ids().map(|id| (patterns.get(id), id)).chain(others)
+    }
+}
+
+/// The spellings as they were before their case was folded.
+#[derive(Debug)]
+pub(super) struct ExactSpellings {
+    patterns: Arc<Strings>,
+    others: Strings,
+    /// The id of a pattern and that of one of its other spellings, in ascending order.
+    by_pattern: Vec<(u32, u32)>,
+}
+
+impl ExactSpellings {
+    /// Whether `bytes` is a spelling of `pattern`.
+    pub(super) fn contains(&self, pattern: u32, bytes: &[u8]) -> bool {
+        let first = self.by_pattern.partition_point(|entry| entry.0 < pattern);
+        let mut others = self.by_pattern[first..].iter().take_while(|entry| entry.0 == pattern);
+        self.patterns.get(pattern) == bytes || others.any(|entry| self.others.get(entry.1) == bytes)
     }
 }

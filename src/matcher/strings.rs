@@ -45,6 +45,15 @@ impl Strings {
         self.bytes.is_ascii()
     }
 
+    /// The bytes of all strings, one after the other.
+    pub(super) fn joined(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub(super) fn min_len(&self) -> usize {
+        self.bounds.windows(2).map(|pair| pair[1] - pair[0]).min().unwrap_or(0)
+    }
+
     pub(super) fn max_len(&self) -> usize {
         self.bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
     }

@@ -35,6 +35,8 @@ fn whatever_changes_the_results_changes_the_fingerprint() {
         new().normalize(true),
         new().also_utf16(true),
         new().also_base64(true),
+        new().also_hex(true),
+        new().also_escapes(true),
         new().longest(true),
         new().boundary(Boundary::Word),
         new().boundary(Boundary::Word).word_chars("-"),

@@ -1,7 +1,8 @@
 //! Masking the patterns in text that will be shown.
 //!
-//! Masking is a search of its own, which ignores boundaries and limits, and it happens before lines
-//! and excerpts are cut from the text. A report therefore never sees a secret, or a part of one.
+//! Masking is a search of its own, which ignores boundaries and limits, and always looks through
+//! escapes. It happens before lines and excerpts are cut from the text. A report therefore never
+//! sees a secret, or a part of one.
 
 use std::io::Read;
 use std::ops::Range;
@@ -31,14 +32,14 @@ impl<'a> Redactor<'a> {
     /// Masks a short text, such as a file name or a message, which may be in any code page.
     pub(crate) fn bytes(&mut self, text: &[u8]) -> Vec<u8> {
         let mut masked = text.to_vec();
-        self.matcher.find_covered_ranges(text, &mut self.scratch, |range| masked[range].fill(MASK));
+        self.matcher.find_secrets(text, &mut self.scratch, |range| masked[range].fill(MASK));
         if self.matcher.has_non_ascii_text() && !is_utf8(text) {
             let mut decoder =
                 Decoder::traced(text, Charset::Guessed, code_page_scorer(self.matcher));
             let (mut decoded, mut trace) = (Vec::new(), Trace::default());
             decoder.read_to_end(&mut decoded).expect("reading a slice cannot fail");
             decoder.trace(0, decoded.len(), &mut trace);
-            self.matcher.find_covered_ranges(&decoded, &mut self.scratch, |range| {
+            self.matcher.find_secrets(&decoded, &mut self.scratch, |range| {
                 masked[trace.stored_index(range.start)..trace.stored_index(range.end)].fill(MASK)
             });
         }
@@ -70,9 +71,9 @@ impl<'a> Redactor<'a> {
                     .filter(|byte| **byte != b'\n')
                     .for_each(|byte| *byte = MASK)
             };
-            self.matcher.find_covered_ranges(block.bytes(), &mut self.scratch, &mut mask);
+            self.matcher.find_secrets(block.bytes(), &mut self.scratch, &mut mask);
             if let Some(trace) = block.trace() {
-                self.matcher.find_covered_ranges(&trace.stored, &mut self.scratch, |range| {
+                self.matcher.find_secrets(&trace.stored, &mut self.scratch, |range| {
                     mask(trace.decoded_start(range.start)..trace.decoded_end(range.end))
                 });
             }

@@ -260,7 +260,8 @@ impl<'a> Search<'a> {
     }
 
     /// Whether a file is read to its end after its part of the report is known, so that the summary
-    /// counts all its bytes and findings. The default is true. False speeds up a search that lists files.
+    /// counts all its bytes and findings. The default is true. False speeds up a search that lists files
+    /// or counts lines, and the summary may then count fewer findings than there are.
     pub fn exact_totals(mut self, yes: bool) -> Self {
         self.query.settings.exact_totals = yes;
         self

@@ -56,12 +56,6 @@ impl<'a> FileSearcher<'a> {
         has_state: bool,
     ) -> Self {
         let is_incremental = has_state || settings.git.is_set();
-        // If no filter has to see the hits, they need to be neither kept nor sorted.
-        let only_counts = settings.mode == Mode::Total
-            && !settings.needs_lines()
-            && matcher.longest().is_none()
-            && settings.allow.is_empty()
-            && !is_incremental;
         let needles = matcher.needles().iter().map(|&id| (id, matcher.pattern(id)));
         let tallied = if settings.mode.counts_patterns() { matcher.pattern_count() } else { 0 };
         Self {
@@ -72,7 +66,7 @@ impl<'a> FileSearcher<'a> {
                 matcher,
                 settings,
                 settings.layout(matcher, is_incremental),
-                only_counts,
+                settings.order(matcher, is_incremental),
             ),
             records: RecordMaker::new(matcher, catalog, encoder),
             packed_needles: needles

@@ -171,7 +171,7 @@ impl<'a, 'job> InputFindings<'a, 'job> {
         sender: &mut Sender<'_, '_>,
     ) -> Result<(), Halt> {
         let Some(lines) = &mut self.lines else { return Ok(()) };
-        if let Some(redactor) = self.redactor.as_mut().filter(|_| lines.may_show()) {
+        if let Some(redactor) = self.redactor.as_mut().filter(|_| lines.may_show(block)) {
             redactor.block(block);
         }
         lines.end_block(block, &mut |line| self.records.line(line, sender))

@@ -160,9 +160,9 @@ impl Lines {
         self.open.restart(0, block, len);
     }
 
-    /// Whether a line may be shown even if no further hit is added.
-    pub(super) fn may_show(&self) -> bool {
-        self.shows && (self.must_close_line() || self.context.is_some())
+    /// Whether a line of `block` may be shown even if no further hit is added.
+    pub(super) fn may_show(&self, block: &Block) -> bool {
+        self.shows && (self.must_close_line() || self.context.is_some() && !block.is_last)
     }
 
     pub(super) fn selected(&self) -> u64 {

@@ -77,7 +77,10 @@ impl SearchBlock {
 
     /// Hits that are only counted need no order, unless they must be merged with stored hits.
     fn order(&self, searcher: &BlockSearcher<'_>) -> Order {
-        if searcher.only_counts && self.stored_hits.is_empty() { Order::Any } else { Order::Sorted }
+        match searcher.order {
+            Order::Any if !self.stored_hits.is_empty() => Order::Sorted,
+            order => order,
+        }
     }
 
     fn find_stored(&mut self, searcher: &BlockSearcher<'_>) {
@@ -121,24 +124,24 @@ pub(super) struct BlockSearcher<'a> {
     pub(super) matcher: &'a Matcher,
     pub(super) layout: Layout,
     pub(super) encoding: Encoding,
-    only_counts: bool,
+    order: Order,
     pool: BufferPool<Box<SearchBlock>>,
 }
 
 impl<'a> BlockSearcher<'a> {
-    /// With `only_counts`, helpers fill [`SearchBlock::counted`] and store nothing.
+    /// With [`Order::Any`], helpers fill [`SearchBlock::counted`] and store nothing.
     pub(super) fn new(
         matcher: &'a Matcher,
         settings: &Settings,
         layout: Layout,
-        only_counts: bool,
+        order: Order,
     ) -> Self {
         let encoding = settings.encoding;
         Self {
             matcher,
             layout,
             encoding,
-            only_counts,
+            order,
             pool: BufferPool::new(layout.own <= BYTES_AHEAD_PER_WORKER),
         }
     }

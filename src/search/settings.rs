@@ -9,7 +9,7 @@ use crate::decode::Encoding;
 use crate::input::PreprocessorSettings;
 use crate::input::archive::Limits;
 use crate::key::KeyBuilder;
-use crate::matcher::{BOUNDARY_BYTES, Matcher};
+use crate::matcher::{Matcher, Order};
 use crate::record::Topic;
 
 /// A block of this size stays in a core's own cache, together with its case-folded copy.
@@ -161,6 +161,21 @@ impl Settings {
             || self.max_lines.is_some()
     }
 
+    /// Which of the hits a search needs, and in what order.
+    pub(super) fn order(&self, matcher: &Matcher, is_incremental: bool) -> Order {
+        let is_filtered = is_incremental || !self.allow.is_empty();
+        let lists_files = self.mode.topic() == Topic::Files;
+        match matcher.order() {
+            // One hit is enough to select a line or a file.
+            Order::Sorted if !is_filtered && lists_files && !self.exact_totals => Order::Longest,
+            // If no filter has to see the hits, they need to be neither kept nor sorted.
+            Order::Sorted if !is_filtered && self.mode == Mode::Total && !self.needs_lines() => {
+                Order::Any
+            }
+            order => order,
+        }
+    }
+
     /// The size of a block, with margins that let it show each of its occurrences, and each line
     /// that is short enough to print whole.
     pub(super) fn layout(&self, matcher: &Matcher, is_incremental: bool) -> Layout {
@@ -169,9 +184,9 @@ impl Settings {
             self.max_columns.filter(|_| shows_lines).map_or(0, |columns| columns + EXCERPT_MARGIN);
         // A secret may only partly overlap the text that is shown. The block must hold all of the
         // secret, or it would not be recognised and masked.
-        let secret = if self.redact && shows_lines { matcher.max_match_len() } else { 0 };
+        let secret = if self.redact && shows_lines { matcher.max_secret_len() } else { 0 };
         let filtered = if is_incremental || !self.allow.is_empty() { LINE_RADIUS } else { 0 };
-        let before = BOUNDARY_BYTES + line.max(filtered) + secret;
+        let before = matcher.context_len() + line.max(filtered) + secret;
         let after = before + matcher.max_match_len();
         // Margins are read twice, so wide margins need a larger block to stay a small part of it.
         let min_size = match (before + after).saturating_sub(DEFAULT_BUFFER_SIZE / 8) {

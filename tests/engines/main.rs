@@ -8,6 +8,8 @@ mod common;
 mod per_engine;
 
 mod against_oracle;
+mod forms;
+mod nested;
 mod oracle;
 mod segments;
 
@@ -41,6 +43,10 @@ fn main() -> ExitCode {
         against_oracle::a_finding_at_every_buffer_edge,
         against_oracle::base64_holds_just_what_its_bytes_hold,
         against_oracle::a_forced_engine_is_the_one_in_use,
+        forms::digits_hold_just_what_their_bits_hold,
+        forms::wide_text_is_found_wherever_its_units_are,
+        nested::nested_patterns_in_long_runs,
+        nested::nested_patterns_in_reports,
         segments::random_cases_across_an_edge,
         segments::every_form_at_every_offset_of_an_edge,
         segments::a_pattern_longer_than_a_segment,

@@ -66,18 +66,21 @@ pub(crate) fn every_form_at_every_offset_of_an_edge(engine: Engine) {
         base64("", "\r\n"),
         base64("a", "\\n"),
         base64("ab", &format!("\n{}", " ".repeat(32))),
+        b"%6Biosk&gt;\\u003e>pass=\n??\\303\\251".to_vec(),
+        format!("6b696f736b\n{}c3a9", " ".repeat(32)).into(),
     ];
     let not_words = [format!("x{PATTERN}").into(), format!("{PATTERN}\u{8A9E}").into()];
     let text =
         [b"##", &[&occurrences[..], &not_words].concat().join(&b"##"[..])[..], b"##"].concat();
     let builder = Matcher::builder().engine(engine).boundary(Boundary::Word).longest(true);
     let builder = builder.ignore_case(true).normalize(true).also_utf16(true).also_base64(true);
+    let builder = builder.also_hex(true).also_escapes(true);
     let matcher = builder.build([PATTERN, "kiosk\u{E9}", "pass"]).unwrap();
 
     let expected: Vec<Found> = matcher.find_all(&text).into_iter().map(as_found).collect();
     // The last two texts are not whole words, but each holds the word `pass`.
     let indices: Vec<usize> = expected.iter().map(|found| found.2).collect();
-    assert_eq!(indices, [0, 0, 1, 0, 0, 0, 0, 2, 2]);
+    assert_eq!(indices, [0, 0, 1, 0, 0, 0, 0, 0, 1, 2, 2]);
     for at in 0..text.len() {
         check_at_edge(&matcher, &text, &expected, at, EDGES[0], "forms");
     }

@@ -1,4 +1,4 @@
-//! Patterns as wide text inside binaries, and inside base64.
+//! Patterns as wide text inside binaries, and inside base64 and hex.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -85,4 +85,29 @@ fn base64_is_found_through_the_escapes_of_json() {
             }
         }
     }
+}
+
+#[test]
+fn hex_is_found_in_either_case_and_across_lines() {
+    let sandbox = Sandbox::with(&[("f", "0x6b6579 F6B6579\n6b6\n  579 4B4559 6b 6579\n")]);
+    let search = |flags| sandbox.run(&format!("search key {flags} f"));
+    search("--total").is(1, "0\n");
+    assert_eq!(search("--also hex --json").numbers("offset"), [2, 10, 17]);
+    assert_eq!(search("--also all --json").numbers("length"), [6, 6, 9]);
+    search("--also hex -i --total").is(0, "4\n");
+    search("--also hex --redact").is(0, "f:1:0x****** F******\nf:2:***\n");
+}
+
+#[test]
+fn case_matters_inside_base64() {
+    let builder = || Matcher::builder().also_base64(true).ignore_case(true).normalize(true);
+    let count = |plain| offsets(builder(), "Café", BASE64_STANDARD.encode(plain)).len();
+    assert_eq!(["Café", "Cafe\u{301}", "café", "CAFÉ"].map(count), [1, 1, 0, 0]);
+}
+
+#[test]
+fn the_bits_beyond_a_line_break_must_match_too() {
+    let count = |text| offsets(Matcher::builder().also_base64(true), "token", text).len();
+    // The second text is `tokeo`.
+    assert_eq!(["dG9rZW\n4=", "dG9rZW\n8=", "dG9rZW\n"].map(count), [1, 0, 0]);
 }

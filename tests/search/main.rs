@@ -9,6 +9,7 @@ mod archives;
 mod containers;
 mod documents;
 mod encodings;
+mod escapes;
 mod feeds;
 mod fixtures;
 mod indicators;

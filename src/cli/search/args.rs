@@ -68,6 +68,9 @@ enum Form {
     #[value(alias = "utf-16")]
     Utf16,
     Base64,
+    Hex,
+    Escapes,
+    All,
 }
 
 #[derive(Debug, Args)]
@@ -218,10 +221,13 @@ impl SearchArgs {
             MatchArgs { boundary: true, .. } => Boundary::WordEnds,
             _ => Boundary::None,
         };
+        let also = |form| matching.also.contains(&form) || matching.also.contains(&Form::All);
         Matcher::builder()
             .ignore_case(matching.ignore_case)
-            .also_utf16(matching.also.contains(&Form::Utf16))
-            .also_base64(matching.also.contains(&Form::Base64))
+            .also_utf16(also(Form::Utf16))
+            .also_base64(also(Form::Base64))
+            .also_hex(also(Form::Hex))
+            .also_escapes(also(Form::Escapes))
             .boundary(boundary)
             .word_chars(matching.word_chars.concat())
             .longest(matching.longest || self.lines.only_matching)

@@ -1,34 +1,32 @@
-//! The forms in which a pattern can be stored: as it is, in another letter case, as UTF-16 or
-//! inside base64.
+//! The other forms in which a pattern can be stored: escaped, as UTF-16, or inside base64 or hex.
 //!
-//! The engines only compare bytes. A [`Form`] turns its own kind of search into that, in two parts:
+//! A form adds no keys. It decodes the text into *views*, in which a pattern stands as it was given,
+//! and each view is searched with the same [passes](super::passes) as the text itself. Take the
+//! pattern `a/b` and the text `x=a%2Fb`:
 //!
-//! 1. A [`View`] of the text, in which the keys occur byte for byte, and which maps offsets back.
-//! 2. A confirmation step, which tests each hit against the original text.
+//! 1. A [`bitmap`] of the text shows where an occurrence could be. Here that is around `%2F`.
+//! 2. Only those *stretches* are decoded, one after the other, into a [`view`]: `x=a/b`.
+//! 3. The passes find the pattern in the view, at 2..5.
+//! 4. The view's [`offsets`] translate that to 2..7 in the text. They reject a hit that runs from
+//!    one stretch into the next.
 //!
-//! | Form | View | Confirmation |
+//! | Form | Stretches | Views |
 //! | --- | --- | --- |
-//! | [`LiteralForm`] | The text itself, or a case-folded copy | The boundary |
-//! | [`Utf16Form`] | The text itself, or a copy with `A` to `Z` folded | Case, byte order, boundary |
-//! | [`Base64Form`] | A copy without line breaks | The bits in the characters at both ends |
+//! | [`escapes`] | The text around each [`escape`] | One for each family of escapes, and some that mix them |
+//! | [`utf16`] | Runs of code units that the patterns have | Two byte orders, each at even and odd offsets |
+//! | [`digits`] | Runs of digits that could hold the shortest pattern | Four for base64 and two for hex |
 //!
-//! For example, with `ignore_case` the pattern `Key` becomes the key `key`. In the text
-//! `\u{212A}EY`, the first letter is the three-byte Kelvin sign. The view is `key`, an engine finds
-//! the key at 0..3, and the view maps that range back to 0..5.
-//!
-//! To add a form, implement [`Form`] in a new file here, and give it a pass in `pass_specs.rs`.
+//! To add a form, write a file here, and call it from [`Forms`].
 
-mod base64;
-mod folded;
-mod form;
-mod literal;
-mod unwrapped;
+mod bitmap;
+mod digits;
+mod escape;
+mod escapes;
+mod neighbours;
+mod offsets;
+mod set;
 mod utf16;
 mod view;
 
-pub(super) use base64::Base64Form;
-pub(super) use folded::{Fold, FoldedView};
-pub(super) use form::Form;
-pub(super) use literal::LiteralForm;
-pub(super) use utf16::{Utf16Form, encode_utf16};
-pub(super) use view::View;
+pub(super) use set::{FormOptions, Forms, FormsState};
+pub(super) use view::ChunkSearch;

@@ -1,117 +1,161 @@
 //! Finding patterns as UTF-16 inside bytes that are not decoded, such as the strings of a program.
 //!
-//! The pattern `key` has two keys: `k\0e\0y\0` (little-endian) and `\0k\0e\0y` (big-endian). They
-//! are found at any offset, odd or even.
+//! Any bytes can be read as UTF-16, in two byte orders and from an even or an odd offset. Only the
+//! runs of code units that occur in some pattern are decoded. If the shortest pattern has `n` units,
+//! it is enough to test every `n`-th unit in order to find those runs.
 
-use super::folded::{self, Fold};
-use super::form::Form;
-use super::view::View;
-use crate::key::KeyBuilder;
+use std::ops::Range;
+
+use super::view::{ChunkSearch, MappedView};
 use crate::matcher::boundary::BoundaryTest;
-use crate::matcher::hits::{Hit, Hits};
-use crate::matcher::keys::Keys;
-use crate::matcher::pattern_set::MAX_PATTERN_BYTES;
-use crate::matcher::strings::Strings;
+use crate::matcher::case::case_variants;
+use crate::matcher::hits::Hit;
 
-/// The form whose keys are the UTF-16 of the patterns.
+/// A view of the units at even offsets, and one of those at odd offsets.
+pub(super) type Utf16Views = [MappedView; 2];
+
 #[derive(Debug)]
-pub(in crate::matcher) struct Utf16Form {
-    /// The keys before they were folded. `None` if case matters.
-    unfolded: Option<Strings>,
-}
-
-pub(in crate::matcher) fn encode_utf16(text: &str, big_endian: bool) -> Vec<u8> {
-    let to_bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
-    text.encode_utf16().flat_map(to_bytes).collect()
+pub(super) struct Utf16Form {
+    /// A bit for each code unit that some pattern has.
+    known_units: Box<[u64; 1 << 10]>,
+    /// Whether all those units are below 256, so that a text without a NUL has none of them.
+    needs_nul: bool,
+    min_units: usize,
+    max_units: usize,
+    /// The ids of the patterns that are never text, in ascending order.
+    needles: Vec<u32>,
 }
 
 impl Utf16Form {
-    /// The form and its keys, for spellings that are each given with the id of their pattern. Keys
-    /// come in pairs: little-endian, then big-endian.
-    ///
-    /// With `ignore_case`, only the bytes `A` to `Z` are folded, because nothing more can be folded
-    /// without knowing where code units begin. A text with other letters gets further keys in
-    /// lower, upper and title case.
-    pub(in crate::matcher) fn with_keys<'a>(
-        texts: impl Iterator<Item = (&'a str, u32)>,
+    /// `None` if there are no `texts`.
+    pub(super) fn new<'a>(
+        texts: impl Iterator<Item = &'a str>,
+        needles: &[u32],
         ignore_case: bool,
-    ) -> (Self, Keys) {
-        let (mut keys, mut unfolded) = (Keys::default(), Strings::default());
-        // A pattern of one byte needs no key: the literal form finds it in UTF-16 too.
-        for (text, pattern) in
-            texts.filter(|(text, _)| (2..MAX_PATTERN_BYTES / 8).contains(&text.len()))
-        {
-            let mut cases = Vec::new();
-            if ignore_case && !text.is_ascii() {
-                let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
-                let title = first.to_uppercase() + &rest.to_lowercase();
-                cases = vec![text.to_lowercase(), text.to_uppercase(), title];
-                cases.retain(|case| case != text);
+    ) -> Option<Self> {
+        let (mut ascii, mut others) = ([false; 256], foldhash::HashSet::default());
+        let (mut min_units, mut max_units) = (usize::MAX, 0);
+        for text in texts {
+            text.bytes().for_each(|byte| ascii[usize::from(byte)] = true);
+            let mut units = text.len();
+            if !text.is_ascii() {
+                others.extend(text.chars().filter(|c| !c.is_ascii()));
+                units = text.encode_utf16().count();
             }
-            for text in cases.iter().map(String::as_str).chain([text]) {
-                for mut key in [encode_utf16(text, false), encode_utf16(text, true)] {
-                    if ignore_case {
-                        unfolded.push(&key);
-                        key.make_ascii_lowercase();
+            (min_units, max_units) = (min_units.min(units), max_units.max(units));
+        }
+        let mut characters: Vec<char> = ('\0'..='\x7F').filter(|&c| ascii[c as usize]).collect();
+        characters.extend(others);
+        if ignore_case {
+            // The Kelvin sign and the long s are left out, or no list would have `needs_nul`.
+            let variants =
+                |&c: &char| case_variants(c).filter(move |other| other.is_ascii() || !c.is_ascii());
+            characters = characters.iter().flat_map(variants).collect();
+        }
+        let mut known_units = Box::new([0; 1 << 10]);
+        for unit in characters.iter().collect::<String>().encode_utf16() {
+            known_units[usize::from(unit / 64)] |= 1 << (unit % 64);
+        }
+        let needs_nul = characters.iter().all(|&c| c < '\u{100}');
+        let needles = needles.to_vec();
+        (max_units > 0).then_some(Self { known_units, needs_nul, min_units, max_units, needles })
+    }
+
+    /// The bytes that the longest pattern takes.
+    pub(super) fn max_match_len(&self) -> usize {
+        2 * self.max_units
+    }
+
+    /// Decodes the stretches of `bytes` that could hold a pattern.
+    pub(super) fn fill(&self, bytes: &[u8], big_endian: bool, views: &mut Utf16Views) {
+        views.iter_mut().for_each(MappedView::clear);
+        if self.needs_nul && memchr::memchr(0, bytes).is_none() {
+            return;
+        }
+        for (parity, view) in views.iter_mut().enumerate() {
+            let (units, _) = bytes.get(parity..).unwrap_or_default().as_chunks::<2>();
+            let is_known = |&unit: &[u8; 2]| {
+                let unit = to_unit(unit, big_endian);
+                self.known_units[usize::from(unit / 64)] >> (unit % 64) & 1 != 0
+            };
+            let mut probe = self.min_units - 1;
+            while let Some(unit) = units.get(probe) {
+                if is_known(unit) {
+                    let (before, after) = (units[..probe].iter().rev(), units[probe..].iter());
+                    let start = probe - before.take_while(|unit| is_known(unit)).count();
+                    probe += after.take_while(|unit| is_known(unit)).count();
+                    if probe - start >= self.min_units {
+                        decode(&units[start..probe], parity + 2 * start, big_endian, view);
                     }
-                    keys.push(&key, pattern);
                 }
+                probe += self.min_units;
             }
         }
-        (Self { unfolded: ignore_case.then_some(unfolded) }, keys)
     }
 
-    fn fold(&self) -> Option<Fold> {
-        self.unfolded.is_some().then_some(Fold::Ascii)
+    /// Whether a hit in a view is text. A pattern that is not UTF-8 may match part of a character.
+    pub(super) fn is_text(&self, hit: Hit, view: &[u8]) -> bool {
+        self.needles.binary_search(&hit.pattern).is_err()
+            && str::from_utf8(&view[hit.start..hit.end()]).is_ok()
     }
 
-    /// Whether `hit`, which holds the id of a key, is an occurrence to report.
-    fn is_real(&self, text: &[u8], hit: Hit, boundary: Option<&BoundaryTest>) -> bool {
-        let big_endian = hit.pattern % 2 == 1;
-        let to_unit = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
-        let unit_at = |at: usize| text.get(at..)?.first_chunk().copied().map(to_unit);
-        let (found, _) = text[hit.start..hit.end()].as_chunks::<2>();
-        if let Some(unfolded) = &self.unfolded {
-            // Folding also changed bytes that are halves of characters beyond ASCII. Those
-            // characters must equal the key as it was before folding.
-            let (key, _) = unfolded.get(hit.pattern).as_chunks::<2>();
-            if !found.iter().zip(key).all(|(&a, &b)| a == b || to_unit(a).max(to_unit(b)) < 0x80) {
-                return false;
-            }
+    /// Searches the views that were filled from the text itself.
+    pub(super) fn find(
+        &self,
+        big_endian: bool,
+        views: &mut Utf16Views,
+        search: &mut ChunkSearch<'_>,
+    ) -> Option<()> {
+        let (text, boundary) = (search.text, search.query.boundary);
+        for MappedView { view, offsets } in views {
+            search.find_in_view(view, offsets.in_view(&search.starts), |hit, bytes| {
+                let found = offsets.in_text(hit.start..hit.end())?;
+                // A pattern of one byte is found in UTF-16 without being decoded.
+                let counts = hit.len > 1
+                    && self.is_text(hit, bytes)
+                    && boundary.is_none_or(|test| is_finding(text, &found, big_endian, test));
+                counts.then_some(found)
+            })?;
         }
-        let Some(boundary) = boundary else { return true };
-        // Text in one alphabet also reads as little-endian one byte later. Report only that hit.
-        if big_endian && found.iter().all(|unit| Some(&unit[0]) == text.get(hit.end())) {
-            return false;
-        }
-        // Binary data beside a string would mostly read as Chinese letters. So a neighbour counts
-        // only if it is Latin-1, or has the same high byte as the code unit that it touches.
-        let neighbour = |outer: Option<u16>, inner: u16| {
-            outer.filter(|&outer| outer > 0 && (outer < 0x100 || outer >> 8 == inner >> 8))
-        };
-        let (first, last) = (to_unit(found[0]), to_unit(found[found.len() - 1]));
-        boundary.holds_for_units(
-            neighbour(hit.start.checked_sub(2).and_then(unit_at), first),
-            [first, last],
-            neighbour(unit_at(hit.end()), last),
-        )
+        Some(())
     }
 }
 
-impl Form for Utf16Form {
-    fn new_view(&self) -> Box<dyn View> {
-        folded::new_view(self.fold())
-    }
+#[inline]
+fn to_unit(bytes: [u8; 2], big_endian: bool) -> u16 {
+    if big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
+}
 
-    fn max_match_len(&self, key_len: usize) -> usize {
-        key_len
+/// Adds `units`, which begin at the offset `at`, to `view` as UTF-8.
+fn decode(units: &[[u8; 2]], mut at: usize, big_endian: bool, view: &mut MappedView) {
+    view.offsets.begin_stretch();
+    for character in char::decode_utf16(units.iter().map(|&unit| to_unit(unit, big_endian))) {
+        let end = at + 2 * character.as_ref().map_or(1, |c| c.len_utf16());
+        match character {
+            Ok(c) => view.push(at..end, c.encode_utf8(&mut [0; 4]).as_bytes()),
+            Err(_) => view.offsets.begin_stretch(),
+        }
+        at = end;
     }
+}
 
-    fn confirm(&self, text: &[u8], boundary: Option<&BoundaryTest>, hits: &mut Hits, first: usize) {
-        hits.retain_from(first, |hit| self.is_real(text, hit, boundary));
+/// Whether the occurrence at `found` is one to report.
+fn is_finding(text: &[u8], found: &Range<usize>, big_endian: bool, test: &BoundaryTest) -> bool {
+    let (units, _) = text[found.clone()].as_chunks::<2>();
+    // Text in one alphabet also reads as little-endian one byte later. Report only that hit.
+    if big_endian && units.iter().all(|unit| Some(&unit[0]) == text.get(found.end)) {
+        return false;
     }
-
-    fn add_to_fingerprint(&self, fingerprint: &mut KeyBuilder) {
-        fingerprint.number(1).number(self.fold().map_or(0, |fold| fold as u64));
-    }
+    let unit_at = |at: usize| Some(to_unit(*text.get(at..)?.first_chunk()?, big_endian));
+    // Binary data beside a string would mostly read as Chinese letters. So a neighbour counts
+    // only if it is Latin-1, or has the same high byte as the code unit that it touches.
+    let neighbour = |outer: Option<u16>, inner: u16| {
+        outer.filter(|&outer| outer > 0 && (outer < 0x100 || outer >> 8 == inner >> 8))
+    };
+    let [first, last] = [units[0], units[units.len() - 1]].map(|unit| to_unit(unit, big_endian));
+    test.holds_for_units(
+        neighbour(found.start.checked_sub(2).and_then(unit_at), first),
+        [first, last],
+        neighbour(unit_at(found.end), last),
+    )
 }

@@ -1,43 +1,98 @@
-//! The text as an engine sees it.
+//! Decoded bytes, and the search of a chunk in them.
 
-use std::fmt::Debug;
-use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::ops::Range;
 
-use crate::matcher::hits::Hit;
+use super::offsets::Offsets;
+use crate::matcher::hits::{Hit, Hits};
+use crate::matcher::passes::{Passes, PassesState};
+use crate::matcher::query::Query;
 
-/// A version of a text in which keys occur byte for byte, and the map between the offsets of the
-/// two. A view keeps its memory from one text to the next.
-pub(in crate::matcher) trait View:
-    Debug + Send + Sync + UnwindSafe + RefUnwindSafe
-{
-    /// Makes this a view of `text`.
-    fn fill(&mut self, text: &[u8]);
-
-    /// The bytes to search. `text` must be the text that the view was last filled with.
-    fn bytes<'a>(&'a self, text: &'a [u8]) -> &'a [u8];
-
-    /// Translates an offset in the text to an offset in the view. A hit starts before the result
-    /// exactly if, once mapped back, it starts before `text_offset`.
-    fn view_offset(&self, text_offset: usize) -> usize;
-
-    /// Translates the starts and lengths of `hits` from the view to the text.
-    fn map_back(&self, hits: &mut [Hit]);
+/// Bytes that were decoded from a text. A view keeps its memory from one text to the next.
+#[derive(Debug, Default)]
+pub(super) struct View {
+    pub(super) bytes: Vec<u8>,
+    state: PassesState,
+    /// Whether `state` has been prepared for `bytes`.
+    is_begun: bool,
 }
 
-/// The text itself, with no copy.
-#[derive(Debug)]
-pub(super) struct IdentityView;
+impl View {
+    /// Must be called before `bytes` changes.
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        self.is_begun = false;
+    }
+}
 
-impl View for IdentityView {
-    fn fill(&mut self, _: &[u8]) {}
+/// A view with the map of its offsets.
+#[derive(Debug, Default)]
+pub(super) struct MappedView {
+    pub(super) view: View,
+    pub(super) offsets: Offsets,
+}
 
-    fn bytes<'a>(&'a self, text: &'a [u8]) -> &'a [u8] {
-        text
+impl MappedView {
+    pub(super) fn clear(&mut self) {
+        self.view.clear();
+        self.offsets.clear();
     }
 
-    fn view_offset(&self, text_offset: usize) -> usize {
-        text_offset
+    pub(super) fn copy(&mut self, text: &[u8], source: Range<usize>) {
+        self.view.bytes.extend_from_slice(&text[source.clone()]);
+        self.offsets.add_copy(source);
     }
 
-    fn map_back(&self, _: &mut [Hit]) {}
+    /// Adds the bytes that one character at `source` stands for.
+    #[inline]
+    pub(super) fn push(&mut self, source: Range<usize>, bytes: &[u8]) {
+        self.view.bytes.extend_from_slice(bytes);
+        self.offsets.add_character(source, bytes.len());
+    }
+}
+
+/// The search for the occurrences that begin in one chunk of a text. Its methods return `None` if
+/// `hits` overflows.
+pub(in crate::matcher) struct ChunkSearch<'a> {
+    pub(in crate::matcher) passes: &'a Passes,
+    pub(in crate::matcher) text: &'a [u8],
+    pub(in crate::matcher) starts: Range<usize>,
+    pub(in crate::matcher) query: Query<'a>,
+    pub(in crate::matcher) hits: &'a mut Hits,
+    /// How many hits there have been, including those that were then dropped.
+    pub(in crate::matcher) unconfirmed: usize,
+}
+
+impl ChunkSearch<'_> {
+    /// Searches the text as it is.
+    pub(in crate::matcher) fn find_in_text(&mut self, state: &mut PassesState) -> Option<()> {
+        let starts = self.starts.clone();
+        self.unconfirmed += self.passes.find(self.text, starts, self.query, state, self.hits)?;
+        Some(())
+    }
+
+    /// Searches `view` from the offsets `starts`, which must include all that lie in the chunk.
+    /// `locate` gets each hit and the view's bytes. It says where the hit is in the text, or
+    /// rejects it.
+    pub(super) fn find_in_view(
+        &mut self,
+        view: &mut View,
+        starts: Range<usize>,
+        locate: impl Fn(Hit, &[u8]) -> Option<Range<usize>>,
+    ) -> Option<()> {
+        let View { bytes, state, is_begun } = view;
+        let starts = starts.start..starts.end.min(bytes.len());
+        if starts.is_empty() {
+            return Some(());
+        }
+        if !std::mem::replace(is_begun, true) {
+            self.passes.begin_text(bytes, false, state);
+        }
+        let first = self.hits.list.len();
+        self.unconfirmed += self.passes.find(bytes, starts, Query::ALL, state, self.hits)?;
+        self.hits.filter_map_from(first, |hit| {
+            let found = locate(hit, bytes).filter(|found| self.starts.contains(&found.start))?;
+            Some(Hit::new(found.start, found.len(), hit.pattern))
+        });
+        Some(())
+    }
 }

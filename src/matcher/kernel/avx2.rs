@@ -48,6 +48,20 @@ pub(super) unsafe fn find_edges(
     unsafe { vector::find_edges::<__m256i>(alphabet_test, text, count, is_inside, output) }
 }
 
+/// # Safety
+///
+/// As for [`vector::mark_windows`].
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) unsafe fn mark_windows(
+    test: &AlphabetTest,
+    text: &[u8],
+    count: usize,
+    out: &mut Vec<u64>,
+) {
+    // SAFETY: the caller guarantees the same conditions.
+    unsafe { vector::mark_windows::<__m256i>(test, text, count, out) }
+}
+
 /// For each bit mask of lanes, the numbers of those lanes in order, one in each byte.
 static COMPRESS_INDICES: [u64; 256] = {
     let mut indices = [0; 256];

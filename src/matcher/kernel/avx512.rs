@@ -47,6 +47,20 @@ pub(super) unsafe fn find_edges(
     unsafe { vector::find_edges::<__m512i>(alphabet_test, text, count, is_inside, output) }
 }
 
+/// # Safety
+///
+/// As for [`vector::mark_windows`].
+#[target_feature(enable = "avx512f,avx512bw,bmi1,bmi2,popcnt")]
+pub(super) unsafe fn mark_windows(
+    test: &AlphabetTest,
+    text: &[u8],
+    count: usize,
+    out: &mut Vec<u64>,
+) {
+    // SAFETY: the caller guarantees the same conditions.
+    unsafe { vector::mark_windows::<__m512i>(test, text, count, out) }
+}
+
 impl Vector for __m512i {
     const LANES: usize = 16;
 

@@ -136,6 +136,28 @@ impl Kernel {
         }
         out.positions()
     }
+
+    /// Appends a bit for each of the first `count` positions of `text` to `out`, in whole words. The
+    /// bit is set if the position passes `test`. `padded` is working memory.
+    pub(in crate::matcher) fn mark_windows(
+        self,
+        test: &AlphabetTest,
+        text: &[u8],
+        count: usize,
+        padded: &mut Vec<u8>,
+        out: &mut Vec<u64>,
+    ) {
+        let text = with_overread_room(text, count, padded);
+        match self.0 {
+            // SAFETY: as in `find_candidates`.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 => unsafe { avx512::mark_windows(test, text, count, out) },
+            // SAFETY: as in `find_candidates`.
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2 => unsafe { avx2::mark_windows(test, text, count, out) },
+            InstructionSet::Portable => portable::mark_windows(test, text, count, out),
+        }
+    }
 }
 
 /// Returns `text`, or a copy of it padded with zeros, with at least `count + OVERREAD_BYTES` bytes.

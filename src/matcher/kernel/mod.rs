@@ -49,7 +49,8 @@
 //! `vector` has the three methods, written once for any type that implements its `Vector` trait.
 //! `avx2` and `avx512` implement that trait. [`portable`] does steps 2 and 3 one position at a
 //! time, whatever the method. [`Kernel`] chooses among them at run time. Each kernel can also find
-//! the edges of words, with step 1 alone, for the whole-word search.
+//! the edges of words for the whole-word search, and mark bytes for the other forms. Both take
+//! step 1 alone.
 //!
 //! This folder holds all of the matcher's `unsafe` code.
 

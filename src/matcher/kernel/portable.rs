@@ -71,3 +71,16 @@ pub(super) fn find_edges(
     }
     output.len = len;
 }
+
+/// Implements `Kernel::mark_windows`.
+pub(super) fn mark_windows(test: &AlphabetTest, text: &[u8], count: usize, out: &mut Vec<u64>) {
+    let (first_bytes, rest) = text[..count + test.width - 1].split_at(test.width - 1);
+    let extend_run = |run: usize, &byte: &u8| (run + 1) * usize::from(test.alphabet.contains(byte));
+    let mut run = first_bytes.iter().fold(0, extend_run);
+    out.extend(rest.chunks(64).map(|block| {
+        block.iter().enumerate().fold(0, |bits, (index, last)| {
+            run = extend_run(run, last);
+            bits | u64::from(run >= test.width) << index
+        })
+    }));
+}

@@ -68,6 +68,24 @@ unsafe fn find_by_method<V: Vector, const LOADS: usize>(
     }
 }
 
+/// Implements `Kernel::mark_windows`.
+///
+/// # Safety
+///
+/// As for [`find_candidates`].
+#[inline(always)]
+pub(in crate::matcher::kernel) unsafe fn mark_windows<V: Vector>(
+    test: &AlphabetTest,
+    text: &[u8],
+    count: usize,
+    out: &mut Vec<u64>,
+) {
+    // SAFETY: the caller guarantees the conditions of `run_starts`.
+    let mut bits = unsafe { alphabet_test::run_starts::<V>(test, text, count) };
+    alphabet_test::keep_first(&mut bits, count);
+    out.extend_from_slice(&bits[..count.div_ceil(BLOCK_BYTES)]);
+}
+
 /// Implements `Kernel::find_edges`.
 ///
 /// # Safety

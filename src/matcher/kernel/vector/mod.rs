@@ -16,5 +16,5 @@ mod shuffled;
 mod stride;
 
 pub(super) use bloom::Buffers;
-pub(super) use entry::{find_candidates, find_edges};
+pub(super) use entry::{find_candidates, find_edges, mark_windows};
 pub(super) use lanes::{Vector, intrinsics};

@@ -1,23 +1,22 @@
 //! A case-folded copy of a text.
 //!
 //! Folding first lowers `A` to `Z` in one vectorized loop, which is all that ASCII text needs.
-//! Other letters are then replaced in place. A few of them fold to a shorter character; the view
+//! Other letters are then replaced in place. A few of them fold to a shorter character; the copy
 //! records each such place, to translate offsets.
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::view::{IdentityView, View};
-use crate::matcher::case::shortest_case_variant;
-use crate::matcher::hits::Hit;
-use crate::matcher::kernel;
+use super::case::shortest_case_variant;
+use super::hits::Hit;
+use super::kernel;
 
 /// Folding shrinks a text by at most this factor: the Kelvin sign has three bytes and folds to `k`.
 pub(super) const MAX_SHRINK_FACTOR: usize = 3;
 
 /// Which characters to fold. The numbers are part of a matcher's fingerprint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::matcher) enum Fold {
+pub(super) enum Fold {
     /// Only `A` to `Z`. This is for keys that are not UTF-8, which may start or end inside a
     /// character.
     Ascii = 1,
@@ -29,7 +28,7 @@ pub(in crate::matcher) enum Fold {
 
 /// A folded copy of some text, which can translate offsets both ways.
 #[derive(Debug)]
-pub(in crate::matcher) struct FoldedView {
+pub(super) struct FoldedText {
     fold: Fold,
     /// Only the first `len` bytes count. The rest is kept so that it need not be zeroed again.
     buffer: Vec<u8>,
@@ -40,7 +39,7 @@ pub(in crate::matcher) struct FoldedView {
     irregular: Vec<usize>,
 }
 
-/// A character that folds to a shorter one, and where it ends in the text and in the view.
+/// A character that folds to a shorter one, and where it ends in the text and in the copy.
 #[derive(Clone, Copy, Debug)]
 struct Resized {
     original_end: usize,
@@ -49,16 +48,13 @@ struct Resized {
     folded: char,
 }
 
-/// A view that folds by `fold`, or else the text itself.
-pub(super) fn new_view(fold: Option<Fold>) -> Box<dyn View> {
-    match fold {
-        Some(fold) => Box::new(FoldedView::new(fold)),
-        None => Box::new(IdentityView),
+impl FoldedText {
+    pub(super) fn new(fold: Fold) -> Self {
+        Self { fold, buffer: Vec::new(), len: 0, resized: Vec::new(), irregular: Vec::new() }
     }
-}
 
-impl View for FoldedView {
-    fn fill(&mut self, text: &[u8]) {
+    /// Makes this a copy of `text`, and returns the folded bytes.
+    pub(super) fn fold(&mut self, text: &[u8]) -> &[u8] {
         self.len = text.len();
         self.resized.clear();
         if self.buffer.len() < text.len() {
@@ -83,15 +79,19 @@ impl View for FoldedView {
         if !self.resized.is_empty() {
             self.apply_resizes();
         }
+        self.bytes()
     }
 
-    fn bytes<'a>(&'a self, _: &'a [u8]) -> &'a [u8] {
+    pub(super) fn bytes(&self) -> &[u8] {
         &self.buffer[..self.len]
     }
 
+    /// Translates an offset in the text. A hit starts before the result exactly if, once mapped back,
+    /// it starts before `original`.
+    ///
     /// An offset inside a resized character maps to after the start of the folded character, and no
     /// further than its end.
-    fn view_offset(&self, original: usize) -> usize {
+    pub(super) fn folded_offset(&self, original: usize) -> usize {
         let count_before = self.resized.partition_point(|resized| resized.original_end <= original);
         let folded = self.resized[..count_before]
             .last()
@@ -99,7 +99,8 @@ impl View for FoldedView {
         self.resized.get(count_before).map_or(folded, |next| folded.min(next.folded_end))
     }
 
-    fn map_back(&self, hits: &mut [Hit]) {
+    /// Translates the starts and lengths of `hits` from the copy to the text.
+    pub(super) fn map_back(&self, hits: &mut [Hit]) {
         if self.resized.is_empty() {
             return;
         }
@@ -108,20 +109,8 @@ impl View for FoldedView {
             *hit = Hit::new(start, end - start, hit.pattern);
         }
     }
-}
 
-impl FoldedView {
-    pub(in crate::matcher) fn new(fold: Fold) -> Self {
-        Self { fold, buffer: Vec::new(), len: 0, resized: Vec::new(), irregular: Vec::new() }
-    }
-
-    /// Fills the view with `text`, and returns the folded bytes.
-    pub(in crate::matcher) fn fold(&mut self, text: &[u8]) -> &[u8] {
-        self.fill(text);
-        &self.buffer[..self.len]
-    }
-
-    /// Translates an offset in the view, which must lie between two characters.
+    /// Translates an offset in the copy, which must lie between two characters.
     fn text_offset(&self, folded: usize) -> usize {
         let count_before = self.resized.partition_point(|resized| resized.folded_end <= folded);
         self.resized[..count_before]
@@ -180,7 +169,7 @@ impl FoldedView {
         if original.len_utf8() == folded.len_utf8() {
             folded.encode_utf8(&mut self.buffer[at..]);
         } else {
-            let folded_end = self.view_offset(at) + folded.len_utf8();
+            let folded_end = self.folded_offset(at) + folded.len_utf8();
             self.resized.push(Resized {
                 original_end: at + original.len_utf8(),
                 folded_end,
@@ -247,7 +236,7 @@ mod tests {
     use super::*;
 
     fn fold(text: &str, fold: Fold) -> String {
-        String::from_utf8(FoldedView::new(fold).fold(text.as_bytes()).to_vec()).unwrap()
+        String::from_utf8(FoldedText::new(fold).fold(text.as_bytes()).to_vec()).unwrap()
     }
 
     #[test]
