@@ -67,6 +67,13 @@ def flags(rollscan: str) -> Iterator[Ratio]:
             yield Ratio(f"{listed}: {flag} / without", [*plain, flag], plain, 1.5)
 
 
+def forms(rollscan: str) -> Iterator[Ratio]:
+    """The shorter the shortest pattern, the more of a text could be base64 and has to be decoded."""
+    for listed in ("hashes-1m", "tokens-100k", "symbols-100k"):
+        plain = count(rollscan, listed, KERNEL)
+        yield Ratio(f"{listed}: --also all / without", [*plain, "--also", "all"], plain, 4, cap_mb=250)
+
+
 def huge_list(rollscan: str) -> Iterator[Ratio]:
     list_mb = Path("lists/hashes-10m.txt").stat().st_size / 2**20
     yield Ratio("hashes-10m / one string", count(rollscan, "hashes-10m", KERNEL), floor(KERNEL), 15, cap_mb=2 * list_mb)
@@ -186,7 +193,7 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, huge_list, big_file, needle, formats, state, state_growth, staged,
+ALL = (avx2, portable, flags, forms, huge_list, big_file, needle, formats, state, state_growth, staged,
        whole_tree_passages, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
