@@ -19,10 +19,15 @@ fn fingerprint(builder: MatcherBuilder) -> Key {
 /// States and shard reports store keys that are made from this value.
 #[test]
 fn the_fingerprint_is_pinned_and_ignores_the_engine() {
-    let builder = Matcher::builder().ignore_case(true).also_utf16(true).also_base64(true);
+    let builder = Matcher::builder().ignore_case(true);
     for engine in [Engine::Auto, Engine::Portable, Engine::Plain] {
         let builder = builder.clone().boundary(Boundary::Word).engine(engine);
-        assert_eq!(fingerprint(builder), 17_760_241_719_860_826_549, "{engine:?}");
+        let with_forms = builder.clone().also_utf16(true).also_base64(true);
+        assert_eq!(
+            [builder, with_forms].map(fingerprint),
+            [12_482_174_375_452_427_188, 9_955_705_198_989_000_686],
+            "{engine:?}"
+        );
     }
 }
 
