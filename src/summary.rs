@@ -87,6 +87,8 @@ pub struct Summary {
     pub(crate) skipped: [u64; SKIP_COUNT],
     /// The findings that were dropped because their line allows them.
     pub(crate) allowed: u64,
+    /// The files that were given to the preprocessor.
+    pub(crate) preprocessed: u64,
     pub(crate) stopped: bool,
 }
 
@@ -129,13 +131,19 @@ impl Summary {
     /// Encodes what reading a file adds to the totals, apart from its findings, for a state's cache.
     /// The cache's key includes the program's version, so only this version reads these bytes.
     pub(crate) fn to_cached(&self) -> Vec<u8> {
-        postcard::to_allocvec(&(self.files, self.bytes, self.allowed, self.skipped))
-            .expect("totals are only numbers")
+        postcard::to_allocvec(&(
+            self.files,
+            self.bytes,
+            self.allowed,
+            self.skipped,
+            self.preprocessed,
+        ))
+        .expect("totals are only numbers")
     }
 
     pub(crate) fn from_cached(payload: &[u8]) -> Option<Self> {
-        let (files, bytes, allowed, skipped) = postcard::from_bytes(payload).ok()?;
-        Some(Self { files, bytes, allowed, skipped, ..Self::default() })
+        let (files, bytes, allowed, skipped, preprocessed) = postcard::from_bytes(payload).ok()?;
+        Some(Self { files, bytes, allowed, skipped, preprocessed, ..Self::default() })
     }
 
     /// Adds to the count for the name `reason`. An unknown name is ignored.
@@ -157,6 +165,7 @@ impl Summary {
             findings: self.findings - earlier.findings,
             errors: self.errors - earlier.errors,
             allowed: self.allowed - earlier.allowed,
+            preprocessed: self.preprocessed - earlier.preprocessed,
             skipped: std::array::from_fn(|reason| self.skipped[reason] - earlier.skipped[reason]),
             stopped: self.stopped,
         }
@@ -170,8 +179,16 @@ impl Summary {
             &mut self.findings,
             &mut self.errors,
             &mut self.allowed,
+            &mut self.preprocessed,
         ];
-        let counts = [other.files, other.bytes, other.findings, other.errors, other.allowed];
+        let counts = [
+            other.files,
+            other.bytes,
+            other.findings,
+            other.errors,
+            other.allowed,
+            other.preprocessed,
+        ];
         let pairs =
             totals.into_iter().zip(counts).chain(self.skipped.iter_mut().zip(other.skipped));
         pairs.for_each(|(total, count)| *total = total.saturating_add(count));

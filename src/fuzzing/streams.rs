@@ -159,7 +159,9 @@ fn unpack(data: &[u8]) {
     let location = Location::of_file("file");
     let _ = archive::unpack(&location, data, 0, limits, extras, &|| false, &mut |input| {
         match input {
-            Ok(Input { content: Content::Unpacked(reader), .. }) => {
+            Ok(Input {
+                content: Content::Unpacked(reader) | Content::Document(reader), ..
+            }) => {
                 let _ = io::copy(reader, &mut io::sink());
             }
             Ok(_) => panic!("without prefixes, an archive yields only unpacked content"),

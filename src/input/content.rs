@@ -26,6 +26,8 @@ pub(crate) enum Content<'a> {
     /// not read them all. If the archive is damaged, reading fails with `UnexpectedEof`, and the
     /// archive reader reports the real cause afterwards.
     Unpacked(&'a mut dyn Read),
+    /// The lines that the XML of an office document has been sorted into.
+    Document(&'a mut dyn Read),
     /// The stored bytes at this location start with the entry of `Source::prefixes` that has this
     /// index. The same bytes are unpacked afterwards as usual.
     Prefix(usize),

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
 use bstr::ByteSlice;
-use ignore::overrides::{Override, OverrideBuilder};
 
 use crate::error::{Error, Result};
 use crate::key::KeyBuilder;
 use crate::sys::{self, ChildReader};
+use crate::walk::{Entry, Globs};
 
 /// An error quotes at most this many lines of what the command wrote to standard error.
 const QUOTED_LINES: usize = 3;
@@ -54,7 +54,7 @@ fn find_program(command: &Path) -> Option<PathBuf> {
 /// A command, and the files that it is for.
 pub(crate) struct Preprocessor {
     command: PathBuf,
-    globs: Override,
+    globs: Globs,
     is_redacted: bool,
 }
 
@@ -67,25 +67,19 @@ impl Preprocessor {
             ));
         }
         let Some(command) = settings.command() else { return Ok(None) };
-        let bad_glob = |cause| Error::invalid(format!("cannot use --pre-glob: {cause}"));
-        let mut globs = OverrideBuilder::new(".");
-        for glob in &settings.globs {
-            // The syntax is that of a gitignore file, where a leading `#` would start a comment.
-            let escape = if glob.starts_with('#') { "\\" } else { "" };
-            globs.add(&format!("{escape}{glob}")).map_err(bad_glob)?;
-        }
-        let globs = globs.build().map_err(bad_glob)?;
+        let globs = Globs::new(&settings.globs)
+            .map_err(|error| Error::invalid(format!("--pre-glob: {}", error.message())))?;
         Ok(Some(Self { command: command.into(), globs, is_redacted }))
     }
 
-    /// Whether the command is for the file at `path`. Without globs, it is for every file.
-    pub(crate) fn is_for(&self, path: &Path) -> bool {
-        !self.globs.matched(path, false).is_ignore()
+    /// Whether the command is for the file `entry`. Without globs, it is for every file.
+    pub(crate) fn is_for(&self, entry: &Entry) -> bool {
+        !self.globs.excludes(entry.below_root(), &entry.path, false)
     }
 
     /// Whether a glob asks for `path`.
     pub(crate) fn has_glob_for(&self, path: &Path) -> bool {
-        self.globs.matched(path, false).is_whitelist()
+        self.globs.asks_for(path)
     }
 
     /// Starts the command on `file`, which is at `path`, and returns a reader of its output. If the
@@ -115,15 +109,16 @@ impl Preprocessor {
         }
     }
 
-    /// `stderr` is the start of what the command wrote there, and `is_whole` says that it is all.
-    fn failure(&self, status: ExitStatus, mut stderr: &[u8], is_whole: bool) -> io::Error {
-        if self.is_redacted && !is_whole {
-            // A secret that is cut in two would not be recognized and masked.
-            stderr = &stderr[..stderr.rfind_byte(b'\n').unwrap_or(0)];
-        }
+    /// `stderr` is the start of what the command wrote there.
+    fn failure(&self, status: ExitStatus, stderr: &[u8]) -> io::Error {
         let lines = stderr.lines().filter(|line| !line.trim_ascii().is_empty()).take(QUOTED_LINES);
         let said = lines.map(ByteSlice::to_str_lossy).collect::<Vec<_>>().join(" / ");
-        let said = if said.is_empty() { said } else { format!(", saying \"{said}\"") };
+        let said = match said.is_empty() {
+            true => said,
+            // The command may have cut or converted a secret, which masking would then miss.
+            false if self.is_redacted => ", and --redact hides its message".into(),
+            false => format!(", saying \"{said}\""),
+        };
         io::Error::other(format!(
             "the --pre command `{}` failed ({status}){said}; correct it, or leave this file out with --pre-glob",
             self.command.display()
@@ -143,11 +138,10 @@ impl Read for Output<'_> {
             return Ok(count);
         }
         let status = self.child.wait()?;
-        let (stderr, is_whole) = self.child.stderr();
         if status.success() {
             Ok(0)
         } else {
-            Err(self.preprocessor.failure(status, stderr, is_whole))
+            Err(self.preprocessor.failure(status, self.child.stderr()))
         }
     }
 }

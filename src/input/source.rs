@@ -41,8 +41,8 @@ impl Source<'_> {
     ///
     /// If archives stay closed, the file is the only input, and the result of `take` is returned.
     ///
-    /// Otherwise every input is [`Content::Unpacked`] or [`Content::Prefix`], even if the file is
-    /// not an archive. A member that fails or is skipped does not end the file: the reason goes to
+    /// Otherwise every input is [`Content::Unpacked`], [`Content::Document`] or [`Content::Prefix`],
+    /// even if the file is not an archive. A member that fails or is skipped does not end the file: the reason goes to
     /// `take` as an `Err`, and the next member follows. An `Err` is then returned only if the run
     /// is stopping, or if the file unpacks to more than the limit.
     pub(crate) fn read(

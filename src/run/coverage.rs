@@ -8,6 +8,7 @@ use crate::summary::{Skip, Summary};
 pub(super) struct Coverage {
     summary: Summary,
     read_no_file: bool,
+    is_shard: bool,
     readers: Readers,
 }
 
@@ -25,7 +26,7 @@ impl Coverage {
     /// A shard may rightly own no file. Whether all shards read none is for the merge to say.
     pub(super) fn of(summary: &Summary, is_shard: bool, readers: Readers) -> Self {
         let read_no_file = summary.files == 0 && summary.errors == 0 && !is_shard;
-        Self { summary: summary.clone(), read_no_file, readers }
+        Self { summary: summary.clone(), read_no_file, is_shard, readers }
     }
 
     /// The notes for a run that reports nothing, each with its kind.
@@ -88,6 +89,15 @@ impl Coverage {
             ("unterminated archives", format!("the end marker is missing in {archives}; {advice}"))
         });
         history.into_iter().chain(archives)
+    }
+
+    /// The note that `--pre` had no effect, for any run. That is no error, since a tree may rightly
+    /// hold no file for it. Git objects have a note of their own.
+    pub(super) fn unused_preprocessor(&self) -> Option<(&'static str, String)> {
+        let Readers { has_preprocessor, reads_git, .. } = self.readers;
+        let note = "the --pre command ran on no file; check --pre-glob and the paths";
+        (has_preprocessor && self.summary.preprocessed == 0 && !reads_git && !self.is_shard)
+            .then(|| ("pre unused", note.into()))
     }
 
     /// The errors of a strict run.

@@ -55,7 +55,8 @@ impl Results {
             } else if let Some(state) = &state {
                 coverage.notes().for_each(|(kind, _)| state.keep_advice(kind));
             }
-            for (kind, note) in coverage.incomplete_inputs().filter(|_| !options.is_strict) {
+            let incomplete = coverage.incomplete_inputs().filter(|_| !options.is_strict);
+            for (kind, note) in incomplete.chain(coverage.unused_preprocessor()) {
                 advise(state.as_ref(), kind, &note, report);
             }
             state

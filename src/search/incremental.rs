@@ -161,9 +161,12 @@ impl<'a> IncrementalSearch<'a> {
         keys: FileKeys,
         metadata: &FileMetadata,
     ) -> Option<Summary> {
-        Summary::from_cached(
+        let cached = Summary::from_cached(
             self.recorder.cached(keys, metadata).filter(|_| can_read_twice(entry, metadata))?,
-        )
+        )?;
+        // Under another root, the preprocessor's globs may choose other files.
+        let is_chosen = self.searcher.preprocessor.as_ref().is_some_and(|pre| pre.is_for(entry));
+        (is_chosen == (cached.preprocessed > 0)).then_some(cached)
     }
 
     /// Searches `entry`, with `counter` counting and dropping its hits.

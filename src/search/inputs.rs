@@ -42,10 +42,12 @@ impl FileSearcher<'_> {
         let mut inputs = Inputs::new(self, worker, sender);
         if let Some(preprocessor) = &self.preprocessor {
             inputs.preprocessing = match opened.1.is_regular && !entry.is_stdin() {
-                _ if !preprocessor.is_for(&entry.path) => Preprocessing::None,
+                _ if !preprocessor.is_for(&entry) => Preprocessing::NotChosen,
                 true => Preprocessing::Applied,
                 false => Preprocessing::Impossible,
             };
+            inputs.sender.totals.preprocessed +=
+                u64::from(inputs.preprocessing == Preprocessing::Applied);
         }
         if self.has_indicators() {
             let name = Name { path: sys::path_bytes(&entry.path), is_on_disk: true };
@@ -105,6 +107,8 @@ struct Inputs<'a, 'batch, 'job> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Preprocessing {
     None,
+    /// Its globs leave the file out.
+    NotChosen,
     Applied,
     /// It is meant for the file, which is standard input or a pipe, and has no path to read it by.
     Impossible,
@@ -152,9 +156,10 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
 
     fn take(&mut self, Input { location, content }: Input<'_>) -> Result<(), Halt> {
         let (searcher, layout) = (self.searcher, self.searcher.layout());
+        let is_opened = matches!(content, Content::Document(_));
         let reader = match content {
             Content::File { file, size } => BlockReader::of_file(file, size, layout),
-            Content::Stream(reader) | Content::Unpacked(reader) => {
+            Content::Stream(reader) | Content::Unpacked(reader) | Content::Document(reader) => {
                 BlockReader::of_reader(reader, layout)
             }
             Content::Prefix(index) => {
@@ -188,8 +193,11 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
             Content::End => return self.end(),
         };
         let (name, was_missed) = self.name_of_content(&location);
-        let unopened =
-            |head: &[u8]| unopened(head, name).or(was_missed.then_some(Skip::UnopenedDocument));
+        let unopened = |head: &[u8]| {
+            unopened(head, name)
+                .filter(|_| !is_opened)
+                .or(was_missed.then_some(Skip::UnopenedDocument))
+        };
         let (counts, failure) =
             searcher.search_input(&location, reader, unopened, self.worker, self.sender)?;
         self.add(&location, counts)?;
@@ -204,6 +212,9 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
             (Some(Member::Named(name)), _) => name,
             (Some(_), _) | (None, Preprocessing::Applied) => return (b"", false),
             (None, Preprocessing::Impossible) => return (b"", true),
+            (None, Preprocessing::NotChosen) => {
+                return (sys::path_bytes(location.as_path()), false);
+            }
             (None, Preprocessing::None) => sys::path_bytes(location.as_path()),
         };
         let preprocessor = self.searcher.preprocessor.as_ref();

@@ -25,7 +25,7 @@ pub(crate) struct ChildReader<'a> {
     stdout: ChildStdout,
     /// This is `None` after its end. It is read all along, or the program could block on a full pipe.
     stderr: Option<ChildStderr>,
-    /// The start of standard error. It has one byte more than is kept if there was more.
+    /// The start of standard error.
     said: Vec<u8>,
     status: Option<ExitStatus>,
     is_cancelled: &'a dyn Fn() -> bool,
@@ -49,7 +49,7 @@ impl<'a> ChildReader<'a> {
             self.status = self.child.try_wait()?;
             let has_read = self.read_stderr()?;
             match self.status {
-                Some(_) if has_read && self.said.len() <= KEPT_STDERR_BYTES => {}
+                Some(_) if has_read && self.said.len() < KEPT_STDERR_BYTES => {}
                 Some(status) => return Ok(status),
                 None if has_read => {}
                 None => {
@@ -61,9 +61,9 @@ impl<'a> ChildReader<'a> {
         Err(cancelled())
     }
 
-    /// The start of what the program wrote to standard error, and whether that is all of it.
-    pub(crate) fn stderr(&self) -> (&[u8], bool) {
-        self.said.get(..KEPT_STDERR_BYTES).map_or((&self.said, true), |start| (start, false))
+    /// The start of what the program wrote to standard error.
+    pub(crate) fn stderr(&self) -> &[u8] {
+        &self.said
     }
 
     /// Reads from standard error without waiting, and returns whether there was anything.
@@ -75,7 +75,7 @@ impl<'a> ChildReader<'a> {
         }
         let mut buffer = [0; 8 << 10];
         let count = stderr.read(&mut buffer)?;
-        self.said.extend(&buffer[..count.min(KEPT_STDERR_BYTES + 1 - self.said.len())]);
+        self.said.extend(&buffer[..count.min(KEPT_STDERR_BYTES - self.said.len())]);
         self.stderr.take_if(|_| count == 0);
         Ok(count > 0)
     }

@@ -23,10 +23,10 @@ fn bad_glob(glob: &str, cause: &impl Display) -> Error {
 
 /// The `--glob` rules. They have the syntax of a gitignore file with the opposite meaning: `*.c` keeps
 /// a file, and `!*.c` leaves it out.
-pub(super) struct Globs(Gitignore);
+pub(crate) struct Globs(Gitignore);
 
 impl Globs {
-    pub(super) fn new(globs: &[String]) -> Result<Self> {
+    pub(crate) fn new(globs: &[String]) -> Result<Self> {
         let mut builder = GitignoreBuilder::new(".");
         builder.allow_unclosed_class(false);
         for glob in globs {
@@ -39,9 +39,14 @@ impl Globs {
         builder.build().map(Self).map_err(|cause| bad_glob(&globs.join(" "), &cause))
     }
 
+    /// Whether a glob that keeps files is the last to match the file at `path`.
+    pub(crate) fn asks_for(&self, path: &Path) -> bool {
+        self.0.matched(path, false).is_ignore()
+    }
+
     /// A glob with a slash may be relative to the root or to the current directory, so both forms
     /// of the path are tried. If any glob keeps files, a file that matches no glob is left out.
-    pub(super) fn excludes(&self, below_root: &Path, shown: &Path, is_dir: bool) -> bool {
+    pub(crate) fn excludes(&self, below_root: &Path, shown: &Path, is_dir: bool) -> bool {
         if self.0.is_empty() {
             return false;
         }

@@ -63,9 +63,10 @@ fn each_variant_of_cpio_is_read() {
     ];
     for variant in VARIANTS {
         let archive = cpio(variant, &entries);
-        search(&archive, "-z --strict").is(0, "f!large:70001:key\nf!d/a.gz:1:a key\n");
+        search(&archive, "-z --strict")
+            .is(0, "f!large:70001:key\nf!link:1:key\nf!d/a.gz:1:a key\n");
         let skipped = |flags| search(&archive, flags).summary()["skipped"].to_string();
-        assert_eq!(skipped("-z --json"), r#"{"special_file":1,"symlink":1}"#, "{variant}");
+        assert_eq!(skipped("-z --json"), r#"{"special_file":1}"#, "{variant}");
         assert_eq!(skipped("--json"), r#"{"unopened_archive":1}"#, "{variant}");
     }
     search(b"070701 is a key", "-z").is(0, "f:1:070701 is a key\n");
@@ -161,6 +162,23 @@ fn a_volume_label_and_a_hard_link_with_a_size_have_no_content() {
         patch_header(&mut archive, &edits, ending_in_a_space);
         search(&archive, "-z").is(0, "f!a:1:key\n");
         search(&archive, "-zL").is(1, "");
+    }
+}
+
+#[test]
+fn zeros_after_a_hard_link_are_its_content_or_the_end() {
+    for (zeros, text, found) in [(512, "key", "f!l:1\n"), (99_999, "key", "f!l:1\n"), (700, "", "")]
+    {
+        let content = [&vec![0; zeros], text.as_bytes()].concat();
+        let mut archive = tar(&[("l", &content), ("c.gz", &gzip(b"key"))]);
+        patch_header(&mut archive, &[(156, b"1")], ending_in_a_space);
+        search(archive, "-zc --strict").is(0, &format!("{found}f!c.gz:1\n"));
+    }
+    for size in [b"00000000001\0", b"00000002000\0", b"00001000000\0"] {
+        let mut link = tar(&[("l", b"")]);
+        patch_header(&mut link, &[(156, b"1"), (124, size)], ending_in_a_space);
+        let archive = [&tar(&[("a", b"key")])[..1024], &link].concat();
+        search(archive, "-z --strict").is(0, "f!a:1:key\n");
     }
 }
 

@@ -124,3 +124,45 @@ fn what_cannot_be_seen_into_is_named_in_the_note() {
         5
     );
 }
+
+#[test]
+fn an_occurrence_with_a_bracket_or_an_escape_is_found_once() {
+    let sandbox = Sandbox::new();
+    let strings = "<sst xmlns='http://schemas.openxmlformats.org/spreadsheetml/2006/main'>\
+        <si><t>a_x005F_x51e0_b c_x000D_key d_x51e0_e</t></si></sst>";
+    let text = word_xml("<w:p><w:t a='in>tag'>pass>w0rd</w:t></w:p>");
+    sandbox.write("f", zip(&[("s", strings.as_bytes()), ("d", text.as_bytes())]));
+    for pattern in ["pass>w0rd", "in>tag", "'>pass", "a_x51e0_b", "_x51e0_b", "-w key", "d_x51e0"] {
+        sandbox.run(&format!("search -z --total {pattern} f")).is(0, "1\n");
+    }
+}
+
+#[test]
+fn flat_xml_and_a_pdf_behind_other_data_are_counted() {
+    let count = |content: &[u8], flags: &str| {
+        search(content, &format!("--json {flags}")).summary()["skipped"]["unopened_document"]
+            .as_u64()
+    };
+    let flat = "<o:document xmlns:o='urn:oasis:names:tc:opendocument:xmlns:office:1.0'/>";
+    let pdf = "%PDF-1.4\r%é\r\n12 0 obj<<>>";
+    for document in [flat, &word_xml(SPLIT), &format!("junk{pdf}"), "junk\n%PDF-1.4\n"] {
+        assert_eq!(["", "-z"].map(|flags| count(document.as_bytes(), flags)), [Some(1); 2]);
+    }
+    for code in ["magic = '%PDF-1.4'\n", "# It starts with %PDF-1.4\n", "```\n%PDF-1.4\n```\n"] {
+        assert_eq!(count(code.as_bytes(), ""), None, "{code}");
+    }
+    assert_eq!(count(&zip(&[("m", flat.as_bytes())]), "-z"), None);
+    assert_eq!(count(&tar(&[("m", pdf.as_bytes())]), ""), None);
+}
+
+#[test]
+fn encryption_is_counted_when_the_search_of_the_manifest_ends_early() {
+    let manifest = format!(
+        "<m xmlns='urn:oasis:names:tc:opendocument:xmlns:manifest:1.0'>{}<encryption-data/></m>",
+        "<a>the key and more text</a>".repeat(200_000)
+    );
+    let document = zip(&[("META-INF/manifest.xml", manifest.as_bytes())]);
+    for flags in ["-zl --strict", "-z -m1 --strict"] {
+        search(&document, flags).fails(&["not opened: 1 document"]);
+    }
+}

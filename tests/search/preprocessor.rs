@@ -42,6 +42,23 @@ fn the_output_is_searched_for_the_files_that_the_globs_choose() {
 }
 
 #[test]
+fn a_glob_matches_below_the_root_and_a_note_says_if_none_does() {
+    let sandbox = with_script(LOWER);
+    sandbox.write("e/sub/a.up", "KEY\n");
+    sandbox.shell("touch -t 200001010000 e/sub/a.up").is(0, "");
+    let search = |flags: &str| sandbox.run(&format!("search key --pre ./pre --strict {flags}"));
+    for glob in ["sub/*.up", "e/sub/*.up"] {
+        search(&format!("--pre-glob {glob} e")).is(0, "e/sub/a.up:1:key\n");
+    }
+    search("--pre-glob *.up --pre-glob !sub/* e d/a.up").is(0, "d/a.up:1:key\n");
+    let run = search("--pre-glob sub/*.up --state s e/sub");
+    assert!(run.status == 1 && run.stderr.contains("ran on no file"), "{run:?}");
+    // Under this root the glob matches, so what the state has cached does not hold.
+    search("--pre-glob sub/*.up --state s e").is(0, "e/sub/a.up:1:key\n");
+    search("--pre-glob sub/*.up --state s e").is(1, "");
+}
+
+#[test]
 fn a_path_is_never_taken_for_an_option_or_by_a_shell() {
     let sandbox = Sandbox::with(&[("--help", "key\n"), ("$(a b)", "key\n")]);
     sandbox.run("search key -l --pre cat").is(0, "$(a b)\n--help\n");
@@ -57,9 +74,8 @@ fn a_failure_is_an_error_for_that_file() {
         assert_eq!((&*run.stdout, run.stderr.lines().count()), ("d/b.txt:2:key\n", 1));
     }
     assert_eq!(sandbox.run("search absent -L --pre ./pre d").fails(&[]).stdout, "d/b.txt\n");
-    assert!(
-        !sandbox.run("search key --redact --pre ./pre d").fails(&["bad "]).stderr.contains("key")
-    );
+    let run = sandbox.run("search key --redact --pre ./pre d");
+    assert!(!run.fails(&["--redact hides its message"]).stderr.contains("bad"), "{run:?}");
     sandbox
         .run("search key --pre ./absent d")
         .fails(&["d/a.up: cannot run", "d/b.txt: cannot run"]);
@@ -149,10 +165,10 @@ fn the_library_runs_a_preprocessor() {
     assert_eq!((summary.findings, summary.errors), (2, 0));
 }
 
-/// A PDF of one page, whose text is in a compressed stream and in two pieces.
-fn pdf() -> Vec<u8> {
+/// A PDF of one page, whose content is in a compressed stream.
+fn pdf(page: &[u8]) -> Vec<u8> {
     let mut text = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::best());
-    text.write_all(b"BT /F 12 Tf 20 50 Td (a k) Tj (ey) Tj ET").unwrap();
+    text.write_all(page).unwrap();
     let text = text.finish().unwrap();
     let stream = format!("<< /Filter /FlateDecode /Length {} >>\nstream\n", text.len());
     let objects: [&[u8]; 4] = [
@@ -175,7 +191,8 @@ fn pdf() -> Vec<u8> {
 #[test]
 fn the_recipe_for_pdf_gives_the_text() {
     let sandbox = Sandbox::with(&[("d/b.txt", "key\n")]);
-    sandbox.write("d/a.PDF", pdf());
+    let text = pdf(b"BT /F 12 Tf 20 50 Td (a k) Tj (ey) Tj ET");
+    sandbox.write("d/a.PDF", &text);
     sandbox.run("search key --strict d/a.PDF").fails(&["not opened: 1 PDF (--pre)"]);
     let recipe = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/recipes/pdf.sh");
     let search = |flags: &str| {
@@ -184,6 +201,8 @@ fn the_recipe_for_pdf_gives_the_text() {
     for flags in ["", "--pre-glob *.[pP][dD][fF]"] {
         search(flags).is(0, "d/a.PDF:1:a key\nd/b.txt:1:key\n");
     }
-    sandbox.write("d/cut.pdf", &pdf()[..40]);
+    sandbox.write("d/scan.pdf", pdf(b"0 0 9 9 re f"));
+    search("").fails(&["d/scan.pdf: ", "has no text"]);
+    sandbox.write("d/cut.pdf", &text[..40]);
     search("").fails(&["d/cut.pdf: ", "Syntax Error"]);
 }

@@ -23,8 +23,6 @@ use crate::summary::Skip;
 
 const TRAILER: &[u8] = b"TRAILER!!!";
 const MAX_NAME_BYTES: u64 = 64 << 10;
-/// A link with a longer target is read as a file, since the target cannot be a path.
-const MAX_TARGET_BYTES: u64 = 4 << 10;
 
 // The kinds of entry, which are the bits of the mode above its lowest 12.
 const FIFO: u64 = 0o01;
@@ -32,7 +30,6 @@ const CHARACTER_DEVICE: u64 = 0o02;
 const DIRECTORY: u64 = 0o04;
 const BLOCK_DEVICE: u64 = 0o06;
 const FILE: u64 = 0o10;
-const SYMLINK: u64 = 0o12;
 const SOCKET: u64 = 0o14;
 
 struct Header {
@@ -175,8 +172,8 @@ fn unpack_member(
     let reason = match (header.kind, header.size) {
         // Of the hard links to one file, newc gives only the last any content.
         (FILE, 0) if header.links > 1 => Skip::Symlink,
-        (SYMLINK, ..=MAX_TARGET_BYTES) => Skip::Symlink,
         (FIFO | CHARACTER_DEVICE | BLOCK_DEVICE | SOCKET, 0) => Skip::SpecialFile,
+        // This includes a symbolic link, whose content is its target.
         (kind, remaining) => {
             let mut content = SumReader { reader: SizedReader { input, remaining }, sum: 0 };
             let is_whole = match kind {
@@ -192,11 +189,7 @@ fn unpack_member(
             return Ok(is_whole);
         }
     };
-    unpacker.skip(location, reason)?;
-    if input.skip(header.size) {
-        return Ok(true);
-    }
-    unpacker.report_truncated(location, input, "member").map(|()| false)
+    unpacker.skip(location, reason).map(|()| true)
 }
 
 /// A `FindEnd` that finds the next text header after the damaged header at position 0.

@@ -4,6 +4,8 @@
 //! block of zeros ends the archive. The `tar` crate parses the headers. Its iterator over entries is
 //! not used, because that stops at the first error, and holds a long name of any size in memory.
 
+use std::io::{self, Read};
+
 use bstr::ByteSlice;
 use tar::{EntryType, Header};
 
@@ -86,16 +88,20 @@ pub(super) fn unpack(
         let Overrides { name, size: pax_size, has_sparse_map } = std::mem::take(&mut overrides);
         is_after_member = true;
         let location = archive.member(&name.unwrap_or_else(|| header.path_bytes().into()));
+        let size = pax_size.unwrap_or(size);
+        // Some writers give a hard link the size of its target, but no content. Zeros may then be
+        // either its content or the end of the archive, which only the bytes after them can tell.
+        let zeros = if kind.is_hard_link() { skip_zero_blocks(input, size) } else { 0 };
+        if zeros > 0 && input.peek(1).is_empty() {
+            return unpacker.skip(&location, Skip::Symlink);
+        }
         match kind {
-            EntryType::Directory => _ = unpacker.directory(&location, &mut std::io::empty())?,
+            EntryType::Directory => _ = unpacker.directory(&location, &mut io::empty())?,
             _ if kind.as_byte() == VOLUME_LABEL && size == 0 => {}
-            // Some writers give a hard link the size of its target, but no content.
-            EntryType::Link if starts_entry_or_end(input.peek(BLOCK_BYTES)) => {
+            EntryType::Link if zeros >= size || is_header(input.peek(BLOCK_BYTES)) => {
                 unpacker.skip(&location, Skip::Symlink)?
             }
-            EntryType::Link | EntryType::Symlink if size == 0 => {
-                unpacker.skip(&location, Skip::Symlink)?
-            }
+            EntryType::Symlink if size == 0 => unpacker.skip(&location, Skip::Symlink)?,
             EntryType::Char | EntryType::Block | EntryType::Fifo => {
                 unpacker.skip(&location, Skip::SpecialFile)?
             }
@@ -103,10 +109,10 @@ pub(super) fn unpack(
                 if kind.is_gnu_sparse() {
                     skip_sparse_map(&block, input);
                 }
-                let size = pax_size.unwrap_or(size);
-                let map_len = if has_sparse_map { skip_pax_sparse_map(input, size) } else { 0 };
-                let mut content = SizedReader { input, remaining: size - map_len };
-                unpacker.member(&location, &mut content)?;
+                let map_len =
+                    if has_sparse_map { skip_pax_sparse_map(input, size - zeros) } else { 0 };
+                let mut content = SizedReader { input, remaining: size - zeros - map_len };
+                unpacker.member(&location, &mut io::repeat(0).take(zeros).chain(&mut content))?;
                 if content.remaining > 0 {
                     return Ok(());
                 }
@@ -160,8 +166,14 @@ fn parse_decimal(digits: &[u8]) -> Option<u64> {
     digits.to_str().ok()?.parse().ok()
 }
 
-fn starts_entry_or_end(bytes: &[u8]) -> bool {
-    is_header(bytes) || bytes.starts_with(&[0; BLOCK_BYTES])
+/// Consumes blocks of zeros until they cover `size` bytes, and returns their length.
+fn skip_zero_blocks(input: &mut Lookahead<'_>, size: u64) -> u64 {
+    let mut len = 0;
+    while len < size && input.peek(BLOCK_BYTES).starts_with(&[0; BLOCK_BYTES]) {
+        input.consume(BLOCK_BYTES);
+        len += BLOCK_BYTES as u64;
+    }
+    len
 }
 
 fn is_metadata(kind: EntryType) -> bool {

@@ -32,7 +32,10 @@ fn events(data: &[u8], prefixes: &[&[u8]]) -> Vec<String> {
         &|| false,
         &mut |input| {
             events.push(match input {
-                Ok(Input { location, content: Content::Unpacked(reader) }) => {
+                Ok(Input {
+                    location,
+                    content: Content::Unpacked(reader) | Content::Document(reader),
+                }) => {
                     let mut bytes = Vec::new();
                     reader.read_to_end(&mut bytes).map_err(|cause| Error::io("read", cause))?;
                     match &bytes[..] {

@@ -1,6 +1,6 @@
 //! The recursion: recognizes the format of a stream, and runs the reader for that format.
 
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 
 use super::budget::{Budget, Limits, MAX_ARCHIVE_DEPTH, MeteredReader};
 use super::codec::{Codec, Method};
@@ -15,7 +15,7 @@ use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
 use crate::input::content::{Consumer, Content, Input};
-use crate::input::location::Location;
+use crate::input::location::{Location, Member};
 use crate::summary::Skip;
 
 /// This many bytes of a prefix are compared first, so that a long prefix does not cause much of
@@ -201,7 +201,13 @@ impl FileUnpacker<'_> {
         let (location, head) = (location.at(input.offset()), input.peek(2)[..2].to_vec());
         let mut xml = DelimitedReader::new(input, &find_next_zip);
         DocumentReader::with(dialect, &head, &mut xml, self.extras.find_stored, |lines| {
-            self.yield_input(location.clone(), Content::Unpacked(lines))?;
+            self.yield_input(location.clone(), Content::Document(lines))?;
+            if matches!(location.members().last(), Some(Member::Named(name)) if name.ends_with(b"manifest.xml"))
+            {
+                // The consumer may have stopped before the part that says what is encrypted. If
+                // reading fails, `input` keeps the cause.
+                let _ = io::copy(lines, &mut io::sink());
+            }
             if lines.is_encrypted() {
                 (self.take)(Err(Skip::UnopenedDocument.into()))?;
             }

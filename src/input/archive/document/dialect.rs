@@ -1,4 +1,4 @@
-//! The two families of document XML, and what their elements mean for the text.
+//! The families of document XML, and what their elements mean for the text.
 
 use bstr::ByteSlice;
 
@@ -10,7 +10,9 @@ pub(in crate::input::archive) const ROOT_BYTES: usize = 16 << 10;
 /// An OpenDocument element can stand for any number of spaces. No more than these are put out.
 const MAX_SPACES: usize = 100;
 
-const NAMESPACES: [(&str, Dialect); 5] = [
+const NAMESPACES: [(&str, Dialect); 7] = [
+    ("http://schemas.openxmlformats.org/spreadsheetml/", Dialect::Excel),
+    ("http://purl.oclc.org/ooxml/spreadsheetml/", Dialect::Excel),
     ("http://schemas.openxmlformats.org/", Dialect::OfficeOpenXml),
     ("http://purl.oclc.org/ooxml/", Dialect::OfficeOpenXml),
     ("http://schemas.microsoft.com/office/", Dialect::OfficeOpenXml),
@@ -18,10 +20,16 @@ const NAMESPACES: [(&str, Dialect); 5] = [
     ("http://openoffice.org/2000/office", Dialect::OpenDocument),
 ];
 
+/// The root elements of whole documents, and of the members that hold most of a document's text.
+const TEXT_ROOTS: [&str; 6] =
+    ["document", "document-content", "package", "wordDocument", "sst", "sld"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dialect {
-    /// Word, Excel and PowerPoint. Only the elements called `t` hold a paragraph's text.
+    /// Word and PowerPoint. Only the elements called `t` hold a paragraph's text.
     OfficeOpenXml,
+    /// The same, but a character may also be written as in `_x000D_`.
+    Excel,
     /// All character data in a paragraph is its text, apart from that of a few elements.
     OpenDocument,
 }
@@ -35,6 +43,10 @@ pub(super) enum Role {
     /// It stands for a character, this many times.
     Character(u8, usize),
     LineBreak,
+    /// It is shown between the characters around it, as a picture or the number of a footnote is.
+    Object,
+    /// It makes the object around it float, so that it is not shown where it is stored.
+    Anchor,
     /// It holds a part of a field's code, such as `HYPERLINK "…"`.
     FieldCode,
     /// It begins or ends the code of a field.
@@ -53,6 +65,16 @@ pub(super) enum Role {
 impl Dialect {
     /// The dialect of the XML that starts with `head`, going by the namespace of its root element.
     pub(crate) fn of(head: &[u8]) -> Option<Self> {
+        Self::of_root(head).map(|(dialect, _)| dialect)
+    }
+
+    /// Whether `head` starts the XML of a document's text, as a `.fodt` file does.
+    pub(crate) fn starts_text(head: &[u8]) -> bool {
+        Self::of_root(head).is_some_and(|(_, holds_text)| holds_text)
+    }
+
+    /// Also returns whether the root is one of the [`TEXT_ROOTS`].
+    fn of_root(head: &[u8]) -> Option<(Self, bool)> {
         let head = &head[..head.len().min(ROOT_BYTES)];
         if is_utf16(head) {
             return Self::of_utf8(&Encoding::AUTO.decode(head));
@@ -60,7 +82,7 @@ impl Dialect {
         Self::of_utf8(head)
     }
 
-    fn of_utf8(head: &[u8]) -> Option<Self> {
+    fn of_utf8(head: &[u8]) -> Option<(Self, bool)> {
         let mut rest = head.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(head).trim_ascii_start();
         while let [b'<', b'?' | b'!', ..] = rest {
             let end = if rest.starts_with(b"<!--") { "-->" } else { ">" };
@@ -72,14 +94,15 @@ impl Dialect {
             None => root.attribute(|name| name == b"xmlns"),
         }?;
         let known = NAMESPACES.iter().find(|(start, _)| namespace.starts_with(start.as_bytes()));
-        known.map(|&(_, dialect)| dialect)
+        let holds_text = TEXT_ROOTS.iter().any(|name| name.as_bytes() == root.local_name());
+        known.map(|&(_, dialect)| (dialect, holds_text))
     }
 
     /// Elements are known by their local names, since a writer may choose any prefixes.
     pub(super) fn role(self, tag: &Tag<'_>) -> Role {
         let is_start = tag.kind != TagKind::End;
         match self {
-            Self::OfficeOpenXml => match tag.local_name() {
+            Self::OfficeOpenXml | Self::Excel => match tag.local_name() {
                 b"p" | b"si" | b"is" | b"text" => Role::Paragraph,
                 b"t" => Role::Text,
                 // A `tab` with a position defines a tab stop.
@@ -89,6 +112,13 @@ impl Dialect {
                 b"ptab" if is_start => Role::Character(b'\t', 1),
                 b"noBreakHyphen" if is_start => Role::Character(b'-', 1),
                 b"br" | b"cr" => Role::LineBreak,
+                b"footnoteReference" | b"endnoteReference" | b"footnoteRef" | b"endnoteRef"
+                | b"drawing" | b"imagedata" | b"object" | b"sym" | b"pgNum"
+                    if tag.kind != TagKind::Start =>
+                {
+                    Role::Object
+                }
+                b"anchor" if !is_start => Role::Anchor,
                 b"instrText" | b"delInstrText" => Role::FieldCode,
                 b"fldChar" => Role::FieldMark,
                 b"delText" => Role::Deleted,
@@ -104,6 +134,12 @@ impl Dialect {
                 }
                 b"tab" if is_start => Role::Character(b'\t', 1),
                 b"line-break" => Role::LineBreak,
+                b"note" => Role::Object,
+                b"frame" | b"custom-shape"
+                    if tag.attribute(|name| name.ends_with(b"anchor-type")) == Some(b"as-char") =>
+                {
+                    Role::Object
+                }
                 b"note-citation" | b"ruby-text" | b"creator" | b"creator-initials"
                 | b"sender-initials" | b"date" | b"date-string" | b"title" | b"desc"
                 | b"binary-data" => Role::Value,

@@ -12,6 +12,8 @@ pub(super) struct Layout {
     /// The number of paragraphs that have begun and not ended.
     depth: usize,
     is_phonetic: bool,
+    /// The latest tag ended an anchor.
+    is_floating: bool,
     /// The line for the character data after the latest tag.
     target: Line,
 }
@@ -19,7 +21,15 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(dialect: Dialect, lines: Lines) -> Self {
         let target = Line::Value;
-        Self { lines, is_encrypted: false, dialect, depth: 0, is_phonetic: false, target }
+        Self {
+            lines,
+            is_encrypted: false,
+            dialect,
+            depth: 0,
+            is_phonetic: false,
+            is_floating: false,
+            target,
+        }
     }
 
     /// The line for the text of the innermost paragraph.
@@ -51,11 +61,13 @@ impl Layout {
                 (0..count).for_each(|_| self.lines.add(self.paragraph(), &[byte]));
             }
             (Role::LineBreak, _) => self.lines.end(self.paragraph()),
+            (Role::Object, _) if !self.is_floating => self.lines.end_word(self.paragraph()),
             (Role::FieldMark, _) => self.lines.end(Line::FieldCode),
             (Role::Phonetic, kind) => self.is_phonetic = kind == TagKind::Start,
             (Role::Encryption, _) => self.is_encrypted = true,
             _ => {}
         }
+        self.is_floating = matches!(role, Role::Anchor);
         self.target = match (role, tag.kind) {
             (Role::Text, TagKind::Start) => {
                 self.lines.end(Line::Deleted);

@@ -46,17 +46,24 @@ pub(super) struct Lines {
     held: [Vec<u8>; 5 + MAX_NESTING],
     /// The kind whose line has been put out only in part.
     unfinished: Option<usize>,
+    /// For each kind, whether its next bytes must not continue the word before them.
+    has_word_ended: [bool; 5 + MAX_NESTING],
     max_held_bytes: usize,
 }
 
 impl Lines {
     pub(super) fn new(max_held_bytes: usize) -> Self {
-        let (output, held) = Default::default();
-        Self { output, was_cut: false, held, unfinished: None, max_held_bytes }
+        let (output, held, has_word_ended) = Default::default();
+        Self { output, was_cut: false, held, unfinished: None, has_word_ended, max_held_bytes }
     }
 
     pub(super) fn add(&mut self, line: Line, bytes: &[u8]) {
         let kind = line.index();
+        if std::mem::take(&mut self.has_word_ended[kind])
+            && bytes.first().is_some_and(may_be_in_word)
+        {
+            self.add(line, b" ");
+        }
         if self.unfinished == Some(kind) {
             return self.output.extend_from_slice(bytes);
         }
@@ -76,9 +83,17 @@ impl Lines {
             || self.held[line.index()].last().is_some_and(|&last| last != b'\n')
     }
 
+    /// Adds a space to the line of this kind, if two words would otherwise be joined here.
+    pub(super) fn end_word(&mut self, line: Line) {
+        let kind = line.index();
+        self.has_word_ended[kind] =
+            self.unfinished == Some(kind) || self.held[kind].last().is_some_and(may_be_in_word);
+    }
+
     /// Ends the line of this kind, unless it is empty.
     pub(super) fn end(&mut self, line: Line) {
         let kind = line.index();
+        self.has_word_ended[kind] = false;
         if self.unfinished == Some(kind) {
             self.unfinished = None;
             self.output.push(b'\n');
@@ -105,4 +120,8 @@ impl Lines {
             self.output.append(held);
         }
     }
+}
+
+fn may_be_in_word(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii()
 }

@@ -41,7 +41,7 @@ impl<'a> DocumentReader<'a> {
     pub(crate) fn new(dialect: Dialect, xml: &'a mut dyn Read, max_held_bytes: usize) -> Self {
         Self {
             xml: Lookahead::new(xml),
-            tokenizer: Tokenizer::default(),
+            tokenizer: Tokenizer::new(dialect == Dialect::Excel),
             layout: Layout::new(dialect, Lines::new(max_held_bytes)),
             stored: None,
             position: 0,
@@ -71,10 +71,14 @@ impl<'a> DocumentReader<'a> {
         let end = if self.has_ended { bytes.len() } else { bytes.len() - LOOKAHEAD_BYTES };
         let mut at = 0;
         while at < end {
-            at += self.tokenizer.next(&bytes[at..], &mut self.layout);
+            let (piece, len) = self.tokenizer.next(&bytes[at..], &mut self.layout);
+            if let Some(stored) = &mut self.stored {
+                stored.add(piece, &bytes[at..at + len]);
+            }
+            at += len;
         }
         if let Some(stored) = &mut self.stored {
-            stored.add(&bytes[..at], self.has_ended, &mut self.layout.lines);
+            stored.search(self.has_ended, &mut self.layout.lines);
         }
         self.xml.consume(at);
         if self.has_ended {

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::dialect::Dialect::{self, OfficeOpenXml, OpenDocument};
+use super::dialect::Dialect::{self, Excel, OfficeOpenXml, OpenDocument};
 use super::reader::DocumentReader;
 
 /// The lines, and whether one had to be cut.
@@ -32,6 +32,9 @@ fn office_open_xml_gives_the_text_as_it_is_shown() {
         ("<p><instrText>D</instrText><instrText>DE</instrText><fldChar/><t>a</t></p>", "DDE\na\n"),
         ("<p><t>a</t><posOffset>7</posOffset><p><t>box</t></p><t>b</t></p>", "7\nbox\nab\n"),
         ("<si><t>a</t><rPh><t>x</t></rPh></si><c><f>1+1</f><v>2</v></c>", "x\na\n1+1\n2\n"),
+        ("<p><t>a</t><footnoteReference/><t>b</t><sym/><t>c</t><endnoteReference/></p>", "a b c\n"),
+        ("<p><sym/><t>a</t><sym/><t> b</t><drawing><inline/></drawing><t>c</t></p>", "a b c\n"),
+        ("<p><t>a</t><drawing><anchor></anchor></drawing><t>b_x0041_</t></p>", "ab_x0041_\n"),
         ("<p><t a='>'>a<!-- </t> -->b</t></p>", "ab\n"),
     ] {
         assert_eq!(text(OfficeOpenXml, xml), expected, "{xml}");
@@ -43,10 +46,18 @@ fn open_document_gives_the_text_as_it_is_shown() {
     for (xml, expected) in [
         ("<h>a<span>b</span>c</h><p>d<line-break/>e</p>", "abc\nd\ne\n"),
         ("<p>a<s/>b<t:s t:c='3'/>c<tab/>d</p>", "a b   c\td\n"),
+        ("<p>a<note><note-citation>1</note-citation><p>n</p></note>b</p>", "1\nn\na b\n"),
+        ("<p>a<frame anchor-type='as-char'/>b<frame anchor-type='char'/>c</p>", "a bc\n"),
         ("<p>a<annotation><creator>me</creator><p>why</p></annotation>b</p>", "me\nwhy\nab\n"),
     ] {
         assert_eq!(text(OpenDocument, xml), expected, "{xml}");
     }
+}
+
+#[test]
+fn the_escapes_of_excel_are_decoded_once() {
+    let xml = "<si><t>a_x005F_x0041__x000D__xD83D__xde00_ _x0000_ _xD83D_ _x+041_ _x41__</t></si>";
+    assert_eq!(text(Excel, xml), "a_x0041_\r\u{1F600} _x0000_ _xD83D_ _x+041_ _x41__\n");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Cuts a stream of XML into pieces of markup and of character data. It accepts any bytes.
 
 use bstr::ByteSlice;
-use memchr::{memchr, memchr2, memchr3, memmem};
+use memchr::{memchr, memchr2, memchr3, memchr3_iter, memmem};
 
 /// [`Tokenizer::next`] must see this many bytes, unless the stream ends before.
 pub(super) const LOOKAHEAD_BYTES: usize = 32;
@@ -79,8 +79,18 @@ enum State {
     Literal,
 }
 
+/// What a piece of the stored XML is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Piece {
+    Markup,
+    Characters,
+    /// One of Excel's escapes, such as `_x000D_`.
+    Escape,
+}
+
 #[derive(Default)]
 pub(super) struct Tokenizer {
+    decodes_escapes: bool,
     state: State,
     /// The start of the current tag.
     tag: Vec<u8>,
@@ -89,8 +99,44 @@ pub(super) struct Tokenizer {
 }
 
 impl Tokenizer {
-    /// Passes on the piece that `bytes` start with, and returns its length, which is at least 1.
-    pub(super) fn next(&mut self, bytes: &[u8], handler: &mut impl Handler) -> usize {
+    pub(super) fn new(decodes_escapes: bool) -> Self {
+        Self { decodes_escapes, ..Self::default() }
+    }
+
+    /// Passes on the piece that `bytes` start with. Returns its kind, and its length, which is at least 1.
+    pub(super) fn next(&mut self, bytes: &[u8], handler: &mut impl Handler) -> (Piece, usize) {
+        let piece = match self.state {
+            State::Characters if bytes[0] != b'<' => Piece::Characters,
+            State::Literal if !bytes.starts_with(b"]]>") => Piece::Characters,
+            _ => Piece::Markup,
+        };
+        if self.decodes_escapes
+            && matches!(self.state, State::Characters | State::Quoted(_))
+            && let Some((character, len)) = escape(bytes)
+        {
+            let mut buffer = [0; 4];
+            let decoded = character.encode_utf8(&mut buffer).as_bytes();
+            if piece == Piece::Markup {
+                handler.markup(decoded)
+            } else {
+                handler.characters(decoded)
+            }
+            return (Piece::Escape, len);
+        }
+        (piece, self.pass_on(bytes, handler))
+    }
+
+    /// How many of `bytes` come before `end`, a reference, or what may be an escape. The first byte is
+    /// known to start no escape.
+    fn plain_len(&self, end: u8, bytes: &[u8]) -> usize {
+        let len = match self.decodes_escapes {
+            true => memchr3_iter(end, b'&', b'_', bytes).find(|&at| at > 0 || bytes[0] != b'_'),
+            false => memchr2(end, b'&', bytes),
+        };
+        len.unwrap_or(bytes.len())
+    }
+
+    fn pass_on(&mut self, bytes: &[u8], handler: &mut impl Handler) -> usize {
         let mut buffer = [0; 4];
         match (self.state, bytes[0]) {
             (State::Characters, b'<') => self.begin_markup(bytes, handler),
@@ -100,7 +146,7 @@ impl Tokenizer {
                 len
             }
             (State::Characters, _) => {
-                let len = memchr2(b'<', b'&', bytes).unwrap_or(bytes.len());
+                let len = self.plain_len(b'<', bytes);
                 handler.characters(&bytes[..len]);
                 len
             }
@@ -111,7 +157,7 @@ impl Tokenizer {
                 len
             }
             (State::Quoted(quote), _) => {
-                let mut len = memchr2(quote, b'&', bytes).unwrap_or(bytes.len());
+                let mut len = self.plain_len(quote, bytes);
                 if bytes.get(len) == Some(&quote) {
                     (self.state, len) = (State::Tag, len + 1);
                 }
@@ -209,4 +255,19 @@ pub(super) fn reference<'a>(bytes: &[u8], buffer: &'a mut [u8; 4]) -> (&'a [u8],
     });
     let (character, len) = decoded.unwrap_or(('&', 1));
     (character.encode_utf8(buffer).as_bytes(), len)
+}
+
+/// Returns what the escape at the start of `bytes` stands for, and its length. `_xHHHH_` is one unit of
+/// UTF-16, so a character may take two. As in a reference, a NUL is not decoded.
+fn escape(bytes: &[u8]) -> Option<(char, usize)> {
+    const UNIT_BYTES: usize = "_xHHHH_".len();
+    let units = bytes.chunks_exact(UNIT_BYTES).map_while(|unit| {
+        let digits = unit.strip_prefix(b"_x")?.strip_suffix(b"_")?;
+        digits
+            .iter()
+            .try_fold(0, |sum, &digit| Some(sum << 4 | char::from(digit).to_digit(16)? as u16))
+    });
+    let character =
+        char::decode_utf16(units).next()?.ok().filter(|&character| character != '\0')?;
+    Some((character, UNIT_BYTES * character.len_utf16()))
 }
