@@ -6,7 +6,7 @@ use super::code_page::DeferredItems;
 use super::feed::entry::EntryReader;
 use super::feed::layout::Layout;
 use super::feed::stix;
-use super::feed::unusable::Unusable;
+use super::feed::unusable::{Reason, Unusable};
 use super::format::{ListFormat, ListKind};
 use super::item::{Item, Note, read_error};
 use super::spaces::Spaces;
@@ -129,7 +129,7 @@ impl OpenList<'_> {
             if layout == Layout::Json
                 && let Some(unusable) = stix::read(text, format, take)?
             {
-                return Ok(unusable.note().into_iter().collect());
+                return Ok(unusable.notes());
             }
             let columns = format.columns.as_ref().ok_or_else(|| {
                 Error::invalid(
@@ -142,7 +142,11 @@ impl OpenList<'_> {
         } else {
             // Some adblock rules start with `#`, so comments are left to the reader of entries.
             let format = &ListFormat { comments: false, ..format.clone() };
+            let mut heading = entries.heading(head);
             lines::read(self.reader, self.charset, format, &mut |item| {
+                if heading.take_if(|heading| *heading == item.pattern).is_some() {
+                    return unusable.take_or_count(Err(Reason::Heading), item, take);
+                }
                 entries.line(item.pattern, &mut |entry| unusable.take_or_count(entry, item, take))
             })?
         };
@@ -151,7 +155,7 @@ impl OpenList<'_> {
                 "this looks like a table, but was read as lines; --list-column picks a column";
             notes.push((1, note.into()));
         }
-        notes.extend(unusable.note());
+        notes.extend(unusable.notes());
         Ok(notes)
     }
 }

@@ -5,11 +5,11 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::catalog::{Catalog, SourceKind, TableEntries};
-use super::checksums::digest_on;
+use super::checksums::for_each_digest;
 use super::columns::Columns;
 use super::feed::signs::FeedSigns;
 use super::format::{ListFormat, ListKind};
-use super::item::{Note, read_error, too_long};
+use super::item::{Item, Note, read_error, too_long};
 use super::list;
 use super::spaces::Spaces;
 use crate::digest::DigestAlgorithm;
@@ -83,23 +83,11 @@ impl Loader {
         let Self { pattern_set, format, .. } = self;
         let (first_index, mut indexes_used) = (self.next_index, 0);
         // A list of lines uses one index for each line, and any other list one for each pattern.
-        let is_lines = kind != ListKind::Feed && format.columns.is_none();
+        let is_lines = kind == ListKind::Patterns && format.columns.is_none();
         let (mut table, mut signs) = (TableEntries::default(), FeedSigns::default());
         let mut without_digest = None;
         let may_guess = self.normalize && kind != ListKind::Checksums;
-        let notes = list::read(reader, kind, format, may_guess, |item, aliases| {
-            let digest = match kind {
-                ListKind::Patterns => {
-                    signs.examine(item);
-                    None
-                }
-                ListKind::Feed => DigestAlgorithm::of_hex(item.pattern).map(|_| item.pattern),
-                ListKind::Checksums => digest_on(item.pattern),
-            };
-            if kind == ListKind::Checksums && digest.is_none() {
-                without_digest.get_or_insert((item.line, 0)).1 += 1;
-                return Ok(());
-            }
+        let mut add = |item: Item<'_>, digest: Option<&[u8]>, aliases: &[Vec<u8>]| {
             if digest.unwrap_or(item.pattern).len() > format.max_pattern_bytes {
                 return Err(too_long(&format!("line {}", item.line), format.max_pattern_bytes));
             }
@@ -118,6 +106,22 @@ impl Loader {
                 }
             }
             check_count(pattern_set, self.max_patterns)
+        };
+        let notes = list::read(reader, kind, format, may_guess, |item, aliases| {
+            let digest = match kind {
+                ListKind::Patterns => {
+                    signs.examine(item);
+                    None
+                }
+                ListKind::Feed => DigestAlgorithm::of_hex(item.pattern).map(|_| item.pattern),
+                ListKind::Checksums => {
+                    if !for_each_digest(item.pattern, |hex| add(item, Some(hex), &[]))? {
+                        without_digest.get_or_insert((item.line, 0)).1 += 1;
+                    }
+                    return Ok(());
+                }
+            };
+            add(item, digest, aliases)
         });
         let source = if is_lines { SourceKind::Lines } else { SourceKind::Table(table) };
         self.catalog.add_source(first_index, name.into(), source);

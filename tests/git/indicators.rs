@@ -1,4 +1,4 @@
-//! `--hashes` and `--names` in git.
+//! `--hashes`, `--names` and `--feed` in git.
 
 use crate::common::Sandbox;
 use crate::repo::Repo;
@@ -30,4 +30,28 @@ fn a_staged_rename_is_found_by_its_new_name() {
     sandbox.run("search id_rsa --names --staged app").is(1, "");
     repo.git("mv old_id_rsa id_rsa");
     sandbox.run("search id_rsa --names --staged app").is(0, "app/id_rsa:name:id_rsa\n");
+}
+
+#[test]
+fn a_feed_works_with_history_shards_and_a_baseline() {
+    let sandbox = Sandbox::new();
+    let repo = Repo::init(&sandbox, "app");
+    repo.commit("run.bin", "payload\n");
+    sandbox.shell("(echo 'C2: bad[.]example'; md5sum app/run.bin) > feed").is(0, "");
+    repo.commit_and_delete("run.bin", "GET bad.example\n");
+    let run = |flags: &str| sandbox.run(&format!("search --feed feed --history {flags} app"));
+    let found = run("").stdout;
+    assert_eq!(found.lines().count(), 2, "{found}");
+    assert!(found.contains(":md5:") && found.contains("GET bad.example"), "{found}");
+    let merged = |flags: &str| {
+        (0..2).for_each(|n| _ = run(&format!("{flags} --shard {n}/2 --json --output {n}")));
+        sandbox.run("merge 0 1").stdout
+    };
+    assert_eq!(merged(""), found);
+
+    run("--baseline accepted --update-baseline");
+    run("--baseline accepted --check").is(0, "");
+    repo.commit_and_delete("new", "POST bad.example\n");
+    let new = merged("--baseline accepted");
+    assert!(new.lines().count() == 1 && new.contains("POST bad.example"), "{new}");
 }

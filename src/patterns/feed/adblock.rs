@@ -2,15 +2,14 @@
 
 use bstr::ByteSlice;
 
-use super::shapes::is_name_byte;
+use super::shapes::{is_domain, is_name_byte};
 use super::unusable::{Entry, Reason};
 
 /// What stands between the domains and the selector of a rule that changes how a page looks.
 const COSMETIC_MARKERS: [&str; 9] =
     ["##", "#@#", "#?#", "#@?#", "#$#", "#@$#", "#$?#", "#%#", "#@%#"];
-/// A rule with one of these options blocks its domain only on some pages, or does not block it.
-const LIMITING_OPTIONS: [&str; 6] =
-    ["domain=", "from=", "csp", "removeparam", "replace=", "permissions="];
+/// With any other option, such as `third-party`, a rule blocks only some requests, or none.
+const FULL_OPTIONS: [&str; 6] = ["", "all", "doc", "document", "important", "match-case"];
 
 /// Whether `head` starts as a filter list does. In such a list every line is a rule, so one such as
 /// `-banner-` is not an indicator.
@@ -38,22 +37,24 @@ pub(super) fn is_cosmetic(line: &[u8], is_filter_list: bool) -> bool {
     }
 }
 
-/// The domain or URL that `line` blocks, or `None` if `line` does not start as a rule does.
+/// The domain or URL that `line` blocks, or `None` if `line` does not have the shape of a rule.
 pub(super) fn rule(line: &[u8]) -> Option<Entry<'_>> {
     let rule = match line {
         [b'@', b'@', ..] => return Some(Err(Reason::AdblockException)),
         [b'|', b'|', rule @ ..] => rule,
         [b'|', rule @ ..] if rule.starts_with(b"http") => rule,
-        _ => return None,
+        _ => {
+            let rule = line.strip_prefix(b"|").or(line.strip_prefix(b".")).unwrap_or(line);
+            is_domain(&rule[..memchr::memchr2(b'^', b'$', rule)?]).then_some(rule)?
+        }
     };
     let (target, options) = rule.rsplit_once_str("$").unwrap_or((rule, b""));
-    for option in options.split(|&byte| byte == b',') {
-        if option == b"badfilter" {
-            return Some(Err(Reason::AdblockException));
-        }
-        if LIMITING_OPTIONS.iter().any(|name| option.starts_with(name.as_bytes())) {
-            return Some(Err(Reason::AdblockOther));
-        }
+    let mut options = options.split(|&byte| byte == b',');
+    if options.clone().any(|option| option == b"badfilter") {
+        return Some(Err(Reason::AdblockException));
+    }
+    if !options.all(|option| FULL_OPTIONS.iter().any(|name| option == name.as_bytes())) {
+        return Some(Err(Reason::AdblockOther));
     }
     let target = target.strip_prefix(b"*.").unwrap_or(target);
     let end = target.iter().rposition(|byte| !b"^|*".contains(byte)).map_or(0, |last| last + 1);

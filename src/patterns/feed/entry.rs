@@ -5,11 +5,15 @@ use std::net::IpAddr;
 use bstr::ByteSlice;
 
 use super::adblock;
+use super::fields::{self, Field, without_punctuation};
 use super::refang::refang;
-use super::shapes::{self, address, is_domain, is_name_byte, is_network_indicator, words};
+use super::shapes::{
+    self, address, is_domain, is_name_byte, is_network_indicator, is_range, network, words,
+};
 use super::unusable::{Entry, Reason};
 use crate::error::Result;
-use crate::patterns::checksums::digest_on;
+use crate::patterns::checksums::{is_long_hex, tool_output};
+use crate::patterns::row::HEAD_ROWS;
 
 /// How tables say that a cell has no value.
 const PLACEHOLDERS: [&str; 5] = ["-", "n/a", "none", "null", "unknown"];
@@ -24,6 +28,16 @@ impl EntryReader {
     /// `head` is the decoded start of the feed.
     pub(crate) fn new(head: &[u8]) -> Self {
         Self { is_filter_list: adblock::is_filter_list(head) }
+    }
+
+    /// The first entry of the feed that starts with `head`, if that is a heading above indicators.
+    pub(crate) fn heading(self, head: &[u8]) -> Option<&[u8]> {
+        let lines = head.split(|byte| b"\n\r".contains(byte)).map(<[u8]>::trim_ascii);
+        let mut lines = lines.filter(|line| !line.is_empty() && !self.is_comment(line));
+        let first = lines.next().filter(|line| fields::is_heading(line))?;
+        let has_indicator =
+            |line| fields::split(&refang(line)).iter().any(|field| field.is_indicator);
+        lines.take(HEAD_ROWS).any(has_indicator).then_some(first)
     }
 
     /// Calls `take` for each entry on `line`, which has been trimmed.
@@ -82,51 +96,116 @@ impl EntryReader {
 
     fn text(self, whole: &[u8], take: &mut impl FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
         let written = without_comment(whole);
-        if let Some(hex) = digest_on(whole).or_else(|| digest_on(written)) {
+        if let Some((_, hex)) = tool_output(whole).or_else(|| tool_output(written)) {
             return take(Ok(hex));
         }
         if is_regex(written) {
             return take(Err(Reason::Regex));
         }
+        if written.ends_with(b":") && fields::is_heading(written) {
+            return take(Err(Reason::Heading));
+        }
         let text = &*refang(written);
         if let Some(entry) = adblock::rule(text) {
             return take(entry);
         }
+        if self.is_filter_list && !fields::reaches_path(text) && text.find_byteset(b"|$=").is_some()
+        {
+            return take(Err(Reason::AdblockOther));
+        }
         if let Some(mut domains) = resolver_domains(text) {
             return domains.try_for_each(|domain| take(word(domain)));
         }
-        let is_indicator = |word: &&[u8]| is_network_indicator(word) || is_long_hex(word);
-        let Some(end) = memchr::memchr2(b' ', b'\t', text) else {
-            return take(match Some(without_punctuation(text)).filter(is_indicator) {
-                Some(indicator) => word(indicator),
-                None if self.is_filter_list => Err(Reason::AdblockOther),
-                None => word(text),
-            });
-        };
-        let (first, rest) = text.split_at(end);
-        match address(first) {
-            Some(_) if is_range(text) => return take(Err(Reason::AddressRange)),
-            Some(target) if shapes::is_sink(target) || words(rest).all(is_domain) => {
-                let is_private = matches!(target, IpAddr::V4(target) if target.is_private());
-                if !shapes::is_sink(target) && !is_private {
-                    take(Err(Reason::HostsAddress))?;
-                }
-                let names = rest.split(|&byte| byte == b'#').next().unwrap_or(rest);
-                return words(names).filter_map(host_name).try_for_each(take);
+        let fields = fields::split(text);
+        if starts_with_range(&fields) {
+            return take(Err(Reason::AddressRange));
+        }
+        let first_space = memchr::memchr2(b' ', b'\t', text);
+        if let Some((first, rest)) = first_space.map(|at| text.split_at(at))
+            && let Some(target) = address(first)
+            && (shapes::is_sink(target) || words(rest).all(is_domain))
+        {
+            let names = rest.split(|&byte| byte == b'#').next().unwrap_or(rest);
+            return hosts_line(target, &fields::split(names), take);
+        }
+        // `seen at bad.example` has been read as a mail address, but may be a description.
+        if first_space.is_none() && written.contains_str(" at ") && !written.contains_str(" dot ") {
+            take(Err(Reason::TakenWhole))?;
+        }
+        let first = fields::first_indicator(&fields, written);
+        if first.is_some() || fields.iter().any(|field| is_long_hex(field.text)) {
+            return indicators(&fields, first, take);
+        }
+        if self.is_filter_list {
+            return take(Err(Reason::AdblockOther));
+        }
+        let entry = if first_space.is_none() { word(text) } else { Ok(text) };
+        if entry != Ok(text) {
+            return take(entry);
+        }
+        // Any other text is one indicator, such as a command line, in which `;` starts no comment.
+        let comment = whole[written.len()..].trim_ascii_start();
+        if comment.starts_with(b"#")
+            || (first_space.is_none() && !comment.is_empty())
+            || text.contains_str("://")
+            || text.find_byteset(b"([:").is_some_and(|at| is_network_indicator(&text[..at]))
+            || fields.iter().any(|field| field.is_indicator)
+        {
+            take(Err(Reason::TakenWhole))?;
+        }
+        take(Ok(&refang(whole)))
+    }
+}
+
+/// Takes the indicators from `first` up to the next other word, which starts their description. A
+/// digest is taken wherever it stands, since it cannot match too much.
+fn indicators(
+    fields: &[Field<'_>],
+    first: Option<usize>,
+    take: &mut impl FnMut(Entry<'_>) -> Result<()>,
+) -> Result<()> {
+    let mut is_listed = false;
+    for (at, field) in fields.iter().enumerate() {
+        is_listed = field.is_indicator && (is_listed || Some(at) == first);
+        if is_listed || is_long_hex(field.text) {
+            // In `http://bad.example/a,phishing`, the comma may or may not belong to the URL.
+            if field.text.iter().take_while(|&&byte| byte != b'?').any(|&byte| byte == b',') {
+                take(Err(Reason::TakenWhole))?;
             }
-            _ => {}
+            take(word(field.text))?;
+        } else if field.is_indicator {
+            take(Err(Reason::InDescription))?;
         }
-        // The other words beside an indicator describe it. Any other text is one indicator, such as
-        // a command line.
-        let lists_indicators = text != written
-            || matches!(first, b"-" | b"*")
-            || is_indicator(&without_punctuation(first))
-            || text.contains_str(") = ");
-        let mut indicators = words(text).map(without_punctuation).filter(is_indicator).peekable();
-        if lists_indicators && indicators.peek().is_some() {
-            return indicators.try_for_each(|indicator| take(word(indicator)));
+    }
+    Ok(())
+}
+
+/// Takes the `names` that a hosts file gives to the address `target`.
+fn hosts_line(
+    target: IpAddr,
+    names: &[Field<'_>],
+    take: &mut impl FnMut(Entry<'_>) -> Result<()>,
+) -> Result<()> {
+    if !shapes::is_sink(target) && !matches!(target, IpAddr::V4(target) if target.is_private()) {
+        take(Err(Reason::HostsAddress))?;
+    }
+    let is_host = |name: &&Field<'_>| name.text.contains(&b'.') || shapes::is_local(name.text);
+    let count = names.len().min(1 + names.iter().skip(1).take_while(is_host).count());
+    let (names, description) = names.split_at(count);
+    names.iter().filter_map(|name| host_name(name.text)).try_for_each(&mut *take)?;
+    indicators(description, None, take)
+}
+
+/// Whether the first `fields` are the two ends of a range of addresses.
+fn starts_with_range(fields: &[Field<'_>]) -> bool {
+    match fields {
+        [first, Field { text: b"-", .. }, last, ..] => {
+            address(first.text).and(address(last.text)).is_some()
         }
-        take(if self.is_filter_list { Err(Reason::AdblockOther) } else { Ok(text) })
+        [first, last, rest @ ..] => {
+            shapes::is_block(first.text, last.text, rest.first().map(|size| size.text))
+        }
+        _ => false,
     }
 }
 
@@ -136,7 +215,7 @@ pub(super) fn literal<T>(value: &[u8], take: impl FnOnce(Entry<'_>) -> T) -> T {
     take(network(value).unwrap_or(Ok(value)))
 }
 
-/// Cuts off a comment that follows an indicator.
+/// Cuts off what is a comment if an indicator stands before it.
 pub(super) fn without_comment(line: &[u8]) -> &[u8] {
     let starts_comment = |&at: &usize| match (&line[..at], &line[at..]) {
         ([.., b' ' | b'\t'], [b'#', ..] | [b';'] | [b';', b' ', ..] | [b'/', b'/', b' ', ..]) => {
@@ -154,8 +233,10 @@ pub(super) fn without_comment(line: &[u8]) -> &[u8] {
 /// Whether `text` has only the bytes of a host name. An IPv4 address and a digest have no others.
 #[inline]
 fn is_name(text: &[u8]) -> bool {
+    // These bytes start curly quotes and guillemets.
+    let starts_well = !matches!(text, [] | [0xE2, 0x80, ..] | [0xC2, 0xAB, ..]);
     // Without an early exit, the compiler tests many bytes at once.
-    text.iter().fold(!text.is_empty(), |all, &byte| all & is_name_byte(byte))
+    text.iter().fold(starts_well, |all, &byte| all & is_name_byte(byte))
 }
 
 /// Whether `text` is a web address with nothing to restore or to cut off.
@@ -163,7 +244,7 @@ fn is_name(text: &[u8]) -> bool {
 fn is_plain_url(text: &[u8]) -> bool {
     let has_any = |a, b, c| memchr::memchr3(a, b, c, text).is_some();
     (text.starts_with(b"http://") || text.starts_with(b"https://"))
-        && !matches!(text.last(), Some(b',' | b';' | b'.'))
+        && !(text.ends_with(b".") || has_any(b',', b';', b'|'))
         && !(has_any(b' ', b'\t', b'*') || has_any(b'[', b'(', b'{') || has_any(b']', b'<', b'\\'))
 }
 
@@ -208,27 +289,6 @@ fn word(word: &[u8]) -> Entry<'_> {
     Ok(fixed)
 }
 
-/// The entry for a range of addresses such as `192.0.2.0/24`, or `None` if `word` is not one.
-fn network(word: &[u8]) -> Option<Entry<'_>> {
-    let Some((first, size)) = word.split_once_str("/") else {
-        return is_range(word).then_some(Err(Reason::AddressRange));
-    };
-    let is_size = |text: &[u8]| {
-        (matches!(text.len(), 1..=3) && text.iter().all(u8::is_ascii_digit))
-            || address(text).is_some()
-    };
-    match (address(first)?, size) {
-        (IpAddr::V4(_), b"32") | (IpAddr::V6(_), b"128") => Some(Ok(first)),
-        _ => is_size(size).then_some(Err(Reason::AddressRange)),
-    }
-}
-
-fn is_range(text: &[u8]) -> bool {
-    memchr::memchr(b'-', text).is_some_and(|at| {
-        [&text[..at], &text[at + 1..]].iter().all(|end| address(end.trim_ascii()).is_some())
-    })
-}
-
 fn is_regex(text: &[u8]) -> bool {
     let has = |parts: &[&str]| parts.iter().any(|part| text.contains_str(part));
     match text {
@@ -252,18 +312,4 @@ fn resolver_domains(text: &[u8]) -> Option<impl Iterator<Item = &[u8]>> {
     };
     let domains = domains.split(|&byte| byte == b'/');
     domains.clone().all(|domain| domain.contains(&b'.')).then_some(domains)
-}
-
-/// Whether `word` could be a digest of any algorithm.
-fn is_long_hex(word: &[u8]) -> bool {
-    word.len() >= 32 && word.iter().all(u8::is_ascii_hexdigit)
-}
-
-fn without_punctuation(mut word: &[u8]) -> &[u8] {
-    while let [rest @ .., b',' | b';' | b'.'] | [b'"', rest @ .., b'"'] | [b'(', rest @ .., b')'] =
-        word
-    {
-        word = rest;
-    }
-    word
 }

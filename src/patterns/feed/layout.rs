@@ -5,7 +5,7 @@ use bstr::ByteSlice;
 use super::adblock;
 use super::entry::{EntryReader, without_comment};
 use super::shapes::{address, is_sink, is_url, words};
-use crate::patterns::checksums::digest_on;
+use crate::patterns::checksums::is_checksum_line;
 use crate::patterns::columns::Columns;
 use crate::patterns::row::HEAD_ROWS;
 use crate::patterns::{csv, json_text};
@@ -32,7 +32,7 @@ impl Layout {
         let lines: Vec<_> = lines.take(HEAD_ROWS).collect();
         // Rows such as `digest,name` have no header in which a column's name could be found.
         let is_checksum_list = columns.is_some_and(|columns| !columns.has_numbers())
-            && lines.iter().all(|line| digest_on(line).is_some());
+            && lines.iter().all(|line| is_checksum_line(line));
         let rows: Vec<_> = lines.iter().map(|line| without_comment(line)).collect();
         let is_table = !is_checksum_list
             && !adblock::is_filter_list(head)
@@ -50,5 +50,5 @@ fn is_never_a_row(line: &[u8]) -> bool {
         || adblock::rule(line).is_some()
         || adblock::is_cosmetic(line, false)
         || (is_url(line) && first_cell.contains(&b'?') && !line.contains(&b'\t'))
-        || (first_cell.contains(&b' ') && digest_on(line).is_some())
+        || (first_cell.contains(&b' ') && is_checksum_line(line))
 }

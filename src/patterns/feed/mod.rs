@@ -4,13 +4,15 @@
 //! 2. [`stix`] takes the values out of a STIX bundle, with [`stix_pattern`]. Lines and tables are
 //!    split as those of any list are.
 //! 3. [`entry`] turns each line or cell into indicators. It uses [`refang`] for defanged text,
-//!    [`adblock`] for filter rules, and [`shapes`] to tell what kind of indicator a word is.
+//!    [`adblock`] for filter rules, [`fields`] to tell indicators from their description, and
+//!    [`shapes`] to tell what kind of indicator a word is.
 //! 4. [`unusable`] counts the entries that give no indicator.
 //!
 //! [`signs`] notices a feed that is being read as an ordinary list.
 
 mod adblock;
 pub(super) mod entry;
+mod fields;
 pub(super) mod layout;
 mod refang;
 mod shapes;

@@ -98,13 +98,24 @@ fn bracketed(text: &[u8]) -> Option<(&'static str, &[u8])> {
 /// Returns `None` if no scheme is defanged.
 fn restore_schemes(text: &[u8]) -> Option<Vec<u8>> {
     let (mut restored, mut copied) = (Vec::new(), 0);
-    for end in memchr::memchr_iter(b':', text).filter(|&at| text[at..].starts_with(b"://")) {
+    for slashes in memchr::memchr_iter(b'/', text).filter(|&at| text[at..].starts_with(b"//")) {
+        let has_colon = text[..slashes].ends_with(b":");
+        let end = slashes - usize::from(has_colon);
         let is_in_scheme = |byte: &&u8| byte.is_ascii_alphabetic() || b"*_[]".contains(byte);
         let start = end - text[..end].iter().rev().take_while(is_in_scheme).count();
-        if let Some(scheme) = real_scheme(&text[start..end]) {
+        let written = &text[start..end];
+        let scheme = match text[..start].last() {
+            _ if has_colon => real_scheme(written),
+            // Without its colon, a scheme counts only at the start of a word.
+            Some(byte) if !b" \t\"'`<(,;|".contains(byte) => None,
+            _ => real_scheme(written)
+                .or(["http", "https"].into_iter().find(|real| real.as_bytes() == written)),
+        };
+        if let Some(scheme) = scheme {
             restored.extend_from_slice(&text[copied..start]);
             restored.extend_from_slice(scheme.as_bytes());
-            copied = end;
+            restored.push(b':');
+            copied = slashes;
         }
     }
     (copied > 0).then(|| [&restored, &text[copied..]].concat())

@@ -4,6 +4,8 @@ use std::net::IpAddr;
 
 use bstr::ByteSlice;
 
+use super::unusable::{Entry, Reason};
+
 /// Endings of file names that are not top-level domains.
 const FILE_SUFFIXES: [&str; 28] = [
     "bak", "bat", "bin", "bz2", "cmd", "css", "dat", "dll", "doc", "docx", "exe", "gz", "html",
@@ -82,8 +84,46 @@ pub(super) fn is_network_indicator(word: &[u8]) -> bool {
     let host = host.rsplit_once_str("@").map_or(host, |(_, host)| host);
     let host = host.strip_prefix(b"*.").unwrap_or(host);
     let has_port = |(host, port): (&[u8], &[u8])| {
+        let host = host.strip_prefix(b"[").and_then(|host| host.strip_suffix(b"]")).unwrap_or(host);
         !port.is_empty() && port.iter().all(u8::is_ascii_digit) && is_host(host)
     };
     !word.contains(&b' ')
         && (is_url(word) || is_host(host) || host.rsplit_once_str(":").is_some_and(has_port))
+}
+
+/// The entry for a range of addresses such as `192.0.2.0/24`, or `None` if `word` is not one.
+pub(super) fn network(word: &[u8]) -> Option<Entry<'_>> {
+    let Some((first, size)) = word.split_once_str("/") else {
+        return is_range(word).then_some(Err(Reason::AddressRange));
+    };
+    let is_size = |text: &[u8]| {
+        (matches!(text.len(), 1..=3) && text.iter().all(u8::is_ascii_digit))
+            || address(text).is_some()
+    };
+    match (address(first)?, size) {
+        (IpAddr::V4(_), b"32") | (IpAddr::V6(_), b"128") => Some(Ok(first)),
+        _ => is_size(size).then_some(Err(Reason::AddressRange)),
+    }
+}
+
+pub(super) fn is_range(text: &[u8]) -> bool {
+    memchr::memchr(b'-', text).is_some_and(|at| {
+        [&text[..at], &text[at + 1..]].iter().all(|end| address(end.trim_ascii()).is_some())
+    })
+}
+
+/// Whether `first` and `last` are the ends of a network of eight or more addresses, or a network and
+/// its mask, or are followed by the `size` of their network.
+pub(super) fn is_block(first: &[u8], last: &[u8], size: Option<&[u8]>) -> bool {
+    // Some feeds pad each number with zeros.
+    let bits = |text: &[u8]| {
+        let octets = text.to_str().ok()?.split('.').map(|octet| octet.parse().ok());
+        Some(u32::from_be_bytes(octets.collect::<Option<Vec<u8>>>()?.try_into().ok()?))
+    };
+    let Some((first, last)) = bits(first).zip(bits(last)) else { return false };
+    let hosts = if last >> 24 == 255 { !last } else { first ^ last };
+    let has_size = || size == Some(hosts.leading_zeros().to_string().as_bytes());
+    hosts & hosts.wrapping_add(1) == 0
+        && first & hosts == 0
+        && (hosts >= 7 || (hosts > 0 && has_size()))
 }

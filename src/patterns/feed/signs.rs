@@ -6,7 +6,7 @@ use super::adblock;
 use super::entry::{EntryReader, without_comment};
 use super::refang::refang_unambiguous;
 use super::shapes::{address, is_domain, is_network_indicator, is_sink, words};
-use crate::patterns::checksums::digest_on;
+use crate::patterns::checksums::{is_checksum_line, tool_output};
 use crate::patterns::item::{Item, Note};
 
 /// Only this many patterns at the start of a list are examined, so that a long list loads no slower.
@@ -84,9 +84,7 @@ fn certain_sign(text: &[u8]) -> Option<&'static str> {
         && matches!(adblock::rule(text), Some(Ok(host)) if is_domain(host))
     {
         Some("an adblock rule")
-    } else if digest_on(text).is_some()
-        && (text.contains_str(") = ") || is_gnu_checksum(text, first))
-    {
+    } else if is_checksum_line(text) && tool_output(text).is_some() {
         Some("a line of a checksum list")
     } else if text.contains_str("\"bundle--")
         || text.contains_str("\"indicator--")
@@ -96,9 +94,4 @@ fn certain_sign(text: &[u8]) -> Option<&'static str> {
     } else {
         None
     }
-}
-
-/// Whether the `first` word of `text` is followed by what `sha256sum` writes before a file's name.
-fn is_gnu_checksum(text: &[u8], first: &[u8]) -> bool {
-    matches!(text.get(first.len()..), Some([b' ', b' ' | b'*', _, ..]))
 }

@@ -15,6 +15,8 @@ use crate::patterns::spaces::trim;
 /// The types of the objects that say what was seen, without saying that it is malicious.
 const OBSERVABLES: [&str; 7] =
     ["domain-name", "email-addr", "file", "ipv4-addr", "ipv6-addr", "observed-data", "url"];
+/// Bundles are read inside others up to this depth.
+const MAX_NESTING: usize = 8;
 
 /// Calls `take` for each value of each indicator, and returns what could not be used. Returns `None`
 /// if the JSON in `stored` is not STIX.
@@ -33,9 +35,17 @@ pub(crate) fn read(
     }
     // A bundle may hold several versions of an indicator, and revoking one revokes them all.
     let mut revoked = HashSet::default();
-    for object in objects.iter().filter_map(|value| Object::of(value)) {
-        is_stix = is_stix || object.is_stix();
-        revoked.extend(object.is_revoked().then(|| object.text("id")).flatten());
+    let mut pending: Vec<_> = objects.drain(..).rev().map(|value| (value, 0)).collect();
+    while let Some((value, depth)) = pending.pop() {
+        if let Some(object) = Object::of(value) {
+            is_stix = is_stix || object.is_stix();
+            revoked.extend(object.is_revoked().then(|| object.text("id")).flatten());
+            if let Some(inner) = object.bundled().filter(|_| depth < MAX_NESTING) {
+                pending.extend(elements(inner).into_iter().rev().map(|value| (value, depth + 1)));
+                continue;
+            }
+        }
+        objects.push(value);
     }
     if !is_stix {
         return Ok(None);
@@ -58,6 +68,7 @@ pub(crate) fn read(
                 read_indicator(&object, line, format, &mut unusable, take)?;
             }
             Some(kind) if OBSERVABLES.contains(&kind) => unusable.add(Reason::StixObservable, line),
+            _ if object.bundled().is_some() => unusable.add(Reason::StixNested, line),
             _ => {}
         }
     }
@@ -78,7 +89,8 @@ fn read_indicator(
     let values = stix_pattern::values(indicator.text("pattern").unwrap_or_default().as_bytes());
     let lines = values.strings.iter().flat_map(|value| value.split(|byte| b"\n\r".contains(byte)));
     let mut strings = lines.map(trim).filter(|value| !value.is_empty()).peekable();
-    if values.is_incomplete || strings.peek().is_none() {
+    values.left_out.iter().for_each(|&reason| unusable.add(reason, line));
+    if values.is_incomplete || (strings.peek().is_none() && values.left_out.is_empty()) {
         unusable.add(Reason::StixComparison, line);
     }
     let Object(Fields(names, _)) = indicator;
@@ -110,6 +122,11 @@ impl<'t> Object<'t> {
 
     fn text(&self, name: &str) -> Option<String> {
         serde_json::from_str(self.field(name)?.get()).ok()
+    }
+
+    /// The objects in this one, if it is a bundle or an envelope.
+    fn bundled(&self) -> Option<&'t RawValue> {
+        self.field("objects").filter(|_| self.text("type").is_none_or(|kind| kind == "bundle"))
     }
 
     fn is_revoked(&self) -> bool {

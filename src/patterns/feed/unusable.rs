@@ -15,6 +15,8 @@ pub(crate) enum Reason {
     Wildcard,
     LocalName,
     HostsAddress,
+    Heading,
+    InDescription,
     AdblockException,
     AdblockCosmetic,
     AdblockOther,
@@ -22,6 +24,11 @@ pub(crate) enum Reason {
     StixLanguage,
     StixRevoked,
     StixObservable,
+    StixCondition,
+    StixShort,
+    StixNested,
+    /// The entry is searched for all the same, and gets a note of its own.
+    TakenWhole,
 }
 
 impl Reason {
@@ -33,14 +40,25 @@ impl Reason {
             Self::Wildcard => ["wildcard", "wildcards"],
             Self::LocalName => ["local name or address", "local names or addresses"],
             Self::HostsAddress => ["address before a host name", "addresses before host names"],
+            Self::Heading => ["heading", "headings"],
+            Self::InDescription => ["indicator in a description", "indicators in descriptions"],
+            Self::StixCondition => [
+                "STIX string joined by AND to a more exact one",
+                "STIX strings joined by AND to more exact ones",
+            ],
+            Self::StixShort => ["very short STIX string", "very short STIX strings"],
+            Self::StixNested => ["STIX bundle nested too deeply", "STIX bundles nested too deeply"],
+            Self::TakenWhole => ["entry was", "entries were"],
             Self::AdblockException => ["adblock exception", "adblock exceptions"],
             Self::AdblockCosmetic => ["cosmetic rule", "cosmetic rules"],
-            Self::AdblockOther => {
-                ["adblock rule that blocks no domain", "adblock rules that block no domain"]
-            }
-            Self::StixComparison => {
-                ["STIX pattern that is no equality", "STIX patterns that are no equality"]
-            }
+            Self::AdblockOther => [
+                "adblock rule that blocks no whole domain",
+                "adblock rules that block no whole domain",
+            ],
+            Self::StixComparison => [
+                "STIX pattern with a test other than string equality",
+                "STIX patterns with tests other than string equality",
+            ],
             Self::StixLanguage => {
                 ["rule in a language other than STIX", "rules in a language other than STIX"]
             }
@@ -54,8 +72,8 @@ impl Reason {
 
 #[derive(Debug, Default)]
 pub(crate) struct Unusable {
-    first_line: Option<usize>,
-    counts: BTreeMap<Reason, usize>,
+    /// The first line with each reason, and the number of its entries.
+    counts: BTreeMap<Reason, (usize, usize)>,
 }
 
 impl Unusable {
@@ -75,17 +93,22 @@ impl Unusable {
     }
 
     pub(super) fn add(&mut self, reason: Reason, line: usize) {
-        self.first_line.get_or_insert(line);
-        *self.counts.entry(reason).or_default() += 1;
+        self.counts.entry(reason).or_insert((line, 0)).1 += 1;
     }
 
-    pub(crate) fn note(&self) -> Option<Note> {
-        let counted = |(reason, &count): (&Reason, &usize)| {
-            format!("{count} {}", reason.nouns()[usize::from(count > 1)])
-        };
-        let kinds = self.counts.iter().map(counted).collect::<Vec<_>>().join(", ");
-        let total: usize = self.counts.values().sum();
+    /// The note about what was left out comes last.
+    pub(crate) fn notes(mut self) -> Vec<Note> {
+        let counted =
+            |reason: Reason, count| format!("{count} {}", reason.nouns()[usize::from(count > 1)]);
+        let whole = self.counts.remove(&Reason::TakenWhole).map(|(line, count)| {
+            let entries = counted(Reason::TakenWhole, count);
+            (line, format!("{entries} searched for whole, with what may be a description; put each indicator on a line of its own"))
+        });
+        let kinds = self.counts.iter().map(|(&reason, &(_, count))| counted(reason, count));
+        let kinds = kinds.collect::<Vec<_>>().join(", ");
+        let total: usize = self.counts.values().map(|(_, count)| count).sum();
         let note = format!("left out entries that cannot be searched for, {total} in all: {kinds}");
-        Some((self.first_line?, note))
+        let left_out = self.counts.values().min().map(|&(line, _)| (line, note));
+        whole.into_iter().chain(left_out).collect()
     }
 }
