@@ -7,6 +7,7 @@ Run setup.sh first. Each line is a ratio of two commands, run in turn, with the 
 """
 
 import argparse
+import hashlib
 import os
 import random
 import shutil
@@ -72,6 +73,15 @@ def forms(rollscan: str) -> Iterator[Ratio]:
     for listed in ("hashes-1m", "tokens-100k", "symbols-100k"):
         plain = count(rollscan, listed, KERNEL)
         yield Ratio(f"{listed}: --also all / without", [*plain, "--also", "all"], plain, 4, cap_mb=250)
+
+
+def file_hashes(rollscan: str) -> Iterator[Ratio]:
+    rng = random.Random(1)
+    with tempfile.NamedTemporaryFile("w", dir=HOME) as listed:
+        listed.writelines(f"{rng.randbytes(32).hex()}\n" for _ in range(999_999))
+        print(hashlib.sha256(Path(KERNEL, "Makefile").read_bytes()).hexdigest(), file=listed, flush=True)
+        command = [rollscan, "search", "--hashes", listed.name, KERNEL]
+        yield Ratio("--hashes, a million SHA-256 / one string", command, floor(KERNEL), 3)
 
 
 def huge_list(rollscan: str) -> Iterator[Ratio]:
@@ -193,8 +203,8 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, forms, huge_list, big_file, needle, formats, state, state_growth, staged,
-       whole_tree_passages, cold)
+ALL = (avx2, portable, flags, forms, file_hashes, huge_list, big_file, needle, formats, state, state_growth,
+       staged, whole_tree_passages, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 
