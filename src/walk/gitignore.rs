@@ -7,15 +7,19 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
-use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
 
+use super::git_config::excludes_file;
+use super::glob::Syntax;
+use super::path_rules::PathRules;
+use super::repository::Repository;
 use crate::decode::UTF8_BOM;
 use crate::error::Error;
+use crate::sys;
 
 /// The rules that one directory adds.
 struct Level {
     directory: PathBuf,
-    rules: Gitignore,
+    rules: PathRules,
     /// Whether the directory is the top of a repository, where the rules of its parents stop applying.
     is_repository: bool,
 }
@@ -43,12 +47,14 @@ impl IgnoreStack {
         let is_repository = is_repository(directory);
         let mut files = Vec::new();
         if is_repository || self.levels.is_empty() {
-            files.extend(gitconfig_excludes_path());
+            let repository = Repository::of_work_tree(directory).ok().flatten();
+            files.extend(excludes_file(repository.as_ref()).map(|file| directory.join(file)));
+            let git_dir = repository.map_or(directory.join(".git"), |found| found.common_dir);
+            files.push(git_dir.join("info/exclude"));
         }
-        if is_repository {
-            files.push(directory.join(".git/info/exclude"));
-        }
-        files.push(directory.join(".gitignore"));
+        // Git does not follow a link of this name.
+        let own = directory.join(".gitignore");
+        files.extend(own.symlink_metadata().is_ok_and(|found| found.is_file()).then_some(own));
         let rules = self.read_rules(&files);
         if is_repository || !rules.is_empty() || self.levels.is_empty() {
             self.levels.push(Level { directory: directory.to_path_buf(), rules, is_repository });
@@ -64,29 +70,29 @@ impl IgnoreStack {
         }
         for level in self.levels.iter().rev() {
             let below = path.strip_prefix(&level.directory).unwrap_or(path);
-            let matched = level.rules.matched(below, is_dir);
-            if !matched.is_none() || level.is_repository {
-                return matched.is_ignore();
+            let decision = level.rules.decide(&[sys::path_bytes(below)], is_dir);
+            if decision.is_some() || level.is_repository {
+                return decision == Some(true);
             }
         }
         false
     }
 
     /// A rule in a later file overrides a rule in an earlier file.
-    fn read_rules(&mut self, files: &[PathBuf]) -> Gitignore {
-        let mut builder = GitignoreBuilder::new(".");
-        builder.allow_unclosed_class(false);
+    fn read_rules(&mut self, files: &[PathBuf]) -> PathRules {
+        let mut rules = PathRules::default();
         for file in files {
             let text = read_rule_file(file).unwrap_or_else(|cause| {
                 self.errors.push(Error::io("read the ignore rules", cause).at(file));
                 Vec::new()
             });
-            for line in text.strip_prefix(UTF8_BOM).unwrap_or(&text).lines() {
+            let lines = text.strip_prefix(UTF8_BOM).unwrap_or(&text).lines();
+            for line in lines.filter(|line| !line.starts_with(b"#")) {
                 // To git, a malformed rule is one that matches nothing.
-                let _ = builder.add_line(None, &escape_braces(&line.to_str_lossy()));
+                let _ = rules.add(line, Syntax::Git);
             }
         }
-        builder.build().unwrap_or_else(|_| Gitignore::empty())
+        rules
     }
 }
 
@@ -97,18 +103,4 @@ fn is_repository(directory: &Path) -> bool {
 fn read_rule_file(file: &Path) -> io::Result<Vec<u8>> {
     // Reading a FIFO of that name would block.
     if file.is_file() { std::fs::read(file) } else { Ok(Vec::new()) }
-}
-
-/// git reads `{a,b}` literally, where the glob crate would ignore both `a` and `b`.
-fn escape_braces(rule: &str) -> String {
-    let mut escaped = String::with_capacity(rule.len());
-    let mut after_backslash = false;
-    for character in rule.chars() {
-        if matches!(character, '{' | '}') && !after_backslash {
-            escaped.push('\\');
-        }
-        after_backslash = character == '\\' && !after_backslash;
-        escaped.push(character);
-    }
-    escaped
 }

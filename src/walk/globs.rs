@@ -1,13 +1,11 @@
 //! The rules that look only at a path: `--glob`, `--include`, `--exclude` and `--exclude-dir`.
 
-use std::fmt::Display;
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobMatcher};
-use ignore::Match;
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
-
+use super::glob::{Glob, Malformed, Syntax, expand_braces};
+use super::path_rules::PathRules;
 use crate::error::{Error, Result};
+use crate::sys;
 
 /// The kind of a rule in [`NameRules`]. The numbers are hashed into shard reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,31 +15,27 @@ pub(super) enum NameRule {
     ExcludeDir = 2,
 }
 
-fn bad_glob(glob: &str, cause: &impl Display) -> Error {
+fn bad_glob(glob: &str, cause: Malformed) -> Error {
     Error::invalid(format!("cannot use the glob '{glob}': {cause}"))
 }
 
 /// The `--glob` rules. They have the syntax of a gitignore file with the opposite meaning: `*.c` keeps
 /// a file, and `!*.c` leaves it out.
-pub(crate) struct Globs(Gitignore);
+pub(crate) struct Globs(PathRules);
 
 impl Globs {
     pub(crate) fn new(globs: &[String]) -> Result<Self> {
-        let mut builder = GitignoreBuilder::new(".");
-        builder.allow_unclosed_class(false);
+        let mut rules = PathRules::default();
         for glob in globs {
-            // In a gitignore file a leading `#` would start a comment.
-            let escape = if glob.starts_with('#') { "\\" } else { "" };
-            builder
-                .add_line(None, &format!("{escape}{glob}"))
-                .map_err(|cause| bad_glob(glob, &cause))?;
+            rules.add(glob.as_bytes(), Syntax::Path).map_err(|cause| bad_glob(glob, cause))?;
         }
-        builder.build().map(Self).map_err(|cause| bad_glob(&globs.join(" "), &cause))
+        Ok(Self(rules))
     }
 
     /// Whether a glob that keeps files is the last to match the file at `path`.
     pub(crate) fn asks_for(&self, path: &Path) -> bool {
-        self.0.matched(path, false).is_ignore()
+        let path = path.strip_prefix(".").unwrap_or(path);
+        self.0.decide(&[sys::path_bytes(path)], false) == Some(true)
     }
 
     /// A glob with a slash may be relative to the root or to the current directory, so both forms
@@ -50,24 +44,27 @@ impl Globs {
         if self.0.is_empty() {
             return false;
         }
-        match self.0.matched(below_root, is_dir).or(self.0.matched(shown, is_dir)) {
-            Match::Ignore(_) => false,
-            Match::Whitelist(_) => true,
-            Match::None => !is_dir && self.0.num_ignores() > 0,
+        let paths = [below_root, shown.strip_prefix(".").unwrap_or(shown)].map(sys::path_bytes);
+        match self.0.decide(&paths, is_dir) {
+            Some(keeps) => !keeps,
+            None => !is_dir && self.0.has_positive_rule(),
         }
     }
 }
 
 /// grep's `--include`, `--exclude` and `--exclude-dir`, in the order given.
-pub(super) struct NameRules(Vec<(NameRule, GlobMatcher)>);
+pub(super) struct NameRules(Vec<(NameRule, Glob)>);
 
 impl NameRules {
     pub(super) fn new(rules: &[(NameRule, String)]) -> Result<Self> {
-        let compile = |(rule, glob): &(NameRule, String)| {
-            let built = GlobBuilder::new(glob.trim_end_matches('/')).build();
-            Ok((*rule, built.map_err(|cause| bad_glob(glob, &cause))?.compile_matcher()))
-        };
-        rules.iter().map(compile).collect::<Result<_>>().map(Self)
+        let mut compiled = Vec::new();
+        for (rule, text) in rules {
+            let malformed = |cause| bad_glob(text, cause);
+            for glob in expand_braces(text.trim_end_matches('/').as_bytes()).map_err(malformed)? {
+                compiled.push((*rule, Glob::new(&glob, Syntax::Name).map_err(malformed)?));
+            }
+        }
+        Ok(Self(compiled))
     }
 
     /// As in grep, the last rule that matches decides. If none matches, a file is left out only if
@@ -84,11 +81,11 @@ impl NameRules {
 }
 
 /// For the path `a/b/c`, tries `a/b/c`, `b/c` and `c`.
-fn matches_a_suffix(glob: &GlobMatcher, path: &Path) -> bool {
+fn matches_a_suffix(glob: &Glob, path: &Path) -> bool {
     let mut rest = path.components();
     while !rest.as_path().as_os_str().is_empty() {
         // `--exclude-dir='.*'` means hidden directories, and must not match the root `.` or `..`.
-        if rest.as_path().file_name().is_some() && glob.is_match(rest.as_path()) {
+        if rest.as_path().file_name().is_some() && glob.matches(sys::path_bytes(rest.as_path())) {
             return true;
         }
         rest.next();

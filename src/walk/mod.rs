@@ -17,13 +17,16 @@
 mod builder;
 mod entry;
 mod file_filter;
+mod git_config;
 mod gitignore;
+mod glob;
 mod globs;
 mod history_filter;
 mod names;
 mod opener;
 mod overlap;
 mod path_list;
+mod path_rules;
 mod reference;
 mod repository;
 mod repository_finder;
