@@ -11,6 +11,9 @@ use crate::sys::RangeReader;
 
 /// The buffer of a block doubles as it fills, but grows by at most this many bytes at a time.
 const MAX_BUFFER_GROWTH: usize = 16 << 20;
+/// One stored byte decodes to at most this many bytes. Margins of decoded text are this many times
+/// wider, so that they cover at least as much of the stored input.
+pub(super) const MAX_DECODED_PER_STORED_BYTE: usize = 3;
 
 /// The sizes of a block and its margins, in bytes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +49,10 @@ pub(crate) struct Block {
     /// The indices of the bytes that the block owns. The other bytes are margins.
     pub(crate) own: Range<usize>,
     pub(crate) is_last: bool,
+    /// The block ended early, and reading the next one may take any time.
+    pub(crate) is_paused: bool,
+    /// The block owns only lines of text at the start of a pipe, and says nothing about the rest.
+    pub(crate) is_provisional: bool,
     /// The read error that ended the input early. Only the last block can have an error.
     pub(crate) failure: Option<io::Error>,
     /// `Some` from when a range of a file is assigned until it is loaded.
@@ -124,7 +131,7 @@ impl Block {
         };
         let mut reader = RangeReader::starting_at(&*file, self.offset(self.len));
         let mut size_reached = false;
-        let end = self.fill(self.own.end + layout.after, |buffer| {
+        let end = self.fill(self.own.end + layout.after, false, |buffer| {
             if size_reached {
                 return Ok(0);
             }
@@ -144,15 +151,18 @@ impl Block {
         self.own = first..first + layout.own;
         (self.len, self.is_last, self.failure, self.pending_read) = (0, false, None, None);
         (self.is_decoded, self.masked) = (false, OnceCell::new());
+        (self.is_paused, self.is_provisional) = (false, false);
     }
 
     /// Calls `read` until the block holds `wanted` bytes. The first block of an input reads at least
     /// enough to tell binary data from text.
     ///
-    /// Returns `None` if the input has not ended, and otherwise how it ended.
+    /// Returns `None` if the input has not ended, and otherwise how it ended. An error of the kind
+    /// `Interrupted` is returned only with `stops_at_pause`, and does not end the input.
     pub(super) fn fill(
         &mut self,
         wanted: usize,
+        stops_at_pause: bool,
         mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
     ) -> Option<io::Result<()>> {
         let wanted =
@@ -170,7 +180,7 @@ impl Block {
             match read(&mut self.buffer[unfilled]) {
                 Ok(0) => return Some(Ok(())),
                 Ok(count) => self.len += count,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == ErrorKind::Interrupted && !stops_at_pause => {}
                 Err(error) => return Some(Err(error)),
             }
         }

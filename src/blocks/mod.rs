@@ -16,10 +16,15 @@
 //! and the bytes that two blocks share are copied from one to the next. If the input turns out to
 //! need decoding, the reader starts again with a decoder in between.
 //!
+//! Blocks usually have the same size and leave no gaps. There are two exceptions: no block owns the
+//! middle of a hole in a sparse file, and a block ends early when a [`pipe`] pauses.
+//!
 //! Files are read and never memory-mapped, because truncating a mapped file kills the process.
 
 mod block;
+mod pipe;
 mod reader;
 
 pub(crate) use block::{Block, Layout};
+pub(crate) use pipe::Unfinished;
 pub(crate) use reader::BlockReader;

@@ -1,7 +1,7 @@
 //! Decoding an input, as a stream or all at once.
 
 use std::borrow::Cow;
-use std::io::{self, Read};
+use std::io::{self, ErrorKind, Read};
 
 use super::charset::Charset;
 use super::convert::{DecodedText, MultiByte};
@@ -13,7 +13,7 @@ use super::trace::{Trace, TraceBuffer};
 use super::utf8::{UTF8_BOM, is_utf8};
 
 /// Input is decoded in chunks of this size, whatever sizes the reader returns. A guess is made for
-/// each chunk, so the same bytes decode the same way from a pipe as from a file.
+/// each chunk, so the text does not depend on how the bytes arrive.
 const CHUNK_BYTES: usize = 64 << 10;
 
 /// Wraps a reader and yields its content as UTF-8. Memory use does not grow with the input.
@@ -34,6 +34,11 @@ pub(crate) struct Decoder<'a> {
     end: Option<io::Result<()>>,
     /// `None` unless the decoder is [traced](Self::traced).
     trace_buffer: Option<TraceBuffer>,
+    is_pipe: bool,
+    /// The pipe has paused, and the caller has not yet been told.
+    is_paused: bool,
+    /// Only the lines that need no guess were taken from the last chunk.
+    has_lines_to_guess: bool,
 }
 
 impl<'a> Decoder<'a> {
@@ -50,6 +55,9 @@ impl<'a> Decoder<'a> {
             consumed: 0,
             end: None,
             trace_buffer: None,
+            is_pipe: false,
+            is_paused: false,
+            has_lines_to_guess: false,
         }
     }
 
@@ -76,6 +84,24 @@ impl<'a> Decoder<'a> {
         self
     }
 
+    /// Says that the LF at the end of the [prefix](Self::after) was UTF-16, and that the reader begins
+    /// after its second byte.
+    pub(crate) fn widen_last_line_end(&mut self) {
+        if let Some(TraceBuffer { stored, widths, .. }) = &mut self.trace_buffer
+            && let Some(width) = widths.last_mut()
+        {
+            stored.push(0);
+            *width = 2;
+        }
+    }
+
+    /// If the reader announces a pause with [`ErrorKind::Interrupted`], a decoder of a pipe yields the
+    /// text that is certain, and then announces the pause too.
+    pub(crate) fn of_pipe(mut self, yes: bool) -> Self {
+        self.is_pipe = yes;
+        self
+    }
+
     /// Fills `trace` for the `len` decoded bytes at `offset`, which must have been read already.
     /// `offset` must not be less than in the previous call.
     pub(crate) fn trace(&mut self, offset: u64, len: usize, trace: &mut Trace) {
@@ -84,20 +110,48 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    fn decode_chunk(&mut self) {
-        let wanted = CHUNK_BYTES - self.undecoded.len();
-        self.undecoded.reserve(wanted);
-        match self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.undecoded) {
-            Ok(count) if count == wanted => {}
-            outcome => self.end = Some(outcome.map(drop)),
+    /// Reads until the chunk is full, the input ends, or a pipe pauses.
+    fn fill_chunk(&mut self) {
+        let mut len = self.undecoded.len();
+        if !self.is_pipe {
+            let wanted = CHUNK_BYTES - len;
+            self.undecoded.reserve(wanted);
+            match self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.undecoded) {
+                Ok(count) if count == wanted => {}
+                outcome => self.end = Some(outcome.map(drop)),
+            }
+            return;
         }
+        self.undecoded.resize(CHUNK_BYTES, 0);
+        while len < CHUNK_BYTES && self.end.is_none() && !self.is_paused {
+            match self.reader.read(&mut self.undecoded[len..]) {
+                Ok(count @ 1..) => len += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => self.is_paused = true,
+                outcome => self.end = Some(outcome.map(drop)),
+            }
+        }
+        self.undecoded.truncate(len);
+    }
+
+    fn decode_chunk(&mut self) {
+        self.fill_chunk();
         let (stored, out, is_last) = (&self.undecoded[..], &mut self.decoded, self.end.is_some());
         let drops_bom = self.charset.is_none() && self.encoding != Encoding::BYTES;
         let charset =
             *self.charset.get_or_insert_with(|| self.encoding.charset(stored, is_binary(stored)));
         out.clear();
         let mut used = stored.len();
+        // In a pipe, a chunk to guess from starts at the first line that needs a guess.
+        let certain = match charset {
+            Charset::Guessed if self.is_pipe => self.guesser.certain_len(stored),
+            _ => 0,
+        };
+        self.has_lines_to_guess = certain > 0;
         match charset {
+            Charset::Guessed | Charset::Mixed if certain > 0 || self.is_paused => {
+                used = certain;
+                out.copy(&stored[..used]);
+            }
             Charset::Stored => out.copy(stored),
             Charset::Guessed => used = self.guesser.decode(stored, is_last, out),
             Charset::Utf16 { big_endian } => used = out.utf16(stored, big_endian, is_last),
@@ -124,7 +178,11 @@ impl<'a> Decoder<'a> {
 impl Read for Decoder<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.consumed == self.decoded.text.len() {
+            if std::mem::take(&mut self.is_paused) {
+                return Err(ErrorKind::Interrupted.into());
+            }
             match &mut self.end {
+                Some(_) if self.has_lines_to_guess => self.decode_chunk(),
                 Some(end) => return std::mem::replace(end, Ok(())).map(|()| 0),
                 None => self.decode_chunk(),
             }

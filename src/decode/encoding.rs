@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use super::charset::Charset;
-use super::sniff::{self, is_binary};
-use super::utf8::UTF8_BOM;
+use super::sniff::{self, BINARY_TEST_BYTES, is_binary};
+use super::utf8::{UTF8_BOM, utf8_lines_len};
 use crate::error::Error;
 
 /// How files are decoded before they are read as text.
@@ -80,7 +80,7 @@ impl Encoding {
     /// | `auto` or a label | has a UTF-16 or UTF-32 byte-order mark | `Decode` from that charset |
     /// | a label | has a UTF-8 byte-order mark, or the label is `utf-8` | `AsStored` |
     /// | a label | any | `Decode` from the named charset |
-    /// | `auto` | is clearly UTF-16, wholly or in some lines | `Decode` from that charset |
+    /// | `auto` | is clearly UTF-32, or UTF-16 wholly or in some lines | `Decode` from that charset |
     /// | `auto` | is binary | `AsStored` |
     /// | `auto` | is text, without `has_non_ascii_patterns` | `AsStoredText` |
     /// | `auto` | is text, with `can_restart` | `GuessWhenNotUtf8` |
@@ -113,6 +113,29 @@ impl Encoding {
         }
     }
 
+    /// Whether the [plan](Self::plan) is certain, although `head` is shorter than 8 KiB and more of
+    /// the input is to come.
+    pub(crate) fn is_decided_by(self, head: &[u8]) -> bool {
+        let is_decided = match head {
+            // A UTF-16 mark is ignored if only ASCII follows it.
+            [0xFF, 0xFE, rest @ ..] | [0xFE, 0xFF, rest @ ..] => rest.contains(&0),
+            _ => self.is_named() || sniff::charset_from_bom(head).is_some(),
+        };
+        is_decided && head.contains(&b'\n')
+    }
+
+    /// The length of the lines at the start of an input that are UTF-8 text and need no decoding.
+    pub(crate) fn leading_text_len(self, head: &[u8]) -> usize {
+        let head = &head[..head.len().min(BINARY_TEST_BYTES)];
+        let nul = memchr::memchr(0, head);
+        match self.charset(head, nul.is_some()) {
+            Charset::Stored | Charset::Guessed | Charset::Mixed => {
+                utf8_lines_len(&head[..nul.unwrap_or(head.len())])
+            }
+            _ => 0,
+        }
+    }
+
     /// The part of the [plan](Self::plan) that depends only on the setting and the input.
     #[inline]
     pub(crate) fn charset(self, head: &[u8], is_binary: bool) -> Charset {
@@ -121,6 +144,7 @@ impl Encoding {
             Choice::Named(_) if head.starts_with(UTF8_BOM) => Charset::Stored,
             Choice::Named(charset) => sniff::charset_from_bom(head).unwrap_or(charset),
             Choice::Auto => sniff::charset_from_bom(head)
+                .or_else(|| sniff::utf32_without_bom(head, is_binary))
                 .or_else(|| sniff::utf16_without_bom(head, is_binary))
                 .unwrap_or(if is_binary { Charset::Stored } else { Charset::Guessed }),
         }

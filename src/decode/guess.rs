@@ -15,8 +15,10 @@ const SAMPLE_BYTES: usize = 2 << 10;
 const MIN_BYTES_FOR_SCRIPT: usize = 256;
 /// The sample keeps this much ASCII before a word's first non-ASCII byte. More would not help.
 const MAX_ASCII_PREFIX: usize = 16;
+/// A sample may have one invalid character in this many bytes, and still be in that code page.
+const BYTES_PER_DAMAGE: usize = 128;
 
-static LATIN: [&Encoding; 8] = [
+static LATIN: [&Encoding; 14] = [
     WINDOWS_1252,
     WINDOWS_1250,
     ISO_8859_2,
@@ -25,8 +27,14 @@ static LATIN: [&Encoding; 8] = [
     WINDOWS_1257,
     MACINTOSH,
     WINDOWS_1258,
+    ISO_8859_13,
+    ISO_8859_4,
+    ISO_8859_16,
+    ISO_8859_3,
+    ISO_8859_10,
+    ISO_8859_14,
 ];
-static NON_LATIN: [&Encoding; 14] = [
+static NON_LATIN: [&Encoding; 16] = [
     WINDOWS_1251,
     KOI8_U,
     IBM866,
@@ -41,6 +49,8 @@ static NON_LATIN: [&Encoding; 14] = [
     GBK,
     BIG5,
     EUC_KR,
+    X_MAC_CYRILLIC,
+    ISO_8859_6,
 ];
 
 #[derive(Clone, Copy, Debug)]
@@ -48,11 +58,15 @@ pub(crate) struct Guess {
     pub(crate) encoding: &'static Encoding,
     /// Whether there was enough text to be sure of the script, such as Latin or Cyrillic.
     pub(super) knows_script: bool,
+    /// The Japanese code pages in which the text has half-width katakana. The detector takes those
+    /// for a sign that the text is not Japanese.
+    pub(super) half_width: [Option<&'static Encoding>; 2],
 }
 
 impl Guess {
     /// The guess when there is too little text to examine.
-    pub(super) const FALLBACK: Self = Self { encoding: WINDOWS_1252, knows_script: false };
+    pub(super) const FALLBACK: Self =
+        Self { encoding: WINDOWS_1252, knows_script: false, half_width: [None; 2] };
 
     /// Guesses from the words in `texts` that are not UTF-8.
     pub(crate) fn of<'a>(texts: impl IntoIterator<Item = &'a [u8]>) -> Self {
@@ -75,17 +89,30 @@ impl Guess {
             encoding: detector.guess(None, Utf8Detection::Deny),
             knows_script: sample.iter().filter(|byte| !byte.is_ascii()).count()
                 >= MIN_BYTES_FOR_SCRIPT,
+            half_width: [SHIFT_JIS, EUC_JP]
+                .map(|japanese| has_half_width_katakana(&sample, japanese).then_some(japanese)),
         }
     }
 
     /// The other code pages that the text may be in, the most likely first.
     pub(crate) fn alternatives(self) -> impl Iterator<Item = &'static Encoding> {
         let latin = LATIN.iter().filter(move |_| !self.knows_script || is_latin(self.encoding));
-        let others = NON_LATIN.iter().filter(move |_| !self.knows_script);
+        // The detector does not know Mac Cyrillic, so it may take that for any script.
+        let others = NON_LATIN.iter().filter(move |&&other| {
+            !self.knows_script || other == X_MAC_CYRILLIC || self.half_width.contains(&Some(other))
+        });
         latin.chain(others).copied().filter(move |&other| other != self.encoding)
     }
 }
 
 pub(super) fn is_latin(encoding: &'static Encoding) -> bool {
-    LATIN.contains(&encoding) || [ISO_8859_4, ISO_8859_13].contains(&encoding)
+    LATIN.contains(&encoding)
+}
+
+/// Whether `sample` is valid in `encoding`, but for a few damaged characters, and has half-width
+/// katakana.
+fn has_half_width_katakana(sample: &[u8], encoding: &'static Encoding) -> bool {
+    let text = encoding.decode_without_bom_handling(sample).0;
+    text.contains(|character| matches!(character, '\u{FF66}'..='\u{FF9F}'))
+        && text.matches(char::REPLACEMENT_CHARACTER).count() <= sample.len() / BYTES_PER_DAMAGE
 }

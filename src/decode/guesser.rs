@@ -11,7 +11,7 @@ use encoding_rs::Encoding;
 
 use super::convert::{DecodedText, MultiByte};
 use super::guess::{Guess, is_latin};
-use super::utf8::{is_utf8, utf8_balance};
+use super::utf8::{is_utf8, utf8_balance, utf8_lines_len};
 
 /// In a binary chunk, fewer bytes of text-like lines than this may be chance, so they give no
 /// guess.
@@ -100,6 +100,16 @@ impl Guesser<'_> {
             return stored.len();
         }
         self.choose(stored).decode(stored, is_last, out)
+    }
+
+    /// The length of the whole lines at the start of `stored` that need no guess. These are the lines
+    /// of UTF-8, or only those of ASCII if the input is known to be in a multi-byte code page, whose
+    /// text can be UTF-8 by chance.
+    pub(super) fn certain_len(&self, stored: &[u8]) -> usize {
+        match self.trusted.filter(|trusted| !trusted.is_single_byte()) {
+            Some(_) => utf8_lines_len(&stored[..Encoding::ascii_valid_up_to(stored)]),
+            None => utf8_lines_len(stored),
+        }
     }
 
     fn choose(&mut self, stored: &[u8]) -> Candidate {

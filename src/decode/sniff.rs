@@ -13,6 +13,8 @@ const SAMPLE_BYTES: usize = 8 << 10;
 const MIN_ASCII_BYTES: usize = 32;
 /// A shorter UTF-16 line without a line end might only be short strings with NULs between them.
 const MIN_UTF16_LINE_BYTES: usize = 10;
+/// Fewer characters of UTF-32 might only be a few small numbers.
+const MIN_UTF32_CHARACTERS: usize = 3;
 
 /// An input is binary if there is a NUL among this many bytes at its start.
 pub(crate) const BINARY_TEST_BYTES: usize = 8 << 10;
@@ -52,6 +54,30 @@ fn is_binary_control(byte: u8) -> bool {
     matches!(byte, 0..=6 | 0x0E..=0x19)
 }
 
+/// Detects UTF-32 that has no byte-order mark. Nearly all other data is rejected after four bytes.
+#[inline]
+pub(super) fn utf32_without_bom(head: &[u8], has_nul: bool) -> Option<Charset> {
+    let (units, _) = head[..head.len().min(SAMPLE_BYTES)].as_chunks::<4>();
+    let big_endian = [false, true].into_iter().find(|&order| has_nul && is_utf32(units, order))?;
+    Some(Charset::Utf32 { big_endian })
+}
+
+fn is_utf32(units: &[[u8; 4]], big_endian: bool) -> bool {
+    let number = if big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+    let is_text = |&unit: &u32| match unit {
+        ..0x80 => !is_binary_control(unit as u8),
+        // Unicode has characters only in its first four planes and in plane 14.
+        _ => matches!(unit, ..0xD800 | 0xE000..0x4_0000 | 0xE_0000..0xE_1000),
+    };
+    let text = || units.iter().copied().map(number).take_while(is_text);
+    let len = text().count();
+    // NULs that run to the end are a terminator or padding. Text without any ASCII is more likely a
+    // table of numbers.
+    len >= MIN_UTF32_CHARACTERS
+        && units[len..].iter().all(|unit| *unit == [0; 4])
+        && text().any(|unit| unit < 0x80)
+}
+
 /// Detects UTF-16 that has no byte-order mark, alone or after lines of 8-bit text.
 ///
 /// This runs for every input, so it must reject quickly: other text is rejected after two bytes,
@@ -84,8 +110,10 @@ fn prefix_before_utf16(sample: &[u8]) -> Option<&[u8]> {
     }
     let line = mixed::first_utf16_line(sample)?;
     let prefix = text.get(..line.start).filter(|prefix| !prefix.is_empty())?;
-    let line = Some(&sample[line])
-        .filter(|line| line.len() >= MIN_UTF16_LINE_BYTES || line.ends_with(b"\n\0"))?;
+    // An empty line proves nothing, so the lines after it count too.
+    let line = if sample[line.clone()] == *b"\n\0" { &sample[line.start..] } else { &sample[line] };
+    let line =
+        Some(line).filter(|line| line.len() >= MIN_UTF16_LINE_BYTES || line.ends_with(b"\n\0"))?;
     utf16_evidence(line, false).map(|_| prefix)
 }
 

@@ -8,6 +8,12 @@ pub(crate) fn is_utf8(bytes: &[u8]) -> bool {
     encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len()
 }
 
+/// The length of the whole lines at the start of `bytes` that are valid UTF-8.
+pub(super) fn utf8_lines_len(bytes: &[u8]) -> usize {
+    let valid = &bytes[..encoding_rs::Encoding::utf8_valid_up_to(bytes)];
+    memchr::memrchr(b'\n', valid).map_or(0, |at| at + 1)
+}
+
 /// The number of valid non-ASCII characters minus the number of invalid sequences. It is positive
 /// for text that is mostly UTF-8, and negative for text that is mostly in a code page.
 pub(crate) fn utf8_balance(stored: &[u8]) -> isize {

@@ -11,6 +11,7 @@ mod git_origin;
 mod location;
 mod preprocessor;
 mod source;
+mod sparse;
 mod unopened;
 
 pub(crate) use content::{Consumer, Content, Input};

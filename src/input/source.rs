@@ -8,6 +8,7 @@ use super::archive::{self, Limits};
 use super::content::{Consumer, Content, Input};
 use super::location::Location;
 use super::preprocessor::Preprocessor;
+use super::sparse::is_plain_with_holes;
 use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
@@ -39,7 +40,8 @@ pub(crate) struct Source<'a> {
 impl Source<'_> {
     /// Passes each input in the `opened` file to `take`, in the order in which they are stored.
     ///
-    /// If archives stay closed, the file is the only input, and the result of `take` is returned.
+    /// If archives stay closed, or a sparse file holds none, the file is the only input, and the result
+    /// of `take` is returned.
     ///
     /// Otherwise every input is [`Content::Unpacked`], [`Content::Document`] or [`Content::Prefix`],
     /// even if the file is not an archive. A member that fails or is skipped does not end the file: the reason goes to
@@ -59,10 +61,18 @@ impl Source<'_> {
             self.preprocess(preprocessor, location, file, metadata.size, take)
         } else if is_regular && self.archives.is_none() && self.algorithms.is_empty() {
             take(Ok(Input { location, content: Content::File { file, size: metadata.size } }))
+        } else if is_regular
+            && metadata.may_have_holes()
+            && self.algorithms.is_empty()
+            && is_plain_with_holes(&file, metadata.size, self.is_stopped)
+                .map_err(|cause| Error::io("read", cause).at(&location))?
+        {
+            (self.on_progress)(1, metadata.size);
+            take(Ok(Input { location, content: Content::File { file, size: metadata.size } }))
         } else if is_regular {
             self.read_stream(location, &mut file, metadata.size, take)
         } else {
-            let stream = &mut CancellableReader::new(file, self.is_stopped);
+            let stream = &mut CancellableReader::new(file, self.is_stopped).announcing_pauses();
             self.read_stream(location, stream, metadata.size, take)
         }
     }

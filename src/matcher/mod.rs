@@ -65,6 +65,7 @@ mod kernel;
 #[allow(dead_code, reason = "only tests/kernels.rs calls these tests")]
 pub(crate) mod kernel_tests;
 mod keys;
+mod line_ends;
 mod longest;
 mod matches;
 mod nested;
@@ -92,6 +93,7 @@ pub use compiled::Matcher;
 pub(crate) use compiled::{Order, Scratch};
 pub use engine::Engine;
 pub(crate) use hits::Hit;
+pub(crate) use line_ends::LineEnds;
 pub(crate) use longest::Longest;
 pub use matches::{Match, Matches};
 pub(crate) use pattern_set::{MAX_PATTERN_BYTES, MAX_PATTERNS};

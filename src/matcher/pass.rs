@@ -57,7 +57,7 @@ enum Searcher {
 
 #[derive(Debug)]
 pub(super) struct Pass {
-    spec: PassSpec,
+    pub(super) spec: PassSpec,
     searcher: Searcher,
     /// Takes the place of `searcher` in the texts that it supports.
     words: Option<WordSearch>,

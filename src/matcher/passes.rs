@@ -14,7 +14,7 @@ use crate::key::KeyBuilder;
 
 #[derive(Debug)]
 pub(super) struct Passes {
-    passes: Vec<Pass>,
+    pub(super) passes: Vec<Pass>,
     max_match_len: usize,
 }
 

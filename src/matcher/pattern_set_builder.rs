@@ -139,7 +139,7 @@ impl PatternSetBuilder {
                 spellings.others.push(text.nfd().collect::<String>().as_bytes(), id);
             }
             if self.normalize {
-                for spelling in with_tones_apart(text) {
+                for spelling in with_tones_apart(text).into_iter().chain(jis_spellings(text)) {
                     spellings.others.push(spelling.as_bytes(), id);
                 }
             }
@@ -175,6 +175,47 @@ fn with_tones_apart(text: &str) -> Vec<String> {
     let mut spellings = vec![spell(""), spell("ÀÁÈÉÍÑÓÙÚàáèéíñóùú")];
     spellings.dedup();
     spellings.retain(|spelling| spelling != text && !is_nfc(spelling) && !is_nfd(spelling));
+    spellings
+}
+
+/// The signs of Shift JIS, EUC-JP and ISO-2022-JP that converters map to different characters: first as
+/// the JIS standards and `iconv` have them, and then as Windows and our decoder do.
+const JIS_VARIANTS: [[char; 2]; 10] = [
+    ['\u{301C}', '\u{FF5E}'], // wave dash
+    ['\u{2212}', '\u{FF0D}'], // minus
+    ['\u{2016}', '\u{2225}'], // double vertical line
+    ['\u{2014}', '\u{2015}'], // dash
+    ['\u{A2}', '\u{FFE0}'],   // cent
+    ['\u{A3}', '\u{FFE1}'],   // pound
+    ['\u{AC}', '\u{FFE2}'],   // not
+    ['\u{A6}', '\u{FFE4}'],   // broken bar
+    ['\u{A5}', '\\'],         // yen
+    ['\u{203E}', '~'],        // overline
+];
+
+/// The spellings that `text` may have after it was stored in a Japanese code page and converted back.
+fn jis_spellings(text: &str) -> Vec<String> {
+    let is_variant = |c: char| !c.is_ascii() && JIS_VARIANTS.as_flattened().contains(&c);
+    if !text.contains(is_variant) {
+        return Vec::new();
+    }
+    // Converters disagree on the dash, and on the two signs that share a byte with ASCII, whichever
+    // mapping they use for the rest.
+    let mut spellings = Vec::new();
+    for choice in 0..8 {
+        let spell = |c: char| match JIS_VARIANTS.iter().find(|pair| pair.contains(&c)) {
+            _ if c.is_ascii() => c,
+            Some(pair @ ['\u{2014}', _]) => pair[choice >> 1 & 1],
+            Some(pair @ [_, '\\' | '~']) => pair[choice >> 2],
+            Some(pair) => pair[choice & 1],
+            None => c,
+        };
+        let spelling: String = text.chars().map(spell).collect();
+        // `¥100` must not match the `\100` in any source code.
+        if spelling != text && !spelling.is_ascii() && !spellings.contains(&spelling) {
+            spellings.push(spelling);
+        }
+    }
     spellings
 }
 

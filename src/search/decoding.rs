@@ -11,6 +11,12 @@ use crate::summary::Skip;
 
 pub(super) struct TextBlocks<'a, 'job> {
     blocks: BlockQueue<'a, 'job>,
+    searcher: &'job BlockSearcher<'job>,
+    find_unopened: &'a dyn Fn(&[u8]) -> Option<Skip>,
+    /// Whether it has been decided how to decode the input.
+    is_planned: bool,
+    /// Whether a block that is not provisional has been read, so that `is_binary` is certain.
+    is_examined: bool,
     /// The input is read as it is stored until a block is not UTF-8. Its code page is guessed then.
     guesses_later: bool,
     /// Whether the input is binary even after decoding.
@@ -28,35 +34,63 @@ impl<'a, 'job: 'a> TextBlocks<'a, 'job> {
         reader: BlockReader<'a>,
         searcher: &'job BlockSearcher<'job>,
         tasks: &'a TaskQueue<'job>,
-        unopened: impl FnOnce(&[u8]) -> Option<Skip>,
+        unopened: &'a dyn Fn(&[u8]) -> Option<Skip>,
     ) -> (Self, Box<SearchBlock>) {
-        let mut blocks = BlockQueue::new(reader, searcher, tasks);
-        let mut first = blocks.next();
-        let (head, can_restart) =
-            (first.block.bytes(), first.block.is_last || blocks.is_seekable());
         let mut text = Self {
-            blocks,
+            blocks: BlockQueue::new(reader, searcher, tasks),
+            searcher,
+            is_planned: false,
+            is_examined: false,
             guesses_later: false,
-            is_binary: is_binary(head),
-            is_archive: ArchiveFormat::of(head).is_some(),
-            unopened: unopened(head),
+            is_binary: false,
+            is_archive: false,
+            unopened: None,
+            find_unopened: unopened,
         };
-        let has_non_ascii_patterns = searcher.matcher.has_non_ascii_text();
-        match searcher.encoding.plan(head, text.is_binary, has_non_ascii_patterns, can_restart) {
-            Decoding::AsStored => {}
-            Decoding::AsStoredText => text.blocks.leave_undecoded(&mut first),
-            Decoding::GuessWhenNotUtf8 => text.guesses_later = true,
-            Decoding::Decode(charset) => {
-                first = text.blocks.decode_from(first, charset);
-                text.is_binary = is_binary(first.block.bytes());
+        loop {
+            let first = text.next();
+            if !first.block.is_provisional || !first.block.own.is_empty() {
+                return (text, first);
             }
+            text.recycle(first);
         }
-        (text, first)
     }
 
     /// Must not be called after the last block.
     pub(super) fn next(&mut self) -> Box<SearchBlock> {
-        self.blocks.next()
+        let mut next = self.blocks.next();
+        if self.is_examined {
+            return next;
+        }
+        self.is_binary = !next.block.is_provisional && is_binary(next.block.bytes());
+        if !self.is_planned
+            && (!next.block.is_provisional
+                || self.searcher.encoding.is_decided_by(next.block.bytes()))
+        {
+            next = self.plan(next);
+        }
+        self.is_examined = !next.block.is_provisional;
+        next
+    }
+
+    /// Decides how to decode the input, whose start `first` holds. Returns that block decoded.
+    fn plan(&mut self, mut first: Box<SearchBlock>) -> Box<SearchBlock> {
+        let (head, can_restart) =
+            (first.block.bytes(), first.block.is_last || self.blocks.is_seekable());
+        self.is_planned = true;
+        self.is_archive |= ArchiveFormat::of(head).is_some();
+        self.unopened = (self.find_unopened)(head);
+        let BlockSearcher { matcher, encoding, .. } = self.searcher;
+        match encoding.plan(head, self.is_binary, matcher.has_non_ascii_text(), can_restart) {
+            Decoding::AsStored => {}
+            Decoding::AsStoredText => self.blocks.leave_undecoded(&mut first),
+            Decoding::GuessWhenNotUtf8 => self.guesses_later = true,
+            Decoding::Decode(charset) => {
+                first = self.blocks.decode_from(first, charset);
+                self.is_binary = !first.block.is_provisional && is_binary(first.block.bytes());
+            }
+        }
+        first
     }
 
     /// Returns the block to search in place of `current`: the same one, or a decoded one if decoding

@@ -7,10 +7,11 @@ use super::counter::FindingCounter;
 use super::decoding::TextBlocks;
 use super::findings::InputFindings;
 use super::parallel::BlockSearcher;
+use super::readers::Readers;
 use super::records::{RecordMaker, Sender};
 use super::settings::{Mode, Settings};
 use super::tally::{FileCounts, Tally};
-use crate::blocks::{Block, BlockReader, Layout};
+use crate::blocks::{Block, BlockReader};
 use crate::halt::Halt;
 use crate::input::archive::ArchiveFormat;
 use crate::input::{Location, Preprocessor};
@@ -27,6 +28,7 @@ pub(super) struct FileSearcher<'a> {
     catalog: &'a Catalog,
     pub(super) settings: &'a Settings,
     block_searcher: BlockSearcher<'a>,
+    pub(super) readers: Readers<'a>,
     pub(super) records: RecordMaker<'a>,
     /// The needles that are or hold archives, by id and by content. Unpacking would take a copy of
     /// one apart before it could be found, so the source compares them with the packed bytes.
@@ -58,6 +60,7 @@ impl<'a> FileSearcher<'a> {
         let is_incremental = has_state || settings.git.is_set();
         let needles = matcher.needles().iter().map(|&id| (id, matcher.pattern(id)));
         let tallied = if settings.mode.counts_patterns() { matcher.pattern_count() } else { 0 };
+        let layout = settings.layout(matcher, is_incremental);
         Self {
             matcher,
             catalog,
@@ -65,9 +68,10 @@ impl<'a> FileSearcher<'a> {
             block_searcher: BlockSearcher::new(
                 matcher,
                 settings,
-                settings.layout(matcher, is_incremental),
+                layout,
                 settings.order(matcher, is_incremental),
             ),
+            readers: Readers::new(matcher, layout, settings),
             records: RecordMaker::new(matcher, catalog, encoder),
             packed_needles: needles
                 .filter(|(_, needle)| settings.opens_archives && ArchiveFormat::is_in(needle))
@@ -93,10 +97,6 @@ impl<'a> FileSearcher<'a> {
         self.tally
     }
 
-    pub(super) fn layout(&self) -> Layout {
-        self.block_searcher.layout
-    }
-
     /// The `where` and `what` columns of a baseline, for the finding `id` that `counter` has seen at `path`.
     pub(super) fn caption(
         &self,
@@ -118,12 +118,12 @@ impl<'a> FileSearcher<'a> {
         &'job self,
         location: &Location,
         reader: BlockReader<'_>,
-        unopened: impl FnOnce(&[u8]) -> Option<Skip>,
+        unopened: impl Fn(&[u8]) -> Option<Skip>,
         worker: &mut Worker<'job>,
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(FileCounts, Option<io::Error>), Halt> {
         let (mut blocks, mut current) =
-            TextBlocks::open(reader, &self.block_searcher, sender.tasks, unopened);
+            TextBlocks::open(reader, &self.block_searcher, sender.tasks, &unopened);
         if blocks.is_binary && self.settings.skip_binary {
             blocks.recycle(current);
             return Err(Skip::Binary.into());
@@ -131,6 +131,7 @@ impl<'a> FileSearcher<'a> {
         let is_binary = blocks.is_binary && !self.settings.binary_as_text;
         let shows_progress = worker.shows_progress;
         let mut findings = self.begin_input(location, is_binary, &current.block, worker);
+        let mut counted_to = 0;
         let failure = loop {
             sender.check_stop()?;
             current = blocks.prepare(current);
@@ -146,19 +147,31 @@ impl<'a> FileSearcher<'a> {
             stop.break_value().unwrap_or_else(|| findings.end_block(&current.block, sender))?;
 
             let block = &mut current.block;
-            let bytes = block.stored_offset(block.own.end) - block.stored_offset(block.own.start);
+            // This includes a hole that was skipped in front of the block.
+            let bytes = block.stored_offset(block.own.end).saturating_sub(counted_to);
+            counted_to += bytes;
             sender.totals.bytes += bytes;
             // Progress is measured in files on disk. When it unpacks them, the source counts them.
             if !self.settings.opens_archives && shows_progress {
                 sender.control.advance(block.is_last.into(), bytes);
             }
             let (is_last, failure) = (block.is_last, block.failure.take());
+            let (is_paused, was_provisional) = (block.is_paused, block.is_provisional);
             blocks.recycle(current);
             if is_last || findings.is_decided() {
                 break failure;
             }
-            sender.flush_if_channel_empty()?;
+            if is_paused { sender.flush() } else { sender.flush_if_channel_empty() }?;
             current = blocks.next();
+            if was_provisional && blocks.is_binary && self.settings.skip_binary {
+                blocks.recycle(current);
+                if findings.reported_count() == 0 {
+                    return Err(Skip::Binary.into());
+                }
+                break None;
+            } else if was_provisional {
+                findings.revise(&current.block, blocks.is_binary && !self.settings.binary_as_text);
+            }
         };
         let is_closed_archive = blocks.is_archive && !self.settings.opens_archives;
         if let Some(reason) = blocks.unopened.or(is_closed_archive.then_some(Skip::UnopenedArchive))

@@ -63,6 +63,18 @@ impl<'a, 'job> InputFindings<'a, 'job> {
         }
     }
 
+    /// Takes into account what the start of a pipe has turned out to be. `next` follows a provisional
+    /// block, or starts the input again if that has to be decoded after all.
+    pub(super) fn revise(&mut self, next: &Block, is_binary: bool) {
+        self.records.is_binary = is_binary;
+        if next.offset(next.own.start) == 0 {
+            self.longest = self.matcher.longest();
+            self.lines = self.lines.take().map(|_| Lines::new(self.settings, is_binary));
+        } else if let Some(lines) = self.lines.as_mut().filter(|_| is_binary) {
+            lines.stop_showing();
+        }
+    }
+
     /// Whether the rest of the input could change nothing in the report.
     pub(super) fn is_decided(&self) -> bool {
         let one_is_enough = match self.settings.mode {
@@ -79,7 +91,7 @@ impl<'a, 'job> InputFindings<'a, 'job> {
     }
 
     /// The number of findings, or of selected lines in an inverted search.
-    fn reported_count(&self) -> u64 {
+    pub(super) fn reported_count(&self) -> u64 {
         self.lines.as_ref().filter(|_| self.settings.invert).map_or(self.count, Lines::selected)
     }
 

@@ -7,7 +7,6 @@ use super::names::Name;
 use super::records::Sender;
 use super::settings::Mode;
 use super::tally::FileCounts;
-use crate::blocks::BlockReader;
 use crate::digest::DigestAlgorithm;
 use crate::error::Error;
 use crate::halt::Halt;
@@ -40,6 +39,7 @@ impl FileSearcher<'_> {
         sender: &mut Sender<'_, 'job>,
     ) -> Result<(), Halt> {
         let mut inputs = Inputs::new(self, worker, sender);
+        inputs.metadata = Some(opened.1);
         if let Some(preprocessor) = &self.preprocessor {
             inputs.preprocessing = match opened.1.is_regular && !entry.is_stdin() {
                 _ if !preprocessor.is_for(&entry) => Preprocessing::NotChosen,
@@ -101,6 +101,8 @@ struct Inputs<'a, 'batch, 'job> {
     /// digests come as separate inputs, and count together.
     open: Vec<(Location, FileCounts)>,
     preprocessing: Preprocessing,
+    /// `None` for a git object.
+    metadata: Option<FileMetadata>,
 }
 
 /// What the preprocessor does with a file.
@@ -120,7 +122,14 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
         worker: &'a mut Worker<'job>,
         sender: &'a mut Sender<'batch, 'job>,
     ) -> Self {
-        Self { searcher, worker, sender, open: Vec::new(), preprocessing: Preprocessing::None }
+        Self {
+            searcher,
+            worker,
+            sender,
+            open: Vec::new(),
+            preprocessing: Preprocessing::None,
+            metadata: None,
+        }
     }
 
     /// Searches each input that `read` gets from a source.
@@ -155,12 +164,19 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
     }
 
     fn take(&mut self, Input { location, content }: Input<'_>) -> Result<(), Halt> {
-        let (searcher, layout) = (self.searcher, self.searcher.layout());
+        let (searcher, metadata) = (self.searcher, self.metadata);
         let is_opened = matches!(content, Content::Document(_));
         let reader = match content {
-            Content::File { file, size } => BlockReader::of_file(file, size, layout),
-            Content::Stream(reader) | Content::Unpacked(reader) | Content::Document(reader) => {
-                BlockReader::of_reader(reader, layout)
+            Content::File { file, size } => searcher.readers.of_file(
+                file,
+                size,
+                metadata.is_some_and(|file| file.may_have_holes()),
+            ),
+            Content::Stream(reader) => {
+                searcher.readers.of_stream(reader, metadata.is_some_and(|file| !file.is_regular))
+            }
+            Content::Unpacked(reader) | Content::Document(reader) => {
+                searcher.readers.of_stream(reader, false)
             }
             Content::Prefix(index) => {
                 let counts = searcher.report_needle(

@@ -160,6 +160,11 @@ impl Lines {
         self.open.restart(0, block, len);
     }
 
+    /// Only counts the lines from here on, because they are binary data.
+    pub(super) fn stop_showing(&mut self) {
+        (self.shows, self.context, self.context_after) = (false, None, 0);
+    }
+
     /// Whether a line of `block` may be shown even if no further hit is added.
     pub(super) fn may_show(&self, block: &Block) -> bool {
         self.shows && (self.must_close_line() || self.context.is_some() && !block.is_last)

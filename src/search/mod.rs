@@ -38,6 +38,7 @@ mod line_span;
 mod lines;
 mod names;
 mod parallel;
+mod readers;
 mod records;
 mod settings;
 mod stored;

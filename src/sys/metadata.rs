@@ -102,6 +102,12 @@ impl FileMetadata {
         Ok(Self::from_stat(rustix::fs::statat(directory, name, AtFlags::empty())?))
     }
 
+    /// Whether the file takes so much less space than its size that it is worth looking for holes.
+    pub(crate) fn may_have_holes(&self) -> bool {
+        const MIN_HOLE_BYTES: u64 = 32 << 10;
+        self.size.saturating_sub(self.allocated) >= MIN_HOLE_BYTES
+    }
+
     /// Whether `later` describes the same file with the same size and times. The allocated bytes
     /// are not compared, because a file system may allocate them long after the write.
     pub(crate) fn is_unchanged(&self, later: &Self) -> bool {

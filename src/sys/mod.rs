@@ -9,6 +9,7 @@
 //! | `metadata` | A file's identity, size and times |
 //! | `open` | Opening files to scan, relative to their directory |
 //! | `range_reader` | Reading a range of a file by position |
+//! | `holes` | Finding the holes of a sparse file |
 //! | `pipe` | Waiting on pipes and devices |
 //! | `child` | Reading the output of another program, and ending it |
 //! | `stdio` | The standard streams as files |
@@ -29,6 +30,7 @@ compile_error!("rollscan runs on Unix-like systems only");
 
 mod atomic_file;
 mod child;
+mod holes;
 #[cfg(feature = "cli")]
 mod inherited;
 mod limits;
@@ -47,6 +49,7 @@ mod unnamed_file;
 
 pub(crate) use atomic_file::{AtomicFile, sync_directory};
 pub(crate) use child::ChildReader;
+pub(crate) use holes::{next_data, next_hole};
 #[cfg(feature = "cli")]
 pub(crate) use inherited::was_stdout_closed;
 pub(crate) use limits::{open_file_limit, raise_open_file_limit};

@@ -77,7 +77,10 @@ fn the_same_text_in_each_encoding_gives_the_same_lines_and_patterns() {
 
         let marked = ["utf-8", "utf-16le", "utf-16be", "utf-32le", "utf-32be"]
             .map(|label| (label, "\u{FEFF}"));
-        let unmarked = code_pages.iter().chain(&["utf-16le", "utf-16be"]).map(|&label| (label, ""));
+        let unmarked = code_pages
+            .iter()
+            .chain(&["utf-16le", "utf-16be", "utf-32le", "utf-32be"])
+            .map(|&label| (label, ""));
         for (label, mark) in unmarked.chain(marked) {
             let stored = encode(&format!("{mark}{text}"), label);
             for encoding in [label, "auto"].into_iter().skip(mark.len().min(1)) {
@@ -97,6 +100,67 @@ fn the_same_text_in_each_encoding_gives_the_same_lines_and_patterns() {
             }
         }
     }
+}
+
+#[test]
+fn code_pages_that_the_detector_does_not_propose_are_tried() {
+    let cases: [(&str, &str, &[&str]); 8] = [
+        ("ﾔﾏﾀﾞ", "0012,ﾔﾏﾀﾞ ﾀﾛｳ,ﾄｳｷｮｳﾄ ｼﾝｼﾞｭｸｸ", &["shift_jis", "euc-jp"]),
+        ("Москва", "Москва это столица и самый большой город", &["x-mac-cyrillic"]),
+        ("МОСКВА", "МОСКВА ЭТО СТОЛИЦА", &["x-mac-cyrillic"]),
+        ("București", "în București și în țară", &["iso-8859-16"]),
+        ("ĉiuĵaŭde", "eĥoŝanĝo ĉiuĵaŭde", &["iso-8859-3"]),
+        ("tŷ", "dŵr yn y tŷ", &["iso-8859-14"]),
+        ("Rīgā", "viņš dzīvo Rīgā", &["iso-8859-4", "iso-8859-10", "iso-8859-13"]),
+        ("مفتاح", "هذا مفتاح البيت", &["iso-8859-6"]),
+    ];
+    for (pattern, line, labels) in cases {
+        for (label, lines) in
+            labels.iter().flat_map(|label| [1, 40, 400].map(|lines| (label, lines)))
+        {
+            let run = search(
+                encode(&format!("{line}\n").repeat(lines), label),
+                &format!("--total {pattern}"),
+            );
+            assert_eq!(run.stdout, format!("{lines}\n"), "{pattern} in {label}");
+        }
+    }
+}
+
+#[test]
+fn utf32_needs_no_mark() {
+    for label in ["utf-32le", "utf-32be"] {
+        assert_eq!(places(encode("a token", label), "token"), [(8, 20)]);
+        search(encode("a\n😀 token\n", label), "token").is(0, "f:2:😀 token\n");
+        assert_eq!(places(encode("token\0\0\0", label), "token"), [(0, 20)]);
+    }
+    // A table of numbers stays binary.
+    let numbers: Vec<u8> =
+        [107u32, 101, 121, 1, 2].into_iter().flat_map(u32::to_le_bytes).collect();
+    search(numbers, "key").is(1, "");
+}
+
+#[test]
+fn signs_that_japanese_converters_map_differently_are_found() {
+    // The bytes are those that `iconv` writes for SHIFT_JIS and for EUC-JP.
+    let cases: [(&str, &[u8], &[u8]); 6] = [
+        ("10時〜18時", b"10\x8E\x9E\x81\x6018\x8E\x9E", b"10\xBB\xFE\xA1\xC118\xBB\xFE"),
+        ("−5度", b"\x81\x7C5\x93\x78", b"\xA1\xDD5\xC5\xD9"),
+        ("時‖—時", b"\x8E\x9E\x81\x61\x81\x5C\x8E\x9E", b"\xBB\xFE\xA1\xC2\xA1\xBD\xBB\xFE"),
+        ("¢£¬", b"\x81\x91\x81\x92\x81\xCA", b"\xA1\xF1\xA1\xF2\xA2\xCC"),
+        ("時¥5‾", b"\x8E\x9E\\5~", b"\xBB\xFE\\5~"),
+        ("時−―", b"\x8E\x9E\x81\x7C\x81\x5C", b"\xBB\xFE\xA1\xDD\xA1\xBD"),
+    ];
+    for (pattern, shift_jis, euc_jp) in cases {
+        for (label, stored) in [("shift_jis", shift_jis), ("euc-jp", euc_jp)] {
+            for encoding in [label, "auto"] {
+                let found = places(stored, &format!("--encoding {encoding} {pattern}"));
+                assert_eq!(found, [(0, stored.len() as u64)], "{pattern} in {label} as {encoding}");
+            }
+        }
+    }
+    search("\\100", "¥100").is(1, "");
+    search("時～", "--encoding bytes 時〜").is(1, "");
 }
 
 #[test]
