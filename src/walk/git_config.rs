@@ -32,11 +32,26 @@ pub(super) fn excludes_file(repository: Option<&Repository>) -> Option<PathBuf> 
         None => files.extend(in_user_directory("config").into_iter().chain(in_home(".gitconfig"))),
     }
     if let Some(Repository { common_dir, git_dir, .. }) = repository {
-        files.extend([common_dir.join("config"), git_dir.join("config.worktree")]);
+        let config = common_dir.join("config");
+        let is_enabled = enables_worktree_config(&read_small_file(&config).unwrap_or_default());
+        files.extend(
+            [config].into_iter().chain(is_enabled.then(|| git_dir.join("config.worktree"))),
+        );
     }
     let mut reader = ConfigReader { repository, found: in_user_directory("ignore"), files_read: 0 };
     files.iter().for_each(|file| reader.read(file, 0));
     reader.found
+}
+
+/// Git reads `config.worktree` only if the repository's own config says so.
+fn enables_worktree_config(config: &[u8]) -> bool {
+    let values = settings(config).into_iter().filter(|Setting { section, name, .. }| {
+        section.eq_ignore_ascii_case(b"extensions") && name.eq_ignore_ascii_case(b"worktreeConfig")
+    });
+    let is_true = |value: &[u8]| {
+        ["true", "yes", "on", "1"].iter().any(|yes| value.eq_ignore_ascii_case(yes.as_bytes()))
+    };
+    values.last().is_some_and(|setting| is_true(&setting.value))
 }
 
 fn variable(name: &str) -> Option<PathBuf> {

@@ -88,6 +88,9 @@ impl IgnoreStack {
             });
             let lines = text.strip_prefix(UTF8_BOM).unwrap_or(&text).lines();
             for line in lines.filter(|line| !line.starts_with(b"#")) {
+                // Git ends a rule at a NUL, and drops a CR even at the end of the file.
+                let line = line.split_str("\0").next().unwrap_or(line);
+                let line = line.strip_suffix(b"\r").unwrap_or(line);
                 // To git, a malformed rule is one that matches nothing.
                 let _ = rules.add(line, Syntax::Git);
             }

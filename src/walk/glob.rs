@@ -208,16 +208,22 @@ pub(super) fn expand_braces(glob: &[u8]) -> Result<Vec<Vec<u8>>, Malformed> {
             expanded.push(glob);
             continue;
         };
+        let alternatives = marks.windows(2).map(|pair| &glob[pair[0] + 1..pair[1]]);
         waiting.extend(
-            marks.windows(2).map(|pair| {
-                [&glob[..open], &glob[pair[0] + 1..pair[1]], &glob[close + 1..]].concat()
-            }),
+            alternatives.map(|text| joined(&joined(&glob[..open], text), &glob[close + 1..])),
         );
         if expanded.len() + waiting.len() > MAX_ALTERNATIVES {
             return Err("its braces give too many alternatives");
         }
     }
     Ok(expanded)
+}
+
+/// Joins two parts of a glob. Where two single stars meet, they must not turn into `**`.
+fn joined(left: &[u8], right: &[u8]) -> Vec<u8> {
+    let ends_in_star = left.ends_with(b"*") && !left.ends_with(b"\\*");
+    let repeats = ends_in_star && right.starts_with(b"*") && !right.starts_with(b"**");
+    [left, &right[usize::from(repeats)..]].concat()
 }
 
 /// The indices of the first `{`, its commas and its `}`. Empty if `glob` has no braces.

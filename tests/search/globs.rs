@@ -9,6 +9,12 @@ fn tree(names: &[&str]) -> Sandbox {
 }
 
 #[test]
+fn stars_that_meet_across_a_brace_match_one_name() {
+    let sandbox = tree(&["a.c", "d/a.c", "d/e/a.c"]);
+    sandbox.run("search -l key -g !{*,a}*/a.c").is(0, "a.c\nd/e/a.c\n");
+}
+
+#[test]
 fn wildcards_match_characters() {
     let sandbox = tree(&["a.txt", "ab.txt", "é.txt", "ü.txt", "日.txt"]);
     let cases = [
@@ -137,6 +143,12 @@ fn ignore_rules_come_from_the_files_that_git_reads() {
     assert_eq!(files_as_in_git(&sandbox, "r"), ["a", "b"]);
     sandbox.shell("git -C r config core.excludesFile '../no-home/no b'").is(0, "");
     assert_eq!(files_as_in_git(&sandbox, "r"), ["a", "c"]);
+
+    sandbox.write("r/.git/config.worktree", "[core]\nexcludesFile =\n");
+    assert_eq!(files_as_in_git(&sandbox, "r"), ["a", "c"]);
+    sandbox.shell("git -C r config extensions.worktreeConfig true").is(0, "");
+    assert_eq!(files_as_in_git(&sandbox, "r"), ["a", "b", "c"]);
+    sandbox.shell("rm r/.git/config.worktree").is(0, "");
 
     // A linked work tree has the config and the rules of its repository.
     let commit = "git -C r -c user.name=a -c user.email=a@example.com commit -q --allow-empty -m a";
