@@ -241,3 +241,78 @@ fn a_long_run_of_backslashes_reads_the_same_wherever_it_is_cut() {
     assert_eq!(search("").numbers("line"), (1..=32).map(|n| 2 * n).collect::<Vec<_>>());
     assert_eq!(search("--buffer-size 7").numbers("offset"), search("").numbers("offset"));
 }
+
+/// Checks that `occurrence` is the one finding of the first pattern, and is masked, at any cut.
+fn assert_found_and_masked(patterns: &[&str], [before, occurrence, after]: [&str; 3]) {
+    let text = format!("{before}{occurrence}{after}");
+    let matcher = builder().build(patterns).unwrap();
+    for offset in 4095 - text.len()..=4097 {
+        let padded = ".".repeat(offset) + &text + &".".repeat(2000);
+        let found: Vec<_> = matcher.find_iter(&padded).map(|m| (m.offset, m.length)).collect();
+        assert_eq!(found, [((offset + before.len()) as u64, occurrence.len() as u64)], "{text:?}");
+    }
+    let sandbox = Sandbox::with(&[("f", &format!("{text} M\n")), ("list", &patterns.join("\n"))]);
+    let stars: Vec<_> = occurrence.lines().map(|line| "*".repeat(line.len())).collect();
+    let masked = format!("f:1:{before}{}{after} *\n", stars.join("\nf:2:"));
+    sandbox.run("search -f list -e M --also escapes --redact f").is(0, &masked);
+    sandbox.run("search -f list --also escapes --total --buffer-size 3 f").is(0, "1\n");
+}
+
+#[test]
+fn a_soft_line_break_may_stand_inside_another_escape() {
+    for (pattern, text) in [
+        ("k9/Qz", "k9%2FQz"),
+        ("k9%2FQz", "k9%2FQz"),
+        ("k9%41/Qz", "k9%41%2FQz"),
+        ("r2&d2", "r2&amp;d2"),
+        ("r2&d2", "r2&#38;d2"),
+        (r"r\n😀z", r"r\\n\ud83d\ude00z"),
+    ] {
+        for at in 1..text.len() {
+            for soft in ["=\n", "=\r\n", "\\\n"] {
+                // A backslash after a backslash is no splice.
+                if !(soft.starts_with('\\') && text[..at].ends_with('\\')) {
+                    let text = format!("{}{soft}{}", &text[..at], &text[at..]);
+                    assert_eq!(found(builder(), pattern, &text), [&text]);
+                }
+            }
+        }
+    }
+    assert_found_and_masked(&["k9/Qz"], ["", "k9%2=\nFQz", ""]);
+}
+
+#[test]
+fn the_lookalikes_of_one_pattern_do_not_hide_another() {
+    assert_found_and_masked(&["a%41/b", "zz%2Fzz", "z%41%2F"], ["", "a%41%2Fb", ""]);
+    assert_found_and_masked(&[r#"p\nq"r"#, r#"z\"z"#], ["", r#"p\nq\"r"#, ""]);
+}
+
+#[test]
+fn an_occurrence_may_begin_or_end_inside_a_stray_escape() {
+    assert_found_and_masked(&["ab/cd"], ["50%", "ab%2Fcd", ""]);
+    assert_found_and_masked(&["abcd"], ["x=", "ab=\ncd", ""]);
+    assert_found_and_masked(&["ab/c%"], ["", "ab%2Fc%", "41"]);
+    assert_found_and_masked(&["ab/c%"], ["50%", "ab%2Fc%", "41"]);
+    assert_found_and_masked(&["tokené"], [r"C:\", r"token\u00e9", ""]);
+}
+
+#[test]
+fn the_short_and_old_escapes_of_html_and_c_are_read() {
+    for (pattern, text) in [
+        ("a–€b", "a&#150;&#x80;b"),
+        ("a& b", "a&amp b"),
+        ("a\tz", r"a\x9z"),
+        ("abc", "a\\\nb\\\r\nc"),
+    ] {
+        assert_eq!(found(builder(), pattern, text), [text]);
+    }
+}
+
+#[test]
+fn the_longest_of_nested_patterns_is_found_among_escapes() {
+    let list: Vec<_> = (1..=100).map(|len| "a".repeat(len)).collect();
+    let text = ("a".repeat(99) + "%61").repeat(100);
+    let sandbox = Sandbox::with(&[("f", &text), ("list", &list.join("\n"))]);
+    let run = sandbox.run("search -f list --also escapes --longest --json f");
+    assert_eq!(run.numbers("length"), [102; 100]);
+}

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use encoding_rs::WINDOWS_1252;
 use foldhash::HashMap;
 
 /// The bytes with which an escape can start.
@@ -26,8 +27,12 @@ pub(super) const QUOTED_PRINTABLE: u8 = 16;
 pub(super) struct Escape {
     pub(super) start: usize,
     len: u8,
-    /// The bit of its family. The caller may add bits of its own.
+    /// The bit of its family, and those of the soft line breaks inside it.
     pub(super) kinds: u8,
+    /// Whether a soft line break stands inside it.
+    is_split: bool,
+    /// A bit for each group of patterns that hold it as plain text. The caller sets these.
+    pub(super) held_by: u16,
     value: Value,
 }
 
@@ -58,17 +63,79 @@ impl Escape {
     /// The escape that begins at `start`, which must not be inside another escape.
     #[inline]
     pub(super) fn at(text: &[u8], start: usize) -> Option<Self> {
-        let rest = &text[start + 1..text.len().min(start + MAX_ESCAPE_BYTES)];
-        let (kinds, (len, value)) = match text[start] {
+        let (before, bytes) =
+            (&text[..start], &text[start..text.len().min(start + MAX_ESCAPE_BYTES)]);
+        if bytes[0] == b'\\' && before.ends_with(&[b'\\'; MAX_BACKSLASHES]) {
+            return None;
+        }
+        let split = may_be_split(bytes).then(|| Self::read_split(before, bytes)).flatten();
+        Some(Self { start, ..split.or_else(|| Self::read(bytes))? })
+    }
+
+    /// The escape with which `bytes` starts.
+    #[inline]
+    fn read(bytes: &[u8]) -> Option<Self> {
+        let (first, rest) = bytes.split_first()?;
+        let (kinds, (len, value)) = match first {
             b'%' => (PERCENT, (2, Value::byte(hex(rest, 2)?)?)),
             b'+' => (PLUS, (0, Value::of(b" ")?)),
-            b'\\' if text[..start].ends_with(&[b'\\'; MAX_BACKSLASHES]) => return None,
             b'\\' => (BACKSLASH, after_backslash(rest)?),
             b'&' => (REFERENCE, after_ampersand(rest)?),
             b'=' => (QUOTED_PRINTABLE, after_equals_sign(rest)?),
             _ => return None,
         };
-        Some(Self { start, len: 1 + len as u8, kinds, value })
+        Some(Self { start: 0, len: 1 + len as u8, kinds, is_split: false, held_by: 0, value })
+    }
+
+    /// The escape with which `bytes` starts once its soft line breaks are taken out.
+    #[cold]
+    fn read_split(before: &[u8], bytes: &[u8]) -> Option<Self> {
+        // For each joined byte: where it ends in `bytes`, and the kinds of the breaks before it.
+        let (mut joined, mut sources) = ([0; MAX_ESCAPE_BYTES], [(0, 0); MAX_ESCAPE_BYTES]);
+        let (mut len, mut at, mut kinds) = (0, 0, 0);
+        while at < bytes.len() {
+            let is_pair = bytes[at] == b'\\' && joined[..len].ends_with(b"\\");
+            if let Some(soft) = Self::soft_break(&bytes[at..]).filter(|_| len > 0 && !is_pair) {
+                (at, kinds) = (at + soft.end(), kinds | soft.kinds);
+            } else {
+                (joined[len], sources[len]) = (bytes[at], (at as u8 + 1, kinds));
+                (len, at) = (len + 1, at + 1);
+            }
+        }
+        // Backslashes pair up across one break only, so that the answer never lies further back.
+        let before_run = before.iter().rev().find(|&&byte| byte != b'\\');
+        if joined.starts_with(br"\\") && matches!(before_run, Some(b'\n' | b'\r')) {
+            return None;
+        }
+        let escape = Self::read(&joined[..len]).filter(|escape| !escape.value().is_empty())?;
+        let (len, kinds) = sources[escape.end() - 1];
+        Some(Self { len, kinds: escape.kinds | kinds, is_split: kinds != 0, ..escape })
+    }
+
+    /// The soft line break of mail, or the line splice of C, with which `bytes` starts.
+    #[inline]
+    fn soft_break(bytes: &[u8]) -> Option<Self> {
+        let may_be = matches!(bytes, [b'=' | b'\\', b'\n' | b'\r' | b' ' | b'\t', ..]);
+        may_be.then(|| Self::read(bytes)).flatten()
+    }
+
+    /// The soft line breaks inside this escape.
+    pub(super) fn breaks(self, text: &[u8]) -> impl Iterator<Item = Self> {
+        let inside = if self.is_split { self.start + 1..self.end() } else { 0..0 };
+        inside.filter_map(move |start| {
+            Some(Self { start, ..Self::soft_break(&text[start..self.end()])? })
+        })
+    }
+
+    /// Puts the text of this escape into `spelling`, without the soft line breaks inside it.
+    pub(super) fn spell(self, text: &[u8], spelling: &mut Vec<u8>) {
+        spelling.clear();
+        let mut from = self.start;
+        for soft in self.breaks(text) {
+            spelling.extend_from_slice(&text[from..soft.start]);
+            from = soft.end();
+        }
+        spelling.extend_from_slice(&text[from..self.end()]);
     }
 
     pub(super) fn end(&self) -> usize {
@@ -78,6 +145,25 @@ impl Escape {
     pub(super) fn value(&self) -> &[u8] {
         &self.value.bytes[..self.value.len.into()]
     }
+}
+
+/// Whether a soft line break comes before the first byte that no escape has inside it.
+#[inline]
+fn may_be_split(bytes: &[u8]) -> bool {
+    let reach = match bytes[0] {
+        b'%' => 3,
+        b'\\' => br"\ud83d\ude00".len(),
+        b'&' => MAX_ESCAPE_BYTES,
+        _ => return false,
+    };
+    for (at, byte) in bytes.iter().enumerate().take(reach).skip(1) {
+        match byte {
+            b'=' | b'\\' if Escape::soft_break(&bytes[at..]).is_some() => return true,
+            b'#' | b'\\' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => {}
+            _ => break,
+        }
+    }
+    false
 }
 
 /// Reads as many digits as `text` starts with, up to `max`. Returns their count and their value.
@@ -112,7 +198,12 @@ fn after_backslash(rest: &[u8]) -> Option<(usize, Value)> {
             let (len, value) = number(rest, 8, 3);
             return Some((len, Value::byte(value)?));
         }
-        b'x' => return Some((3, Value::byte(hex(digits, 2)?)?)),
+        b'x' => {
+            let (len, value) = number(digits, 16, 2);
+            return Some((1 + len, Value::byte(value).filter(|_| len > 0)?));
+        }
+        b'\r' if digits.starts_with(b"\n") => return Some((2, Value::default())),
+        b'\n' | b'\r' => return Some((1, Value::default())),
         b'U' => return Some((9, Value::character(hex(digits, 8)?)?)),
         b'u' => {
             let unit = hex(digits, 4)?;
@@ -127,27 +218,33 @@ fn after_backslash(rest: &[u8]) -> Option<(usize, Value)> {
     Some((1, Value::of(&[byte])?))
 }
 
-/// The characters that HTML has names for, by the name without `&` and `;`.
+/// The characters that HTML has names for, by the name without `&`. Some also go without `;`.
 static NAMED: LazyLock<HashMap<&[u8], &str>> = LazyLock::new(|| {
     let named = entities::ENTITIES.iter().filter_map(|entity| {
-        Some((entity.entity.strip_prefix('&')?.strip_suffix(';')?.as_bytes(), entity.characters))
+        Some((entity.entity.strip_prefix('&')?.as_bytes(), entity.characters))
     });
     named.collect()
 });
 
-/// A character reference. As in a browser, a numeric one does not need its semicolon.
+/// A character reference. As in a browser, a numeric one does not need its semicolon, and the
+/// numbers from 128 to 159 are those of windows-1252.
 fn after_ampersand(rest: &[u8]) -> Option<(usize, Value)> {
     let (prefix, radix) = match rest {
         [b'#', b'x' | b'X', ..] => (2, 16),
         [b'#', ..] => (1, 10),
         _ => {
-            let len = rest.iter().position(|byte| !byte.is_ascii_alphanumeric())?;
-            let name = Some(&rest[..len]).filter(|_| rest[len] == b';')?;
-            return Some((len + 1, Value::of(NAMED.get(name)?.as_bytes())?));
+            let name = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+            let len = name + usize::from(rest.get(name) == Some(&b';'));
+            return Some((len, Value::of(NAMED.get(&rest[..len])?.as_bytes())?));
         }
     };
     let (digits, value) = number(&rest[prefix..], radix, rest.len());
     let len = prefix + digits + usize::from(rest.get(prefix + digits) == Some(&b';'));
+    if let Ok(byte @ 128..160) = u8::try_from(value) {
+        let bytes = [byte];
+        let (character, _) = WINDOWS_1252.decode_without_bom_handling(&bytes);
+        return Some((len, Value::of(character.as_bytes())?));
+    }
     Some((len, Value::character(value).filter(|_| digits > 0)?))
 }
 

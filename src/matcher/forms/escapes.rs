@@ -3,55 +3,34 @@
 //! The escapes of a text are listed once. A view decodes some of them, and copies as much of the
 //! text around those as the longest pattern can reach.
 //!
-//! One view that decodes every escape is not enough. The pattern `a=41/b` stands in a URL as
-//! `a=41%2Fb`, where `=41` is not an escape. So there is a view for each of the [`READINGS`]. Most
-//! of them stay empty, because a view skips the places where an earlier one decodes the same.
-//!
-//! A careless encoder may also leave `%41` alone in the pattern `a%41/b`. An escape that some pattern
-//! holds as plain text is a *lookalike*, and each reading has a second view that does not decode those.
+//! There is a view for each [reading](super::readings). Most of them stay empty, because a view skips
+//! the places where an earlier one decodes the same. [Strays](super::strays) are searched one by one.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use foldhash::HashSet;
-
 use super::bitmap::{Bitmap, ByteClass};
-use super::escape::{
-    BACKSLASH, Escape, FIRST_BYTES, MAX_BACKSLASHES, MAX_ESCAPE_BYTES, PERCENT, PLUS,
-    QUOTED_PRINTABLE, REFERENCE,
-};
+use super::escape::{Escape, FIRST_BYTES, MAX_BACKSLASHES, MAX_ESCAPE_BYTES, PLUS};
+use super::key_facts::KeyFacts;
 use super::neighbours;
+use super::readings::{Reading, decode};
+use super::strays::{Window, list_windows};
 use super::view::{ChunkSearch, MappedView};
 use crate::matcher::boundary::BOUNDARY_BYTES;
-use crate::matcher::hits::Hits;
+use crate::matcher::hits::{Hit, Hits};
 use crate::matcher::kernel::Kernel;
 use crate::matcher::passes::{Passes, PassesState};
 use crate::matcher::query::Query;
 
 /// The most bytes beside an occurrence that decide whether it is found: one escape for the hits that
 /// it may be part of, four for the character beside that, and what it takes to recognise the first.
-pub(super) const CONTEXT_BYTES: usize = 6 * MAX_ESCAPE_BYTES + MAX_BACKSLASHES + BOUNDARY_BYTES;
+pub(super) const CONTEXT_BYTES: usize = 7 * MAX_ESCAPE_BYTES + 2 * MAX_BACKSLASHES + BOUNDARY_BYTES;
 /// How many bytes escapes may add for each byte of a pattern. `&DiacriticalGrave;` adds 17.
 const MAX_GROWTH_PER_BYTE: usize = 20;
 /// How many bytes escapes may add to a whole occurrence. Blocks need margins that wide.
 const MAX_GROWTH: usize = 64 << 10;
-
-/// The kind of an escape that some pattern holds as plain text.
-const LOOKALIKE: u8 = 32;
-/// The families that are mixed in a URL inside JSON or HTML.
-const WEB: u8 = PERCENT | BACKSLASH | REFERENCE;
-/// The sets of families that are decoded together.
-const READINGS: [u8; 9] = [
-    PERCENT,
-    PERCENT | PLUS,
-    BACKSLASH,
-    REFERENCE,
-    QUOTED_PRINTABLE,
-    WEB,
-    WEB | PLUS,
-    WEB | QUOTED_PRINTABLE,
-    WEB | PLUS | QUOTED_PRINTABLE,
-];
 
 #[derive(Debug)]
 pub(super) struct EscapesForm {
@@ -64,18 +43,16 @@ pub(super) struct EscapesForm {
 }
 
 #[derive(Debug, Default)]
-struct KeyFacts {
-    has_space: bool,
-    lookalikes: HashSet<Vec<u8>>,
-}
-
-#[derive(Debug, Default)]
 pub(super) struct EscapesState {
     is_first_byte: Bitmap,
     /// The escapes of the text, in order.
     escapes: Vec<Escape>,
-    /// One for each reading, and then the same without lookalikes.
+    /// One for each reading.
     views: Vec<MappedView>,
+    windows: Vec<Window>,
+    /// The most offsets at which the occurrences of one window can begin.
+    max_starts: usize,
+    window_view: MappedView,
 }
 
 impl EscapesState {
@@ -101,7 +78,7 @@ impl EscapesForm {
 
     /// Lists the escapes of `text`, and fills the views. `state` must have been cleared.
     pub(super) fn fill(&self, text: &[u8], passes: &Passes, state: &mut EscapesState) {
-        let EscapesState { is_first_byte, escapes, views } = state;
+        let EscapesState { is_first_byte, escapes, views, windows, max_starts, .. } = state;
         is_first_byte.fill(&self.first_bytes, text);
         let mut from = 0;
         while let Some(at) = is_first_byte.next_set(from) {
@@ -115,32 +92,27 @@ impl EscapesForm {
         let facts = self.facts.get_or_init(|| KeyFacts::new(passes));
         escapes.retain(|escape| escape.kinds != PLUS || facts.has_space);
         if !facts.lookalikes.is_empty() {
+            let mut spelling = Vec::new();
             for escape in escapes.iter_mut() {
-                let mut buffer = [0; MAX_ESCAPE_BYTES];
-                let spelled = &mut buffer[..escape.end() - escape.start];
-                spelled.copy_from_slice(&text[escape.start..escape.end()]);
+                escape.spell(text, &mut spelling);
                 if self.ignore_case {
-                    spelled.make_ascii_lowercase();
+                    spelling.make_ascii_lowercase();
                 }
-                escape.kinds |= if facts.lookalikes.contains(&*spelled) { LOOKALIKE } else { 0 };
+                escape.held_by = facts.lookalikes.get(&spelling).copied().unwrap_or(0);
             }
         }
-        views.resize_with(2 * READINGS.len(), MappedView::default);
         views.iter_mut().for_each(MappedView::clear);
         let reach = self.max_len.saturating_sub(1);
-        for cluster in escapes.chunk_by(|a, b| b.start - a.end() <= 2 * reach) {
-            let present = cluster.iter().fold(0, |kinds, escape| kinds | escape.kinds);
-            let readings = READINGS.map(|reading| reading | LOOKALIKE).into_iter().chain(READINGS);
-            // A bit for each set of kinds that has been decoded here. The empty set needs no view.
-            let mut done = 1u64;
-            for (reading, view) in readings.zip(views.iter_mut()) {
-                if done >> (reading & present) & 1 == 0 {
-                    done |= 1 << (reading & present);
-                    let decoded = cluster.iter().filter(|escape| escape.kinds & !reading == 0);
-                    decode(text, decoded, reach, view);
-                }
-            }
+        for row in escapes.chunk_by(|a, b| b.start - a.end() <= 2 * reach) {
+            Reading::each(row, |reading| {
+                views.resize_with(views.len().max(reading.index + 1), MappedView::default);
+                let view = &mut views[reading.index];
+                decode(text, 0..text.len(), reading.select(text, row), reach, view);
+            });
         }
+        windows.clear();
+        list_windows(text, escapes, (&facts.ends, self.max_len), windows);
+        *max_starts = windows.iter().map(|window| window.starts.len()).max().unwrap_or(0);
     }
 
     /// Searches the views, and the text as it is, because escapes also decide about the hits there.
@@ -152,21 +124,21 @@ impl EscapesForm {
         search: &mut ChunkSearch<'_>,
     ) -> Option<()> {
         let (query, start, text) = (search.query, search.starts.start, search.text);
-        if query.boundary.is_some() {
+        // Without a boundary to test, the choice of the longest hits also drops the repeats.
+        let boundary =
+            query.boundary.filter(|test| !(test.always_holds() && query.longest_is_enough));
+        if boundary.is_some() {
             // A hit of this chunk may be part of one that begins in the previous chunk.
             (search.query, search.starts.start) =
                 (Query::ALL, start.saturating_sub(MAX_ESCAPE_BYTES));
         }
         search.find_in_text(text_state)?;
-        for MappedView { view, offsets } in &mut state.views {
-            search.find_in_view(view, offsets.in_view(&search.starts), |hit, _| {
-                // Whether a longer hit is seen whole would depend on where the input was cut.
-                let found = offsets.in_text(hit.start..hit.end());
-                found.filter(|found| found.len() <= self.max_match_len())
-            })?;
+        for view in &mut state.views {
+            self.find_in_view(view, &(0..text.len()), &(0..text.len() + 1), search)?;
         }
+        self.find_at_strays(state, search)?;
         (search.query, search.starts.start) = (query, start);
-        if let Some(boundary) = query.boundary {
+        if let Some(boundary) = boundary {
             search
                 .hits
                 .retain_from(0, |hit| neighbours::holds(boundary, text, &state.escapes, hit));
@@ -174,47 +146,49 @@ impl EscapesForm {
         }
         Some(())
     }
-}
 
-impl KeyFacts {
-    fn new(passes: &Passes) -> Self {
-        let mut facts = Self::default();
-        for keys in passes.keys() {
-            let all = keys.joined();
-            facts.has_space |= memchr::memchr(b' ', all).is_some();
-            if FIRST_BYTES.iter().all(|&byte| memchr::memchr(byte, all).is_none()) {
-                continue;
-            }
-            for key in keys.ids().map(|id| keys.get(id)) {
-                let escapes = (0..key.len()).filter_map(|at| Escape::at(key, at));
-                // Other views already leave `+` alone.
-                for escape in escapes.filter(|escape| escape.kinds != PLUS) {
-                    facts.lookalikes.insert(key[escape.start..escape.end()].to_vec());
-                }
-            }
+    /// Decodes and searches the windows in which an occurrence of this chunk can begin.
+    fn find_at_strays(&self, state: &mut EscapesState, search: &mut ChunkSearch<'_>) -> Option<()> {
+        let EscapesState { escapes, windows, max_starts, window_view: view, .. } = state;
+        let (text, chunk) = (search.text, search.starts.clone());
+        let before = |offset| windows.partition_point(|window| window.starts.start < offset);
+        let near = &windows[before(chunk.start.saturating_sub(*max_starts))..before(chunk.end)];
+        for Window { starts, ends, row } in near.iter().filter(|w| w.starts.end > chunk.start) {
+            let (row, mut outcome) = (&escapes[row.clone()], Some(()));
+            Reading::each(row, |reading| {
+                view.clear();
+                let within = starts.start..ends.end - 1;
+                decode(text, within, reading.select(text, row), text.len(), view);
+                outcome = outcome.and_then(|()| self.find_in_view(view, starts, ends, search));
+            });
+            outcome?;
         }
-        facts
+        Some(())
     }
-}
 
-/// Adds `escapes` to `view`, with `reach` bytes of the text on either side of each.
-fn decode<'a>(
-    text: &[u8],
-    escapes: impl Iterator<Item = &'a Escape>,
-    reach: usize,
-    view: &mut MappedView,
-) {
-    let mut escapes = escapes.peekable();
-    while let Some(mut escape) = escapes.next() {
-        view.offsets.begin_stretch();
-        view.copy(text, escape.start.saturating_sub(reach)..escape.start);
-        view.push(escape.start..escape.end(), escape.value());
-        while let Some(next) = escapes.next_if(|next| next.start - escape.end() <= 2 * reach) {
-            view.copy(text, escape.end()..next.start);
-            view.push(next.start..next.end(), next.value());
-            escape = next;
+    /// Searches a view for the occurrences that begin in `starts` and end in `ends` of the text.
+    fn find_in_view(
+        &self,
+        MappedView { view, offsets }: &mut MappedView,
+        starts: &Range<usize>,
+        ends: &Range<usize>,
+        search: &mut ChunkSearch<'_>,
+    ) -> Option<()> {
+        let starts = starts.start.max(search.starts.start)..starts.end.min(search.starts.end);
+        let (starts, is_too_long) = (offsets.in_view(&starts), Cell::new(false));
+        let locate = |hit: Hit, _: &[u8]| {
+            let found = offsets.in_text(hit.start..hit.end())?;
+            // Whether a longer hit is seen whole would depend on where the input was cut.
+            let fits = found.len() <= self.max_match_len();
+            is_too_long.set(is_too_long.get() || !fits);
+            (fits && ends.contains(&found.end)).then_some(found)
+        };
+        let query = Query { boundary: None, ..search.query };
+        search.query_view(view, starts.clone(), query, locate)?;
+        if query.longest_is_enough && is_too_long.get() {
+            search.find_in_view(view, starts, locate)?;
         }
-        view.copy(text, escape.end()..text.len().min(escape.end() + reach));
+        Some(())
     }
 }
 

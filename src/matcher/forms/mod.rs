@@ -22,9 +22,12 @@ mod bitmap;
 mod digits;
 mod escape;
 mod escapes;
+mod key_facts;
 mod neighbours;
 mod offsets;
+mod readings;
 mod set;
+mod strays;
 mod utf16;
 mod view;
 

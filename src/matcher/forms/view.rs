@@ -79,6 +79,17 @@ impl ChunkSearch<'_> {
         starts: Range<usize>,
         locate: impl Fn(Hit, &[u8]) -> Option<Range<usize>>,
     ) -> Option<()> {
+        self.query_view(view, starts, Query::ALL, locate)
+    }
+
+    /// Like [`Self::find_in_view`], for only the hits that `query` needs.
+    pub(super) fn query_view(
+        &mut self,
+        view: &mut View,
+        starts: Range<usize>,
+        query: Query<'_>,
+        locate: impl Fn(Hit, &[u8]) -> Option<Range<usize>>,
+    ) -> Option<()> {
         let View { bytes, state, is_begun } = view;
         let starts = starts.start..starts.end.min(bytes.len());
         if starts.is_empty() {
@@ -88,7 +99,7 @@ impl ChunkSearch<'_> {
             self.passes.begin_text(bytes, false, state);
         }
         let first = self.hits.list.len();
-        self.unconfirmed += self.passes.find(bytes, starts, Query::ALL, state, self.hits)?;
+        self.unconfirmed += self.passes.find(bytes, starts, query, state, self.hits)?;
         self.hits.filter_map_from(first, |hit| {
             let found = locate(hit, bytes).filter(|found| self.starts.contains(&found.start))?;
             Some(Hit::new(found.start, found.len(), hit.pattern))
