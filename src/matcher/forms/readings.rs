@@ -68,10 +68,17 @@ impl Reading {
     pub(super) fn select(self, text: &[u8], row: &[Escape]) -> impl Iterator<Item = Escape> {
         let decodes =
             move |e: &Escape| e.kinds & !self.families == 0 && e.held_by & self.group == 0;
-        row.iter().flat_map(move |&escape| {
-            let is_decoded = decodes(&escape);
-            let breaks = escape.breaks(text).filter(move |soft| !is_decoded && decodes(soft));
-            is_decoded.then_some(escape).into_iter().chain(breaks)
+        let (mut row, mut breaks) = (row.iter(), Vec::new());
+        std::iter::from_fn(move || {
+            while breaks.is_empty() {
+                let escape = row.next()?;
+                if decodes(escape) {
+                    return Some(*escape);
+                }
+                breaks.extend(escape.breaks(text).filter(decodes));
+                breaks.reverse();
+            }
+            breaks.pop()
         })
     }
 }
