@@ -45,13 +45,13 @@ pub(super) fn excludes_file(repository: Option<&Repository>) -> Option<PathBuf> 
 
 /// Git reads `config.worktree` only if the repository's own config says so.
 fn enables_worktree_config(config: &[u8]) -> bool {
-    let values = settings(config).into_iter().filter(|Setting { section, name, .. }| {
+    let mut values = settings(config).into_iter().filter(|Setting { section, name, .. }| {
         section.eq_ignore_ascii_case(b"extensions") && name.eq_ignore_ascii_case(b"worktreeConfig")
     });
     let is_true = |value: &[u8]| {
         ["true", "yes", "on", "1"].iter().any(|yes| value.eq_ignore_ascii_case(yes.as_bytes()))
     };
-    values.last().is_some_and(|setting| is_true(&setting.value))
+    values.next_back().is_some_and(|setting| is_true(&setting.value))
 }
 
 fn variable(name: &str) -> Option<PathBuf> {

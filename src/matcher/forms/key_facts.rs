@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::escape::{Escape, FIRST_BYTES, PLUS};
-use super::strays::KeyEnds;
+use super::key_ends::KeyEnds;
 use crate::matcher::passes::Passes;
 
 #[derive(Debug, Default)]

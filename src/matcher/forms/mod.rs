@@ -22,6 +22,7 @@ mod bitmap;
 mod digits;
 mod escape;
 mod escapes;
+mod key_ends;
 mod key_facts;
 mod neighbours;
 mod offsets;

@@ -7,62 +7,12 @@
 use std::ops::Range;
 
 use super::escape::Escape;
+use super::key_ends::KeyEnds;
 
 /// The longest key that is sure to be found at a stray. This bounds the work for each escape.
 const MAX_KEY_BYTES: usize = 256;
 /// How many strays are tried as the end of an occurrence that begins in a stray.
 const MAX_PAIRS: usize = 4;
-/// How many bytes at each end of a key are noted.
-const END_BYTES: usize = 4;
-const HASH_BITS: u32 = 22;
-
-/// A filter of the bytes with which keys begin and end.
-#[derive(Debug)]
-pub(super) struct KeyEnds(Vec<u64>);
-
-impl Default for KeyEnds {
-    fn default() -> Self {
-        Self(vec![0; 1 << (HASH_BITS - 6)])
-    }
-}
-
-/// The hashes of the first byte, the first two, and so on. Only ASCII folds to the same place.
-fn hashes<'a>(seed: u32, bytes: impl Iterator<Item = &'a u8>) -> impl Iterator<Item = usize> {
-    bytes.take(END_BYTES).take_while(|byte| byte.is_ascii()).scan(seed, |hash, byte| {
-        *hash = (*hash ^ u32::from(byte.to_ascii_lowercase())).wrapping_mul(0x9E37_79B1);
-        Some((*hash >> (32 - HASH_BITS)) as usize)
-    })
-}
-
-fn first_hashes(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    hashes(1 << 8, bytes.iter())
-}
-
-fn last_hashes(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    hashes(2 << 8, bytes.iter().rev())
-}
-
-impl KeyEnds {
-    pub(super) fn add(&mut self, key: &[u8]) {
-        for hash in first_hashes(key).chain(last_hashes(key)) {
-            self.0[hash / 64] |= 1 << (hash % 64);
-        }
-    }
-
-    fn has(&self, mut hashes: impl Iterator<Item = usize>) -> bool {
-        hashes.all(|hash| self.0[hash / 64] >> (hash % 64) & 1 != 0)
-    }
-
-    /// Whether a key could begin inside `escape`, and go on to the `next` one.
-    fn may_begin(&self, text: &[u8], escape: &Escape, next: &Escape) -> bool {
-        (escape.start + 1..escape.end()).any(|at| self.has(first_hashes(&text[at..next.start])))
-    }
-
-    /// Whether a key could come from the `previous` escape, and end inside `escape`.
-    fn may_end(&self, text: &[u8], previous: &Escape, escape: &Escape) -> bool {
-        (escape.start + 1..escape.end()).any(|at| self.has(last_hashes(&text[previous.end()..at])))
-    }
-}
 
 /// A place to search for occurrences that begin in `starts` and end in `ends`.
 #[derive(Debug)]
@@ -92,10 +42,10 @@ pub(super) fn list_windows(
         };
         steps.take(MAX_KEY_BYTES).take_while(fits).count()
     };
-    let may_end = |index: usize| keys.may_end(text, &escapes[index - 1], &escapes[index]);
+    let may_end = |index: usize| keys.may_end_in(text, escapes, index);
     let inside = |index: usize| escapes[index].start + 1..escapes[index].end();
     for next in (1..escapes.len()).filter(|&next| gap(next) < reach) {
-        if keys.may_begin(text, &escapes[next - 1], &escapes[next]) {
+        if keys.may_begin_in(text, escapes, next - 1) {
             let end = next + reached(&mut (next..escapes.len()).map(|at| (gap(at), at)));
             let limit = escapes.get(end).map_or(text.len(), |escape| escape.start);
             let ends = escapes[next].start..limit.min(escapes[end - 1].end() + reach) + 1;
