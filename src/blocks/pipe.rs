@@ -57,11 +57,18 @@ impl<'a> Pipe<'a> {
         let is_short = is_paused && bytes.len() < BINARY_TEST_BYTES;
         if self.is_at_start && (is_short || is_binary(bytes)) {
             let text_len = self.encoding.unwrap_or(Encoding::BYTES).leading_text_len(bytes);
-            let end = self.certain_len(&bytes[..text_len]).max(block.own.start);
+            // Unless the pipe has paused, the block holds all the bytes that can affect these lines.
+            let is_complete = !is_paused || (!is_short && self.certain_len(bytes) >= text_len);
+            let end = if is_complete { text_len } else { self.certain_len(&bytes[..text_len]) };
+            let end = end.max(block.own.start);
             if is_short || end > block.own.start {
                 (block.own.end, block.is_provisional, block.is_paused) = (end, true, true);
                 self.has_pending_pause = is_paused && !is_short;
                 return true;
+            }
+            // The remaining lines of text must not become part of a binary block, so they wait.
+            if end < text_len {
+                return false;
             }
         }
         if !is_paused {

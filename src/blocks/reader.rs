@@ -206,8 +206,9 @@ impl<'a> BlockReader<'a> {
                 block.len = carried.len();
                 block.buffer[..block.len].copy_from_slice(carried);
                 loop {
-                    let wanted = block.own.end + layout.after;
-                    let wanted = if holds_start { wanted.max(BINARY_TEST_BYTES) } else { wanted };
+                    // A provisional block may own any of the bytes that are tested for binary data.
+                    let min_end = if holds_start { BINARY_TEST_BYTES } else { 0 };
+                    let wanted = block.own.end.max(min_end) + layout.after;
                     let mut ended = match &mut self.pipe {
                         Some(pipe) if pipe.has_pending_pause => {
                             pipe.has_pending_pause = false;

@@ -143,7 +143,7 @@ impl<'a> Decoder<'a> {
         let mut used = stored.len();
         // In a pipe, a chunk to guess from starts at the first line that needs a guess.
         let certain = match charset {
-            Charset::Guessed if self.is_pipe => self.guesser.certain_len(stored),
+            Charset::Guessed if self.is_pipe => self.guesser.certain_len(stored, self.is_paused),
             _ => 0,
         };
         self.has_lines_to_guess = certain > 0;

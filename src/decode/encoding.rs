@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::charset::Charset;
 use super::sniff::{self, BINARY_TEST_BYTES, is_binary};
-use super::utf8::{UTF8_BOM, utf8_lines_len};
+use super::utf8::{UTF8_BOM, unguessed_lines_len, utf8_lines_len};
 use crate::error::Error;
 
 /// How files are decoded before they are read as text.
@@ -129,9 +129,8 @@ impl Encoding {
         let head = &head[..head.len().min(BINARY_TEST_BYTES)];
         let nul = memchr::memchr(0, head);
         match self.charset(head, nul.is_some()) {
-            Charset::Stored | Charset::Guessed | Charset::Mixed => {
-                utf8_lines_len(&head[..nul.unwrap_or(head.len())])
-            }
+            Charset::Guessed => unguessed_lines_len(head),
+            Charset::Stored | Charset::Mixed => utf8_lines_len(&head[..nul.unwrap_or(head.len())]),
             _ => 0,
         }
     }

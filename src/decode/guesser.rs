@@ -11,7 +11,7 @@ use encoding_rs::Encoding;
 
 use super::convert::{DecodedText, MultiByte};
 use super::guess::{Guess, is_latin};
-use super::utf8::{is_utf8, utf8_balance, utf8_lines_len};
+use super::utf8::{ascii_lines_len, is_utf8, unguessed_lines_len, utf8_balance};
 
 /// In a binary chunk, fewer bytes of text-like lines than this may be chance, so they give no
 /// guess.
@@ -102,13 +102,14 @@ impl Guesser<'_> {
         self.choose(stored).decode(stored, is_last, out)
     }
 
-    /// The length of the whole lines at the start of `stored` that need no guess. These are the lines
-    /// of UTF-8, or only those of ASCII if the input is known to be in a multi-byte code page, whose
-    /// text can be UTF-8 by chance.
-    pub(super) fn certain_len(&self, stored: &[u8]) -> usize {
-        match self.trusted.filter(|trusted| !trusted.is_single_byte()) {
-            Some(_) => utf8_lines_len(&stored[..Encoding::ascii_valid_up_to(stored)]),
-            None => utf8_lines_len(stored),
+    /// The length of the whole lines at the start of `stored` that need no guess. Text in a multi-byte
+    /// code page can be UTF-8 by chance, so these are the lines of ASCII. Lines of UTF-8 count too if the
+    /// pipe has paused and nothing so far points to such a code page.
+    pub(super) fn certain_len(&self, stored: &[u8], is_paused: bool) -> usize {
+        if is_paused && self.trusted.is_none_or(Encoding::is_single_byte) {
+            unguessed_lines_len(stored)
+        } else {
+            ascii_lines_len(stored)
         }
     }
 

@@ -15,6 +15,9 @@ const MIN_ASCII_BYTES: usize = 32;
 const MIN_UTF16_LINE_BYTES: usize = 10;
 /// Fewer characters of UTF-32 might only be a few small numbers.
 const MIN_UTF32_CHARACTERS: usize = 3;
+/// The same for text without a line end, if NULs fill the rest of the sample. Many binary files start
+/// with some numbers and then NULs, and have their data after the sample.
+const MIN_PADDED_UTF32_CHARACTERS: usize = 32;
 
 /// An input is binary if there is a NUL among this many bytes at its start.
 pub(crate) const BINARY_TEST_BYTES: usize = 8 << 10;
@@ -71,9 +74,11 @@ fn is_utf32(units: &[[u8; 4]], big_endian: bool) -> bool {
     };
     let text = || units.iter().copied().map(number).take_while(is_text);
     let len = text().count();
+    let may_go_on = size_of_val(units) == SAMPLE_BYTES;
     // NULs that run to the end are a terminator or padding. Text without any ASCII is more likely a
     // table of numbers.
     len >= MIN_UTF32_CHARACTERS
+        && (!may_go_on || len >= MIN_PADDED_UTF32_CHARACTERS || text().any(|unit| unit == 0x0A))
         && units[len..].iter().all(|unit| *unit == [0; 4])
         && text().any(|unit| unit < 0x80)
 }

@@ -141,6 +141,16 @@ fn utf32_needs_no_mark() {
 }
 
 #[test]
+fn a_few_numbers_and_then_nuls_are_not_utf32() {
+    for label in ["utf-32le", "utf-32be"] {
+        let padded = |text: &str| [encode(text, label), vec![0; 8180]].concat();
+        assert_eq!(places([padded("@@@"), b"ab\n".into()].concat(), "ab"), [(8192, 2)]);
+        assert_eq!(places(padded("token\n"), "token"), [(0, 20)]);
+        assert_eq!(places(padded(&format!("{:32}", "token")), "token"), [(0, 20)]);
+    }
+}
+
+#[test]
 fn signs_that_japanese_converters_map_differently_are_found() {
     // The bytes are those that `iconv` writes for SHIFT_JIS and for EUC-JP.
     let cases: [(&str, &[u8], &[u8]); 6] = [

@@ -169,3 +169,37 @@ fn the_lines_before_binary_data_in_a_pipe_are_text() {
     assert_eq!(is_binary(run("-I key")), [false]);
     assert_eq!(run("-I end").summary()["skipped"]["binary"], 1);
 }
+
+#[test]
+fn leading_lines_that_are_utf8_by_chance_are_decoded_with_the_rest() {
+    let sandbox = Sandbox::new();
+    let cases = [
+        ("木", "这是一个中文的测试文件内容", "gbk"),
+        ("ﾃｽ", "これは日本語のテストファイルの内容です", "shift_jis"),
+    ];
+    for (word, line, label) in cases {
+        for lines in [1, 500] {
+            let stored =
+                encode(&format!("a\n{word}\n{}", format!("{line}\n").repeat(lines)), label);
+            let command = format!("search --total {word} -");
+            sandbox.run_with_stdin(&command, &stored).is(0, "1\n");
+            run_in_pieces(&sandbox, &command, &[&stored[..2], &stored[2..]]).is(0, "1\n");
+        }
+    }
+}
+
+#[test]
+fn no_flag_or_pause_makes_the_lines_before_binary_data_binary() {
+    let sandbox = Sandbox::new();
+    let long = "filler\n".repeat(1168);
+    for flags in ["", "--redact", "--also hex", "--also escapes", "--also hex --buffer-size 64"] {
+        let command = format!("search -I {flags} TOKEN -");
+        for (before, after, nuls) in [("", "", 1), ("", "x=\n", 1), (&long, "x=\n", 9000)] {
+            let (first, nuls) = (format!("{before}TOKEN\n"), vec![0; nuls]);
+            let pieces = [first.as_bytes(), after.as_bytes(), &nuls];
+            let at_once = sandbox.run_with_stdin(&command, &pieces.concat());
+            assert_eq!(at_once.stdout.lines().count(), 1, "{command}: {after:?}");
+            run_in_pieces(&sandbox, &command, &pieces).is(0, &at_once.stdout);
+        }
+    }
+}
