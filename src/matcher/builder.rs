@@ -148,7 +148,10 @@ impl MatcherBuilder {
             ))
         })?;
         let boundary = BoundaryTest::new(self.boundary, &self.word_chars, set.normalize);
-        let (patterns, positions, spellings, digests) = set.finish();
+        let (patterns, positions, mut spellings, digests) = set.finish();
+        if self.ignore_case && self.forms.utf16 && spellings.has_non_ascii_text {
+            spellings.add_full_upper_case(&patterns);
+        }
         let patterns = Arc::new(patterns);
         let mut texts = patterns.clone();
         if spellings.text_count as usize != patterns.len() {

@@ -22,6 +22,18 @@ impl Spellings {
         self.needles.binary_search(&id).is_ok()
     }
 
+    /// Adds `STRASSE` for `straße`, and `YAZILIM` for `yazılım`. Folding pairs one letter with one letter, and
+    /// so does not lead from these patterns to their upper case.
+    pub(super) fn add_full_upper_case(&mut self, patterns: &Strings) {
+        let is_unpaired = |letter: char| letter == 'ı' || letter.to_uppercase().len() > 1;
+        for id in 0..self.text_count {
+            let text = str::from_utf8(patterns.get(id)).ok().filter(|_| !self.is_needle(id));
+            if let Some(text) = text.filter(|text| text.chars().any(is_unpaired)) {
+                self.others.push(text.to_uppercase().as_bytes(), id);
+            }
+        }
+    }
+
     /// A copy in which a spelling can be looked up by its pattern.
     pub(super) fn exact(&self, patterns: Arc<Strings>) -> ExactSpellings {
         let mut by_pattern: Vec<_> = self.others.pattern_ids.iter().copied().zip(0..).collect();

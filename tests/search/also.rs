@@ -111,3 +111,13 @@ fn the_bits_beyond_a_line_break_must_match_too() {
     // The second text is `tokeo`.
     assert_eq!(["dG9rZW\n4=", "dG9rZW\n8=", "dG9rZW\n"].map(count), [1, 0, 0]);
 }
+
+#[test]
+fn utf16_is_found_in_full_upper_case() {
+    let sandbox = Sandbox::new();
+    for (pattern, upper) in [("straße", "STRASSE"), ("yazılım", "YAZILIM")] {
+        let units = upper.encode_utf16().flat_map(u16::to_le_bytes);
+        sandbox.write("a", b"\x01\0\x02\xFF\xFF".iter().copied().chain(units).collect::<Vec<_>>());
+        sandbox.run(&format!("search -i --also utf16 --total {pattern} a")).is(0, "1\n");
+    }
+}

@@ -52,7 +52,10 @@ fn without_changes(run: &Run) -> (Vec<Value>, Value) {
         }
         record
     };
-    (run.stdout.lines().rev().skip(1).map(unmarked).collect(), summary)
+    let mut records: Vec<Value> = run.stdout.lines().rev().skip(1).map(unmarked).collect();
+    // Groups of one size are listed by their first copy, so the marks can change their order too.
+    records.sort_by_key(|record| record["digest"].to_string());
+    (records, summary)
 }
 
 #[test]
