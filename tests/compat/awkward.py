@@ -42,9 +42,10 @@ def names() -> Files:
 
 def encodings() -> Files:
     mixed = f"Der Schlüssel, die Straße\nun café: {SECRET} key\nпароль 秘密鍵 😀 key\n"
+    # The old build took UTF-32 without a mark for binary, so there is no such file here.
     files = {f"{label}{suffix}": (mark + mixed).encode(label)
              for label in ("utf-8", "utf-16le", "utf-16be", "utf-32le", "utf-32be")
-             for suffix, mark in (("", ""), ("-bom", "\ufeff"))}
+             for suffix, mark in (("", ""), ("-bom", "\ufeff")) if mark or "32" not in label}
     legacy = {"shift_jis": "これは日本語の文章です。秘密鍵をここに書かないでください：key\n",
               "euc-jp": "これは日本語の文章です。秘密鍵はありません。\n", "iso-2022-jp": "これは秘密鍵です key\n",
               "gbk": "这是一个中文句子，里面没有密码。key\n", "cp1252": "Le café de la Straße est fermé, ükey été\n",

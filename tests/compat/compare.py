@@ -34,6 +34,8 @@ ACCEPTED_DIFFERENCES: dict[str, str] = {
     "merge/damaged/*/unknown-field": "A field that no release writes is ignored in JSON Lines, as in other formats.",
     "settings/cache/search_-i": "A state knows the occurrences on one line by their number, so the last one is new.",
     "state/formats/[dp]*/sarif": "The result for a group is at its new copy.",
+    **dict.fromkeys(["search/awkward/--also_utf16,base64_-i/*", "search/awkward/-iz_--also_utf16,base64/*"],
+                    "STRASSE was found for Straße only in UTF-16, and is now found in UTF-8 too."),
     "config/unknown-key/search_--redact": "The error gives the key's line and not the key, which may be a secret.",
     **dict.fromkeys(["usage/dupes_--top_x", "usage/passages_--format_fdupes", "usage/passages_*_--max-percent_200"],
                     "The metrics are written even if --metrics follows the bad argument."),

@@ -30,6 +30,10 @@ CHAR_COLUMNS = re.compile(rb',"char_columns":\[\d+,\d+\]')
 SARIF_COLUMNS = re.compile(rb'("(?:start|end)Column": )\d+')
 # A new format, which a usage error lists.
 GITLAB_FORMAT = re.compile(rb"(?<=csv, sarif,) gitlab,")
+# New forms, which a usage error lists.
+NEW_FORMS = re.compile(rb"(?<=utf16, base64), hex, escapes, all")
+# Why a glob is malformed is now said in other words.
+GLOB_CAUSE = re.compile(rb"error parsing glob '.*?'\?\)|a \{+ is not closed; write \\+\{+ for it")
 # A new note, which is alone on its line or follows the note about SARIF's cap.
 GITHUB_NOTE = re.compile(rb'(?m)^rollscan: GitHub shows only .*\n|; GitHub shows only [^"\n]*')
 # A new total, in the summary and the metrics.
@@ -102,7 +106,7 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
 
 
 def mask(content: bytes) -> bytes:
-    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, GITHUB_NOTE, MOVED, UNOPENED_HISTORY):
+    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, NEW_FORMS, GLOB_CAUSE, GITHUB_NOTE, MOVED, UNOPENED_HISTORY):
         content = addition.sub(b"", content)
     if content.startswith(b'{"$schema":') and content.endswith(b"}]}\n"):
         content = mask_sarif(content)
