@@ -65,6 +65,8 @@ mod state;
 
 mod audit;
 
+mod tokens;
+
 mod dupes;
 mod passages;
 mod savings;
@@ -92,7 +94,7 @@ pub use human::escape_for_terminal;
 pub use input::{GitKind, GitOrigin, Location, Member};
 pub use matcher::{Boundary, Engine, Match, Matcher, MatcherBuilder, Matches};
 pub use output::OutputFile;
-pub use passages::{Passage, Passages, PassagesReport, Place};
+pub use passages::{Passage, PassageKind, Passages, PassagesReport, Place};
 pub use patterns::{Column, PatternSource, Patterns, PatternsBuilder, Spaces};
 pub use pipeline::{Progress, RunHandle};
 pub use record::{

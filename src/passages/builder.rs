@@ -11,6 +11,7 @@ use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
 use crate::pipeline::RunHandle;
+use crate::tokens::TokenOptions;
 use crate::walk::Walk;
 
 /// Finds text and code that was copied between or within files. It never changes a file.
@@ -55,9 +56,7 @@ impl Passages {
             common: AuditOptions::default(),
             min_tokens: Self::DEFAULT_MIN_TOKENS,
             min_lines: 1,
-            ignore_case: false,
-            encoding: Encoding::AUTO,
-            boilerplate: Vec::new(),
+            tokens: TokenOptions::default(),
             excerpts: 0,
             quotes: QuoteLimits::default(),
         };
@@ -84,13 +83,13 @@ impl Passages {
 
     /// Treats words that differ only in case as equal.
     pub fn ignore_case(mut self, yes: bool) -> Self {
-        self.options.ignore_case = yes;
+        self.options.tokens.ignore_case = yes;
         self
     }
 
     /// Sets how files are decoded. The default is [`Encoding::AUTO`].
     pub fn encoding(mut self, encoding: Encoding) -> Self {
-        self.options.encoding = encoding;
+        self.options.tokens.encoding = encoding;
         self
     }
 
@@ -104,7 +103,7 @@ impl Passages {
     /// Ignores the text in `file`, such as a licence header, wherever it occurs. Each call adds a
     /// file.
     pub fn boilerplate(mut self, file: impl Into<PathBuf>) -> Self {
-        self.options.boilerplate.push(file.into());
+        self.options.tokens.boilerplate.push(file.into());
         self
     }
 

@@ -3,9 +3,8 @@
 
 use std::ops::Range;
 
-use super::document::Document;
-use super::vocabulary::{SEPARATOR, Token};
 use crate::audit::FileIndex;
+use crate::tokens::{Document, SEPARATOR, Token};
 
 /// Keeps positions, line numbers and the numbers of words within 32 bits.
 const MAX_TOKENS: usize = 4_000_000_000;

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::candidates::{Candidate, Span};
 use super::corpus::Corpus;
 use super::paths::SharedPaths;
-use super::report::{Passage, Place};
-use super::vocabulary::Spellings;
+use super::report::{Passage, PassageKind, Place};
 use crate::audit::{FileIndex, Inventory};
+use crate::tokens::Spellings;
 
 /// The file of a passage's first copy, and the range of its tokens within that file.
 pub(super) fn original(corpus: &Corpus, passage: &Candidate) -> (FileIndex, Range<u32>) {
@@ -40,6 +40,7 @@ pub(super) fn describe(
     };
     let passage = |(Candidate { len, places }, redundant_lines)| Passage {
         id: spellings.passage_id(corpus.at(places[0].tokens.start, len)),
+        kind: PassageKind::Exact,
         tokens: len.into(),
         places: places.iter().map(|span| place(span, len)).collect(),
         redundant_lines,

@@ -5,11 +5,11 @@ use std::ops::Range;
 
 use bstr::ByteSlice;
 
-use super::lexer::{self, Lexeme};
 use super::report::Passage;
 use super::reread::Rereader;
 use crate::audit::{Audit, FileIndex};
 use crate::error::Result;
+use crate::tokens::{self, Lexeme};
 
 const MAX_LINES: usize = 3;
 const MAX_COLUMNS: usize = 100;
@@ -40,7 +40,7 @@ fn cut_excerpts(text: &[u8], passages: &[Range<u32>]) -> Vec<Vec<String>> {
     wanted.sort_unstable();
     wanted.dedup();
     let (mut offsets, mut count) = (Vec::new(), 0);
-    lexer::scan(text, |offset, lexeme| {
+    tokens::scan(text, |offset, lexeme| {
         if lexeme != Lexeme::LineEnd {
             if wanted.get(offsets.len()) == Some(&count) {
                 offsets.push(offset);

@@ -9,14 +9,14 @@ use super::paths::SharedPaths;
 use super::report::PassagesReport;
 use super::reread::Rereader;
 use super::selection::{self, Selection};
-use super::vocabulary::Vocabulary;
 use super::winnow::Anchor;
-use super::{boilerplate, changes, excerpt, lengthen, quotes, repeats, seeds};
+use super::{changes, excerpt, lengthen, quotes, repeats, seeds};
 use crate::audit::{self, Audit, AuditContext, Audited};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
 use crate::pipeline::Phase;
 use crate::state::{compare_groups, mark_new_copies, retain_shown};
+use crate::tokens::Tokenizer;
 use crate::walk::Walk;
 
 /// Runs the audit. The report is the same whichever `hash` is given.
@@ -31,14 +31,13 @@ pub(super) fn find_passages(
             "a passage cannot have 0 tokens; choose a minimum of 1 or more",
         ));
     }
-    let vocabulary = Vocabulary::new(options.ignore_case);
-    let (boilerplate, walk) = boilerplate::load(options, walk, &vocabulary)?;
+    let (tokenizer, walk) = Tokenizer::new(&options.tokens, walk)?;
     let state = context.state;
     let mut audit = Audit::new(&walk, &options.common, context)?;
     let inventory = audit::list_files(&mut audit)?;
     let Ingested { corpus, anchors, lines, sizes, streams } =
-        ingest::read_files(options, &mut audit, &inventory, &vocabulary, &boilerplate, hash)?;
-    let spellings = vocabulary.into_spellings();
+        ingest::read_files(options, &mut audit, &inventory, &tokenizer, hash)?;
+    let spellings = tokenizer.into_spellings();
 
     let control = &audit.control;
     control.begin_phase(Phase { name: "Comparing", total_bytes: None });
@@ -75,7 +74,7 @@ pub(super) fn find_passages(
         compare_groups(state, &statuses)
     });
 
-    let rereader = Rereader { inventory: &inventory, encoding: options.encoding, streams };
+    let rereader = Rereader { inventory: &inventory, encoding: options.tokens.encoding, streams };
     originals.truncate(options.excerpts);
     excerpt::add_excerpts(&mut audit, &rereader, originals, &mut passages)?;
     if options.quotes.passages > 0 {

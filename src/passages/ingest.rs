@@ -3,15 +3,13 @@
 
 use std::collections::BTreeMap;
 
-use super::boilerplate::{self, Boilerplate};
 use super::corpus::Corpus;
-use super::document::{Document, read_text};
 use super::options::Options;
-use super::vocabulary::{Vocabulary, WordCache};
 use super::winnow::{self, Anchor};
 use crate::audit::{Audit, FileIndex, Inventory};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
+use crate::tokens::{Document, Tokenizer, WordCache, read_text};
 
 /// The tokens and anchors of all files.
 pub(super) struct Ingested {
@@ -45,8 +43,7 @@ pub(super) fn read_files(
     options: &Options,
     audit: &mut Audit<'_>,
     inventory: &Inventory,
-    vocabulary: &Vocabulary,
-    boilerplate: &[Boilerplate],
+    tokenizer: &Tokenizer,
     hash: &RollingHash,
 ) -> Result<Ingested> {
     let mut ingested = Ingested {
@@ -61,9 +58,9 @@ pub(super) fn read_files(
         inventory,
         &inventory.distinct(),
         |reader, Scratch { bytes, word_cache, grams }, file| {
-            let (text, size) = read_text(reader.open(inventory, file)?, options.encoding, bytes)?;
-            let mut document = Document::new(&text, vocabulary, word_cache);
-            boilerplate::mask(boilerplate, &mut document.tokens);
+            let (text, size) =
+                read_text(reader.open(inventory, file)?, options.tokens.encoding, bytes)?;
+            let document = tokenizer.document(&inventory.path(file), &text, word_cache);
             let anchors = winnow::anchors(&document.tokens, options.min_tokens, hash, grams);
             let must_keep = options.excerpts > 0 && inventory[file].is_stream();
             Ok(IngestedFile {

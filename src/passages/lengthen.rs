@@ -7,7 +7,7 @@
 use super::candidates::{Candidate, Rules};
 use super::repeats::Repeat;
 use super::seeds;
-use super::vocabulary::SEPARATOR;
+use crate::tokens::SEPARATOR;
 
 /// How many copies at the end of a chain of overlapping copies are tried. Each costs a step for all
 /// the others, so without a limit a table on one line would take quadratic time.

@@ -13,9 +13,9 @@
 //! two:  a b c d e z
 //! ```
 //!
-//! 1. [`ingest`] reads the files. The [`lexer`] cuts each into tokens, which are words and single
-//!    symbols, and the [`vocabulary`] gives each distinct token a number. White space is dropped,
-//!    so a copy with another layout is still equal. All tokens go into one [`corpus`].
+//! 1. [`ingest`] reads the files. [`crate::tokens`] cuts each into words and single symbols, and
+//!    gives each distinct token a number. White space is dropped, so a copy with another layout is
+//!    still equal. All tokens go into one [`corpus`].
 //! 2. [`winnow`] takes the rolling hash of each *gram*, a sequence of tokens about half as long as
 //!    a window. The smallest gram hash in a window is the window's *anchor*. Here a gram has 3
 //!    tokens. If `b c d` has the smallest hash, it is the anchor of both `a b c d` and `b c d e`,
@@ -33,18 +33,15 @@
 //! with the state and the baseline. Last, [`reread`] gets the text for each [`excerpt`] and for the
 //! [`quotes`]. [`find`] calls all these steps in order.
 
-mod boilerplate;
 mod builder;
 mod candidates;
 mod changes;
 mod corpus;
 mod describe;
-mod document;
 mod excerpt;
 mod find;
 mod ingest;
 mod lengthen;
-mod lexer;
 mod options;
 mod paths;
 mod quotes;
@@ -53,8 +50,7 @@ mod report;
 mod reread;
 mod seeds;
 mod selection;
-mod vocabulary;
 mod winnow;
 
 pub use builder::Passages;
-pub use report::{Passage, PassagesReport, Place};
+pub use report::{Passage, PassageKind, PassagesReport, Place};

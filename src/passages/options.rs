@@ -1,9 +1,7 @@
 //! The settings that the steps of `passages` read.
 
-use std::path::PathBuf;
-
 use crate::audit::AuditOptions;
-use crate::decode::Encoding;
+use crate::tokens::TokenOptions;
 
 /// Each field is described at the method of [`Passages`](crate::Passages) that sets it.
 #[derive(Clone, Debug)]
@@ -11,9 +9,7 @@ pub(super) struct Options {
     pub(super) common: AuditOptions,
     pub(super) min_tokens: usize,
     pub(super) min_lines: usize,
-    pub(super) ignore_case: bool,
-    pub(super) encoding: Encoding,
-    pub(super) boilerplate: Vec<PathBuf>,
+    pub(super) tokens: TokenOptions,
     pub(super) excerpts: usize,
     pub(super) quotes: QuoteLimits,
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::corpus::Corpus;
 use super::seeds::Seed;
-use super::vocabulary::{SEPARATOR, Token};
+use crate::tokens::{SEPARATOR, Token};
 
 /// How many tokens [`Repeat::shared_len`] compares in its first step.
 const FIRST_STEP: u32 = 8;

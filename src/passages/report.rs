@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::summary::Summary;
 
 /// Where one copy of a [`Passage`] is.
@@ -21,6 +23,20 @@ pub struct Place {
     pub is_new: bool,
 }
 
+/// How closely the copies of a [`Passage`] agree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PassageKind {
+    /// All copies have the same tokens.
+    #[default]
+    Exact,
+    /// Some copies have other names or literals.
+    Renamed,
+    /// In some copies, lines were added, removed or changed. Names may differ too.
+    Edited,
+}
+
 /// A sequence of tokens that occurs more than once, and all its copies.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,6 +44,8 @@ pub struct Passage {
     /// A hash of the tokens. It is the same in every run, and does not depend on where the copies
     /// are or how they are laid out.
     pub id: [u8; 16],
+    /// How closely the copies agree.
+    pub kind: PassageKind,
     /// The number of tokens in the passage.
     pub tokens: u64,
     /// Two or more places, or one that [repeats](Place::repeats). The first counts as the original.

@@ -4,10 +4,10 @@
 
 use std::collections::BTreeMap;
 
-use super::document::read_text;
 use crate::audit::{Audit, FileIndex, Inventory};
 use crate::decode::Encoding;
 use crate::error::Result;
+use crate::tokens::read_text;
 
 /// Gives access to the text of the files in the corpus.
 pub(super) struct Rereader<'a> {

@@ -17,8 +17,8 @@
 
 use std::ops::Range;
 
-use super::vocabulary::{SEPARATOR, Token};
 use crate::hash::RollingHash;
+use crate::tokens::{SEPARATOR, Token};
 
 /// Keeps [`Anchor::window_count`] within 16 bits. It limits both the grams in a window and the
 /// windows that repetitive text adds to one anchor.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::fields::{exact_bytes, exact_path, to_base64};
 use crate::dupes::{Duplicate, DuplicateGroup};
-use crate::passages::{Passage, Place};
+use crate::passages::{Passage, PassageKind, Place};
 use crate::savings::DirectorySavings;
 use crate::sys;
 
@@ -133,6 +133,8 @@ struct PassageFields<'a> {
     tokens: u64,
     places: Vec<PlaceFields<'a>>,
     redundant_lines: u64,
+    #[serde(default)]
+    kind: PassageKind,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -166,6 +168,7 @@ pub(super) mod passage {
             tokens: passage.tokens,
             places: places.collect(),
             redundant_lines: passage.redundant_lines,
+            kind: passage.kind,
         };
         fields.serialize(serializer)
     }
@@ -186,6 +189,7 @@ pub(super) mod passage {
             tokens: fields.tokens,
             places: places.collect(),
             redundant_lines: fields.redundant_lines,
+            kind: fields.kind,
             excerpt: Vec::new(),
             quotes: Vec::new(),
         })

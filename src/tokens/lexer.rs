@@ -11,7 +11,7 @@ const INVALID_BYTE_BASE: u32 = char::MAX as u32 + 1;
 pub(super) const SYMBOL_COUNT: u32 = INVALID_BYTE_BASE + 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Lexeme {
+pub(crate) enum Lexeme {
     LineEnd,
     /// One character that is neither white space nor part of a word.
     Symbol(u32),
@@ -49,7 +49,7 @@ const CLASSES: [Class; 256] = {
 
 /// Passes each lexeme of `text` to `take`, with its offset.
 #[inline]
-pub(super) fn scan(text: &[u8], mut take: impl FnMut(usize, Lexeme)) {
+pub(crate) fn scan(text: &[u8], mut take: impl FnMut(usize, Lexeme)) {
     let mut at = 0;
     while let Some(&byte) = text.get(at) {
         let start = at;

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::lexer::{self, Lexeme};
-use super::vocabulary::{Token, Vocabulary, WordCache};
+use super::vocabulary::{ANY_LITERAL, ANY_NAME, Token, Vocabulary, WordCache};
 use crate::audit::{BINARY_CHECK_BYTES, OpenFile, is_binary_once_decoded};
 use crate::decode::Encoding;
 use crate::error::Error;
@@ -18,7 +18,7 @@ const BYTES_PER_LINE: usize = 20;
 
 /// Reads a whole file, and returns its text as UTF-8 and its size as stored. A binary file is
 /// skipped.
-pub(super) fn read_text<'a>(
+pub(crate) fn read_text<'a>(
     mut opened: OpenFile<'_>,
     encoding: Encoding,
     buffer: &'a mut Vec<u8>,
@@ -43,12 +43,37 @@ pub(super) fn read_text<'a>(
     }
 }
 
+/// What a token of code is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// One character of an operator or of punctuation, or a separator.
+    Symbol,
+    Keyword,
+    Name,
+    /// A whole number, string or character, or a constant such as `true` or `null`.
+    Literal,
+}
+
+impl Kind {
+    /// What is left of `token` when all names count as one token, and all literals as another.
+    #[inline]
+    pub(crate) fn shape(self, token: Token) -> Token {
+        match self {
+            Self::Symbol | Self::Keyword => token,
+            Self::Name => ANY_NAME,
+            Self::Literal => ANY_LITERAL,
+        }
+    }
+}
+
 /// The tokens of one file.
 #[derive(Debug, Default)]
-pub(super) struct Document {
-    pub(super) tokens: Vec<Token>,
+pub(crate) struct Document {
+    pub(crate) tokens: Vec<Token>,
+    /// The kind of each token, if the file was read as code. Otherwise it is empty.
+    pub(crate) kinds: Vec<Kind>,
     /// For each line up to the last that has a token, how many tokens come before it.
-    pub(super) line_starts: Vec<u32>,
+    pub(crate) line_starts: Vec<u32>,
 }
 
 impl Document {
@@ -68,12 +93,12 @@ impl Document {
             },
         );
         line_starts.truncate(line_starts.partition_point(|&start| (start as usize) < tokens.len()));
-        Self { tokens, line_starts }
+        Self { tokens, kinds: Vec::new(), line_starts }
     }
 
     /// The number of lines from the first token to the last. Blank lines at either end do not
     /// count, so that a copy of a whole file covers all its lines.
-    pub(super) fn line_count(&self) -> u64 {
+    pub(crate) fn line_count(&self) -> u64 {
         self.line_starts.iter().filter(|&&start| start > 0).count() as u64
             + u64::from(!self.tokens.is_empty())
     }

@@ -16,10 +16,15 @@ use crate::hash::ChainedTable;
 use crate::matcher::lowercase_via_uppercase;
 
 /// A symbol's code point, or the number of a word.
-pub(super) type Token = u32;
+pub(crate) type Token = u32;
 
 /// A token that no passage may contain. It separates files, and replaces boilerplate.
-pub(super) const SEPARATOR: Token = Token::MAX;
+pub(crate) const SEPARATOR: Token = Token::MAX;
+/// Stands for every name in the [shape](super::Kind::shape) of code. It is a surrogate code point,
+/// which no text has.
+pub(crate) const ANY_NAME: Token = 0xD800;
+/// Stands for every literal, as [`ANY_NAME`] does for names.
+pub(crate) const ANY_LITERAL: Token = 0xD801;
 
 /// The table of words is split into this many parts, each with its own lock, so that workers seldom
 /// wait for each other.
@@ -59,7 +64,7 @@ pub(super) struct Vocabulary {
 
 /// One worker's cache of recent words, which saves locking the [`Vocabulary`].
 #[derive(Default)]
-pub(super) struct WordCache {
+pub(crate) struct WordCache {
     short: FixedWidthCache<1>,
     long: FixedWidthCache<2>,
     spelling: Vec<u8>,
@@ -169,11 +174,11 @@ impl Vocabulary {
 }
 
 /// The text of each token.
-pub(super) struct Spellings(Vec<Words>);
+pub(crate) struct Spellings(Vec<Words>);
 
 impl Spellings {
     /// A hash of the text of `tokens`. Unlike their numbers, it is the same in every run.
-    pub(super) fn passage_id(&self, tokens: &[Token]) -> [u8; 16] {
+    pub(crate) fn passage_id(&self, tokens: &[Token]) -> [u8; 16] {
         let (mut hasher, mut text) = (blake3::Hasher::new(), Vec::new());
         for segment in tokens.chunks(TOKENS_PER_UPDATE) {
             text.clear();

@@ -7,36 +7,10 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::document::Document;
-use super::options::Options;
-use super::vocabulary::{SEPARATOR, Token, Vocabulary, WordCache, is_word};
-use crate::error::{Error, Result};
-use crate::sys::FileId;
-use crate::walk::Walk;
+use super::vocabulary::{SEPARATOR, Token, is_word};
 
 /// The length of a phrase. This many consecutive words are not shared by chance.
 const PHRASE_WORDS: usize = 8;
-
-/// Reads the boilerplate files. Also returns a copy of `walk` that leaves those files out.
-pub(super) fn load(
-    options: &Options,
-    walk: &Walk,
-    vocabulary: &Vocabulary,
-) -> Result<(Vec<Boilerplate>, Walk)> {
-    let (mut all, mut walk) = (Vec::new(), walk.clone());
-    for path in &options.boilerplate {
-        let failure = |cause| Error::io("read the boilerplate", cause).at(path);
-        walk = walk.own_input(FileId::of_path(path).map_err(failure)?);
-        let stored = std::fs::read(path).map_err(failure)?;
-        let document =
-            Document::new(&options.encoding.decode(&stored), vocabulary, &mut WordCache::default());
-        let no_words = || {
-            Error::invalid("the boilerplate has no words; put the text to set aside in it").at(path)
-        };
-        all.push(Boilerplate::new(document.tokens).ok_or_else(no_words)?);
-    }
-    Ok((all, walk))
-}
 
 /// One file of boilerplate.
 pub(super) struct Boilerplate {
@@ -49,7 +23,7 @@ pub(super) struct Boilerplate {
 
 impl Boilerplate {
     /// `None` if there are no words.
-    fn new(tokens: Vec<Token>) -> Option<Self> {
+    pub(super) fn new(tokens: Vec<Token>) -> Option<Self> {
         let (positions, words): (Vec<usize>, Vec<Token>) =
             tokens.iter().enumerate().filter(|&(_, &token)| is_word(token)).unzip();
         let phrase_len = Some(words.len().min(PHRASE_WORDS)).filter(|&len| len > 0)?;
