@@ -11,6 +11,7 @@ use super::status::Status;
 const EXAMPLES: &str = "\
 Examples:
   rollscan passages --gitignore --top 20            the copies that cost most lines
+  rollscan passages --renamed --max-gap 2 src       copied code, even if it was edited
   rollscan passages --against vendor src            what src took from vendor
   rollscan passages --check --max-percent 3 src     fail a build above 3% redundant lines";
 
@@ -23,6 +24,15 @@ pub(super) struct PassagesArgs {
     /// The fewest lines in a place
     #[arg(long, value_name = "N", default_value_t = 1)]
     min_lines: usize,
+    /// Read files as source code: skip comments, imports and tables of literals
+    #[arg(long)]
+    code: bool,
+    /// Also find copies with other names and literals; implies --code
+    #[arg(long)]
+    renamed: bool,
+    /// Let a copy differ in stretches of up to N lines
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    max_gap: usize,
     /// Take words that differ only in case as equal
     #[arg(short, long)]
     ignore_case: bool,
@@ -60,6 +70,9 @@ impl PassagesArgs {
             .fold(passages, Passages::boilerplate)
             .min_tokens(self.min_tokens)
             .min_lines(self.min_lines)
+            .code(self.code)
+            .renamed(self.renamed)
+            .max_gap(self.max_gap)
             .ignore_case(self.ignore_case)
             .encoding(self.encoding)
             .threads(self.audit.output.threads)

@@ -56,6 +56,8 @@ impl Passages {
             common: AuditOptions::default(),
             min_tokens: Self::DEFAULT_MIN_TOKENS,
             min_lines: 1,
+            renamed: false,
+            max_gap: 0,
             tokens: TokenOptions::default(),
             excerpts: 0,
             quotes: QuoteLimits::default(),
@@ -78,6 +80,28 @@ impl Passages {
     /// Sets the minimum number of lines that each copy must touch.
     pub fn min_lines(mut self, lines: usize) -> Self {
         self.options.min_lines = lines;
+        self
+    }
+
+    /// Reads each file as the language that its name or `#!` line gives. Comments and imports are
+    /// skipped, and a string or a table of literals is one token. Only the lines on which a token
+    /// starts are counted, and lists and declarations come after all other passages.
+    pub fn code(mut self, yes: bool) -> Self {
+        self.options.tokens.code = yes;
+        self
+    }
+
+    /// Also takes two places as copies if the names of one can be renamed one-to-one into those of
+    /// the other, whatever their literals are. This implies [`code`](Self::code).
+    pub fn renamed(mut self, yes: bool) -> Self {
+        self.options.renamed = yes;
+        self
+    }
+
+    /// Lets a copy differ from the original in stretches of up to this many lines. The tokens of the
+    /// pieces between them count together toward the minimum. The default is 0.
+    pub fn max_gap(mut self, lines: usize) -> Self {
+        self.options.max_gap = lines;
         self
     }
 

@@ -3,13 +3,17 @@
 
 use std::collections::BTreeMap;
 
+use foldhash::HashMap;
+
+use super::code::PreparedFile;
 use super::corpus::Corpus;
 use super::options::Options;
+use super::tables::Tables;
 use super::winnow::{self, Anchor};
 use crate::audit::{Audit, FileIndex, Inventory};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
-use crate::tokens::{Document, Tokenizer, WordCache, read_text};
+use crate::tokens::{Token, Tokenizer, WordCache, read_text};
 
 /// The tokens and anchors of all files.
 pub(super) struct Ingested {
@@ -25,7 +29,7 @@ pub(super) struct Ingested {
 
 /// What a worker makes of one file.
 struct IngestedFile {
-    document: Document,
+    prepared: PreparedFile,
     /// Their positions count from the start of the file, not of the corpus.
     anchors: Vec<Anchor>,
     size: u64,
@@ -36,6 +40,7 @@ struct IngestedFile {
 struct Scratch {
     bytes: Vec<u8>,
     word_cache: WordCache,
+    last_uses: HashMap<Token, u32>,
     grams: Vec<u64>,
 }
 
@@ -44,10 +49,11 @@ pub(super) fn read_files(
     audit: &mut Audit<'_>,
     inventory: &Inventory,
     tokenizer: &Tokenizer,
+    tables: &Tables,
     hash: &RollingHash,
 ) -> Result<Ingested> {
     let mut ingested = Ingested {
-        corpus: Corpus::new(),
+        corpus: Corpus::new(options.is_code(), options.renamed),
         anchors: Vec::new(),
         lines: 0,
         sizes: vec![None; inventory.len()],
@@ -57,14 +63,16 @@ pub(super) fn read_files(
         "Reading",
         inventory,
         &inventory.distinct(),
-        |reader, Scratch { bytes, word_cache, grams }, file| {
+        |reader, Scratch { bytes, word_cache, last_uses, grams }, file| {
             let (text, size) =
                 read_text(reader.open(inventory, file)?, options.tokens.encoding, bytes)?;
             let document = tokenizer.document(&inventory.path(file), &text, word_cache);
-            let anchors = winnow::anchors(&document.tokens, options.min_tokens, hash, grams);
+            let prepared = PreparedFile::new(document, tables, options.renamed, last_uses);
+            let anchors =
+                winnow::anchors(&prepared.document.tokens, options.min_tokens, hash, grams);
             let must_keep = options.excerpts > 0 && inventory[file].is_stream();
             Ok(IngestedFile {
-                document,
+                prepared,
                 anchors,
                 size,
                 stream: must_keep.then(|| text.into_owned()),
@@ -82,16 +90,14 @@ impl Ingested {
         file: FileIndex,
         ingested_file: IngestedFile,
     ) -> Result<()> {
-        let IngestedFile { document, anchors, size, stream } = ingested_file;
+        let IngestedFile { prepared, anchors, size, stream } = ingested_file;
         let is_reference = inventory[file].is_reference;
-        let Some(offset) = self.corpus.add(file, &document, is_reference) else {
+        let Some(offset) = self.corpus.add(file, &prepared, is_reference) else {
             let advice = "one audit holds 4 billion tokens at most; audit the tree in parts";
             return Err(Error::limit(advice).at(inventory.path(file)));
         };
-        let moved =
-            |anchor: Anchor| Anchor { first_window: offset + anchor.first_window, ..anchor };
-        self.anchors.extend(anchors.into_iter().map(moved));
-        self.lines += if is_reference { 0 } else { document.line_count() };
+        self.anchors.extend(anchors.into_iter().map(|anchor| anchor.moved_by(offset)));
+        self.lines += if is_reference { 0 } else { prepared.line_count() };
         self.sizes[file as usize] = Some(size);
         self.streams.extend(stream.map(|text| (file, text)));
         Ok(())

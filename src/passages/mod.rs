@@ -33,11 +33,16 @@
 //! with the state and the baseline. Last, [`reread`] gets the text for each [`excerpt`] and for the
 //! [`quotes`]. [`find`] calls all these steps in order.
 
+mod alignment;
+mod bits;
+mod blocks;
 mod builder;
 mod candidates;
 mod changes;
+mod code;
 mod corpus;
 mod describe;
+mod edited;
 mod excerpt;
 mod find;
 mod ingest;
@@ -45,11 +50,14 @@ mod lengthen;
 mod options;
 mod paths;
 mod quotes;
+mod ranking;
 mod repeats;
 mod report;
 mod reread;
 mod seeds;
 mod selection;
+mod tables;
+mod windows;
 mod winnow;
 
 pub use builder::Passages;

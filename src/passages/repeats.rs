@@ -6,9 +6,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use foldhash::fast::RandomState;
 use rayon::prelude::*;
 
-use super::corpus::Corpus;
 use super::seeds::Seed;
-use crate::tokens::{SEPARATOR, Token};
+use super::windows::{Side, Windows};
 
 /// How many tokens [`Repeat::shared_len`] compares in its first step.
 const FIRST_STEP: u32 = 8;
@@ -23,9 +22,8 @@ pub(super) struct Repeat {
 /// Grows the seeds in parallel, and returns all that `take` pushes for the repeats. The repeats do
 /// not depend on which hash function chose the seeds.
 pub(super) fn grow_all<T: Send>(
-    corpus: &Corpus,
+    windows: Windows<'_>,
     seeds: Vec<Seed>,
-    window: u32,
     take: impl Fn(Repeat, &mut Vec<T>) + Sync,
 ) -> Vec<T> {
     // All seeds inside one repeat have the same shape. Sorting by shape brings them together, so
@@ -46,9 +44,9 @@ pub(super) fn grow_all<T: Send>(
             let mut grown: Option<(&Seed, u32)> = None;
             for (_, first, seed) in same_shape {
                 let is_inside =
-                    |(other, end)| first + window <= end && shape(other).eq(shape(seed));
+                    |(other, end)| first + windows.len <= end && shape(other).eq(shape(seed));
                 if !grown.is_some_and(is_inside) {
-                    let repeat = Repeat { starts: seed.to_vec(), len: window }.grown(corpus);
+                    let repeat = Repeat { starts: seed.to_vec(), len: windows.len }.grown(windows);
                     grown = Some((seed, repeat.starts[0] + repeat.len));
                     take(repeat, &mut taken);
                 }
@@ -66,32 +64,29 @@ fn shape(seed: &Seed) -> impl Iterator<Item = u32> {
 
 impl Repeat {
     /// Extends the repeat at both ends, for as long as all its copies agree.
-    pub(super) fn grown(mut self, corpus: &Corpus) -> Self {
-        let tokens = &corpus.tokens[..];
-        let before = self.shared_len(|start, skip| tokens[..(start - skip) as usize].iter().rev());
-        let after =
-            self.shared_len(|start, skip| tokens[(start + self.len + skip) as usize..].iter());
+    pub(super) fn grown(mut self, windows: Windows<'_>) -> Self {
+        let [before, after] =
+            [Side::Before, Side::After].map(|side| self.shared_len(windows, side));
         self.starts.iter_mut().for_each(|start| *start -= before);
         self.len += before + after;
         self
     }
 
-    /// How many further tokens all copies share on one side. `side(start, skip)` gives the tokens
-    /// on that side of a copy, after the first `skip`.
+    /// The boundary on `side` of the copy at `start`.
+    pub(super) fn edge(&self, side: Side, start: u32) -> u32 {
+        if side == Side::After { start + self.len } else { start }
+    }
+
+    /// How many further tokens all copies share on one side.
     ///
     /// The step doubles each time. So two copies that agree for a long way are not compared to
     /// their end when a third copy differs early.
-    fn shared_len<'a, Side: Iterator<Item = &'a Token>>(
-        &self,
-        side: impl Fn(u32, u32) -> Side,
-    ) -> u32 {
+    fn shared_len(&self, windows: Windows<'_>, side: Side) -> u32 {
         let (mut shared, mut step) = (0, FIRST_STEP);
         loop {
+            let edge = |start: u32| side.advance(self.edge(side, start), shared);
             let agreed = self.starts[1..].iter().fold(step, |limit, &start| {
-                common_prefix_len(
-                    side(self.starts[0], shared).take(limit as usize),
-                    side(start, shared),
-                )
+                windows.agreement(side, [edge(self.starts[0]), edge(start)], limit)
             });
             shared += agreed;
             if agreed < step {
@@ -105,12 +100,4 @@ impl Repeat {
     pub(super) fn gap(&self) -> u32 {
         self.starts.windows(2).map(|pair| pair[1] - pair[0]).min().unwrap_or(u32::MAX)
     }
-}
-
-/// How many tokens are equal before the first difference or separator.
-pub(super) fn common_prefix_len<'a>(
-    left: impl Iterator<Item = &'a Token>,
-    right: impl Iterator<Item = &'a Token>,
-) -> u32 {
-    left.zip(right).take_while(|&(left, right)| left == right && *left != SEPARATOR).count() as u32
 }

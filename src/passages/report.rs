@@ -53,6 +53,11 @@ pub struct Passage {
     /// The number of lines in its later copies, without those that an earlier passage of the report
     /// has counted.
     pub redundant_lines: u64,
+    /// Whether an audit of [code](crate::Passages::code) takes it for a list or for declarations,
+    /// and not for logic.
+    pub is_list: bool,
+    /// The number of lines in its later copies that hold no code, and so are in no total.
+    pub(crate) uncounted_lines: u64,
     /// A few of its lines, if [asked for](crate::Passages::excerpts).
     pub excerpt: Vec<String>,
     /// The opening lines of each of its first places, if a format asked for them.

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::corpus::Corpus;
+use super::windows::{Side, WindowHash, Windows};
 use super::winnow::Anchor;
 use crate::hash::RollingHash;
 
@@ -17,16 +17,19 @@ pub(super) type Seed = Box<[u32]>;
 /// Finds a seed for every repeated window. A seed may be left out if it is another seed shifted by
 /// some tokens, since both would grow into the same repeat.
 pub(super) fn find(
-    corpus: &Corpus,
+    windows: Windows<'_>,
     mut anchors: Vec<Anchor>,
-    window: u32,
     hash: &RollingHash,
 ) -> Vec<Seed> {
     anchors.par_sort_unstable_by_key(|anchor| {
         u64::from(anchor.key) << 32 | u64::from(anchor.first_window)
     });
-    let finder =
-        || SeedFinder { corpus, window, hash: hash.clone(), hashed: Vec::new(), seeds: Vec::new() };
+    let finder = || SeedFinder {
+        windows,
+        hash: WindowHash::new(windows, hash),
+        hashed: Vec::new(),
+        seeds: Vec::new(),
+    };
     anchors
         .par_chunk_by(|left, right| left.key == right.key)
         .fold(finder, |mut finder, anchors| {
@@ -41,9 +44,8 @@ pub(super) fn find(
 type Hashed = (u64, u32);
 
 struct SeedFinder<'a> {
-    corpus: &'a Corpus,
-    window: u32,
-    hash: RollingHash,
+    windows: Windows<'a>,
+    hash: WindowHash<'a>,
     hashed: Vec<Hashed>,
     seeds: Vec<Seed>,
 }
@@ -51,22 +53,26 @@ struct SeedFinder<'a> {
 impl SeedFinder<'_> {
     /// Adds the seeds among `anchors`, which have the same key and are sorted by position.
     fn add(&mut self, anchors: &[Anchor]) {
-        let (corpus, window) = (self.corpus, self.window);
+        let windows = self.windows;
         let (first, last) = (anchors[0], anchors[anchors.len() - 1]);
         // Windows this close together all overlap, so none is a copy of another.
-        if last.windows().end - first.first_window <= window {
+        if last.windows().end - first.first_window <= windows.len {
             return;
         }
         // A shortcut for the inside of a long copy, where all anchors cover the same text.
-        let text = |anchor: &Anchor| {
-            corpus.at(anchor.first_window, u32::from(anchor.window_count) + window - 1)
+        let len = u32::from(first.window_count) + windows.len - 1;
+        let is_like_first = |anchor: &Anchor| {
+            anchor.window_count == first.window_count
+                && windows.compare(first.first_window, anchor.first_window, len).is_eq()
         };
-        if !first.is_repetitive && anchors[1..].iter().all(|anchor| text(anchor) == text(&first)) {
+        if !first.is_repetitive && anchors[1..].iter().all(is_like_first) {
             return self.add_seed(anchors.iter().map(|anchor| anchor.first_window).collect());
         }
 
         let mut hashed = std::mem::take(&mut self.hashed);
-        self.hash_windows(anchors, &mut hashed);
+        hashed.clear();
+        let starts = anchors.iter().flat_map(|anchor| anchor.windows());
+        starts.for_each(|start| hashed.push((self.hash.of(start), start)));
         hashed.sort_unstable();
         let mut sets: Vec<_> =
             hashed.chunk_by(|left, right| left.0 == right.0).filter(|set| set.len() > 1).collect();
@@ -79,32 +85,11 @@ impl SeedFinder<'_> {
         self.hashed = hashed;
     }
 
-    /// Fills `hashed` with every window of `anchors`. The hash rolls on to a nearby window, and
-    /// starts anew for a distant one.
-    fn hash_windows(&self, anchors: &[Anchor], hashed: &mut Vec<Hashed>) {
-        let (tokens, window) = (&self.corpus.tokens, self.window);
-        let mut hash = self.hash.clone();
-        let mut previous_start = None;
-        hashed.clear();
-        for start in anchors.iter().flat_map(|anchor| anchor.windows()) {
-            match previous_start.replace(start) {
-                Some(previous_start) if start - previous_start < window => (previous_start..start)
-                    .for_each(|old| {
-                        hash.slide(tokens[old as usize], tokens[(old + window) as usize])
-                    }),
-                _ => {
-                    hash.clear();
-                    hash.extend(self.corpus.at(start, window).iter().copied());
-                }
-            }
-            hashed.push((hash.hash(), start));
-        }
-    }
-
     /// Whether `set` is the equal windows of `previous`, each shifted by one token that is the same
     /// for all. If so, the windows of `set` are equal too, and need no seed.
     fn is_shifted_by_one(&self, previous: &[Hashed], set: &[Hashed]) -> bool {
-        let last_token = |start: u32| self.corpus.tokens[(start + self.window - 1) as usize];
+        let last_token =
+            |start: u32| self.windows.neighbour(Side::After, start + self.windows.len - 1);
         previous.len() == set.len()
             && previous
                 .iter()
@@ -115,22 +100,22 @@ impl SeedFinder<'_> {
     /// Adds a seed for each group of windows in `set` whose tokens are equal. Returns whether all
     /// the windows are equal, which is false only after a hash collision.
     fn add_equal_windows(&mut self, set: &[Hashed]) -> bool {
-        let (corpus, window) = (self.corpus, self.window);
-        let text = |start: &u32| corpus.at(*start, window);
+        let windows = self.windows;
+        let compare = |left: &u32, right: &u32| windows.compare(*left, *right, windows.len);
         let mut starts: Vec<u32> = set.iter().map(|&(_, start)| start).collect();
-        if starts[1..].iter().all(|start| text(start) == text(&starts[0])) {
+        if starts[1..].iter().all(|start| compare(start, &starts[0]).is_eq()) {
             self.add_seed(starts);
             return true;
         }
-        starts.sort_by_key(text);
+        starts.sort_by(compare);
         starts
-            .chunk_by(|left, right| text(left) == text(right))
+            .chunk_by(|left, right| compare(left, right).is_eq())
             .for_each(|equal| self.add_seed(equal.into()));
         false
     }
 
     fn add_seed(&mut self, starts: Vec<u32>) {
-        self.seeds.extend(retain_non_overlapping(starts, self.window).map(Seed::from));
+        self.seeds.extend(retain_non_overlapping(starts, self.windows.len).map(Seed::from));
     }
 }
 

@@ -3,16 +3,17 @@
 //! Candidates overlap. For example, a thousand files share a header, and three hundred of them
 //! share one more line. The selection is a greedy set cover: the candidate that adds the most
 //! redundant lines is taken first, each later candidate counts only for what it adds, and a
-//! candidate that adds nothing is dropped.
+//! candidate that adds nothing is dropped. In an audit of code, lists are taken after all else.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::bits::Bits;
 use super::candidates::{Candidate, Span};
 use super::corpus::{Corpus, CorpusFile};
+use super::ranking;
 use crate::audit::FileIndex;
 
 #[derive(Default)]
@@ -32,23 +33,26 @@ pub(super) fn select(
     // This order breaks ties, so it must depend only on the text, and not on hashes or threads.
     candidates.par_sort_unstable_by(|left, right| {
         let size = |candidate: &Candidate| Reverse((candidate.places.len(), candidate.len));
-        size(left).cmp(&size(right)).then_with(|| bounds(left).cmp(bounds(right)))
+        size(left)
+            .cmp(&size(right))
+            .then_with(|| bounds(left).cmp(bounds(right)))
+            .then((left.kind as u8).cmp(&(right.kind as u8)))
     });
     let (mut redundant, mut covered) = (Coverage::new(corpus), Coverage::new(corpus));
-    let gains =
-        candidates.par_iter().map(|candidate| redundant.uncovered(later_copies(corpus, candidate)));
-    let mut queue = BinaryHeap::from(
-        gains.enumerate().map(|(index, gain)| (gain, Reverse(index))).collect::<Vec<_>>(),
-    );
+    let entries = candidates.par_iter().enumerate().map(|(index, candidate)| {
+        let is_logic = !(corpus.is_code() && ranking::is_list(corpus, candidate.original()));
+        (is_logic, redundant.uncovered(later_copies(corpus, candidate)), Reverse(index))
+    });
+    let mut queue = BinaryHeap::from(entries.collect::<Vec<_>>());
 
     let mut selection = Selection::default();
-    while let Some((queued_gain, Reverse(index))) = queue.pop() {
+    while let Some((is_logic, queued_gain, Reverse(index))) = queue.pop() {
         let candidate = &mut candidates[index];
         // A gain can only fall as more is covered. So a candidate whose gain has not fallen since
         // it was queued is the best.
         let gain = redundant.uncovered(later_copies(corpus, candidate));
         if gain < queued_gain {
-            queue.push((gain, Reverse(index)));
+            queue.push((is_logic, gain, Reverse(index)));
             continue;
         }
         let places = candidate
@@ -63,7 +67,7 @@ pub(super) fn select(
             redundant.cover(later_copies(corpus, candidate));
             selection.covered_lines += u64::from(coverage.lines);
             let places = std::mem::take(&mut candidate.places);
-            selection.passages.push((Candidate { len: candidate.len, places }, gain.lines.into()));
+            selection.passages.push((Candidate { places, ..*candidate }, gain.lines.into()));
         }
     }
     Selection { redundant_by_file: covered_by_file(corpus, &redundant), ..selection }
@@ -72,7 +76,8 @@ pub(super) fn select(
 /// Each file that has covered lines, and the number of them.
 fn covered_by_file(corpus: &Corpus, coverage: &Coverage) -> Vec<(FileIndex, u64)> {
     let covered = |CorpusFile { file, lines, .. }: &CorpusFile| {
-        let count = lines.len() as u32 - count_unset(&coverage.lines, lines.clone());
+        let count = corpus.uncounted_lines.count_missing(lines.clone())
+            - coverage.lines.count_missing(lines.clone());
         (count > 0).then_some((*file, count.into()))
     };
     corpus.files.iter().filter_map(covered).collect()
@@ -85,7 +90,7 @@ fn bounds(candidate: &Candidate) -> impl Iterator<Item = (u32, u32)> {
 /// The redundant parts of a candidate: its places without the first copy and without the reference
 /// files.
 fn later_copies(corpus: &Corpus, candidate: &Candidate) -> impl Iterator<Item = Span> {
-    let end = candidate.places[0].tokens.start + candidate.len;
+    let end = candidate.original().end;
     let next_line = corpus.line_of(end - 1) + 1;
     let places = candidate.places.iter().filter(|place| place.tokens.start >= corpus.reference_end);
     places.map(move |Span { tokens, lines }| Span {
@@ -101,16 +106,15 @@ struct Amount {
     tokens: u32,
 }
 
-/// The lines and tokens that are covered so far, as two bit sets.
+/// The lines and tokens that are covered so far. The uncounted lines are covered from the start.
 struct Coverage {
-    lines: Vec<u64>,
-    tokens: Vec<u64>,
+    lines: Bits,
+    tokens: Bits,
 }
 
 impl Coverage {
     fn new(corpus: &Corpus) -> Self {
-        let bits = |count: usize| vec![0; count.div_ceil(64)];
-        Self { lines: bits(corpus.line_count()), tokens: bits(corpus.tokens.len()) }
+        Self { lines: corpus.uncounted_lines.clone(), tokens: Bits::new(corpus.tokens.len()) }
     }
 
     /// How much of `spans` is not covered yet. They must be sorted.
@@ -118,8 +122,8 @@ impl Coverage {
         let (mut amount, mut next_line) = (Amount::default(), 0);
         for Span { tokens, lines } in spans {
             // Two places may share a line.
-            amount.lines += count_unset(&self.lines, lines.start.max(next_line)..lines.end);
-            amount.tokens += count_unset(&self.tokens, tokens);
+            amount.lines += self.lines.count_missing(lines.start.max(next_line)..lines.end);
+            amount.tokens += self.tokens.count_missing(tokens);
             next_line = lines.end;
         }
         amount
@@ -127,23 +131,8 @@ impl Coverage {
 
     fn cover(&mut self, spans: impl Iterator<Item = Span>) {
         for Span { tokens, lines } in spans {
-            masks(lines).for_each(|(word, mask)| self.lines[word] |= mask);
-            masks(tokens).for_each(|(word, mask)| self.tokens[word] |= mask);
+            self.lines.insert(lines);
+            self.tokens.insert(tokens);
         }
     }
-}
-
-fn count_unset(bits: &[u64], range: Range<u32>) -> u32 {
-    masks(range).map(|(word, mask)| (mask & !bits[word]).count_ones()).sum()
-}
-
-/// For each 64-bit word that the range `bits` touches, its index and the mask of the bits in the
-/// range.
-fn masks(bits: Range<u32>) -> impl Iterator<Item = (usize, u64)> {
-    let words = if bits.is_empty() { 0..0 } else { bits.start / 64..bits.end.div_ceil(64) };
-    words.map(move |word| {
-        let (below, above) =
-            (bits.start.saturating_sub(word * 64), (word * 64 + 64).saturating_sub(bits.end));
-        (word as usize, u64::MAX << below & u64::MAX >> above)
-    })
 }

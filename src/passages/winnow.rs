@@ -37,6 +37,10 @@ pub(super) struct Anchor {
 }
 
 impl Anchor {
+    pub(super) fn moved_by(self, offset: u32) -> Self {
+        Self { first_window: offset + self.first_window, ..self }
+    }
+
     /// The positions at which the windows start.
     pub(super) fn windows(self) -> Range<u32> {
         self.first_window..self.first_window + u32::from(self.window_count)

@@ -135,6 +135,8 @@ struct PassageFields<'a> {
     redundant_lines: u64,
     #[serde(default)]
     kind: PassageKind,
+    #[serde(rename = "list", default, skip_serializing_if = "Not::not")]
+    is_list: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -169,6 +171,7 @@ pub(super) mod passage {
             places: places.collect(),
             redundant_lines: passage.redundant_lines,
             kind: passage.kind,
+            is_list: passage.is_list,
         };
         fields.serialize(serializer)
     }
@@ -190,6 +193,8 @@ pub(super) mod passage {
             places: places.collect(),
             redundant_lines: fields.redundant_lines,
             kind: fields.kind,
+            is_list: fields.is_list,
+            uncounted_lines: 0,
             excerpt: Vec::new(),
             quotes: Vec::new(),
         })

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::key::{Key, key};
 
 /// The version of this format, which is stored as SQLite's `user_version`.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// The length of SQLite's header up to the end of `user_version`.
 const HEADER_BYTES: usize = 64;
 
@@ -120,22 +120,27 @@ fn checksum(row: Key, value: &[u8]) -> u64 {
     key(&[&row.to_le_bytes(), value])
 }
 
-/// A record is the fields of version 1, followed by those that version 2 adds if it has any
-/// occurrences. So a row of version 1 is a valid row of version 2, and keeps its checksum.
+/// A record is the fields of version 1, followed by those that version 2 adds and then by the one
+/// that version 3 adds. Empty fields at the end are left out. So a row of an earlier version is a
+/// valid row of this one, and keeps its checksum.
 fn encode(record: &SubjectRecord) -> Vec<u8> {
-    let SubjectRecord { counts, path_keys, cached, occurrences, inode } = record;
+    let SubjectRecord { counts, path_keys, cached, occurrences, inode, text } = record;
     let mut row = postcard::to_allocvec(&(counts, path_keys, cached));
-    if !occurrences.is_empty() {
+    if !occurrences.is_empty() || !text.is_empty() {
         row = row.and_then(|row| postcard::to_extend(&(inode, occurrences), row));
+    }
+    if !text.is_empty() {
+        row = row.and_then(|row| postcard::to_extend(text, row));
     }
     row.expect("a record is only numbers and lists")
 }
 
 fn decode(row: &[u8]) -> postcard::Result<SubjectRecord> {
     let ((counts, path_keys, cached), rest) = postcard::take_from_bytes(row)?;
-    let (inode, occurrences) =
-        if rest.is_empty() { Default::default() } else { postcard::from_bytes(rest)? };
-    Ok(SubjectRecord { counts, path_keys, cached, occurrences, inode })
+    let ((inode, occurrences), rest) =
+        if rest.is_empty() { Default::default() } else { postcard::take_from_bytes(rest)? };
+    let text = if rest.is_empty() { Vec::new() } else { postcard::from_bytes(rest)? };
+    Ok(SubjectRecord { counts, path_keys, cached, occurrences, inode, text })
 }
 
 /// Reads the version straight from the file's header, because letting SQLite open a newer database

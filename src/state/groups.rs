@@ -9,7 +9,8 @@ use std::time::SystemTime;
 
 use super::baseline::Accepted;
 use super::changes::Changes;
-use super::record::{FindingCount, SubjectRecord};
+use super::copied_text::{self, TextCounts};
+use super::record::{FindingCount, StoredBlock, SubjectRecord};
 use super::scan_state::ScanState;
 use crate::key::{Key, key};
 use crate::sys;
@@ -30,6 +31,17 @@ pub(crate) struct GroupStatus {
     pub(crate) is_shown: bool,
 }
 
+/// What a passage has beyond other groups. See [`copied_text`].
+#[derive(Default)]
+pub(crate) struct CopiedText {
+    /// The hashes of the blocks to store with the passage.
+    pub(crate) hashes: Vec<u32>,
+    /// The passage adds no duplication to that of the baseline.
+    pub(crate) is_accepted: bool,
+    /// The passage adds no duplication to that of the last run.
+    pub(crate) is_known: bool,
+}
+
 /// Records a group for the next run, and compares it with what is known.
 ///
 /// `content` identifies the group, `description` is for the baseline, and `paths` has one path for
@@ -41,24 +53,48 @@ pub(crate) fn record_group(
     paths: &[impl AsRef<Path>],
     is_finding: bool,
 ) -> GroupStatus {
+    let id = if is_finding { FINDING } else { NESTED };
+    record(state, content, description, paths, id, CopiedText::default())
+}
+
+/// Like [`record_group`]. If `content` is not stored, `text` decides whether the passage is new.
+pub(crate) fn record_passage(
+    state: &ScanState,
+    content: &[u8],
+    description: &str,
+    paths: &[impl AsRef<Path>],
+    text: CopiedText,
+) -> GroupStatus {
+    record(state, content, description, paths, FINDING, text)
+}
+
+fn record(
+    state: &ScanState,
+    content: &[u8],
+    description: &str,
+    paths: &[impl AsRef<Path>],
+    id: Key,
+    text: CopiedText,
+) -> GroupStatus {
     let (subject, count) = (unused_subject(state, content), paths.len() as u64);
-    let (id, paths) = (if is_finding { FINDING } else { NESTED }, paths.iter().map(AsRef::as_ref));
+    let paths = paths.iter().map(AsRef::as_ref);
     let hints = |hint: &dyn Fn(&Path) -> Key| {
         let mut hints: Vec<u32> = paths.clone().map(|path| hint(path) as u32).collect();
         hints.sort_unstable();
         hints
     };
-    let is_accepted = accepted(state, subject).is_some_and(|accepted| accepted.count >= count);
-    let is_known = known(state, subject).is_some_and(|known| known.count >= count);
+    let is_accepted =
+        accepted(state, subject).map_or(text.is_accepted, |accepted| accepted.count >= count);
+    let is_known = known(state, subject).map_or(text.is_known, |known| known.count >= count);
+    let text = copied_text::to_stored(text.hashes);
     if let Some(baseline) = state.baseline.as_ref().filter(|baseline| baseline.is_updating) {
         let first =
             paths.clone().next().map(|path| baseline.stored_path(path).1).unwrap_or_default();
         let finding =
             FindingCount { id, count, hints: hints(&|path| baseline.stored_path(path).0) };
-        baseline.add(
-            subject,
-            vec![Accepted::new(sys::path_bytes(&first), description.as_bytes(), finding)],
-        );
+        let mut entry = Accepted::new(sys::path_bytes(&first), description.as_bytes(), finding);
+        entry.text.clone_from(&text);
+        baseline.add(subject, vec![entry]);
     }
 
     let mut path_keys: Vec<Key> =
@@ -69,7 +105,7 @@ pub(crate) fn record_group(
     let visibility = state.visibility();
     let count = if is_accepted || !visibility.new { 0 } else { count };
     let counts = vec![FindingCount { id, count, hints: hints(&|path| state.identities.key(path)) }];
-    state.record(subject, SubjectRecord { counts, path_keys, ..SubjectRecord::default() });
+    state.record(subject, SubjectRecord { counts, path_keys, text, ..SubjectRecord::default() });
     let is_shown = visibility.shows(is_accepted, is_known);
     GroupStatus { subject, is_new: !is_accepted && !is_known, is_shown }
 }
@@ -149,10 +185,24 @@ pub(crate) fn retain_shown<T>(items: &mut Vec<T>, statuses: &[GroupStatus]) {
 /// Counts the new, known and resolved groups, given the status of each finding. Call it once, after
 /// every group is recorded.
 pub(crate) fn compare_groups(state: &ScanState, statuses: &[GroupStatus]) -> Changes {
+    compare_passages(state, statuses, &TextCounts::default())
+}
+
+/// Like [`compare_groups`]. An earlier passage is not resolved while most of its text is in `copied`.
+pub(crate) fn compare_passages(
+    state: &ScanState,
+    statuses: &[GroupStatus],
+    copied: &TextCounts,
+) -> Changes {
+    let is_gone = |text: &[StoredBlock]| !copied_text::is_still_copied(text, copied);
     let is_finding = |finding: &FindingCount| finding.id == FINDING && finding.count > 0;
     let mut resolved = 0;
     state.compare_with_earlier(|earlier, now| {
-        resolved += u64::from(earlier.counts.iter().any(is_finding) && now.counts.is_empty());
+        resolved += u64::from(
+            earlier.counts.iter().any(is_finding)
+                && now.counts.is_empty()
+                && is_gone(&earlier.text),
+        );
     });
     // A baseline does not say where a group's copies are, so only a whole run can tell that it is gone.
     let baseline =
@@ -160,7 +210,9 @@ pub(crate) fn compare_groups(state: &ScanState, statuses: &[GroupStatus]) -> Cha
     if let Some(baseline) = baseline.filter(|baseline| baseline.is_whole_run()) {
         let gone = baseline.subjects().filter(|&(subject, _)| !state.has_recorded(subject));
         resolved = gone
-            .filter(|(_, entries)| entries.iter().any(|entry| is_finding(&entry.finding)))
+            .filter(|(_, entries)| {
+                entries.iter().any(|entry| is_finding(&entry.finding) && is_gone(&entry.text))
+            })
             .count() as u64;
     }
     let new = statuses.iter().filter(|status| status.is_new).count() as u64;

@@ -16,6 +16,7 @@
 
 mod baseline;
 mod changes;
+mod copied_text;
 #[cfg(feature = "state")]
 mod database;
 #[cfg_attr(not(feature = "state"), path = "no_directory.rs")]
@@ -33,10 +34,14 @@ mod roots;
 mod scan_state;
 
 pub(crate) use changes::Changes;
+pub(crate) use copied_text::TextCounts;
 #[cfg(feature = "state")]
 pub use directory::State;
 pub(crate) use files::FileRecorder;
-pub(crate) use groups::{GroupStatus, compare_groups, mark_new_copies, record_group, retain_shown};
+pub(crate) use groups::{
+    CopiedText, GroupStatus, compare_groups, compare_passages, mark_new_copies, record_group,
+    record_passage, retain_shown,
+};
 #[cfg(feature = "git")]
 pub(crate) use history::{HistoryRecorder, Version};
 pub(crate) use moves::{FileKeys, SeenFile, compare_files};

@@ -26,6 +26,15 @@ pub(crate) struct SubjectRecord {
     pub(super) occurrences: Vec<StoredOccurrence>,
     /// The inode of a file that has occurrences. It shows where they went if the file is renamed.
     pub(super) inode: u64,
+    /// A passage's share of the [copied text](super::copied_text), sorted by hash.
+    pub(super) text: Vec<StoredBlock>,
+}
+
+/// A block of a few tokens, and how many copies of it a passage has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct StoredBlock {
+    pub(super) hash: u32,
+    pub(super) count: u32,
 }
 
 /// How often one finding occurs in a subject.
@@ -99,6 +108,9 @@ impl SubjectRecord {
         self.counts.dedup_by_key(|finding| finding.id);
         self.keep_occurrences(earlier, |_| true);
         self.cached = None;
+        self.text.extend_from_slice(&earlier.text);
+        self.text.sort_by_key(|block| (block.hash, std::cmp::Reverse(block.count)));
+        self.text.dedup_by_key(|block| block.hash);
     }
 
     /// Keeps the reported occurrences of `earlier` for which `is_kept` holds, even if this run did

@@ -146,6 +146,10 @@ impl ScanState {
         self.earlier.get(&subject)
     }
 
+    pub(super) fn earlier_records(&self) -> impl Iterator<Item = &SubjectRecord> {
+        self.earlier.values()
+    }
+
     #[cfg(feature = "git")]
     pub(super) fn earlier_with_inode(&self, inode: u64) -> Option<&SubjectRecord> {
         self.earlier.values().find(|record| record.inode == inode && record.cached.is_none())

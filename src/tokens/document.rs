@@ -95,11 +95,4 @@ impl Document {
         line_starts.truncate(line_starts.partition_point(|&start| (start as usize) < tokens.len()));
         Self { tokens, kinds: Vec::new(), line_starts }
     }
-
-    /// The number of lines from the first token to the last. Blank lines at either end do not
-    /// count, so that a copy of a whole file covers all its lines.
-    pub(crate) fn line_count(&self) -> u64 {
-        self.line_starts.iter().filter(|&&start| start > 0).count() as u64
-            + u64::from(!self.tokens.is_empty())
-    }
 }

@@ -33,8 +33,6 @@ const SHARDS: usize = 64;
 const CACHE_BITS: u32 = 14;
 /// 2^64 divided by the golden ratio. Multiplying by it mixes all bits of a key into the top bits.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
-/// A passage is hashed this many tokens at a time, so that its whole text is never in memory.
-const TOKENS_PER_UPDATE: usize = 4096;
 
 pub(super) fn is_word(token: Token) -> bool {
     (SYMBOL_COUNT..SEPARATOR).contains(&token)
@@ -177,24 +175,12 @@ impl Vocabulary {
 pub(crate) struct Spellings(Vec<Words>);
 
 impl Spellings {
-    /// A hash of the text of `tokens`. Unlike their numbers, it is the same in every run.
-    pub(crate) fn passage_id(&self, tokens: &[Token]) -> [u8; 16] {
-        let (mut hasher, mut text) = (blake3::Hasher::new(), Vec::new());
-        for segment in tokens.chunks(TOKENS_PER_UPDATE) {
-            text.clear();
-            for &token in segment {
-                match token.checked_sub(SYMBOL_COUNT).map(|number| number as usize) {
-                    Some(number) => {
-                        text.extend_from_slice(self.0[number % SHARDS].get(number / SHARDS))
-                    }
-                    None => lexer::spell_symbol(token, &mut text),
-                }
-                text.push(b' ');
-            }
-            hasher.update(&text);
+    /// Adds the text of `token` to `out`.
+    pub(crate) fn spell(&self, token: Token, out: &mut Vec<u8>) {
+        match token.checked_sub(SYMBOL_COUNT).map(|number| number as usize) {
+            Some(number) => out.extend_from_slice(self.0[number % SHARDS].get(number / SHARDS)),
+            None => lexer::spell_symbol(token, out),
         }
-        let hash = hasher.finalize();
-        std::array::from_fn(|index| hash.as_bytes()[index])
     }
 }
 

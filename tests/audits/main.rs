@@ -5,6 +5,8 @@ mod common;
 
 mod dupes;
 mod dupes_oracle;
+mod edited;
+mod edited_oracle;
 mod passages;
 mod passages_oracle;
 mod savings;

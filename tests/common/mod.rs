@@ -13,6 +13,27 @@ use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_rollscan");
 
+/// `count` statements of C, one on each line, with about 15 tokens each. Their shapes vary, and each
+/// `seed` gives other ones.
+pub fn statements(seed: u64, count: usize) -> Vec<String> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut statement = |line: usize| {
+        let mut text = format!("v{seed}_{} =", line % 7);
+        for term in 0..random.usize(4..7) {
+            let name = format!("v{seed}_{}", random.usize(..9));
+            let operand = [format!("f({name})"), format!("{name}[{line}]"), name, line.to_string()];
+            let operator = if term == 0 {
+                ' '
+            } else {
+                random.choice("+-*%&|^".chars().collect::<Vec<_>>()).unwrap()
+            };
+            text += &format!(" {operator} {}", random.choice(operand).unwrap());
+        }
+        text + ";\n"
+    };
+    (0..count).map(&mut statement).collect()
+}
+
 pub struct Sandbox(tempfile::TempDir);
 
 impl Sandbox {

@@ -9,6 +9,7 @@ mod cache;
 mod config;
 mod coverage;
 mod crashes;
+mod edited_passages;
 mod formats;
 mod gitlab;
 mod lines;

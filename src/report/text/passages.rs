@@ -146,8 +146,11 @@ fn in_brief(out: &mut Vec<u8>, others: &[&Passage]) {
 fn redundant_lines(passage: &Passage) -> String {
     let copied: u64 =
         passage.places[1..].iter().map(|place| place.last_line - place.first_line).sum();
-    let noun =
-        if passage.redundant_lines < copied { "more redundant line" } else { "redundant line" };
+    let noun = if passage.redundant_lines + passage.uncounted_lines < copied {
+        "more redundant line"
+    } else {
+        "redundant line"
+    };
     counted(passage.redundant_lines, noun)
 }
 

@@ -10,9 +10,13 @@
 //! | count | How many occurrences are accepted |
 //! | identity | The subject's key and the finding's id, in 16 hex digits each |
 //! | hints | Optional: the finding's [hints](FindingCount::hints) in hex, separated by commas |
+//! | text | Optional: a passage's [blocks](StoredBlock) in hex, separated by commas. `*N` follows a block that does not occur `count` times |
 //!
-//! The lines are sorted, so that the file diffs and merges well in version control. Version 1 has the
-//! same columns and no scope. Its paths start below the run's only root, and all its hints are short ones.
+//! The lines are sorted, so that the file diffs and merges well in version control.
+//!
+//! Version 3 adds the last column. A baseline that does not need it is written as version 2, so that
+//! earlier releases can still read it. Version 1 has no scope. Its paths start below the run's only root,
+//! and all its hints are short ones.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -22,10 +26,10 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, percent_encode};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::key::Key;
-use crate::state::record::FindingCount;
+use crate::state::record::{FindingCount, StoredBlock};
 use crate::sys;
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const HEADER: &str = "# rollscan baseline ";
 const COLUMNS: &str = "# where\twhat\tcount\tidentity\thints";
 /// How the lines start that git adds around a merge conflict.
@@ -39,12 +43,13 @@ pub(in crate::state) struct Accepted {
     pub(super) place: String,
     what: String,
     pub(in crate::state) finding: FindingCount,
+    pub(in crate::state) text: Vec<StoredBlock>,
 }
 
 impl Accepted {
     /// `place` and `what` must already be redacted.
     pub(in crate::state) fn new(place: &[u8], what: &[u8], finding: FindingCount) -> Self {
-        Self { place: escape_column(place), what: escape_column(what), finding }
+        Self { place: escape_column(place), what: escape_column(what), finding, text: Vec::new() }
     }
 
     /// The `where` column without the name of an archive's member. This is the stored path of a file,
@@ -172,12 +177,23 @@ fn parse_line(line: &str) -> Option<(Key, Accepted)> {
     let mut hints: Vec<u32> =
         hints.map(|hint| u32::from_str_radix(hint, 16).ok()).collect::<Option<_>>()?;
     hints.sort_unstable();
+    let block = |block: &str| {
+        let (hash, count) = match block.split_once('*') {
+            Some((hash, count)) => (hash, count.parse().ok()?),
+            None => (block, u32::try_from(count).ok()?),
+        };
+        Some(StoredBlock { hash: u32::from_str_radix(hash, 16).ok()?, count })
+    };
+    let text = fields.next().into_iter().flat_map(|blocks| blocks.split(','));
+    let text = text.map(block).collect::<Option<_>>()?;
     let finding = FindingCount { id: identity as Key, count, hints };
-    Some(((identity >> 64) as Key, Accepted { place, what, finding }))
+    Some(((identity >> 64) as Key, Accepted { place, what, finding, text }))
 }
 
 pub(super) fn format(command: &str, scope: &Scope, entries: &Entries) -> String {
-    let mut text = format!("{HEADER}{VERSION} {command}");
+    let has_text = entries.values().flatten().any(|entry| !entry.text.is_empty());
+    let (version, last_column) = if has_text { (VERSION, "\ttext") } else { (2, "") };
+    let mut text = format!("{HEADER}{version} {command}");
     let origin = Vec::from_iter(Some(scope.origin.clone()).filter(|origin| origin != ""));
     for (name, paths) in [("origin", &origin), ("root", &scope.roots), ("base", &scope.bases)] {
         for path in paths.iter().map(sys::path_bytes) {
@@ -191,14 +207,20 @@ pub(super) fn format(command: &str, scope: &Scope, entries: &Entries) -> String 
     });
     let mut lines: Vec<String> = lines.collect();
     lines.sort_unstable();
-    lines.iter().fold(format!("{text}\n{COLUMNS}\n"), |text, line| text + line + "\n")
+    lines.iter().fold(format!("{text}\n{COLUMNS}{last_column}\n"), |text, line| text + line + "\n")
 }
 
-fn format_line(subject: Key, Accepted { place, what, finding }: &Accepted) -> String {
+fn format_line(subject: Key, Accepted { place, what, finding, text }: &Accepted) -> String {
     let mut line = format!("{place}\t{what}\t{}\t{subject:016x}{:016x}", finding.count, finding.id);
     for (index, hint) in finding.hints.iter().enumerate() {
         // Writing to a `String` cannot fail.
         let _ = write!(line, "{}{hint:08x}", if index == 0 { '\t' } else { ',' });
+    }
+    for (index, StoredBlock { hash, count }) in text.iter().enumerate() {
+        let _ = write!(line, "{}{hash:08x}", if index == 0 { '\t' } else { ',' });
+        if u64::from(*count) != finding.count {
+            let _ = write!(line, "*{count}");
+        }
     }
     line
 }
