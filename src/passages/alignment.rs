@@ -10,7 +10,8 @@ use foldhash::HashMap;
 
 use super::bits::Bits;
 use super::corpus::Corpus;
-use super::windows::{Side, equal_tokens};
+use super::side::Side;
+use super::windows::equal_tokens;
 use crate::tokens::{ANY_NAME, SEPARATOR, Token};
 
 /// A gap has at most this many tokens for each line that it may have. Without a limit, all of a
@@ -102,13 +103,13 @@ impl<'a> Aligner<'a> {
     #[inline(always)]
     fn nearest_gap(&mut self, side: Side, edges: [u32; 2], rooms: [u32; 2]) -> Option<[u32; 2]> {
         let max_changed = [0, 1].map(|copy| self.hash_pieces(side, copy, edges[copy], rooms[copy]));
-        // Most pieces of one copy are not in the other, which a filter of 256 bits mostly shows.
-        let mut filter = [0u64; 4];
-        self.keys[1].iter().for_each(|&key| filter[key as usize >> 30] |= 1 << (key >> 24 & 63));
+        // Most pieces of one copy are not in the other, which a small filter shows at once.
+        let (mut filter, slot) = ([false; 1 << 10], |key: u32| key as usize >> 22);
+        self.keys[1].iter().for_each(|&key| filter[slot(key)] = true);
         let mut nearest: Option<[u32; 2]> = None;
         for first in 0..self.keys[0].len() as u32 {
             let key = self.keys[0][first as usize];
-            if filter[key as usize >> 30] >> (key >> 24 & 63) & 1 == 0 {
+            if !filter[slot(key)] {
                 continue;
             }
             let limit = nearest.map_or(u32::MAX, |gap| (gap[0] + gap[1]).saturating_sub(first));
@@ -144,32 +145,35 @@ impl<'a> Aligner<'a> {
     #[inline(always)]
     fn hash_pieces(&mut self, side: Side, copy: usize, edge: u32, room: u32) -> u32 {
         let GapRules { corpus, line_starts, max_lines, min_piece } = self.rules;
-        let max_gap = max_lines.saturating_mul(MAX_TOKENS_PER_LINE);
-        let (keys, mut key) = (&mut self.keys[copy], 0u32);
-        keys.clear();
-        // After this many shifts, a token has left the key.
-        let shift = u32::BITS.div_ceil(*min_piece).min(u32::BITS - 1);
-        let (mut breaks, mut max_changed) = (0, u32::MAX);
-        for seen in 0..room {
-            let token = corpus.tokens[side.position(edge, seen) as usize];
-            if token == SEPARATOR {
-                break;
+        let longest = max_lines.saturating_mul(MAX_TOKENS_PER_LINE);
+        let mut breaks = line_starts.distances(side, edge, longest);
+        let max_changed = breaks.nth(*max_lines as usize - 1).unwrap_or(longest);
+        let max_inserted = breaks.next().map_or(longest, |distance| distance - 1);
+
+        let count = max_inserted.saturating_add(*min_piece).min(room) as usize;
+        let (before, after) = corpus.tokens.split_at(edge as usize);
+        match side {
+            Side::Before => {
+                hash_each(before.iter().rev().take(count), *min_piece, &mut self.keys[copy])
             }
-            key = if *min_piece == 1 { token } else { (key << shift).wrapping_add(token) };
-            let Some(skip) = (seen + 1).checked_sub(*min_piece) else { continue };
-            if skip > 0 && line_starts.contains(side.advance(edge, skip)) {
-                breaks += 1;
-                if breaks == *max_lines {
-                    max_changed = skip;
-                }
-            }
-            if breaks > *max_lines || skip > max_gap {
-                break;
-            }
-            keys.push(key.wrapping_mul(0x9E37_79B1));
+            Side::After => hash_each(after.iter().take(count), *min_piece, &mut self.keys[copy]),
         }
         max_changed
     }
+}
+
+/// Fills `keys` with a hash for each run of `len` of the `tokens`, up to the first separator.
+#[inline(always)]
+fn hash_each<'a>(tokens: impl Iterator<Item = &'a Token>, len: u32, keys: &mut Vec<u32>) {
+    // After `len` shifts, a token has left the hash.
+    let (shift, mut hash) = (u32::BITS.div_ceil(len), 0u64);
+    let mut hashes = tokens.take_while(|&&token| token != SEPARATOR).map(|&token| {
+        hash = (hash << shift).wrapping_add(token.into());
+        (hash as u32).wrapping_mul(0x9E37_79B1)
+    });
+    hashes.by_ref().take(len as usize - 1).for_each(drop);
+    keys.clear();
+    hashes.for_each(|key| keys.push(key));
 }
 
 fn moved(side: Side, edges: [u32; 2], counts: [u32; 2]) -> [u32; 2] {

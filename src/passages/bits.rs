@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::side::Side;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Bits(Vec<u64>);
 
@@ -21,6 +23,30 @@ impl Bits {
 
     pub(super) fn insert(&mut self, range: Range<u32>) {
         masks(range).for_each(|(word, mask)| self.0[word] |= mask);
+    }
+
+    /// How far each number on `side` of `origin` is from it, nearest first and up to `limit`.
+    #[inline]
+    pub(super) fn distances(
+        &self,
+        side: Side,
+        origin: u32,
+        limit: u32,
+    ) -> impl Iterator<Item = u32> {
+        let is_after = side == Side::After;
+        let (mut index, below) = (origin as usize / 64, (1u64 << (origin % 64)) - 1);
+        let mut word = self.0[index] & if is_after { !below << 1 } else { below };
+        let next = move || {
+            while word == 0 {
+                index = if is_after { index + 1 } else { index.checked_sub(1)? };
+                let is_near = (index * 64).abs_diff(origin as usize) <= limit as usize + 64;
+                word = *self.0.get(index).filter(|_| is_near)?;
+            }
+            let bit = if is_after { word.trailing_zeros() } else { word.ilog2() };
+            word ^= 1 << bit;
+            Some(origin.abs_diff(index as u32 * 64 + bit)).filter(|&distance| distance <= limit)
+        };
+        std::iter::from_fn(next).fuse()
     }
 
     /// How many numbers of `range` are not in the set.

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::repeats::Repeat;
 use super::report::PassageKind;
-use super::windows::{Side, Windows};
+use super::side::Side;
+use super::windows::Windows;
 
 /// One place of a passage, as ranges of tokens and lines in the corpus.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -8,6 +8,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 use super::alignment::{Aligner, Alignment, GapRules};
@@ -16,6 +17,7 @@ use super::candidates::{Candidate, Rules, Span};
 use super::corpus::Corpus;
 use super::repeats::{self, Repeat};
 use super::report::PassageKind;
+use super::side::Side;
 use super::windows::Windows;
 use super::{seeds, winnow};
 use crate::hash::RollingHash;
@@ -60,7 +62,7 @@ pub(super) fn find(rules: &Rules<'_>, max_gap: u32, hash: &RollingHash) -> Vec<C
         .par_chunk_by(|left, right| left.file == right.file)
         .map_init(
             || Aligner::new(&gap_rules),
-            |aligner, copies| align_file(rules, aligner, &repeats, copies),
+            |aligner, copies| align_file(rules, windows, aligner, &repeats, copies),
         )
         .flatten_iter()
         .collect();
@@ -97,6 +99,7 @@ struct ShortCopy {
 /// The alignments that cover one file, given its copies of short repeats.
 fn align_file(
     rules: &Rules<'_>,
+    windows: Windows<'_>,
     aligner: &mut Aligner<'_>,
     repeats: &[Repeat],
     copies: &[ShortCopy],
@@ -105,6 +108,8 @@ fn align_file(
     let file = corpus.tokens_of(copies[0].file as usize);
     let in_file = |tokens: Range<u32>| tokens.start - file.start..tokens.end - file.start;
     let (mut alignments, mut covered) = (Vec::new(), Bits::new(file.len()));
+    // One piece may hold many short repeats, and it is enough to fail once. A piece is known by its ends.
+    let mut failed = HashSet::default();
     for &ShortCopy { repeat, index, .. } in copies {
         let Repeat { starts, len } = &repeats[repeat as usize];
         let start = starts[index as usize];
@@ -114,11 +119,20 @@ fn align_file(
         let references = starts.partition_point(|&start| start < corpus.reference_end);
         let others = if rules.has_reference { &starts[..references] } else { starts };
         let aligned = partners(others, index as usize).filter_map(|partner| {
+            let ends = [start + len, partner + len];
+            let further = windows.agreement(Side::After, ends, rules.windows.len);
+            let piece = ends.map(|end| end + further);
+            if failed.contains(&piece) {
+                return None;
+            }
             let alignment = aligner.align([start.min(partner), start.max(partner)]);
             let own = alignment.copies[usize::from(partner < start)].clone();
             let has_lines = |copy| corpus.lines_of(copy).len() >= rules.min_lines;
             let counts =
                 alignment.shared >= rules.windows.len && alignment.copies.iter().all(has_lines);
+            if !counts {
+                failed.insert(piece);
+            }
             counts.then_some((own, alignment))
         });
         // Of equally long alignments, this takes the one with the earliest partner.

@@ -7,7 +7,7 @@
 use super::candidates::{Candidate, Rules};
 use super::repeats::Repeat;
 use super::seeds;
-use super::windows::Side;
+use super::side::Side;
 use crate::tokens::SEPARATOR;
 
 /// How many copies at the end of a chain of overlapping copies are tried. Each costs a step for all

@@ -56,6 +56,7 @@ mod report;
 mod reread;
 mod seeds;
 mod selection;
+mod side;
 mod tables;
 mod windows;
 mod winnow;

@@ -7,7 +7,8 @@ use foldhash::fast::RandomState;
 use rayon::prelude::*;
 
 use super::seeds::Seed;
-use super::windows::{Side, Windows};
+use super::side::Side;
+use super::windows::Windows;
 
 /// How many tokens [`Repeat::shared_len`] compares in its first step.
 const FIRST_STEP: u32 = 8;

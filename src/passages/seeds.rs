@@ -6,7 +6,8 @@
 
 use rayon::prelude::*;
 
-use super::windows::{Side, WindowHash, Windows};
+use super::side::Side;
+use super::windows::{WindowHash, Windows};
 use super::winnow::Anchor;
 use crate::hash::RollingHash;
 

@@ -16,38 +16,12 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::corpus::Corpus;
+use super::side::Side;
 use crate::hash::RollingHash;
 use crate::tokens::{SEPARATOR, Token};
 
 /// The base of the hash of distances. Any odd number serves, since equal hashes are confirmed.
 const DISTANCE_BASE: u64 = 0x9E37_79B9_7F4A_7C15;
-
-/// A direction in the text.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
-    Before,
-    After,
-}
-
-impl Side {
-    /// The position of the token that is `skip` tokens away from the boundary `edge`.
-    #[inline]
-    pub(super) fn position(self, edge: u32, skip: u32) -> u32 {
-        match self {
-            Self::Before => edge - 1 - skip,
-            Self::After => edge + skip,
-        }
-    }
-
-    /// The boundary that is `count` tokens further than `edge`.
-    #[inline]
-    pub(super) fn advance(self, edge: u32, count: u32) -> u32 {
-        match self {
-            Self::Before => edge - count,
-            Self::After => edge + count,
-        }
-    }
-}
 
 /// The windows of `len` tokens in a corpus.
 #[derive(Clone, Copy)]
