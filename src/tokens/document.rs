@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::code::Mode;
+use super::kind::Kind;
 use super::lexer::{self, Lexeme};
-use super::vocabulary::{ANY_LITERAL, ANY_NAME, Token, Vocabulary, WordCache};
+use super::vocabulary::{Token, Vocabulary, WordCache};
 use crate::audit::{BINARY_CHECK_BYTES, OpenFile, is_binary_once_decoded};
 use crate::decode::Encoding;
 use crate::error::Error;
@@ -43,29 +45,6 @@ pub(crate) fn read_text<'a>(
     }
 }
 
-/// What a token of code is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    /// One character of an operator or of punctuation, or a separator.
-    Symbol,
-    Keyword,
-    Name,
-    /// A whole number, string or character, or a constant such as `true` or `null`.
-    Literal,
-}
-
-impl Kind {
-    /// What is left of `token` when all names count as one token, and all literals as another.
-    #[inline]
-    pub(crate) fn shape(self, token: Token) -> Token {
-        match self {
-            Self::Symbol | Self::Keyword => token,
-            Self::Name => ANY_NAME,
-            Self::Literal => ANY_LITERAL,
-        }
-    }
-}
-
 /// The tokens of one file.
 #[derive(Debug, Default)]
 pub(crate) struct Document {
@@ -77,23 +56,44 @@ pub(crate) struct Document {
 }
 
 impl Document {
-    pub(super) fn new(text: &[u8], vocabulary: &Vocabulary, word_cache: &mut WordCache) -> Self {
+    pub(super) fn new(
+        mode: Mode,
+        text: &[u8],
+        vocabulary: &Vocabulary,
+        word_cache: &mut WordCache,
+    ) -> Self {
+        let is_code = matches!(mode, Mode::Code(_));
         let mut tokens = Vec::with_capacity(text.len() / BYTES_PER_TOKEN);
+        let mut kinds = Vec::with_capacity(if is_code { tokens.capacity() } else { 0 });
         let mut line_starts = Vec::with_capacity(text.len() / BYTES_PER_LINE);
         line_starts.push(0);
-        lexer::scan(
+        let mut add = Adder {
             text,
-            #[inline(always)]
-            |_, lexeme| match lexeme {
-                Lexeme::LineEnd => line_starts.push(tokens.len() as u32),
-                Lexeme::Symbol(symbol) => tokens.push(symbol),
-                Lexeme::Word { bytes, is_ascii } => {
-                    tokens.push(vocabulary.token(word_cache, text, bytes, is_ascii))
-                }
-            },
-        );
+            vocabulary,
+            word_cache,
+            tokens: &mut tokens,
+            line_starts: &mut line_starts,
+        };
+        if mode == Mode::Plain {
+            lexer::scan(
+                text,
+                #[inline(always)]
+                |_, lexeme| add.lexeme(lexeme),
+            );
+        } else {
+            mode.scan(
+                text,
+                #[inline(always)]
+                |_, lexeme, kind| {
+                    if lexeme != Lexeme::LineEnd {
+                        kinds.push(kind);
+                    }
+                    add.lexeme(lexeme);
+                },
+            );
+        }
         line_starts.truncate(line_starts.partition_point(|&start| (start as usize) < tokens.len()));
-        Self { tokens, kinds: Vec::new(), line_starts }
+        Self { tokens, kinds: if is_code { kinds } else { Vec::new() }, line_starts }
     }
 
     /// The number of lines from the first token to the last. Blank lines at either end do not
@@ -101,5 +101,27 @@ impl Document {
     pub(crate) fn line_count(&self) -> u64 {
         self.line_starts.iter().filter(|&&start| start > 0).count() as u64
             + u64::from(!self.tokens.is_empty())
+    }
+}
+
+/// Adds the lexemes of `text` to a document's vectors.
+struct Adder<'a> {
+    text: &'a [u8],
+    vocabulary: &'a Vocabulary,
+    word_cache: &'a mut WordCache,
+    tokens: &'a mut Vec<Token>,
+    line_starts: &'a mut Vec<u32>,
+}
+
+impl Adder<'_> {
+    #[inline(always)]
+    fn lexeme(&mut self, lexeme: Lexeme) {
+        match lexeme {
+            Lexeme::LineEnd => self.line_starts.push(self.tokens.len() as u32),
+            Lexeme::Symbol(symbol) => self.tokens.push(symbol),
+            Lexeme::Word { bytes, is_ascii } => {
+                self.tokens.push(self.vocabulary.token(self.word_cache, self.text, bytes, is_ascii))
+            }
+        }
     }
 }

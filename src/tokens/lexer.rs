@@ -15,8 +15,11 @@ pub(crate) enum Lexeme {
     LineEnd,
     /// One character that is neither white space nor part of a word.
     Symbol(u32),
+    /// A word or, in code, a whole literal.
     Word {
         bytes: Range<usize>,
+        /// If false, the spelling may have to be normalized. It is false for every quoted literal,
+        /// which may hold line ends.
         is_ascii: bool,
     },
 }
@@ -78,7 +81,7 @@ pub(crate) fn scan(text: &[u8], mut take: impl FnMut(usize, Lexeme)) {
 /// The slow path for text that is not ASCII. Returns the lexeme at `start`, or `None` for white
 /// space, and the offset of its end.
 #[inline(never)]
-fn unicode_lexeme(text: &[u8], start: usize) -> (Option<Lexeme>, usize) {
+pub(super) fn unicode_lexeme(text: &[u8], start: usize) -> (Option<Lexeme>, usize) {
     let (Some(first), width) = bstr::decode_utf8(&text[start..]) else {
         return (Some(Lexeme::Symbol(INVALID_BYTE_BASE + u32::from(text[start]))), start + 1);
     };
@@ -95,6 +98,11 @@ fn unicode_lexeme(text: &[u8], start: usize) -> (Option<Lexeme>, usize) {
         end += width;
     }
     (Some(Lexeme::Word { bytes: start..end, is_ascii: text[start..end].is_ascii() }), end)
+}
+
+/// Whether `character` may be part of a word, in any script.
+pub(super) fn is_word_character(character: char) -> bool {
+    matches!(classify(character), Class::Word | Class::Unspaced)
 }
 
 fn classify(character: char) -> Class {

@@ -1,16 +1,20 @@
 //! Turning the text of a file into numbered tokens, for `passages` and `similar`.
 //!
-//! The [`lexer`] cuts any text into words and single symbols, and the [`vocabulary`] gives each
-//! distinct word a number. A [`Tokenizer`] joins these steps, masks the [`boilerplate`], and returns
-//! a [`Document`].
+//! The [`lexer`] cuts any text into words and single symbols, and [`code`] does so by the rules of
+//! a programming language. The [`vocabulary`] gives each distinct word a number. A [`Tokenizer`]
+//! joins these steps, masks the [`boilerplate`], and returns a [`Document`].
 
 mod boilerplate;
+mod code;
 mod document;
+mod kind;
 mod lexer;
 mod tokenizer;
 mod vocabulary;
 
-pub(crate) use document::{Document, Kind, read_text};
+pub(crate) use code::{Mode, is_code};
+pub(crate) use document::{Document, read_text};
+pub(crate) use kind::Kind;
 pub(crate) use lexer::{Lexeme, scan};
 pub(crate) use tokenizer::{TokenOptions, Tokenizer};
 pub(crate) use vocabulary::{ANY_LITERAL, ANY_NAME, SEPARATOR, Spellings, Token, WordCache};

@@ -1,10 +1,13 @@
 //! The settings and the shared tables with which the workers turn files into tokens.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::boilerplate::{self, Boilerplate};
+use super::code::{LanguageId, Mode};
 use super::document::Document;
-use super::vocabulary::{Spellings, Vocabulary, WordCache};
+use super::kind::Kind;
+use super::vocabulary::{SEPARATOR, Spellings, Vocabulary, WordCache};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::sys::FileId;
@@ -22,32 +25,61 @@ pub(crate) struct TokenOptions {
 /// Turns texts into documents whose tokens can be compared with each other.
 pub(crate) struct Tokenizer {
     vocabulary: Vocabulary,
-    boilerplate: Vec<Boilerplate>,
+    code: bool,
+    boilerplate_texts: Vec<Vec<u8>>,
+    plain_boilerplate: Vec<Boilerplate>,
+    /// The boilerplate as each language reads it, so that its literals are tokens as they are in the
+    /// files, whatever the name of its own file is.
+    code_boilerplate: Vec<OnceLock<Vec<Boilerplate>>>,
 }
 
 impl Tokenizer {
     /// Reads the boilerplate files. Also returns a copy of `walk` that leaves those files out.
     pub(crate) fn new(options: &TokenOptions, walk: &Walk) -> Result<(Self, Walk)> {
         let vocabulary = Vocabulary::new(options.ignore_case);
-        let (mut boilerplate, mut walk) = (Vec::new(), walk.clone());
+        let (mut boilerplate_texts, mut plain_boilerplate) = (Vec::new(), Vec::new());
+        let mut walk = walk.clone();
         for path in &options.boilerplate {
             let failure = |cause| Error::io("read the boilerplate", cause).at(path);
             walk = walk.own_input(FileId::of_path(path).map_err(failure)?);
             let stored = std::fs::read(path).map_err(failure)?;
             let text = options.encoding.decode(&stored);
-            let document = Document::new(&text, &vocabulary, &mut WordCache::default());
+            let document =
+                Document::new(Mode::Plain, &text, &vocabulary, &mut WordCache::default());
             let advice = "the boilerplate has no words; put the text to set aside in it";
             let no_words = || Error::invalid(advice).at(path);
-            boilerplate.push(Boilerplate::new(document.tokens).ok_or_else(no_words)?);
+            plain_boilerplate.push(Boilerplate::new(document.tokens).ok_or_else(no_words)?);
+            boilerplate_texts.push(text.into_owned());
         }
-        Ok((Self { vocabulary, boilerplate }, walk))
+        let (code, code_boilerplate) =
+            (options.code, (0..LanguageId::COUNT).map(|_| OnceLock::new()).collect());
+        Ok((
+            Self { vocabulary, code, boilerplate_texts, plain_boilerplate, code_boilerplate },
+            walk,
+        ))
     }
 
     /// The tokens of `text`, which is the content of the file at `path`.
-    pub(crate) fn document(&self, _path: &Path, text: &[u8], cache: &mut WordCache) -> Document {
-        let mut document = Document::new(text, &self.vocabulary, cache);
-        boilerplate::mask(&self.boilerplate, &mut document.tokens);
+    pub(crate) fn document(&self, path: &Path, text: &[u8], cache: &mut WordCache) -> Document {
+        let mode = Mode::of(path, text, self.code);
+        let mut document = Document::new(mode, text, &self.vocabulary, cache);
+        if !self.boilerplate_texts.is_empty() {
+            boilerplate::mask(self.boilerplate(mode, cache), &mut document.tokens);
+            let kinds = document.kinds.iter_mut().zip(&document.tokens);
+            kinds
+                .filter(|&(_, &token)| token == SEPARATOR)
+                .for_each(|(kind, _)| *kind = Kind::Symbol);
+        }
         document
+    }
+
+    fn boilerplate(&self, mode: Mode, cache: &mut WordCache) -> &[Boilerplate] {
+        let Mode::Code(language) = mode else { return &self.plain_boilerplate };
+        self.code_boilerplate[language.index()].get_or_init(|| {
+            let texts = self.boilerplate_texts.iter();
+            let documents = texts.map(|text| Document::new(mode, text, &self.vocabulary, cache));
+            documents.filter_map(|document| Boilerplate::new(document.tokens)).collect()
+        })
     }
 
     /// Frees the hash tables once all text has been read, and keeps only the spellings.

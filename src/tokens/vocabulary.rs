@@ -128,6 +128,7 @@ impl Vocabulary {
 
     #[inline(never)]
     fn look_up(&self, spelling: &mut Vec<u8>, word: &[u8], is_ascii: bool) -> Token {
+        let is_ascii = is_ascii || (word.is_ascii() && !word.contains(&b'\r'));
         let word = if is_ascii && !self.ignore_case {
             word
         } else {
@@ -150,16 +151,26 @@ impl Vocabulary {
     }
 
     /// Gives one spelling to all forms of a word that count as equal: NFC, with its case folded if
-    /// case is ignored. An ASCII word is always lowercased, so pass one only if case is ignored.
+    /// case is ignored, and with LF for every line end. An ASCII word is always lowercased, so pass
+    /// one only if case is ignored.
     fn normalize<'a>(&self, spelling: &'a mut Vec<u8>, word: &[u8], is_ascii: bool) -> &'a [u8] {
         spelling.clear();
         if is_ascii {
             spelling.extend(word.iter().map(u8::to_ascii_lowercase));
         } else {
-            for character in String::from_utf8_lossy(word).nfc() {
-                let character =
-                    if self.ignore_case { lowercase_via_uppercase(character) } else { character };
-                spelling.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+            for chunk in word.utf8_chunks() {
+                let mut is_after_cr = false;
+                for character in chunk.valid().nfc() {
+                    let character =
+                        match (character, std::mem::replace(&mut is_after_cr, character == '\r')) {
+                            ('\n', true) => continue,
+                            ('\r', _) => '\n',
+                            _ if self.ignore_case => lowercase_via_uppercase(character),
+                            _ => character,
+                        };
+                    spelling.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
+                }
+                spelling.extend_from_slice(chunk.invalid());
             }
         }
         spelling
