@@ -5,6 +5,7 @@ tree-sitter reads the code, so that nothing here depends on rollscan's own token
 
 import importlib
 import random
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,8 @@ LITERAL_ENDINGS = ("string", "string_literal", "char_literal", "character_litera
 NUMBERS = {"number_literal", "decimal_integer_literal", "integer", "integer_literal", "number"}
 STATEMENTS = {"expression_statement", "declaration", "local_variable_declaration", "let_declaration",
               "lexical_declaration", "return_statement"}
+# The grammars call these names, but nobody can rename them.
+BUILT_IN = {b"None", b"_"}
 BLOCKS = {"compound_statement", "block", "statement_block"}
 
 
@@ -38,7 +41,7 @@ class Language:
 class Function:
     """A function without what surrounds it. Line numbers count from 0."""
     language: Language
-    lines: list[list[tuple[str, str]]]  # each line as (kind, text); the kind is name, number, comment, other or space
+    lines: list[list[tuple[str, str]]]  # each line as (kind, text); the kind is "space" or from kind_of
     statements: list[int]  # the lines that hold one whole statement and nothing else
 
 
@@ -58,7 +61,11 @@ def is_token(node: Node) -> bool:
 def kind_of(token: Node) -> str:
     if token.type.endswith("comment"):
         return "comment"
-    return "number" if token.type in NUMBERS else "name" if token.type.endswith("identifier") else "other"
+    if token.type.endswith(LITERAL_ENDINGS) and token.is_named:
+        return "string"
+    if token.type.endswith("identifier") and token.text not in BUILT_IN:
+        return "name"
+    return "number" if token.type in NUMBERS else "other"
 
 
 def to_function(language: Language, source: bytes, node: Node) -> Function:
@@ -69,7 +76,7 @@ def to_function(language: Language, source: bytes, node: Node) -> Function:
             if index:
                 lines.append([])
             # Only the first line of a string counts as a token.
-            lines[-1].append(("space" if index and kind == "other" else kind, part))
+            lines[-1].append(("space" if index and kind == "string" else kind, part))
 
     add("space", b" " * node.start_point.column)
     end = node.start_byte
@@ -85,7 +92,11 @@ def to_function(language: Language, source: bytes, node: Node) -> Function:
 
 
 def token_count(lines: list[list[tuple[str, str]]]) -> int:
-    return sum(kind not in ("space", "comment") for line in lines for kind, _ in line)
+    """A table of eight or more literals counts as one token, since it does not count toward a passage."""
+    letters = {"space": "", "comment": "", "number": "L", "string": "L"}
+    kinds = "".join(letters.get(kind, "w" if text[:1].isalpha() or kind == "name" else ",")
+                    for line in lines for kind, text in line)
+    return len(re.sub("L(,*L){7,}", "L", kinds))
 
 
 def functions(language: Language, tree: Path, min_tokens: int, seed: int) -> Iterator[Function]:
@@ -119,7 +130,7 @@ def copy(function: Function, changes: set[str], rng: random.Random) -> Copy:
     """`changes` holds any of "comments", "names" and "lines"."""
     language, statements = function.language, function.statements
     names = sorted({text for line in function.lines for kind, text in line if kind == "name"})
-    renamed = {name: f"other{index}" for index, name in enumerate(rng.sample(names, len(names) * 3 // 4))}
+    renamed = {name: f"{name}_2" for name in rng.sample(names, len(names) * 3 // 4)}
     commented = set(rng.sample(statements, 3)) if "comments" in changes else set()
     edited = set(rng.sample(statements, rng.randint(1, 3))) if "lines" in changes else set()
 
@@ -131,7 +142,7 @@ def copy(function: Function, changes: set[str], rng: random.Random) -> Copy:
         return renamed.get(text, text) if kind == "name" and "names" in changes else text
 
     out: list[str] = []
-    result = Copy("", set(), 0)
+    copied: dict[int, list[tuple[str, str]]] = {}
     for number, line in enumerate(function.lines):
         text = "".join(changed(*part) for part in line)
         indent = text[:len(text) - len(text.lstrip())]
@@ -142,8 +153,6 @@ def copy(function: Function, changes: set[str], rng: random.Random) -> Copy:
                 continue
             out.append(f"{indent}trace_step({rng.randrange(99)}, {rng.choice(names)}){language.ending}")
         out.append(text)
-        if tokens := token_count([line]):
-            result.copied_lines.add(len(out))
-            result.copied_tokens += tokens
-    result.text = "\n".join(out) + "\n"
-    return result
+        if token_count([line]):
+            copied[len(out)] = line
+    return Copy("\n".join(out) + "\n", set(copied), token_count(list(copied.values())))

@@ -62,7 +62,7 @@ impl Corpus {
         }
     }
 
-    pub(super) fn is_code(&self) -> bool {
+    fn is_code(&self) -> bool {
         !self.kinds.is_empty()
     }
 

@@ -46,7 +46,7 @@ pub(super) fn describe(
         places: candidate.places.iter().map(|span| place(span, candidate)).collect(),
         redundant_lines,
         uncounted_lines: candidate.places[1..].iter().map(uncounted_lines).sum(),
-        is_list: corpus.is_code() && ranking::is_list(corpus, candidate.original()),
+        is_list: ranking::is_list(corpus, candidate.original()),
         excerpt: Vec::new(),
         quotes: Vec::new(),
     };

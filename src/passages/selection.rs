@@ -3,7 +3,7 @@
 //! Candidates overlap. For example, a thousand files share a header, and three hundred of them
 //! share one more line. The selection is a greedy set cover: the candidate that adds the most
 //! redundant lines is taken first, each later candidate counts only for what it adds, and a
-//! candidate that adds nothing is dropped. In an audit of code, lists are taken after all else.
+//! candidate that adds nothing is dropped. In an audit of code, logic is taken before all else.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -40,7 +40,7 @@ pub(super) fn select(
     });
     let (mut redundant, mut covered) = (Coverage::new(corpus), Coverage::new(corpus));
     let entries = candidates.par_iter().enumerate().map(|(index, candidate)| {
-        let is_logic = !(corpus.is_code() && ranking::is_list(corpus, candidate.original()));
+        let is_logic = ranking::is_logic(corpus, candidate.original());
         (is_logic, redundant.uncovered(later_copies(corpus, candidate)), Reverse(index))
     });
     let mut queue = BinaryHeap::from(entries.collect::<Vec<_>>());

@@ -169,9 +169,9 @@ impl Case {
 
     /// The fewest tokens in any piece of an edited copy, and in its longest piece.
     fn piece_lengths(&self) -> (usize, usize) {
-        let (piece, min) = (if self.is_renamed { 16 } else { 8 }, self.min_tokens);
-        let longest = min.div_ceil(4).max(min.div_ceil(2).min(2 * piece));
-        (piece.min(longest), longest)
+        let (rare, min) = (if self.is_renamed { 32 } else { 16 }, self.min_tokens);
+        let longest = min.div_ceil(4).max(min.div_ceil(2).min(rare));
+        (longest.min(8), longest)
     }
 
     /// Follows two copies from `starts` in both directions, across the smallest gap each time.
