@@ -8,9 +8,10 @@ use foldhash::HashMap;
 
 use super::blocks::{Block, Blocks};
 use super::candidates::{Candidate, Span};
-use super::report::Passage;
+use super::report::{Passage, PassageKind};
 use crate::state::{
-    Changes, CopiedText, GroupStatus, ScanState, TextCounts, compare_passages, record_passage,
+    Changes, CopiedText, Copies, GroupStatus, ScanState, TextCounts, compare_passages,
+    record_passage,
 };
 
 /// Records every passage for the next run, and returns the status of each and the totals. `chosen` has the
@@ -39,14 +40,19 @@ pub(super) fn record_passages(
         let indices = candidate.places.iter().flat_map(|place| blocks.touching(&place.tokens));
         let unstored = indices.filter(|&index| !std::mem::replace(&mut is_stored[index], true));
         let [is_accepted, is_known] = added.each_ref().map(|added| {
-            added.as_ref().is_some_and(|added| {
+            added.as_ref().map(|added| {
                 let adds = |place| adds_duplication(candidate, place, blocks, added, min_tokens);
                 !candidate.places.iter().any(adds)
             })
         });
         let hashes = unstored.map(|index| blocks.all()[index].hash).collect();
         let paths: Vec<_> = passage.places.iter().map(|place| &*place.path).collect();
-        let text = CopiedText { hashes, is_accepted, is_known };
+        let copies = match passage.kind {
+            PassageKind::Edited => Copies::Regrouped,
+            _ if passage.places.iter().any(|place| place.repeats) => Copies::Uncounted,
+            _ => Copies::Counted,
+        };
+        let text = CopiedText { hashes, copies, is_accepted, is_known };
         record_passage(state, &passage.id, &format!("{} tokens", passage.tokens), &paths, text)
     };
     let statuses: Vec<_> = passages.iter().zip(chosen).map(record).collect();

@@ -29,6 +29,18 @@ impl Passage {
     pub(crate) fn hex_id(&self) -> String {
         format!("{:032x}", u128::from_be_bytes(self.id))
     }
+
+    /// What a report for people adds to the passage's size, such as " (renamed)".
+    pub(crate) fn remarks(&self) -> &'static str {
+        match (self.kind, self.is_list) {
+            (PassageKind::Exact, false) => "",
+            (PassageKind::Exact, true) => " (a list)",
+            (PassageKind::Renamed, false) => " (renamed)",
+            (PassageKind::Renamed, true) => " (a list, renamed)",
+            (PassageKind::Edited, false) => " (edited)",
+            (PassageKind::Edited, true) => " (a list, edited)",
+        }
+    }
 }
 
 impl DirectorySavings {

@@ -246,7 +246,7 @@ impl Alert {
         });
         Self::new(
             warning("copied-passage", "Copied passage", help),
-            format!("{} in {places}.", counted(passage.tokens, "token")),
+            format!("{} in {places}{}.", counted(passage.tokens, "token"), passage.remarks()),
             &[&passage.hex_id()],
             sites,
         )

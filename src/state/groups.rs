@@ -9,7 +9,7 @@ use std::time::SystemTime;
 
 use super::baseline::Accepted;
 use super::changes::Changes;
-use super::copied_text::{self, TextCounts};
+use super::copied_text::{self, CopiedText, TextCounts};
 use super::record::{FindingCount, StoredBlock, SubjectRecord};
 use super::scan_state::ScanState;
 use crate::key::{Key, key};
@@ -31,17 +31,6 @@ pub(crate) struct GroupStatus {
     pub(crate) is_shown: bool,
 }
 
-/// What a passage has beyond other groups. See [`copied_text`].
-#[derive(Default)]
-pub(crate) struct CopiedText {
-    /// The hashes of the blocks to store with the passage.
-    pub(crate) hashes: Vec<u32>,
-    /// The passage adds no duplication to that of the baseline.
-    pub(crate) is_accepted: bool,
-    /// The passage adds no duplication to that of the last run.
-    pub(crate) is_known: bool,
-}
-
 /// Records a group for the next run, and compares it with what is known.
 ///
 /// `content` identifies the group, `description` is for the baseline, and `paths` has one path for
@@ -57,7 +46,7 @@ pub(crate) fn record_group(
     record(state, content, description, paths, id, CopiedText::default())
 }
 
-/// Like [`record_group`]. If `content` is not stored, `text` decides whether the passage is new.
+/// Like [`record_group`]. `text` has a say in whether the passage is new.
 pub(crate) fn record_passage(
     state: &ScanState,
     content: &[u8],
@@ -83,9 +72,8 @@ fn record(
         hints.sort_unstable();
         hints
     };
-    let is_accepted =
-        accepted(state, subject).map_or(text.is_accepted, |accepted| accepted.count >= count);
-    let is_known = known(state, subject).map_or(text.is_known, |known| known.count >= count);
+    let is_accepted = text.is_within(accepted(state, subject), text.is_accepted, count);
+    let is_known = text.is_within(known(state, subject), text.is_known, count);
     let text = copied_text::to_stored(text.hashes);
     if let Some(baseline) = state.baseline.as_ref().filter(|baseline| baseline.is_updating) {
         let first =

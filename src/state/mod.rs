@@ -34,13 +34,13 @@ mod roots;
 mod scan_state;
 
 pub(crate) use changes::Changes;
-pub(crate) use copied_text::TextCounts;
+pub(crate) use copied_text::{CopiedText, Copies, TextCounts};
 #[cfg(feature = "state")]
 pub use directory::State;
 pub(crate) use files::FileRecorder;
 pub(crate) use groups::{
-    CopiedText, GroupStatus, compare_groups, compare_passages, mark_new_copies, record_group,
-    record_passage, retain_shown,
+    GroupStatus, compare_groups, compare_passages, mark_new_copies, record_group, record_passage,
+    retain_shown,
 };
 #[cfg(feature = "git")]
 pub(crate) use history::{HistoryRecorder, Version};

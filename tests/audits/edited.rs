@@ -95,9 +95,14 @@ fn renaming_must_be_one_to_one() {
 
 #[test]
 fn a_name_that_is_renamed_in_two_ways_far_apart_ends_the_passage() {
-    let text = |last: &str| format!("first();\n{}{last}();\n", statements(1, 30).concat());
-    let found = found("--renamed", &text("first"), &text("last"));
-    assert_eq!(found, ["exact 1-31 1-31", "renamed 1-32 1-32"]);
+    let tokens = |last: &str| {
+        let text = |last| format!("first();\n{}{last}();\n", statements(1, 30).concat());
+        let sandbox = Sandbox::with(&[("a.c", &text("first")), ("b.c", &text(last))]);
+        let found = sandbox.run("passages --renamed --json").records("passage");
+        found[0]["tokens"].as_u64().unwrap()
+    };
+    // The longest part that one renaming fits starts after the first token.
+    assert_eq!(tokens("last"), tokens("first") - 1);
 }
 
 #[test]

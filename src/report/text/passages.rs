@@ -78,7 +78,11 @@ impl PassagesText {
             if is_header(passage) { " (a header? --boilerplate sets it aside)" } else { "" };
         append_line(
             out,
-            format!(": {tokens} in {}{advice}", counted(places.len() as u64, "place")),
+            format!(
+                ": {tokens} in {}{}{advice}",
+                counted(places.len() as u64, "place"),
+                passage.remarks()
+            ),
         );
         let (listed, hidden) =
             places.split_at(if self.is_full { places.len() } else { places.len().min(MAX_PLACES) });
@@ -132,7 +136,15 @@ fn in_brief(out: &mut Vec<u8>, others: &[&Passage]) {
     let (listed, hidden) = others.split_at(others.len().min(MAX_OTHERS));
     for other in listed {
         let places: Vec<_> = other.places.iter().map(line_range).collect();
-        append_line(out, format!("  also at {}: {}", places.join(", "), redundant_lines(other)));
+        append_line(
+            out,
+            format!(
+                "  also at {}: {}{}",
+                places.join(", "),
+                redundant_lines(other),
+                other.remarks()
+            ),
+        );
     }
     if !hidden.is_empty() {
         let lines =
