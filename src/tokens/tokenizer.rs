@@ -87,3 +87,44 @@ impl Tokenizer {
         self.vocabulary.into_spellings()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The document of `text` in a file named `file`, with `boilerplate` in a text file.
+    fn document(code: bool, boilerplate: &str, file: &str, text: &str) -> Document {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("boilerplate.txt");
+        std::fs::write(&path, boilerplate).unwrap();
+        let options = TokenOptions { code, boilerplate: vec![path], ..TokenOptions::default() };
+        let (tokenizer, _) = Tokenizer::new(&options, &Walk::new([folder.path()])).unwrap();
+        tokenizer.document(Path::new(file), text.as_bytes(), &mut WordCache::default())
+    }
+
+    #[test]
+    fn boilerplate_with_literals_is_masked_in_code_and_in_text() {
+        let boilerplate =
+            "if (!init(\"a b\", 1.5)) { log(\"it's over\"); return fail(0x1F); } // c";
+        let text = format!("before\n{boilerplate}\nafter");
+        for (code, file) in [(true, "a.c"), (true, "a.txt"), (false, "a.c")] {
+            let Document { tokens, kinds, .. } = document(code, boilerplate, file, &text);
+            let is_kept = |index: &usize| tokens[*index] != SEPARATOR;
+            assert_eq!(Vec::from_iter((0..tokens.len()).filter(is_kept)), [0, tokens.len() - 1]);
+            if code && file == "a.c" {
+                assert!(kinds[1..tokens.len() - 1].iter().all(|&kind| kind == Kind::Symbol));
+            } else {
+                assert!(kinds.is_empty());
+            }
+        }
+    }
+
+    #[test]
+    fn markers_count_only_with_the_code_option() {
+        let text = "a\nCPD-OFF\nb\nCPD-ON\nc";
+        let marked = document(true, "other", "a.txt", text);
+        assert_eq!((marked.tokens.len(), marked.tokens[1]), (3, SEPARATOR));
+        assert_eq!((marked.line_starts, marked.kinds), (vec![0, 1, 2, 2, 2], vec![]));
+        assert_eq!(document(false, "other", "a.txt", text).tokens.len(), 9);
+    }
+}

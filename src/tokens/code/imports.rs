@@ -25,17 +25,21 @@ use super::tables::{MAX_RULES, Part, Starts, parse_pattern};
 static REQUIRE: LazyLock<[Vec<Part>; 2]> =
     LazyLock::new(|| ["<name>|<group> = require ( <string> )", ". <name>"].map(parse_pattern));
 
-/// The end of the import at `cursor`, if one of the patterns in `starts` matches.
-pub(super) fn end(reader: &mut Reader<'_>, starts: Starts, cursor: Cursor) -> Option<usize> {
+/// The end of the import at `cursor`, if one of the patterns in `starts` matches. The word or
+/// symbol that is their first part ends at `first_end`.
+pub(super) fn end(
+    reader: &mut Reader<'_>,
+    starts: Starts,
+    cursor: Cursor,
+    first_end: usize,
+) -> Option<usize> {
     if starts >> MAX_RULES == 0 || !cursor.starts_statement(reader.text) {
         return None;
     }
     reader.limited(IMPORTS, cursor.at, |reader| {
         let patterns = reader.tables.imports.iter().enumerate();
         let mut matcher = Matcher { reader, reached: cursor.at };
-        // `starts` shows that the first part matches.
-        let mut second = cursor;
-        matcher.token(&mut second);
+        let second = Cursor { at: first_end, previous_end: first_end, ..cursor };
         patterns
             .filter(|(index, _)| starts >> (MAX_RULES + index) & 1 == 1)
             .find_map(|(_, pattern)| matcher.parts(&pattern[1..], second))

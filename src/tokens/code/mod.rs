@@ -16,6 +16,8 @@ mod reader;
 mod scanner;
 mod syntax;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use detect::is_code;
 pub(super) use languages::LanguageId;

@@ -204,7 +204,7 @@ impl Scanner<'_> {
         take: &mut impl FnMut(usize, Lexeme, Kind),
     ) -> Option<Cursor> {
         let (text, start) = (self.reader.text, cursor.at);
-        if let Some(end) = imports::end(&mut self.reader, starts, cursor)
+        if let Some(end) = imports::end(&mut self.reader, starts, cursor, open.max(start + 1))
             // A comment within the import may have a marker, which must not be lost.
             && !(self.has_markers && markers::find_start(text, start..end).is_some())
         {

@@ -2,7 +2,7 @@
 //! and that people use as a name elsewhere, is not listed. None is longer than 16 bytes.
 
 /// For a language that has no list of its own.
-pub(super) const COMMON: &str = "and begin break case catch class const continue def do elif else \
+pub(in crate::tokens::code) const COMMON: &str = "and begin break case catch class const continue def do elif else \
     elseif end enum fn for foreach func function goto if in let loop module not or proc procedure \
     return struct switch then try until var while";
 

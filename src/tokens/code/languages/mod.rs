@@ -9,3 +9,5 @@ mod others;
 mod scripts;
 
 pub(in crate::tokens) use id::LanguageId;
+#[cfg(test)]
+pub(super) use keywords::COMMON as COMMON_KEYWORDS;
