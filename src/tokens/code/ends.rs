@@ -323,7 +323,8 @@ pub(super) fn here_tag(text: &[u8], at: usize, is_also_operator: bool) -> Option
         }
         first => {
             let start = open + usize::from(first == b'\\');
-            let end = run(text, start, is_word_byte);
+            let end =
+                run(text, start, |byte| is_word_byte(byte) || (byte == b'-' && !is_also_operator));
             let is_tag = open == after_dash
                 && (after_dash > at || first.is_ascii_uppercase() || first == b'_');
             if first.is_ascii_digit() || (is_also_operator && !is_tag) {
@@ -332,7 +333,7 @@ pub(super) fn here_tag(text: &[u8], at: usize, is_also_operator: bool) -> Option
             (start, end, end)
         }
     };
-    (start < end).then(|| (&text[start..end], after))
+    Some((text[start..end].trim_ascii(), after)).filter(|(tag, _)| !tag.is_empty())
 }
 
 /// The offset after the `tag` that ends a here-document, whose first line is at `at`.

@@ -85,6 +85,13 @@ impl Matcher<'_, '_> {
             _ => {}
         }
         let (text, tables, mut cursor) = (self.reader.text, self.reader.tables, before);
+        // Most `pub` and `#` start no import, and the next letter shows that at little cost.
+        let next = ends::byte_at(text, ends::blanks(text, before.at));
+        let needs_other =
+            choice == "<group>" || (!choice.starts_with('<') && choice.as_bytes()[0] != next);
+        if needs_other && next.is_ascii_alphabetic() {
+            return None;
+        }
         let Some(piece) = self.token(&mut cursor) else {
             return (choice == "<end>").then_some(before);
         };

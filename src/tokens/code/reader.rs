@@ -242,9 +242,10 @@ impl<'a> Reader<'a> {
         let mut cursor = Cursor { at: start, previous_end: start, depth: 1 };
         self.nesting += 1;
         while cursor.depth > 0 && cursor.at < limit {
-            // The `#` of `{number:#x}` starts no comment.
-            if byte_at(self.text, cursor.at) == b'#' {
-                cursor.at += 1;
+            // The `#` of `{number:#x}` or `${line%% #*}` starts no comment.
+            let next = ends::blanks(self.text, cursor.at);
+            if byte_at(self.text, next) == b'#' && self.text[start - 1] == b'{' {
+                cursor.at = next + 1;
             } else if self.next(&mut cursor).is_none() {
                 break;
             }

@@ -50,6 +50,7 @@ fn interpolated_code_does_not_end_its_string() {
         ("a.js", "«`a${b ? `${{c: '`'}.c}` : s.replace(/[`'{]/g, \"}\") /* ` */}\\``» + d"),
         ("a.py", "a = «f\"{b[\"k\"]:#x} {{\"» + «f'{c!r:>{d}}'» + «rf'\\{{'» + «f\"{e:'>5}\"»"),
         ("a.sh", "a=«\"$(cat <<END\nit's )\nEND\n)\"» b=«\"${#c} ${d#*\\}}\"»"),
+        ("a.sh", "a «\"${b%% #*}\"» «\"$(c # it's\n)\"»\nd } «\"e\"»"),
         // The brace is never closed, so it is text.
         ("a.kt", "a = «\"${\"» + b"),
     ]);
@@ -80,6 +81,8 @@ fn the_body_of_a_here_document_is_one_literal() {
     check(&[
         ("a.sh", "cat <<-'‹END›' | a ⟦# c⟧\n«\tit's\n\tEND NOT\n\tEND»\nb $((c<<d)) <<<e"),
         ("a.sh", "a <<‹A› <<‹B›\n«'\nA\n\"\nB»\nc << ‹C›\n«C»"),
+        ("a.sh", "a << --‹END›--\n«'\n--END--»\nb '"),
+        ("a.pl", "f(<<\"  ‹END›\");\n«  it's\n  END»"),
         ("a.rb", "f(<<~‹SQL›, «1»)\n«  it's\n  SQL»\n‹class› << ‹self›\na <<b\nb\n‹self›"),
         ("a.php", "<?‹php› $a = <<<‹END›\n«it's\n  END»;"),
     ]);
