@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::ends::{self, End, byte_at};
+use super::numbers;
 use super::places::{Cursor, DEPTH_CHANGES, is_line_end};
 use super::syntax::{Escape, Form, Role, Rule, Trait};
 use super::tables::{Class, MAX_RULES, Starts, Tables};
@@ -267,7 +268,7 @@ impl<'a> Reader<'a> {
                 (start, Some((self.here_body.end, Role::Token(Kind::Literal))))
             }
             Class::Digit => {
-                (ends::number(text, start + 1, tables.language.has(Trait::QuoteInNumbers)), None)
+                (numbers::end(text, start + 1, tables.language.has(Trait::QuoteInNumbers)), None)
             }
             Class::Letter | Class::NotAscii => {
                 let end = tables.word_end(text, start).0.max(start + 1);

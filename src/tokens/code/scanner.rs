@@ -8,7 +8,7 @@ use super::places::{Cursor, DEPTH_CHANGES};
 use super::reader::Reader;
 use super::syntax::{Role, Trait};
 use super::tables::{Class, Starts, Tables};
-use super::{detect, ends, imports, markers};
+use super::{detect, ends, imports, markers, numbers};
 use crate::tokens::kind::Kind;
 use crate::tokens::lexer::{self, Lexeme};
 use crate::tokens::vocabulary::SEPARATOR;
@@ -125,7 +125,7 @@ fn scan_code(text: &[u8], tables: &Tables, take: &mut impl FnMut(usize, Lexeme, 
                 take(start, Lexeme::Symbol(byte.into()), Kind::Symbol);
             }
             Class::Digit | Class::Symbol => {
-                at = ends::number(text, at, has_quotes);
+                at = numbers::end(text, at, has_quotes);
                 take(start, Lexeme::Word { bytes: start..at, is_ascii: true }, Kind::Literal);
             }
             Class::Opener => {
