@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::ends::{self, End, byte_at};
+use super::numbers;
 use super::places::{Cursor, DEPTH_CHANGES, is_line_end};
 use super::syntax::{Escape, Form, Role, Rule, Trait};
 use super::tables::{Class, MAX_RULES, Starts, Tables};
@@ -242,9 +243,10 @@ impl<'a> Reader<'a> {
         let mut cursor = Cursor { at: start, previous_end: start, depth: 1 };
         self.nesting += 1;
         while cursor.depth > 0 && cursor.at < limit {
-            // The `#` of `{number:#x}` starts no comment.
-            if byte_at(self.text, cursor.at) == b'#' {
-                cursor.at += 1;
+            // The `#` of `{number:#x}` or `${line%% #*}` starts no comment.
+            let next = ends::blanks(self.text, cursor.at);
+            if byte_at(self.text, next) == b'#' && self.text[start - 1] == b'{' {
+                cursor.at = next + 1;
             } else if self.next(&mut cursor).is_none() {
                 break;
             }
@@ -266,7 +268,7 @@ impl<'a> Reader<'a> {
                 (start, Some((self.here_body.end, Role::Token(Kind::Literal))))
             }
             Class::Digit => {
-                (ends::number(text, start + 1, tables.language.has(Trait::QuoteInNumbers)), None)
+                (numbers::end(text, start + 1, tables.language.has(Trait::QuoteInNumbers)), None)
             }
             Class::Letter | Class::NotAscii => {
                 let end = tables.word_end(text, start).0.max(start + 1);

@@ -8,7 +8,7 @@ use super::places::{Cursor, DEPTH_CHANGES};
 use super::reader::Reader;
 use super::syntax::{Role, Trait};
 use super::tables::{Class, Starts, Tables};
-use super::{detect, ends, imports, markers};
+use super::{detect, ends, imports, markers, numbers};
 use crate::tokens::kind::Kind;
 use crate::tokens::lexer::{self, Lexeme};
 use crate::tokens::vocabulary::SEPARATOR;
@@ -125,7 +125,7 @@ fn scan_code(text: &[u8], tables: &Tables, take: &mut impl FnMut(usize, Lexeme, 
                 take(start, Lexeme::Symbol(byte.into()), Kind::Symbol);
             }
             Class::Digit | Class::Symbol => {
-                at = ends::number(text, at, has_quotes);
+                at = numbers::end(text, at, has_quotes);
                 take(start, Lexeme::Word { bytes: start..at, is_ascii: true }, Kind::Literal);
             }
             Class::Opener => {
@@ -204,7 +204,7 @@ impl Scanner<'_> {
         take: &mut impl FnMut(usize, Lexeme, Kind),
     ) -> Option<Cursor> {
         let (text, start) = (self.reader.text, cursor.at);
-        if let Some(end) = imports::end(&mut self.reader, starts, cursor)
+        if let Some(end) = imports::end(&mut self.reader, starts, cursor, open.max(start + 1))
             // A comment within the import may have a marker, which must not be lost.
             && !(self.has_markers && markers::find_start(text, start..end).is_some())
         {
