@@ -17,10 +17,11 @@ MAX_LINES = 120
 MAX_PER_FILE = 3
 LITERAL_ENDINGS = ("string", "string_literal", "char_literal", "character_literal", "regex", "text_block")
 NUMBERS = {"number_literal", "decimal_integer_literal", "integer", "integer_literal", "number"}
+CONSTANTS = {"true", "false", "null", "none", "null_literal"}
 STATEMENTS = {"expression_statement", "declaration", "local_variable_declaration", "let_declaration",
               "lexical_declaration", "return_statement"}
-# The grammars call these names, but nobody can rename them.
-BUILT_IN = {b"None", b"_"}
+# The grammars call these names, at least inside macros, but nobody can rename them.
+BUILT_IN = {b"None", b"Self", b"_", b"in", b"int", b"undefined"}
 BLOCKS = {"compound_statement", "block", "statement_block"}
 
 
@@ -61,9 +62,9 @@ def is_token(node: Node) -> bool:
 def kind_of(token: Node) -> str:
     if token.type.endswith("comment"):
         return "comment"
-    if token.type.endswith(LITERAL_ENDINGS) and token.is_named:
-        return "string"
-    if token.type.endswith("identifier") and token.text not in BUILT_IN:
+    if token.type in CONSTANTS or (token.type.endswith(LITERAL_ENDINGS) and token.is_named):
+        return "literal"
+    if "identifier" in token.type and token.text not in BUILT_IN:
         return "name"
     return "number" if token.type in NUMBERS else "other"
 
@@ -76,7 +77,7 @@ def to_function(language: Language, source: bytes, node: Node) -> Function:
             if index:
                 lines.append([])
             # Only the first line of a string counts as a token.
-            lines[-1].append(("space" if index and kind == "string" else kind, part))
+            lines[-1].append(("space" if index and kind == "literal" else kind, part))
 
     add("space", b" " * node.start_point.column)
     end = node.start_byte
@@ -93,7 +94,7 @@ def to_function(language: Language, source: bytes, node: Node) -> Function:
 
 def token_count(lines: list[list[tuple[str, str]]]) -> int:
     """A table of eight or more literals counts as one token, since it does not count toward a passage."""
-    letters = {"space": "", "comment": "", "number": "L", "string": "L"}
+    letters = {"space": "", "comment": "", "number": "L", "literal": "L"}
     kinds = "".join(letters.get(kind, "w" if text[:1].isalpha() or kind == "name" else ",")
                     for line in lines for kind, text in line)
     return len(re.sub("L(,*L){7,}", "L", kinds))
@@ -130,6 +131,8 @@ def copy(function: Function, changes: set[str], rng: random.Random) -> Copy:
     """`changes` holds any of "comments", "names" and "lines"."""
     language, statements = function.language, function.statements
     names = sorted({text for line in function.lines for kind, text in line if kind == "name"})
+    # A word that is a name in one place and not in another cannot be renamed throughout.
+    names = [name for name in names if not any(("other", name) in line for line in function.lines)]
     renamed = {name: f"{name}_2" for name in rng.sample(names, len(names) * 3 // 4)}
     commented = set(rng.sample(statements, 3)) if "comments" in changes else set()
     edited = set(rng.sample(statements, rng.randint(1, 3))) if "lines" in changes else set()
@@ -139,7 +142,7 @@ def copy(function: Function, changes: set[str], rng: random.Random) -> Copy:
             return ""
         if kind == "number" and "names" in changes:
             return str(rng.randrange(100))
-        return renamed.get(text, text) if kind == "name" and "names" in changes else text
+        return renamed.get(text, text) if "names" in changes else text
 
     out: list[str] = []
     copied: dict[int, list[tuple[str, str]]] = {}

@@ -21,6 +21,10 @@ impl Bits {
         self.0[bit as usize / 64] >> (bit % 64) & 1 == 1
     }
 
+    pub(super) fn contains_all(&self, range: Range<u32>) -> bool {
+        masks(range).all(|(word, mask)| mask & !self.0[word] == 0)
+    }
+
     pub(super) fn insert(&mut self, range: Range<u32>) {
         masks(range).for_each(|(word, mask)| self.0[word] |= mask);
     }

@@ -114,7 +114,7 @@ fn align_file(
     for &ShortCopy { repeat, index, .. } in copies {
         let Repeat { starts, len } = &repeats[repeat as usize];
         let start = starts[index as usize];
-        if covered.count_missing(in_file(start..start + len)) == 0 {
+        if covered.contains_all(in_file(start..start + len)) {
             continue;
         }
         let references = starts.partition_point(|&start| start < corpus.reference_end);

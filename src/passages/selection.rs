@@ -8,6 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::bits::Bits;
@@ -46,13 +47,19 @@ pub(super) fn select(
     let mut queue = BinaryHeap::from(entries.collect::<Vec<_>>());
 
     let mut selection = Selection::default();
+    // For a candidate that has been queued again, its later copies that still add something.
+    let mut uncovered_copies = HashMap::<usize, Vec<Span>>::default();
     while let Some((is_logic, queued_gain, Reverse(index))) = queue.pop() {
         let candidate = &mut candidates[index];
+        let mut copies = (uncovered_copies.remove(&index))
+            .unwrap_or_else(|| later_copies(corpus, candidate).collect());
+        copies.retain(|copy| !redundant.has_all_of(copy));
         // A gain can only fall as more is covered. So a candidate whose gain has not fallen since
         // it was queued is the best.
-        let gain = redundant.uncovered(later_copies(corpus, candidate));
+        let gain = redundant.uncovered(copies.iter().cloned());
         if gain < queued_gain {
             queue.push((is_logic, gain, Reverse(index)));
+            uncovered_copies.insert(index, copies);
             continue;
         }
         let places = candidate
@@ -64,7 +71,7 @@ pub(super) fn select(
         // Tokens count too, since one line may hold many passages.
         if [gain, coverage].iter().any(|new| new.lines > 0 || new.tokens >= min_tokens) {
             covered.cover(places);
-            redundant.cover(later_copies(corpus, candidate));
+            redundant.cover(copies.into_iter());
             selection.covered_lines += u64::from(coverage.lines);
             let places = std::mem::take(&mut candidate.places);
             selection.passages.push((Candidate { places, ..*candidate }, gain.lines.into()));
@@ -127,6 +134,10 @@ impl Coverage {
             next_line = lines.end;
         }
         amount
+    }
+
+    fn has_all_of(&self, span: &Span) -> bool {
+        self.tokens.contains_all(span.tokens.clone()) && self.lines.contains_all(span.lines.clone())
     }
 
     fn cover(&mut self, spans: impl Iterator<Item = Span>) {

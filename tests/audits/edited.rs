@@ -89,6 +89,11 @@ fn renaming_must_be_one_to_one() {
     {
         assert_eq!(found("--renamed --min-tokens 6", "d = a + b;", other).len(), count, "{other}");
     }
+    let (left, right) = ("return -1 + map.delete(-2.5);", "return 0 + list.remove(\"\");");
+    for (other, count) in [(right, 1), ("return n -1 + map.delete(-2.5);", 0)] {
+        let sandbox = Sandbox::with(&[("a.js", left), ("b.js", other)]);
+        assert_eq!(passages(&sandbox, "--renamed --min-tokens 10").len(), count, "{other}");
+    }
     assert_eq!(found("--renamed --min-tokens 6", "if (a) b();", "while (a) b();").len(), 1);
     assert_eq!(found("--renamed --min-tokens 8", "if (a) b();", "while (a) b();"), NOTHING);
 }

@@ -118,14 +118,15 @@ fn scan_code(text: &[u8], tables: &Tables, take: &mut impl FnMut(usize, Lexeme, 
                 if word.starts != 0 {
                     try_starts!(word.starts, at);
                 }
-                take(start, Lexeme::Word { bytes: start..at, is_ascii }, word.kind);
+                let kind = if is_member(text, start) { tables.ordinary_kind() } else { word.kind };
+                take(start, Lexeme::Word { bytes: start..at, is_ascii }, kind);
             }
-            Class::Symbol if byte != b'.' || !starts_fraction(text, start) => {
+            Class::Symbol if !starts_number(byte, text, start, previous_end) => {
                 depth += i32::from(DEPTH_CHANGES[byte as usize]);
                 take(start, Lexeme::Symbol(byte.into()), Kind::Symbol);
             }
             Class::Digit | Class::Symbol => {
-                at = numbers::end(text, at, has_quotes);
+                at = numbers::end(text, at + usize::from(byte == b'-'), has_quotes);
                 take(start, Lexeme::Word { bytes: start..at, is_ascii: true }, Kind::Literal);
             }
             Class::Opener => {
@@ -145,11 +146,28 @@ fn scan_code(text: &[u8], tables: &Tables, take: &mut impl FnMut(usize, Lexeme, 
     }
 }
 
-/// Whether the dot at `at` starts a number, as in `.5` but not in `pair.0` or `1..2`.
+/// Whether the word at `at` follows a dot. It is then a name even if it is reserved, as in
+/// `map.delete(key)`.
 #[inline(always)]
-fn starts_fraction(text: &[u8], at: usize) -> bool {
-    let ends_value = |&byte: &u8| byte.is_ascii_alphanumeric() || b"_.)]?".contains(&byte);
-    ends::byte_at(text, at + 1).is_ascii_digit() && !text[..at].last().is_some_and(ends_value)
+fn is_member(text: &[u8], at: usize) -> bool {
+    matches!(text[..at], [.., before, b'.'] if before != b'.')
+}
+
+/// Whether the `symbol` at `at` starts a number. A dot does in `.5`, but not in `pair.0` or `1..2`.
+/// A minus does in `f(-1)` and `return -1`, but not in `n -1`.
+#[inline(always)]
+fn starts_number(symbol: u8, text: &[u8], at: usize, previous_end: usize) -> bool {
+    if !matches!(symbol, b'-' | b'.') || !ends::byte_at(text, at + 1).is_ascii_digit() {
+        return false;
+    }
+    if symbol == b'.' {
+        let ends_value = |&byte: &u8| byte.is_ascii_alphanumeric() || b"_.)]?".contains(&byte);
+        return !text[..at].last().is_some_and(ends_value);
+    }
+    let before = &text[..previous_end];
+    let word = before.rsplit(|&byte| !ends::is_word_byte(byte)).next().unwrap_or_default();
+    matches!(word, b"return" | b"case")
+        || before.last().is_some_and(|byte| b"=([{,:<>?*/%&|".contains(byte))
 }
 
 /// Passes on the name or symbol at `start`. Returns its end, and false if it is white space.

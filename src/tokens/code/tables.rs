@@ -189,6 +189,12 @@ impl Tables {
         &self.words[std::hint::select_unpredictable(self.words[index].key == key, index, 0)]
     }
 
+    /// The kind of a word that is not reserved.
+    #[inline(always)]
+    pub(super) fn ordinary_kind(&self) -> Kind {
+        self.words[0].kind
+    }
+
     /// Whether `byte` is an ASCII letter or digit of this language.
     #[inline(always)]
     pub(super) fn is_word_byte(&self, byte: u8) -> bool {
