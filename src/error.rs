@@ -121,6 +121,11 @@ impl Error {
     }
 }
 
+/// Whether `cause` says that there is nothing at a path.
+pub(crate) fn is_absent(cause: &io::Error) -> bool {
+    matches!(cause.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory)
+}
+
 fn advice(cause: &io::Error) -> &'static str {
     use io::ErrorKind::*;
     match cause.kind() {

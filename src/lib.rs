@@ -88,7 +88,9 @@ pub mod fuzzing;
 pub use cli::run_command_line;
 pub use decode::Encoding;
 pub use digest::DigestAlgorithm;
-pub use dupes::{Dupes, DupesReport, Duplicate, DuplicateGroup};
+pub use dupes::{
+    Dupes, DupesReport, Duplicate, DuplicateGroup, Overlap, OverlapDirectory, UniqueFile,
+};
 pub use error::{Error, ErrorKind};
 pub use human::escape_for_terminal;
 pub use input::{GitKind, GitOrigin, Location, Member};

@@ -21,7 +21,8 @@ pub(crate) struct ListedFile {
     pub(crate) metadata: FileMetadata,
     /// An index into [`Inventory::directories`]. `None` for a file that is itself a root.
     pub(crate) directory: Option<u32>,
-    /// Of all paths to this stored file, the one with the lowest [rank](Inventory::rank).
+    /// Of all paths to this stored file, the one with the lowest [rank](Inventory::rank), unless
+    /// [`Inventory::discount_linked_references`] chose another.
     pub(crate) primary: FileIndex,
     /// Whether the file is under a root to compare against.
     pub(crate) is_reference: bool,
@@ -92,6 +93,20 @@ impl Inventory {
     /// Of two copies, the one with the lower rank counts as the original.
     pub(crate) fn rank(&self, file: FileIndex) -> (bool, FileIndex) {
         (!self[file].is_reference, file)
+    }
+
+    /// Moves the primary of each file that has paths both under a reference and elsewhere to the first
+    /// path elsewhere. The file then no longer counts as a reference.
+    pub(crate) fn discount_linked_references(&mut self) {
+        let mut moved = foldhash::HashMap::default();
+        for (file, listed) in self.indices().zip(&self.files) {
+            if !listed.is_reference && self[listed.primary].is_reference {
+                moved.entry(listed.primary).or_insert(file);
+            }
+        }
+        for listed in &mut self.files {
+            listed.primary = moved.get(&listed.primary).copied().unwrap_or(listed.primary);
+        }
     }
 
     pub(crate) fn is_primary(&self, file: FileIndex) -> bool {

@@ -10,9 +10,11 @@ use super::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
-  rollscan dupes --top 20 ~                 the copies that waste most space
-  rollscan dupes --against /archive inbox   what in inbox is already archived
-  rollscan dupes --check assets             fail a build that holds a file twice";
+  rollscan dupes --top 20 ~                         the copies that waste most space
+  rollscan dupes --overlap 90 ~                     also folders that are nearly the same
+  rollscan dupes --against /archive inbox           what in inbox is already archived
+  rollscan dupes --against /archive --unique card   what on the card is not backed up
+  rollscan dupes --check assets                     fail a build that holds a file twice";
 
 #[derive(Debug, Args)]
 #[command(args_override_self = true, after_help = EXAMPLES)]
@@ -26,8 +28,19 @@ pub(super) struct DupesArgs {
     /// Keep only what also exists under PATH
     #[arg(long, value_name = "PATH")]
     against: Vec<PathBuf>,
+    /// List the files that have no copy; with --against, none under its PATH
+    #[arg(long)]
+    unique: bool,
+    /// Report two directories as one finding if P percent of the smaller one's bytes are in the other
+    #[arg(long, value_name = "P", value_parser = percentage, conflicts_with_all = ["unique", "files_only", "shard"])]
+    overlap: Option<f64>,
     #[command(flatten)]
     audit: AuditArgs,
+}
+
+/// The library checks the range.
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    text.strip_suffix('%').unwrap_or(text).parse().map_err(|_| "give a percentage, such as 90")
 }
 
 pub(super) fn run(args: &DupesArgs, matches: &ArgMatches) -> Status {
@@ -38,9 +51,13 @@ pub(super) fn run(args: &DupesArgs, matches: &ArgMatches) -> Status {
         .threads(args.audit.output.threads)
         .files_only(args.files_only)
         .verify(args.verify)
+        .unique(args.unique)
         .skip_binary(args.audit.walk.no_binary);
-    args.audit.command(Topic::Dupes).run(|console, run| {
-        let walk = args.audit.walk(&[&args.against], matches, console)?;
-        console.with_progress(None, |report| run.dupes(&dupes, &walk, report))
-    })
+    let dupes = args.overlap.into_iter().fold(dupes, Dupes::overlap);
+    args.audit.command(if args.unique { Topic::Unique } else { Topic::Dupes }).run(
+        |console, run| {
+            let walk = args.audit.walk(&[&args.against], matches, console)?;
+            console.with_progress(None, |report| run.dupes(&dupes, &walk, report))
+        },
+    )
 }

@@ -5,14 +5,15 @@ use std::path::PathBuf;
 
 use super::cache::Cache;
 use super::contents::Contents;
+use super::overlaps::Overlaps;
 use super::report::DupesReport;
 use super::trees::Trees;
-use super::{changes, groups, verify};
+use super::{changes, groups, hint, unique, verify};
 use crate::audit::{self, Audit, AuditContext, AuditOptions, Audited};
 use crate::error::{Error, Result};
 use crate::key::{Key, key};
 use crate::pipeline::RunHandle;
-use crate::state::{compare_groups, mark_new_copies, retain_shown};
+use crate::state::{Changes, ScanState};
 use crate::walk::Walk;
 
 /// Finds identical files and directories. It never changes or deletes a file.
@@ -38,6 +39,8 @@ pub struct Dupes {
     common: AuditOptions,
     files_only: bool,
     verify: bool,
+    pub(crate) unique: bool,
+    pub(crate) overlap: Option<f64>,
 }
 
 impl Dupes {
@@ -77,14 +80,45 @@ impl Dupes {
         self
     }
 
+    /// Lists the files that have no copy, in [`DupesReport::unique`], in place of the groups. With
+    /// [`Self::against`], those are the other files that have no copy there: what is not backed up.
+    ///
+    /// A hard link is no copy. A file that could not be compared is listed too.
+    ///
+    /// ```
+    /// use rollscan::{Dupes, Walk};
+    ///
+    /// let (card, archive) = (tempfile::tempdir()?, tempfile::tempdir()?);
+    /// std::fs::write(card.path().join("1.jpg"), "old")?;
+    /// std::fs::write(card.path().join("2.jpg"), "new")?;
+    /// std::fs::write(archive.path().join("beach.jpg"), "old")?;
+    ///
+    /// let dupes = Dupes::new().unique(true).against(archive.path());
+    /// let report = dupes.run(&Walk::new([card.path()]), |error| panic!("{error}"))?;
+    /// assert_eq!((report.unique_files, &report.unique[0].path), (1, &card.path().join("2.jpg")));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn unique(mut self, yes: bool) -> Self {
+        self.unique = yes;
+        self
+    }
+
+    /// Reports two directories as one finding, in [`DupesReport::overlaps`], if at least `percent` of
+    /// the smaller one's bytes are also in the other. That finding takes the place of their files'
+    /// groups. `percent` is from 1 to 100. `docs/dupes.md` says which pairs are chosen.
+    pub fn overlap(mut self, percent: f64) -> Self {
+        self.overlap = Some(percent);
+        self
+    }
+
     /// Audits the files of `walk`. On the calling thread, `on_error` gets an error for each file
     /// that could not be read or that changed meanwhile; the audit goes on without that file,
     /// unless `on_error` breaks.
     ///
     /// # Errors
     ///
-    /// The audit could not start: a glob is malformed, a path to compare against is missing, or no
-    /// thread could be made.
+    /// The audit could not start: a glob is malformed, a path to compare against is missing, the
+    /// settings do not go together, or no thread could be made.
     pub fn run(
         &self,
         walk: &Walk,
@@ -99,6 +133,28 @@ impl Dupes {
         key(&[&flags.map(u8::from), &walk.rules_key().to_le_bytes()])
     }
 
+    /// Refuses the settings that make no sense together.
+    pub(crate) fn check(&self, walk: &Walk, is_shard: bool) -> Result<()> {
+        Err(Error::invalid(match self.overlap {
+            Some(percent) if !(1.0..=100.0).contains(&percent) => {
+                "--overlap takes a percentage from 1 to 100, such as 90"
+            }
+            Some(_) if self.unique => {
+                "--overlap reports copies, and --unique what has none; leave one out"
+            }
+            Some(_) if self.files_only => {
+                "--overlap reports directories, and --files-only none; leave one out"
+            }
+            Some(_) if is_shard => {
+                "--overlap needs all files of a directory, so it cannot be split by --shard; run it on one machine"
+            }
+            None if self.unique && !self.common.against.is_empty() && walk.follows_links() => {
+                "with --follow, a link under --against could make a file pass for its own backup; leave out --follow, and name what the links lead to"
+            }
+            _ => return Ok(()),
+        }))
+    }
+
     /// Like [`Self::run`], with the handle, state and shard of `context`.
     pub(crate) fn run_in(
         &self,
@@ -106,46 +162,60 @@ impl Dupes {
         context: AuditContext<'_>,
     ) -> Result<Audited<DupesReport>> {
         let AuditContext { state, shard, .. } = context;
+        self.check(walk, shard.is_some())?;
         let mut audit = Audit::new(walk, &self.common, context)?;
-        let inventory = audit::list_files(&mut audit)?;
+        let mut inventory = audit::list_files(&mut audit)?;
+        if self.unique {
+            inventory.discount_linked_references();
+        }
         let has_reference = !self.common.against.is_empty();
         let cache = Cache::load(state, &inventory);
         let mut contents = Contents::find(&mut audit, &inventory, has_reference, shard, cache)?;
         if self.verify {
             verify::compare_bytes(&mut audit, &mut contents)?;
         }
-        // No shard sees all the files of a directory.
-        let trees = if self.files_only || shard.is_some() {
-            Trees::none(&inventory)
+        let (mut report, changes) = if self.unique {
+            unique::build_report(&mut audit, &mut contents, state)?
         } else {
-            Trees::find(&mut audit, &mut contents)?
+            self.find_copies(&mut audit, &mut contents, state, shard.is_some())?
         };
         contents.cache.save(&inventory);
-
-        let mut report = groups::build_report(&contents, &trees);
-        let changes = state.map(|state| {
-            let statuses = changes::record_groups(state, &report.groups, &contents, &trees);
-            for (group, &status) in report.groups.iter_mut().zip(&statuses) {
-                let copies = &mut group.copies;
-                mark_new_copies(
-                    state,
-                    status,
-                    has_reference,
-                    copies,
-                    |copy| &copy.path,
-                    |copy| &mut copy.is_new,
-                );
-            }
-            retain_shown(&mut report.groups, &statuses);
-            // A group may have got another original, and the order depends on that.
-            report.sort();
-            compare_groups(state, &statuses)
-        });
         let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));
-        report.summary = audit.finish(&inventory, report.groups.len(), size);
+        report.summary = audit.finish(&inventory, report.findings(), size);
         if shard.is_some_and(|shard| !shard.counts_skips()) {
             report.summary.clear_skipped();
         }
         Ok(Audited { report, changes, walk_hash: shard.map_or(0, |_| inventory.hash()) })
+    }
+
+    /// Builds the report of groups and overlaps, except for its summary.
+    fn find_copies(
+        &self,
+        audit: &mut Audit<'_>,
+        contents: &mut Contents<'_>,
+        state: Option<&ScanState>,
+        is_shard: bool,
+    ) -> Result<(DupesReport, Option<Changes>)> {
+        // No shard sees all the files of a directory.
+        let is_files_only = self.files_only || is_shard;
+        let trees = if is_files_only {
+            Trees::none(contents.inventory)
+        } else {
+            Trees::find(audit, contents)?
+        };
+        let overlaps = self
+            .overlap
+            .map(|percent| Overlaps::find(contents, &trees, percent, &audit.control))
+            .unwrap_or_default();
+        let mut report = groups::build_report(contents, &trees, &overlaps);
+        report.overlaps = overlaps.found;
+        let changes = state
+            .map(|state| changes::compare(state, &mut report, contents, &trees, &overlaps.taken));
+        // A new copy may have given a group another original, and the order depends on that.
+        report.sort();
+        if !is_files_only && self.overlap.is_none() && state.is_none() {
+            report.hint = hint::overlap_hint(contents.inventory, &report.groups);
+        }
+        Ok((report, changes))
     }
 }

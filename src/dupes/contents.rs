@@ -41,6 +41,7 @@ pub(super) struct Contents<'a> {
     pub(super) inventory: &'a Inventory,
     pub(super) has_reference: bool,
     pub(super) cache: Cache<'a>,
+    shard: Option<Shard>,
     /// Indexed by primary file.
     by_file: Vec<Content>,
 }
@@ -53,15 +54,11 @@ impl<'a> Contents<'a> {
         shard: Option<Shard>,
         cache: Cache<'a>,
     ) -> Result<Self> {
-        // Shards are chosen by size, so that equal files always fall in the same shard.
-        let is_in_shard = |file| {
-            shard.is_none_or(|shard| shard.owns(key(&[&inventory.size(file).to_le_bytes()])))
-        };
-        let by_file: Vec<_> = inventory
+        let mut contents = Self { inventory, has_reference, cache, shard, by_file: Vec::new() };
+        contents.by_file = inventory
             .indices()
-            .map(|file| if is_in_shard(file) { Content::Unread } else { Content::LeftOut })
+            .map(|file| if contents.is_in_shard(file) { Content::Unread } else { Content::LeftOut })
             .collect();
-        let mut contents = Self { inventory, has_reference, cache, by_file };
         let files = inventory.distinct().into_iter().filter(|&file| !contents.is_left_out(file));
         let (streams, files): (Vec<_>, Vec<_>) =
             files.partition(|&file| inventory[file].is_stream());
@@ -81,6 +78,20 @@ impl<'a> Contents<'a> {
 
     pub(super) fn is_left_out(&self, file: FileIndex) -> bool {
         self.of(file) == Content::LeftOut
+    }
+
+    /// Shards are chosen by size, so that equal files always fall in the same shard.
+    pub(super) fn is_in_shard(&self, file: FileIndex) -> bool {
+        self.shard.is_none_or(|shard| shard.owns(key(&[&self.inventory.size(file).to_le_bytes()])))
+    }
+
+    /// For each file, whether it is a primary that is a copy of an original.
+    pub(super) fn redundant_files(&self) -> Vec<bool> {
+        let mut is_redundant = vec![false; self.inventory.len()];
+        self.for_each_set(|_, set| {
+            set[1..].iter().for_each(|&copy| is_redundant[copy as usize] = true)
+        });
+        is_redundant
     }
 
     /// Calls `visit` with each set of equal primary files that is to be reported. The original

@@ -1,32 +1,42 @@
 //! Turns the sets of equal files and equal directories into the report.
 //!
-//! Each redundant file counts in exactly one finding: the outermost copied directory that holds its
-//! primary path, or else its own group of files.
+//! Each redundant file counts in exactly one finding: the overlap that has taken it, or else the
+//! outermost copied directory that holds its primary path, or else its own group of files.
 
 use std::collections::hash_map::{Entry, HashMap};
 
 use super::contents::Contents;
+use super::overlaps::Overlaps;
 use super::report::{DupesReport, Duplicate, DuplicateGroup};
 use super::trees::{Trees, stored_files};
 use crate::audit::{FileIndex, Inventory};
 
-/// Builds the report, except for its summary.
-pub(super) fn build_report(contents: &Contents<'_>, trees: &Trees) -> DupesReport {
+/// Builds the report, except for its overlaps, its order and its summary.
+pub(super) fn build_report(
+    contents: &Contents<'_>,
+    trees: &Trees,
+    overlaps: &Overlaps,
+) -> DupesReport {
     let inventory = contents.inventory;
     let mut report = DupesReport::empty();
-    let is_redundant = add_files(&mut report, contents, trees);
-    add_directories(&mut report, inventory, trees, &is_redundant);
+    let is_redundant = add_files(&mut report, contents, trees, overlaps);
+    add_directories(&mut report, inventory, trees, overlaps, &is_redundant);
     let is_empty = |&file: &FileIndex| inventory.size(file) == 0 && !contents.is_left_out(file);
     report.empty_files = inventory.indices().filter(is_empty).count() as u64;
-    report.sort();
     report
 }
 
 /// Adds the totals, and a group for each set of equal files that has a copy outside the copied
-/// directories. Returns whether each file is redundant.
-fn add_files(report: &mut DupesReport, contents: &Contents<'_>, trees: &Trees) -> Vec<bool> {
+/// directories and the overlaps. Returns whether each file is redundant.
+fn add_files(
+    report: &mut DupesReport,
+    contents: &Contents<'_>,
+    trees: &Trees,
+    overlaps: &Overlaps,
+) -> Vec<bool> {
     let inventory = contents.inventory;
-    let is_listed = |file: FileIndex| !trees.is_in_copy(inventory[file].directory);
+    let is_listed =
+        |file: FileIndex| !trees.is_in_copy(inventory[file].directory) && !overlaps.is_taken(file);
     let mut links: HashMap<FileIndex, Vec<FileIndex>> = HashMap::new();
     for file in inventory.indices().filter(|&file| !inventory.is_primary(file)) {
         links.entry(inventory[file].primary).or_default().push(file);
@@ -67,11 +77,15 @@ fn add_directories(
     report: &mut DupesReport,
     inventory: &Inventory,
     trees: &Trees,
+    overlaps: &Overlaps,
     is_redundant: &[bool],
 ) {
     for (digest, set) in &trees.sets {
         let files = |index: &u32| inventory.directories[*index as usize].files.clone();
-        let copies = directory_copies(inventory, set);
+        let is_listed = |copy: &&u32| !files(copy).any(|file| overlaps.is_taken(file));
+        let set: Vec<u32> =
+            set[..1].iter().chain(set[1..].iter().filter(is_listed)).copied().collect();
+        let copies = directory_copies(inventory, &set);
         if copies.len() > 1 {
             let redundant =
                 set[1..].iter().flat_map(files).filter(|&file| is_redundant[file as usize]);

@@ -19,6 +19,10 @@
 //! tree, so equal directories have equal digests. [`groups`] builds the report, in which a copied
 //! directory is one finding and no byte is counted twice. [`changes`] compares the findings with
 //! the state and the baseline.
+//!
+//! With `--overlap`, [`overlaps`] chooses pairs of directories that are nearly the same, by the rule in
+//! [`pairs`] and with the index in [`holders`]. Without it, [`hint`] may suggest that flag. With
+//! `--unique`, [`unique`] builds the report from the files that are in no set.
 
 mod builder;
 mod cache;
@@ -26,9 +30,15 @@ mod changes;
 mod contents;
 mod digest;
 mod groups;
+mod hint;
+mod holders;
+mod overlaps;
+mod pairs;
 mod report;
 mod trees;
+mod unique;
 mod verify;
 
 pub use builder::Dupes;
-pub use report::{DupesReport, Duplicate, DuplicateGroup};
+pub(crate) use report::OverlapHint;
+pub use report::{DupesReport, Duplicate, DuplicateGroup, Overlap, OverlapDirectory, UniqueFile};

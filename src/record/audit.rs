@@ -8,11 +8,10 @@ use std::path::{Path, PathBuf};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::fields::{exact_bytes, exact_path, to_base64};
+use super::fields::{exact_path, exact_paths, lossy_paths, paths_from};
 use crate::dupes::{Duplicate, DuplicateGroup};
 use crate::passages::{Passage, PassageKind, Place};
 use crate::savings::DirectorySavings;
-use crate::sys;
 
 impl DuplicateGroup {
     pub(crate) fn hex_digest(&self) -> String {
@@ -81,23 +80,19 @@ pub(super) mod files {
         serializer: S,
     ) -> Result<S::Ok, S::Error> {
         let paths = || group.copies.iter().map(|copy| &copy.path);
-        let exact = || paths().map(|path| to_base64(sys::path_bytes(path))).collect();
         let links = group.copies.iter().enumerate().flat_map(|(index, copy)| {
             copy.links.iter().map(move |link| LinkFields { path: link.into(), copy: index })
         });
         let fields = GroupFields {
             size: group.size,
-            paths: paths().map(|path| path.to_string_lossy()).collect(),
-            paths_base64: paths().any(|path| path.to_str().is_none()).then(exact),
+            paths: lossy_paths(paths()),
+            paths_base64: exact_paths(paths()),
             reclaimable: group.reclaimable,
             digest: group.hex_digest(),
             links: links.collect(),
-            new_paths: group
-                .copies
-                .iter()
-                .filter(|copy| copy.is_new)
-                .map(|copy| copy.path.to_string_lossy())
-                .collect(),
+            new_paths: lossy_paths(
+                group.copies.iter().filter(|copy| copy.is_new).map(|copy| &copy.path),
+            ),
         };
         fields.serialize(serializer)
     }
@@ -106,13 +101,8 @@ pub(super) mod files {
         deserializer: D,
     ) -> Result<DuplicateGroup, D::Error> {
         let fields = GroupFields::deserialize(deserializer)?;
-        let mut exact = fields.paths_base64.into_iter().flatten();
-        let copy = |lossy| Duplicate {
-            path: sys::path_from_vec(exact_bytes(lossy, exact.next().as_deref())),
-            links: Vec::new(),
-            is_new: false,
-        };
-        let mut copies: Vec<Duplicate> = fields.paths.into_iter().map(copy).collect();
+        let copy = |path| Duplicate { path, links: Vec::new(), is_new: false };
+        let mut copies: Vec<_> = paths_from(fields.paths, fields.paths_base64).map(copy).collect();
         copies.iter_mut().rev().take(fields.new_paths.len()).for_each(|copy| copy.is_new = true);
         for link in fields.links {
             let copy = copies.get_mut(link.copy).ok_or_else(|| D::Error::custom("no such copy"))?;

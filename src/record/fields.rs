@@ -30,6 +30,29 @@ pub(super) fn exact_bytes(lossy: Cow<'_, str>, base64: Option<&str>) -> Vec<u8> 
     decoded.unwrap_or_else(|| lossy.into_owned().into_bytes())
 }
 
+pub(super) fn lossy_paths<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Vec<Cow<'a, str>> {
+    paths.into_iter().map(|path| path.to_string_lossy()).collect()
+}
+
+/// The exact forms of all `paths`, if one of them is not UTF-8.
+pub(super) fn exact_paths<'a>(
+    paths: impl Iterator<Item = &'a PathBuf> + Clone,
+) -> Option<Vec<String>> {
+    let is_needed = paths.clone().any(|path| path.to_str().is_none());
+    is_needed.then(|| paths.map(|path| to_base64(sys::path_bytes(path))).collect())
+}
+
+/// A list of paths, from its two forms.
+pub(super) fn paths_from<'a>(
+    lossy: impl IntoIterator<Item = Cow<'a, str>>,
+    exact: Option<Vec<String>>,
+) -> impl Iterator<Item = PathBuf> {
+    let mut exact = exact.into_iter().flatten();
+    lossy
+        .into_iter()
+        .map(move |lossy| sys::path_from_vec(exact_bytes(lossy, exact.next().as_deref())))
+}
+
 /// A value that is written as bytes. `None` stands for JSON's `null`, or for an absent field.
 pub(crate) trait FieldBytes: Sized {
     fn bytes(&self) -> Option<&[u8]>;

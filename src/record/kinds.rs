@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::audit;
 use super::search::{
     DigestRecord, FileRecord, LineRecord, MatchRecord, NameRecord, PatternRecord, TallyRecord,
 };
 use super::summary::{ErrorRecord, SummaryRecord};
-use crate::dupes::DuplicateGroup;
+use super::{audit, dupes};
+use crate::dupes::{DuplicateGroup, Overlap, UniqueFile};
 use crate::input::Location;
 use crate::passages::Passage;
 use crate::savings::DirectorySavings;
@@ -52,6 +52,12 @@ pub enum Record<'a> {
     /// Directories with the same names and contents.
     #[serde(rename = "dirs", with = "audit::directories")]
     DuplicateDirectories(DuplicateGroup),
+    /// Two directories that have much of their content in common.
+    #[serde(with = "dupes::overlap")]
+    Overlap(Overlap),
+    /// A file that has no copy.
+    #[serde(with = "dupes::unique")]
+    Unique(UniqueFile),
     /// A copied passage.
     #[serde(with = "audit::passage")]
     Passage(Passage),
@@ -84,6 +90,8 @@ impl Record<'_> {
             Self::Missing(pattern) => Record::Missing(pattern.into_owned()),
             Self::DuplicateFiles(group) => Record::DuplicateFiles(group),
             Self::DuplicateDirectories(group) => Record::DuplicateDirectories(group),
+            Self::Overlap(overlap) => Record::Overlap(overlap),
+            Self::Unique(file) => Record::Unique(file),
             Self::Passage(passage) => Record::Passage(passage),
             Self::Directory(directory) => Record::Directory(directory),
             Self::Error(error) => Record::Error(error),

@@ -4,6 +4,7 @@
 
 mod audit;
 mod buffer;
+mod dupes;
 mod fields;
 mod kinds;
 mod search;

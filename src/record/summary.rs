@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use super::fields::exact_path;
+use crate::dupes::OverlapHint;
 use crate::error::{Error, ErrorKind};
 use crate::human::{self, counted};
 use crate::state::Changes;
@@ -100,6 +101,12 @@ pub enum Total {
     CachedFiles,
     /// The known findings of a search that have left one file and appeared in another.
     Moved,
+    /// See [`DupesReport::checked_files`](crate::DupesReport::checked_files).
+    CheckedFiles,
+    /// See [`DupesReport::unique_files`](crate::DupesReport::unique_files).
+    UniqueFiles,
+    /// See [`DupesReport::unique_bytes`](crate::DupesReport::unique_bytes).
+    UniqueBytes,
 }
 
 impl fmt::Display for Total {
@@ -176,11 +183,13 @@ pub struct SummaryRecord {
     pub totals: Totals,
     /// For `passages`, a directory that holds most of the redundant lines, and how many it holds.
     pub(crate) hotspot: Option<(PathBuf, u64)>,
+    /// For `dupes`, two directories that `--overlap` would make one finding.
+    pub(crate) overlap_hint: Option<Box<OverlapHint>>,
 }
 
 impl SummaryRecord {
     pub(crate) fn new(summary: Summary, totals: Totals) -> Self {
-        Self { summary, totals, hotspot: None }
+        Self { summary, totals, hotspot: None, overlap_hint: None }
     }
 
     /// The summary of a run that could not start.

@@ -24,6 +24,8 @@ pub enum Topic {
     Passages,
     /// What deduplication would save.
     Savings,
+    /// The files that have no copy.
+    Unique,
 }
 
 impl Topic {
@@ -31,9 +33,15 @@ impl Topic {
     pub fn command(self) -> &'static str {
         match self {
             Self::Matches | Self::Files | Self::Total | Self::Tally | Self::Missing => "search",
-            Self::Dupes => "dupes",
+            Self::Dupes | Self::Unique => "dupes",
             Self::Passages => "passages",
             Self::Savings => "savings",
         }
+    }
+
+    /// The name under which a state or a baseline keeps the findings. Those of `dupes --unique` are kept
+    /// apart from the groups of `dupes`, or each kind of run would drop what the other has recorded.
+    pub(crate) fn stored_name(self) -> &'static str {
+        if self == Self::Unique { "dupes_unique" } else { self.command() }
     }
 }

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 use std::path::{Component, Path, PathBuf};
 
-use crate::dupes::DuplicateGroup;
+use crate::dupes::{DuplicateGroup, Overlap, UniqueFile};
 use crate::human::{self, counted, escape_for_terminal};
 use crate::input::{GitOrigin, Location};
 use crate::key::{Key, key};
@@ -119,6 +119,8 @@ impl Alert {
             Record::DuplicateFiles(group) | Record::DuplicateDirectories(group) => {
                 Self::copies(group)
             }
+            Record::Overlap(overlap) => Self::overlap(overlap),
+            Record::Unique(file) => Self::unique(file),
             Record::Passage(passage) => Self::passage(passage),
             Record::Directory(directory) => Self::savings(directory),
             Record::Context(_)
@@ -235,6 +237,33 @@ impl Alert {
                 .iter()
                 .map(|copy| Site { is_new: copy.is_new, ..Site::new(&copy.path, Span::File) }),
         )
+    }
+
+    fn overlap(overlap: &Overlap) -> Self {
+        let help = "Merge the two directories, or keep one of them.";
+        let sites = overlap.directories.each_ref().map(|directory| Site {
+            is_new: directory.is_new,
+            ..Site::new(&directory.path, Span::File)
+        });
+        let mut message = format!("{}.", overlap.description());
+        for (directory, site) in overlap.directories.iter().zip(&sites) {
+            if let [first, rest @ ..] = &directory.only[..] {
+                let more = (!rest.is_empty())
+                    .then(|| format!(" and {}", counted(rest.len() as u64, "more file")));
+                let first = Site::new(first, Span::File).name();
+                message +=
+                    &format!(" Only {} has {first}{}.", site.name(), more.unwrap_or_default());
+            }
+        }
+        message.extend(overlap.is_partial.then(|| format!(" {}", Overlap::PARTIAL)));
+        let rule = warning("overlapping-directories", "Overlapping directories", help);
+        Self::new(rule, message, &[], sites)
+    }
+
+    fn unique(file: &UniqueFile) -> Self {
+        let rule = warning("unique-file", "File without a copy", "Copy the file to its backup.");
+        let message = format!("No copy was found of this file of {}.", human::size(file.size));
+        Self::new(rule, message, &[], [Site::new(&file.path, Span::File)])
     }
 
     fn passage(passage: &Passage) -> Self {

@@ -8,7 +8,7 @@ use bstr::ByteSlice;
 use super::formatter::Formatter;
 use super::sink::Sink;
 use super::text::{append_line, append_number};
-use crate::dupes::DuplicateGroup;
+use crate::dupes::{DuplicateGroup, Overlap};
 use crate::human::escape_for_terminal;
 use crate::input::Location;
 use crate::record::{
@@ -42,6 +42,7 @@ impl Csv {
             Topic::Tally => "findings,files,pattern,label,source",
             Topic::Missing => "pattern,label,source",
             Topic::Dupes => "group,type,size,reclaimable,path",
+            Topic::Unique => "path,size",
             Topic::Passages => "id,tokens,path,first_line,last_line",
             Topic::Savings => "path,bytes,saved_by_files,saved_by_chunks",
         }
@@ -102,6 +103,8 @@ impl Csv {
             Record::Missing(pattern) => self.row(out).pattern(pattern).end(),
             Record::DuplicateFiles(group) => self.copies("files", group, out),
             Record::DuplicateDirectories(group) => self.copies("dirs", group, out),
+            Record::Overlap(overlap) => self.overlap(overlap, out),
+            Record::Unique(file) => self.row(out).path(&file.path).numbers([file.size]).end(),
             Record::Passage(passage) => {
                 let id = passage.hex_id();
                 for place in &passage.places {
@@ -125,6 +128,19 @@ impl Csv {
             let reclaimable = (index == 1).then_some(group.reclaimable);
             let row = self.row(out).numbers([self.groups]).text(kind.as_bytes());
             row.numbers([Some(group.size), reclaimable]).path(&copy.path).end();
+        }
+    }
+
+    /// The two directories are written as the copies of a group. The files that only one has follow.
+    fn overlap(&self, overlap: &Overlap, out: &mut Vec<u8>) {
+        for (directory, reclaimable) in
+            overlap.directories.iter().zip([None, Some(overlap.reclaimable)])
+        {
+            let row = self.row(out).numbers([self.groups]).text(b"overlap");
+            row.numbers([Some(directory.size), reclaimable]).path(&directory.path).end();
+        }
+        for path in overlap.directories.iter().flat_map(|directory| &directory.only) {
+            self.row(out).numbers([self.groups]).text(b"only").empty(2).path(path).end();
         }
     }
 
@@ -156,7 +172,9 @@ impl Formatter for Csv {
         match &record {
             // CSV cannot say that a run was stopped, so its totals would pass for those of a whole run.
             Record::Summary(record) if record.summary.stopped => return,
-            Record::DuplicateFiles(_) | Record::DuplicateDirectories(_) => self.groups += 1,
+            Record::DuplicateFiles(_) | Record::DuplicateDirectories(_) | Record::Overlap(_) => {
+                self.groups += 1
+            }
             _ => {}
         }
         self.write_header_once(out);

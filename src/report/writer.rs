@@ -16,7 +16,7 @@ use super::shard::{Header, Part, ShardLine, ShardWriter, Trailer};
 use super::sink::Sink;
 use super::text::{
     DupesText, Fdupes, MarkedText, PassagesText, SavingsText, SearchLines, SearchText, Style,
-    TextLayout,
+    TextLayout, UniqueText,
 };
 use crate::error::{Error, Result};
 use crate::key::Key;
@@ -151,6 +151,7 @@ impl<'a> Report<'a> {
         let style = Style { color: self.color, escape: self.color || self.is_terminal };
         self.formatter = Some(match (format, topic) {
             (Format::Text, Topic::Dupes) => Box::new(DupesText::new(style)),
+            (Format::Text, Topic::Unique) => Box::new(UniqueText::new(style)),
             (Format::Text, Topic::Passages) => {
                 Box::new(PassagesText::new(style, self.layout.full_passages))
             }
@@ -180,7 +181,7 @@ impl<'a> Report<'a> {
             }
             #[cfg(feature = "html")]
             (Format::Html, _) => Box::new(Html::new(topic)),
-            (Format::Fdupes, Topic::Dupes) => Box::new(Fdupes(style)),
+            (Format::Fdupes, Topic::Dupes | Topic::Unique) => Box::new(Fdupes(style)),
             (Format::Fdupes, _) => {
                 return Err(Error::invalid("the fdupes format is only for dupes; choose another"));
             }

@@ -19,32 +19,57 @@ pub(super) fn dupes(
     walk: &Walk,
     report: &mut Report<'_>,
 ) -> Result<Results> {
+    dupes.check(walk, options.shard.is_some())?;
+    refuse(
+        dupes.overlap.is_some() && report.format() == Some(Format::Fdupes),
+        "the fdupes format has only files, and --overlap reports directories; leave one out",
+    )?;
+    let topic = if dupes.unique { Topic::Unique } else { Topic::Dupes };
     // No shard sees all the files of a directory, and the fdupes format has only files.
     let is_files_only = options.shard.is_some() || report.format() == Some(Format::Fdupes);
     let dupes = if is_files_only { &dupes.clone().files_only(true) } else { dupes };
-    let (walk, state) = start(options, Topic::Dupes, walk, report)?;
-    let is_shard_report = options.begin_shard_report(
-        report,
-        (Topic::Dupes, Extras::default()),
-        state.as_ref(),
-        || dupes.settings_key(&walk),
-    );
+    let (walk, state) = start(options, topic, walk, report)?;
+    let is_shard_report =
+        options.begin_shard_report(report, (topic, Extras::default()), state.as_ref(), || {
+            dupes.settings_key(&walk)
+        });
     let Audited { report: found, changes, walk_hash } =
         audit(options, state.as_ref(), report, |context| dupes.run_in(&walk, context))?;
-    let results = write_dupes(found, report);
+    let results = write_dupes(topic, found, report);
     Ok(Results { changes, state, walk_hash: is_shard_report.then_some(walk_hash), ..results })
 }
 
-pub(super) fn write_dupes(found: DupesReport, report: &mut Report<'_>) -> Results {
-    let totals = Totals::of([
-        (Total::RedundantFiles, found.redundant_files),
-        (Total::RedundantBytes, found.redundant_bytes),
-        (Total::ReclaimableBytes, found.reclaimable_bytes),
-        (Total::EmptyFiles, found.empty_files),
-    ]);
-    let has_findings = !found.groups.is_empty();
-    write_findings(found.groups.into_iter().map(Record::of_group), &found.summary, report);
-    Results::new(Topic::Dupes, found.summary, totals, has_findings)
+pub(super) fn write_dupes(topic: Topic, found: DupesReport, report: &mut Report<'_>) -> Results {
+    let totals = match topic {
+        Topic::Unique => Totals::of([
+            (Total::CheckedFiles, found.checked_files),
+            (Total::UniqueFiles, found.unique_files),
+            (Total::UniqueBytes, found.unique_bytes),
+        ]),
+        _ => Totals::of([
+            (Total::RedundantFiles, found.redundant_files),
+            (Total::RedundantBytes, found.redundant_bytes),
+            (Total::ReclaimableBytes, found.reclaimable_bytes),
+            (Total::EmptyFiles, found.empty_files),
+        ]),
+    };
+    let has_findings = found.findings() > 0;
+    // Both lists are sorted, and are merged so that the most reclaimable space comes first.
+    let mut groups = found.groups.into_iter().peekable();
+    let mut overlaps = found.overlaps.into_iter().peekable();
+    let copies = std::iter::from_fn(|| {
+        let next_group = groups.peek().map_or(0, |group| group.reclaimable);
+        let overlap = overlaps.next_if(|overlap| overlap.reclaimable >= next_group);
+        overlap.map(Record::Overlap).or_else(|| groups.next().map(Record::of_group))
+    });
+    write_findings(
+        copies.chain(found.unique.into_iter().map(Record::Unique)),
+        &found.summary,
+        report,
+    );
+    let mut results = Results::new(topic, found.summary, totals, has_findings);
+    results.record.overlap_hint = found.hint.map(Box::new);
+    results
 }
 
 pub(super) fn passages(

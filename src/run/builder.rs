@@ -148,11 +148,12 @@ impl Run {
             .map_err(|error| query.mask_error(error))
     }
 
-    /// Finds the identical files and directories of `walk`.
+    /// Finds the identical files and directories of `walk`, or the files that have no copy.
     ///
     /// # Errors
     ///
-    /// See [`Run`]. [`Report::top`] cannot go with a state or a shard.
+    /// See [`Run`]. [`Report::top`] cannot go with a state or a shard. [`Dupes::overlap`] cannot go
+    /// with a shard or with [`Format::Fdupes`].
     pub fn dupes<'r>(
         self,
         dupes: &Dupes,

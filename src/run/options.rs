@@ -58,7 +58,7 @@ impl Options {
             |path: &[u8]| query.map_or_else(|| path.into(), |query| query.mask_path(path));
         let mask = |note: &str| query.map_or_else(|| note.into(), |query| query.mask_note(note));
         let loaded =
-            ScanState::load(options, topic.command(), &walk, self.shard.is_some(), &mask_path);
+            ScanState::load(options, topic.stored_name(), &walk, self.shard.is_some(), &mask_path);
         let state = loaded.as_ref().ok().and_then(Option::as_ref).map(|(state, _)| state);
         let of_patterns = query
             .and_then(|query| query.patterns)

@@ -6,7 +6,7 @@ use super::coverage::{Coverage, Readers};
 use super::options::{Options, advise};
 use crate::error::Result;
 use crate::key::Key;
-use crate::record::{SummaryRecord, Topic, Totals};
+use crate::record::{SummaryRecord, Topic, Total, Totals};
 use crate::report::Report;
 use crate::state::{Changes, ScanState};
 use crate::summary::Summary;
@@ -41,7 +41,10 @@ impl Results {
     pub(super) fn finish(self, options: &Options, report: &mut Report<'_>) -> Result<Outcome> {
         let Self { topic, mut record, has_findings, changes, mut state, walk_hash, readers } = self;
         if !record.summary.stopped {
-            let coverage = Coverage::of(&record.summary, options.shard.is_some(), readers);
+            // The files of a backup do not make up for an empty card.
+            let files = record.totals.get(Total::CheckedFiles).unwrap_or(record.summary.files);
+            let summary = Summary { files, ..record.summary.clone() };
+            let coverage = Coverage::of(&summary, options.shard.is_some(), readers);
             if options.is_strict {
                 for error in coverage.errors() {
                     record.summary.errors += 1;

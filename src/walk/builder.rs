@@ -296,6 +296,10 @@ impl Walk {
         self.roots.iter().filter_map(Root::path)
     }
 
+    pub(crate) fn follows_links(&self) -> bool {
+        self.rules.follow_links
+    }
+
     pub(crate) fn uses_of_stdin(&self) -> usize {
         self.stdin_lists + usize::from(self.roots.iter().any(|root| matches!(root, Root::Stdin)))
     }

@@ -8,18 +8,21 @@ use rollscan::{Dupes, Walk};
 use serde_json::json;
 
 /// Each finding as "type path path…", sorted.
-fn findings(run: &Run) -> Vec<String> {
+pub(crate) fn findings(run: &Run) -> Vec<String> {
     let describe = |record: serde_json::Value| {
         let paths = record["paths"].as_array().unwrap().iter().map(|path| path.as_str().unwrap());
         format!("{} {}", record["type"].as_str().unwrap(), paths.collect::<Vec<_>>().join(" "))
     };
-    let mut all: Vec<_> =
-        ["dirs", "files"].into_iter().flat_map(|kind| run.records(kind)).map(describe).collect();
+    let mut all: Vec<_> = ["dirs", "files", "overlap"]
+        .into_iter()
+        .flat_map(|kind| run.records(kind))
+        .map(describe)
+        .collect();
     all.sort();
     all
 }
 
-fn after(script: &str) -> Sandbox {
+pub(crate) fn after(script: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.shell(script).is(0, "");
     sandbox

@@ -17,14 +17,14 @@ fn content(random: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-fn below(root: &Path) -> Vec<PathBuf> {
+pub(crate) fn below(root: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(root).into_iter().flatten().map(|entry| entry.unwrap().path());
     let mut paths: Vec<_> = entries.flat_map(|path| [below(&path), vec![path]].concat()).collect();
     paths.sort();
     paths
 }
 
-fn grow(root: &Path, random: &mut Rng) {
+pub(crate) fn grow(root: &Path, random: &mut Rng) {
     for _ in 0..random.usize(5..25) {
         let paths = below(root);
         let directories: Vec<_> =
@@ -50,7 +50,7 @@ fn grow(root: &Path, random: &mut Rng) {
 }
 
 /// Every name in a file or directory, with its content.
-fn snapshot(root: &Path) -> Vec<(PathBuf, Option<Vec<u8>>)> {
+pub(crate) fn snapshot(root: &Path) -> Vec<(PathBuf, Option<Vec<u8>>)> {
     let paths = [root.into()].into_iter().chain(below(root));
     paths
         .map(|path: PathBuf| (path.strip_prefix(root).unwrap().into(), fs::read(&path).ok()))

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use maud::{Markup, html};
 
-use crate::dupes::DuplicateGroup;
+use crate::dupes::{DuplicateGroup, Overlap};
 use crate::human::{self, counted, escape_for_terminal, percent};
 use crate::input::Location;
 use crate::passages::{Passage, Place};
@@ -52,6 +52,11 @@ pub(super) fn item(record: &Record<'_>) -> Markup {
             })),
             Record::Missing(missing) => (pattern(missing, html! {})),
             Record::DuplicateFiles(group) | Record::DuplicateDirectories(group) => (copies(group)),
+            Record::Overlap(pair) => (overlap(pair)),
+            Record::Unique(file) => {
+                b { (human::size(file.size)) } " " span.path { (displayed_path(&file.path)) }
+                @if let Some(link) = &file.link { " " span.quiet { "the same stored file as " (displayed_path(link)) } }
+            }
             Record::Passage(copied) => (passage(copied)),
             Record::Directory(directory) => {
                 b { (human::size(directory.saved())) } " " span.path { (displayed_path(&directory.path)) } " "
@@ -105,6 +110,22 @@ fn copies(group: &DuplicateGroup) -> Markup {
         b { (human::size(group.reclaimable)) } " to reclaim: "
         (human::count(group.copies.len() as u64)) " identical " (group.noun()) " of " (human::size(group.size))
         (paths(group.copies.iter().map(|copy| marked(copy.path.display(), copy.is_new))))
+    }
+}
+
+fn overlap(overlap: &Overlap) -> Markup {
+    html! {
+        b { (human::size(overlap.reclaimable)) } " to reclaim: " (overlap.description())
+        div.beside {
+            @for directory in &overlap.directories {
+                div {
+                    b.path { (displayed(&marked(directory.path.join("").display(), directory.is_new))) }
+                    span.quiet { (directory.description()) }
+                    (paths(directory.only.iter().map(|path| path.display().to_string())))
+                }
+            }
+        }
+        @if overlap.is_partial { div.quiet { (Overlap::PARTIAL) } }
     }
 }
 

@@ -77,6 +77,10 @@ impl Html {
                     self.by_directory.add(&copy.path.to_string_lossy(), group.size);
                 }
             }
+            Record::Overlap(overlap) => self
+                .by_directory
+                .add(&overlap.directories[1].path.to_string_lossy(), overlap.shared_bytes),
+            Record::Unique(file) => add_file(&file.path, file.size),
             Record::Passage(passage) => {
                 let copies = passage.places.iter().skip(usize::from(passage.places.len() > 1));
                 let share = passage.redundant_lines.div_ceil(copies.len().max(1) as u64);
@@ -150,6 +154,8 @@ impl Html {
             ("redundant files", count(Total::RedundantFiles)),
             ("in redundant files", size(Total::RedundantBytes)),
             ("reclaimable on disk", size(Total::ReclaimableBytes)),
+            ("files checked", count(Total::CheckedFiles)),
+            ("in files without a copy", size(Total::UniqueBytes)),
             ("of lines are in some copy", of_lines(Total::CoveredLines)),
             ("of lines are redundant", of_lines(Total::RedundantLines)),
             ("saved by identical files", saved(Some(summary.bytes), Total::UniqueFileBytes)),
@@ -174,6 +180,7 @@ impl Html {
         html! {
             @match self.topic {
                 Topic::Dupes | Topic::Savings => (charts::treemap("Duplicated bytes by directory", &directories, Unit::Bytes)),
+                Topic::Unique => (charts::treemap("Bytes without a copy, by directory", &directories, Unit::Bytes)),
                 Topic::Passages => (charts::treemap("Redundant lines by directory", &directories, Unit::Count)),
                 _ => section.charts {
                     (charts::bars("Findings by pattern", &self.by_pattern))
@@ -185,12 +192,12 @@ impl Html {
 
     fn list(&self, summary: &Summary) -> Markup {
         // `--top` shortens the list before it gets here.
-        let is_audit = matches!(self.topic, Topic::Dupes | Topic::Passages);
+        let is_audit = matches!(self.topic, Topic::Dupes | Topic::Unique | Topic::Passages);
         let all = if is_audit { summary.findings } else { self.findings as u64 };
         html! {
             @if !self.items.is_empty() {
                 div.controls {
-                    h2 { @if self.topic == Topic::Savings { "Directories" } @else { "Findings" } }
+                    h2 { @if self.topic == Topic::Savings { "Directories" } @else if self.topic == Topic::Unique { "Files without a copy" } @else { "Findings" } }
                     input #filter type="search" placeholder="Filter by path or text" aria-label="Filter";
                     span #shown.quiet aria-live="polite" {}
                 }

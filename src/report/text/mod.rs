@@ -6,6 +6,7 @@ mod pieces;
 mod savings;
 mod search;
 mod style;
+mod unique;
 
 pub(super) use dupes::{DupesText, Fdupes};
 pub(super) use passages::PassagesText;
@@ -14,3 +15,4 @@ pub(super) use savings::SavingsText;
 pub(super) use search::{SearchLines, SearchText};
 pub use style::TextLayout;
 pub(super) use style::{Style, append_line, append_number};
+pub(super) use unique::UniqueText;

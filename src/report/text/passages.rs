@@ -105,7 +105,7 @@ impl PassagesText {
     fn totals(
         &self,
         out: &mut Vec<u8>,
-        SummaryRecord { summary, totals, hotspot }: &SummaryRecord,
+        SummaryRecord { summary, totals, hotspot, .. }: &SummaryRecord,
     ) {
         let (all, redundant) =
             (totals.or_zero(Total::Lines), totals.or_zero(Total::RedundantLines));

@@ -1,9 +1,9 @@
-//! Merging the shards of `dupes`. Equal files are in one shard, so the groups only have to be sorted.
+//! Merging the shards of `dupes`. Equal files are in one shard, so the findings only have to be sorted.
 
 use super::shard_set::ShardSet;
 use crate::dupes::DupesReport;
 use crate::error::{Error, Result};
-use crate::record::{ErrorRecord, Record, Total};
+use crate::record::{ErrorRecord, Record, Topic, Total};
 use crate::report::Report;
 use crate::report::shard::ShardEntry;
 use crate::run::audits::write_dupes;
@@ -17,13 +17,17 @@ pub(super) fn merge(
 ) -> Result<Results> {
     let sum = |total| set.sum(total).unwrap_or(0);
     let mut merged = DupesReport {
-        groups: Vec::new(),
         redundant_files: sum(Total::RedundantFiles),
         redundant_bytes: sum(Total::RedundantBytes),
         reclaimable_bytes: sum(Total::ReclaimableBytes),
         empty_files: sum(Total::EmptyFiles),
+        checked_files: sum(Total::CheckedFiles),
+        unique_files: sum(Total::UniqueFiles),
+        unique_bytes: sum(Total::UniqueBytes),
         summary,
+        ..DupesReport::empty()
     };
+    let topic = set.header().topic;
     let mut errors = Vec::new();
     for shard in &mut set.shards {
         while let Some(entry) = shard.next_entry()? {
@@ -31,6 +35,9 @@ pub(super) fn merge(
                 ShardEntry::Record(Record::Error(error)) => errors.push(error),
                 ShardEntry::Record(Record::DuplicateFiles(group)) if group.copies.len() > 1 => {
                     merged.groups.push(group)
+                }
+                ShardEntry::Record(Record::Unique(file)) if topic == Topic::Unique => {
+                    merged.unique.push(file)
                 }
                 ShardEntry::Record(_) => {
                     let message = "the shard holds a record that is no group; run it again";
@@ -49,5 +56,5 @@ pub(super) fn merge(
         let _ = report.error(&same[0].to_error());
     }
     merged.sort();
-    Ok(write_dupes(merged, report))
+    Ok(write_dupes(topic, merged, report))
 }

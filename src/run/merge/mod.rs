@@ -32,7 +32,7 @@ pub(super) fn run(
         let _ = report.error(&error);
     }
     let results = match header.topic {
-        Topic::Dupes => dupes::merge(&mut shards, summary, report),
+        Topic::Dupes | Topic::Unique => dupes::merge(&mut shards, summary, report),
         _ => search::merge(&mut shards, summary, &options.handle, report),
     }?;
     Ok(Results { changes: shards.changes(), ..results })
