@@ -54,7 +54,11 @@ impl<'a> PairRule<'a> {
             return None;
         }
         let pair = self.measure(directories)?;
-        (pair.common.len() > 1 || self.is_mostly_shared(&pair, 1 - pair.smaller)).then_some(pair)
+        let [file] = pair.common[..] else { return Some(pair) };
+        // If the one shared content is also elsewhere, pairs would split its group into many findings.
+        let in_pair = directories.map(|directory| self.holders.within(file, directory).len());
+        let is_only_here = self.holders.all(file).len() == in_pair[0] + in_pair[1];
+        (is_only_here && self.is_mostly_shared(&pair, 1 - pair.smaller)).then_some(pair)
     }
 
     /// Whether one of the directories merely contains the real copy, in a subdirectory.

@@ -74,6 +74,7 @@ fn the_most_useful_pair_is_reported_once() {
         (&format!("{NEAR_COPY}; cp -a A/sub z"), &["dirs A/sub z", "overlap A B"]),
         (&format!("{NEAR_COPY}; cp -a A C; fill C 22 22"), &["overlap A B", "overlap A C"]),
         // One file in a large directory, a directory in its parent, and hard links.
+        ("fill A 1 1; fill B 1 1; fill C 1 1; touch A/a B/b", &["files A/f1 B/f1 C/f1"]),
         ("fill A 1 1; fill B 1 20", &["files A/f1 B/f1"]),
         ("fill A 1 2; fill B 1 201", &["files A/f1 B/f1", "files A/f2 B/f2"]),
         ("fill A 1 2; fill A/sub 1 2", &["files A/f1 A/sub/f1", "files A/f2 A/sub/f2"]),

@@ -123,7 +123,10 @@ impl Oracle {
         let [smaller, larger] = self.smaller_first(pair);
         let common = self.files(smaller).into_iter().filter(|file| self.holds(larger, file));
         let contents: BTreeSet<_> = common.map(|file| &self.files[file]).collect();
-        (contents.len() > 1 || self.lies_in(larger, smaller))
+        let is_elsewhere = self.files.iter().any(|(file, bytes)| {
+            contents.contains(bytes) && !pair.iter().any(|directory| file.starts_with(directory))
+        });
+        (contents.len() > 1 || (self.lies_in(larger, smaller) && !is_elsewhere))
             && !(0..2).any(|side| self.is_container(pair, side))
     }
 
