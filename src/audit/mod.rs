@@ -12,7 +12,7 @@ mod reader;
 mod runner;
 
 pub(crate) use context::{AuditContext, AuditOptions, Audited};
-pub(crate) use inventory::{FileIndex, Inventory};
+pub(crate) use inventory::{Directory, FileIndex, Inventory};
 pub(crate) use listing::{list_files, list_files_and_read_small};
 pub(crate) use reader::{BINARY_CHECK_BYTES, OpenFile, Reader, is_binary_once_decoded};
 pub(crate) use runner::Audit;

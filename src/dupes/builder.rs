@@ -171,6 +171,9 @@ impl Dupes {
         let has_reference = !self.common.against.is_empty();
         let cache = Cache::load(state, &inventory);
         let mut contents = Contents::find(&mut audit, &inventory, has_reference, shard, cache)?;
+        if self.unique && has_reference {
+            unique::leave_out_references_in_roots(&mut contents);
+        }
         if self.verify {
             verify::compare_bytes(&mut audit, &mut contents)?;
         }

@@ -5,14 +5,38 @@
 
 use std::cmp::Reverse;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::contents::{Content, Contents};
 use super::digest::Digest;
 use super::report::{DupesReport, UniqueFile};
-use crate::audit::{Audit, FileIndex};
+use crate::audit::{Audit, Directory, FileIndex};
 use crate::error::{Result, is_absent};
 use crate::state::{Changes, GroupStatus, ScanState, compare_groups, record_group, retain_shown};
+use crate::summary::Skip;
+
+/// Leaves out the references that lie inside a root which is being checked. If the card is inside the
+/// archive, a glob can hide a file from the walk of the card and not from that of the archive.
+pub(super) fn leave_out_references_in_roots(contents: &mut Contents<'_>) {
+    let inventory = contents.inventory;
+    let is_root = |directory: &&Directory| directory.parent.is_none() && !directory.is_reference;
+    let roots = inventory.directories.iter().filter(is_root);
+    let roots: HashSet<_> = roots.filter_map(|root| root.path().canonicalize().ok()).collect();
+    let names: HashSet<_> = roots.iter().map(|root| root.file_name()).collect();
+    for directory in &inventory.directories {
+        // Comparing the name first spares most directories the system calls.
+        if directory.is_reference
+            && directory.parent.is_some()
+            && names.contains(&directory.path().file_name())
+            && directory.path().canonicalize().is_ok_and(|path| roots.contains(&path))
+        {
+            for file in directory.files.clone().filter(|&file| inventory.is_primary(file)) {
+                // The file was excluded on purpose, so there is no error to report.
+                let _ = contents.leave_out(file, Skip::Excluded.into());
+            }
+        }
+    }
+}
 
 /// Builds the report, except for its summary.
 pub(super) fn build_report(

@@ -110,6 +110,10 @@ fn a_file_under_nested_roots_is_not_its_own_backup() {
     assert_eq!(listed(&sandbox.run("dupes --unique --json card --against .")), ["card/2.jpg"]);
     assert_eq!(listed(&sandbox.run("dupes --unique --json --against archive")), ["card/2.jpg"]);
     sandbox.run("dupes --unique card --against ./card").fails(&["nothing else to compare"]);
+    // This glob hides the copy only from the walk that starts at the card.
+    sandbox.shell("mkdir card/trash; cp card/2.jpg card/trash").is(0, "");
+    let run = sandbox.run("dupes --unique --json card --against . -g !/trash");
+    assert_eq!(listed(&run), ["card/2.jpg"]);
 }
 
 #[test]
