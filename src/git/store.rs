@@ -11,7 +11,7 @@ use super::inflate::damaged;
 use super::pack::Pack;
 use crate::error::Error;
 use crate::sys::{self, FileId};
-use crate::walk::{Repository, read_small_file};
+use crate::walk::{Repository, extension, read_small_file};
 
 /// The default limit for an object that must be held in memory. Git makes no deltas of larger files.
 pub(crate) const MAX_OBJECT_BYTES: u64 = 512 << 20;
@@ -151,11 +151,8 @@ fn list(directory: &Path, errors: &mut Vec<Error>) -> Vec<PathBuf> {
 
 /// The hash that the repository's config names in `extensions.objectFormat`.
 fn object_format(config: &[u8]) -> HashKind {
-    let is_sha256 = config.to_ascii_lowercase().lines().any(|line| {
-        let line = line.trim_ascii();
-        let line = line.strip_prefix(b"[extensions]").unwrap_or(line).trim_ascii();
-        line.starts_with(b"objectformat") && line.contains_str("sha256")
-    });
+    let is_sha256 =
+        extension(config, "objectFormat").is_some_and(|name| name.eq_ignore_ascii_case(b"sha256"));
     if is_sha256 { HashKind::Sha256 } else { HashKind::Sha1 }
 }
 

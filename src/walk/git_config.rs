@@ -1,4 +1,4 @@
-//! Finding the file that git's `core.excludesFile` names.
+//! Reading git's config: the file that `core.excludesFile` names, and a repository's extensions.
 //!
 //! The config files are read here because `--gitignore` also works where git is not installed.
 
@@ -45,13 +45,19 @@ pub(super) fn excludes_file(repository: Option<&Repository>) -> Option<PathBuf> 
 
 /// Git reads `config.worktree` only if the repository's own config says so.
 fn enables_worktree_config(config: &[u8]) -> bool {
-    let mut values = settings(config).into_iter().filter(|Setting { section, name, .. }| {
-        section.eq_ignore_ascii_case(b"extensions") && name.eq_ignore_ascii_case(b"worktreeConfig")
-    });
     let is_true = |value: &[u8]| {
         ["true", "yes", "on", "1"].iter().any(|yes| value.eq_ignore_ascii_case(yes.as_bytes()))
     };
-    values.next_back().is_some_and(|setting| is_true(&setting.value))
+    extension(config, "worktreeConfig").is_some_and(|value| is_true(&value))
+}
+
+/// The value of `extensions.NAME` in a repository's own config. If it is set twice, the last counts.
+pub(crate) fn extension(config: &[u8], name: &str) -> Option<Vec<u8>> {
+    let is_wanted = |setting: &Setting<'_>| {
+        setting.section.eq_ignore_ascii_case(b"extensions")
+            && setting.name.eq_ignore_ascii_case(name.as_bytes())
+    };
+    settings(config).into_iter().rfind(is_wanted).map(|setting| setting.value)
 }
 
 fn variable(name: &str) -> Option<PathBuf> {

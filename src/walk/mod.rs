@@ -39,6 +39,7 @@ mod walker;
 
 pub use builder::Walk;
 pub(crate) use entry::{Entry, Origin, STDIN_NAME, stdin_used_twice};
+pub(crate) use git_config::extension;
 pub(crate) use globs::Globs;
 pub(crate) use history_filter::HistoryFilter;
 pub(crate) use names::with_names;
