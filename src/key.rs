@@ -13,6 +13,11 @@ pub(crate) fn key(parts: &[&[u8]]) -> Key {
     builder.finish()
 }
 
+/// Hashes `numbers` as one byte string, in little-endian order.
+pub(crate) fn key_of_numbers<const N: usize>(numbers: [u64; N]) -> Key {
+    key(&[numbers.map(u64::to_le_bytes).as_flattened()])
+}
+
 /// Hashes settings one value at a time, so that the key depends on no name in the source code.
 #[derive(Debug, Default)]
 pub(crate) struct KeyBuilder(blake3::Hasher);

@@ -14,7 +14,7 @@ use super::baseline::{Accepted, HISTORY_MARK};
 use super::files::FileRecorder;
 use super::occurrence::{OccurrenceKey, Seen, total};
 use super::record::{FindingCount, StoredOccurrence, SubjectRecord};
-use crate::key::{Key, key};
+use crate::key::{Key, key, key_of_numbers};
 use crate::sys::{self, FileMetadata};
 use crate::walk::Repository;
 
@@ -64,7 +64,6 @@ impl<'a> HistoryRecorder<'a> {
         let earlier = state.earlier(subject).or_else(|| state.earlier_with_inode(inode));
         let reported =
             earlier.iter().flat_map(|record| &record.occurrences).filter(|old| old.reported > 0);
-        let settings = [files.cache_key, selection, state.settings_key()];
         Self {
             files,
             accepted: state.baseline.as_ref().and_then(|baseline| baseline.visit(&path)),
@@ -73,7 +72,7 @@ impl<'a> HistoryRecorder<'a> {
             subject,
             earlier,
             known: reported.map(|old| old.key).collect(),
-            cache_key: key(&[settings.map(u64::to_le_bytes).as_flattened()]),
+            cache_key: key_of_numbers([files.cache_key, selection, state.settings_key()]),
             found: Mutex::default(),
             entries: Mutex::default(),
         }

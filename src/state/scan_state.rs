@@ -13,7 +13,7 @@ use super::occurrence::{OccurrenceKey, Visibility};
 use super::options::StateOptions;
 use super::record::{CacheEntry, Loaded, RecordUpdate, Records, RunRecord, SubjectRecord};
 use crate::error::Result;
-use crate::key::{Key, key};
+use crate::key::{Key, key, key_of_numbers};
 use crate::sys::FileMetadata;
 use crate::walk::Walk;
 
@@ -132,7 +132,7 @@ impl ScanState {
                     ]
                 })
             });
-        let hashes = accepted.map(|words| key(&[words.map(u64::to_le_bytes).as_flattened()]));
+        let hashes = accepted.map(key_of_numbers);
         hashes.fold(key(&[&[self.has_cache().into(), self.show_all.into()]]), Key::wrapping_add)
     }
 
@@ -390,7 +390,7 @@ fn fingerprint(metadata: &FileMetadata, settings: Key, now: Duration) -> Key {
         settings,
     ];
     let is_recent = !is_older(metadata, MAX_WRITEBACK_TIME, now);
-    key(&[words.map(u64::to_le_bytes).as_flattened()]) ^ u64::from(is_recent)
+    key_of_numbers(words) ^ u64::from(is_recent)
 }
 
 #[cfg(test)]

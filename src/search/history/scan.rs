@@ -10,7 +10,7 @@ use super::context::{Context, Output};
 use crate::error::Result;
 use crate::git::{Body, Commit, Forest, Header, Kind, Object, ObjectId, ObjectReader, Root, Store};
 use crate::halt::Halt;
-use crate::key::{Key, key};
+use crate::key::{Key, key_of_numbers};
 use crate::pipeline::{Job, ResultSender};
 use crate::search::file::Worker;
 use crate::summary::{Summary, Unseen};
@@ -215,8 +215,8 @@ impl ScanJob<'_> {
         let unopened = if chooses_paths { totals.take_unseen() } else { Unseen::default() };
         learned.totals.add(&totals);
         if has_errors || unopened != Unseen::default() || !seen.is_empty() {
-            let hash = |words: [u64; 3]| key(&[words.map(u64::to_le_bytes).as_flattened()]);
-            let hashes = seen.iter().map(|seen| hash([seen.key.id, seen.key.line, seen.count]));
+            let hashes =
+                seen.iter().map(|seen| key_of_numbers([seen.key.id, seen.key.line, seen.count]));
             let occurrences = (!has_errors).then(|| hashes.fold(0, Key::wrapping_add));
             learned.hits.push((id, Hit { kind, file: learned.file, occurrences, unopened }));
         }
