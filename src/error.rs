@@ -89,9 +89,8 @@ impl Error {
 
     /// Like [`Self::io`], for a path that the walk has just listed. If it is not found, it has vanished.
     pub(crate) fn of_listed(action: &str, cause: io::Error) -> Self {
-        use io::ErrorKind::{NotADirectory, NotFound};
         // A stale NFS handle is not counted, since a whole mount may have failed.
-        let is_gone = matches!(cause.kind(), NotFound | NotADirectory);
+        let is_gone = is_absent(&cause);
         let error = Self::io(action, cause);
         if is_gone { error.vanished(action, "vanished during the run") } else { error }
     }
@@ -129,7 +128,7 @@ pub(crate) fn is_absent(cause: &io::Error) -> bool {
 fn advice(cause: &io::Error) -> &'static str {
     use io::ErrorKind::*;
     match cause.kind() {
-        NotFound | NotADirectory => "; check that the path exists",
+        _ if is_absent(cause) => "; check that the path exists",
         PermissionDenied => "; change its permissions, or run as a user who has access",
         IsADirectory => "; name a file",
         StorageFull | QuotaExceeded => "; free some space, or write elsewhere",

@@ -1,7 +1,6 @@
 //! Where a repository keeps its objects: its packs, its loose objects, and those that it borrows.
 
 use std::collections::{HashSet, VecDeque};
-use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
@@ -9,7 +8,7 @@ use gix_hash::{Kind as HashKind, ObjectId, oid};
 
 use super::inflate::damaged;
 use super::pack::Pack;
-use crate::error::Error;
+use crate::error::{Error, is_absent};
 use crate::sys::{self, FileId};
 use crate::walk::{Repository, extension, read_small_file};
 
@@ -131,10 +130,6 @@ fn read(path: &Path, errors: &mut Vec<Error>) -> Vec<u8> {
         errors.extend((!is_absent(&cause)).then(|| Error::io("read", cause).at(path)));
         Vec::new()
     })
-}
-
-fn is_absent(cause: &io::Error) -> bool {
-    matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
 }
 
 /// The entries of `directory`, sorted. A directory that does not exist has none.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use bstr::ByteSlice;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, is_absent};
 use crate::sys::{self, FileId};
 
 /// Git's own files that are read whole, such as a config, are cut off here.
@@ -215,9 +215,7 @@ fn read_path(file: &Path, label: &str) -> Result<Option<PathBuf>> {
                 .map(|path| path.trim_end_with(|end| matches!(end, '\n' | '\r')));
             Ok(path.filter(|path| !path.is_empty()).map(|path| sys::path_from_vec(path.into())))
         }
-        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
-            Ok(None)
-        }
+        Err(cause) if is_absent(&cause) => Ok(None),
         Err(cause) => Err(Error::io("read", cause).at(file)),
     }
 }

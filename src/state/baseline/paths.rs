@@ -10,13 +10,13 @@
 //! Version 1 stored each path below the run's only root, and did not say which root that was. Its
 //! origin is guessed from where its files exist.
 
-use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use foldhash::HashMap;
 
 use super::file::{BaselineFile, Scope};
+use crate::error::is_absent;
 use crate::state::identity::Identities;
 use crate::sys;
 use crate::walk::{STDIN_NAME, Walk};
@@ -281,8 +281,7 @@ fn real(path: &Path) -> Option<PathBuf> {
 
 /// False only if there is certainly nothing at `path`.
 fn exists(path: &Path) -> bool {
-    let is_absent = |kind| matches!(kind, ErrorKind::NotFound | ErrorKind::NotADirectory);
-    !path.symlink_metadata().is_err_and(|cause| is_absent(cause.kind()))
+    !path.symlink_metadata().is_err_and(|cause| is_absent(&cause))
 }
 
 /// Joins `path` to `start`, and takes out each `.` and `..`.
