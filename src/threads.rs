@@ -1,6 +1,7 @@
-//! Starting a pool of worker threads.
+//! Starting a pool of worker threads, and locking what they share.
 
 use std::num::NonZeroUsize;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
@@ -32,6 +33,11 @@ pub(crate) fn in_temporary_pool<T: Send>(
         result
     });
     result.map_err(|cause| start_error(threads, cause))
+}
+
+/// Locks `mutex`, even if a thread panicked while it held the lock. That panic is reported on its own.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn builder(threads: usize) -> ThreadPoolBuilder {

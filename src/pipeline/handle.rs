@@ -3,9 +3,10 @@
 use std::io;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, ErrorKind};
+use crate::threads::lock;
 
 /// Lets another thread watch the progress of a run, or cancel the run.
 ///
@@ -122,10 +123,6 @@ impl RunHandle {
         self.0.files.fetch_add(files, Relaxed);
         self.0.bytes.fetch_add(bytes, Relaxed);
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// An `io::Error` cannot be cloned, so the copy's cause has only the same kind and text.

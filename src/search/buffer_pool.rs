@@ -1,6 +1,8 @@
 //! A pool of buffers, in which each worker reuses the buffers that are in its own cache.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
+
+use crate::threads::lock;
 
 /// If there are more workers than this, some share a free list.
 const FREE_LISTS: usize = 64;
@@ -44,6 +46,6 @@ impl<T: Default> BufferPool<T> {
     }
 
     fn list(&self, id: FreeListId) -> MutexGuard<'_, Vec<T>> {
-        self.lists[id.0].0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.lists[id.0].0)
     }
 }

@@ -5,7 +5,7 @@
 //! repository share one record. Each pack and each loose object has a record too, which only caches.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::UNIX_EPOCH;
 
 use foldhash::{HashMap, HashSet};
@@ -16,6 +16,7 @@ use super::occurrence::{OccurrenceKey, Seen, total};
 use super::record::{FindingCount, StoredOccurrence, SubjectRecord};
 use crate::key::{Key, key, key_of_numbers};
 use crate::sys::{self, FileMetadata};
+use crate::threads::lock;
 use crate::walk::Repository;
 
 /// A repository's view of the state and the baseline. All workers share it.
@@ -193,8 +194,4 @@ impl<'a> HistoryRecorder<'a> {
             state.record(self.subject, record);
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,7 +1,7 @@
 //! What one run knows from earlier runs, and what it records for the next.
 
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, SystemTime};
 
 use foldhash::HashSet;
@@ -15,6 +15,7 @@ use super::record::{CacheEntry, Loaded, RecordUpdate, Records, RunRecord, Subjec
 use crate::error::Result;
 use crate::key::{Key, key, key_of_numbers};
 use crate::sys::FileMetadata;
+use crate::threads::lock;
 use crate::walk::Walk;
 
 /// A file that changed more recently than this is not cached. Timestamps are coarse on some file
@@ -365,7 +366,7 @@ impl ScanState {
     }
 
     fn current(&self) -> MutexGuard<'_, CurrentRun> {
-        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.current)
     }
 }
 

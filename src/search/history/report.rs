@@ -18,6 +18,7 @@ use crate::search::file::Worker;
 use crate::search::records::Sender;
 use crate::state::{Hidden, HistoryRecorder, Seen, Version, Visibility};
 use crate::summary::Summary;
+use crate::threads::lock;
 
 /// Sends the records of `candidates`, in their order. Unless they `are_counted` already, they are
 /// also added to the totals and the progress.
@@ -86,7 +87,7 @@ impl Job for ReportJob<'_> {
         let (counter, mut totals) = counted?;
         let (mut seen, has_errors) = (counter.seen(), std::mem::take(&mut totals.errors) > 0);
         if let Some(sum) = &self.totals {
-            sum.lock().unwrap_or_else(PoisonError::into_inner).add(&totals);
+            lock(sum).add(&totals);
             sender.control.advance(totals.files, totals.bytes);
         }
         if !seen.is_empty() {

@@ -1,7 +1,7 @@
 //! A baseline during a run: looking findings up in it, and working out its update.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use foldhash::HashSet;
 
@@ -15,6 +15,7 @@ use crate::state::identity::path_key;
 use crate::state::occurrence::{Allowance, Slot};
 use crate::state::record::FindingCount;
 use crate::sys;
+use crate::threads::lock;
 use crate::walk::Walk;
 
 /// What the `where` column starts with for a finding in a repository's history.
@@ -223,7 +224,7 @@ impl Baseline {
     }
 
     fn current(&self) -> MutexGuard<'_, CurrentRun> {
-        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.current)
     }
 }
 

@@ -11,7 +11,7 @@
 //! origin is guessed from where its files exist.
 
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use foldhash::HashMap;
 
@@ -19,6 +19,7 @@ use super::file::{BaselineFile, Scope};
 use crate::error::is_absent;
 use crate::state::identity::Identities;
 use crate::sys;
+use crate::threads::lock;
 use crate::walk::{STDIN_NAME, Walk};
 
 /// How many entries are tried to find out where a baseline's files are.
@@ -254,7 +255,7 @@ impl BaselinePaths {
     }
 
     fn real_directory(&self, shown: &Path) -> Option<PathBuf> {
-        let resolved = || self.resolved.lock().unwrap_or_else(PoisonError::into_inner);
+        let resolved = || lock(&self.resolved);
         if let Some(known) = resolved().get(shown) {
             return known.clone();
         }
