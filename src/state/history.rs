@@ -5,7 +5,7 @@
 //! repository share one record. Each pack and each loose object has a record too, which only caches.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::UNIX_EPOCH;
 
 use foldhash::{HashMap, HashSet};
@@ -14,8 +14,9 @@ use super::baseline::{Accepted, HISTORY_MARK};
 use super::files::FileRecorder;
 use super::occurrence::{OccurrenceKey, Seen, total};
 use super::record::{FindingCount, StoredOccurrence, SubjectRecord};
-use crate::key::{Key, key};
+use crate::key::{Key, key, key_of_numbers};
 use crate::sys::{self, FileMetadata};
+use crate::threads::lock;
 use crate::walk::Repository;
 
 /// A repository's view of the state and the baseline. All workers share it.
@@ -64,7 +65,6 @@ impl<'a> HistoryRecorder<'a> {
         let earlier = state.earlier(subject).or_else(|| state.earlier_with_inode(inode));
         let reported =
             earlier.iter().flat_map(|record| &record.occurrences).filter(|old| old.reported > 0);
-        let settings = [files.cache_key, selection, state.settings_key()];
         Self {
             files,
             accepted: state.baseline.as_ref().and_then(|baseline| baseline.visit(&path)),
@@ -73,7 +73,7 @@ impl<'a> HistoryRecorder<'a> {
             subject,
             earlier,
             known: reported.map(|old| old.key).collect(),
-            cache_key: key(&[settings.map(u64::to_le_bytes).as_flattened()]),
+            cache_key: key_of_numbers([files.cache_key, selection, state.settings_key()]),
             found: Mutex::default(),
             entries: Mutex::default(),
         }
@@ -194,8 +194,4 @@ impl<'a> HistoryRecorder<'a> {
             state.record(self.subject, record);
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,7 +1,7 @@
 //! What one run knows from earlier runs, and what it records for the next.
 
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, SystemTime};
 
 use foldhash::HashSet;
@@ -13,8 +13,9 @@ use super::occurrence::{OccurrenceKey, Visibility};
 use super::options::StateOptions;
 use super::record::{CacheEntry, Loaded, RecordUpdate, Records, RunRecord, SubjectRecord};
 use crate::error::Result;
-use crate::key::{Key, key};
+use crate::key::{Key, key, key_of_numbers};
 use crate::sys::FileMetadata;
+use crate::threads::lock;
 use crate::walk::Walk;
 
 /// A file that changed more recently than this is not cached. Timestamps are coarse on some file
@@ -132,7 +133,7 @@ impl ScanState {
                     ]
                 })
             });
-        let hashes = accepted.map(|words| key(&[words.map(u64::to_le_bytes).as_flattened()]));
+        let hashes = accepted.map(key_of_numbers);
         hashes.fold(key(&[&[self.has_cache().into(), self.show_all.into()]]), Key::wrapping_add)
     }
 
@@ -365,7 +366,7 @@ impl ScanState {
     }
 
     fn current(&self) -> MutexGuard<'_, CurrentRun> {
-        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.current)
     }
 }
 
@@ -390,7 +391,7 @@ fn fingerprint(metadata: &FileMetadata, settings: Key, now: Duration) -> Key {
         settings,
     ];
     let is_recent = !is_older(metadata, MAX_WRITEBACK_TIME, now);
-    key(&[words.map(u64::to_le_bytes).as_flattened()]) ^ u64::from(is_recent)
+    key_of_numbers(words) ^ u64::from(is_recent)
 }
 
 #[cfg(test)]

@@ -10,15 +10,16 @@
 //! Version 1 stored each path below the run's only root, and did not say which root that was. Its
 //! origin is guessed from where its files exist.
 
-use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use foldhash::HashMap;
 
 use super::file::{BaselineFile, Scope};
+use crate::error::is_absent;
 use crate::state::identity::Identities;
 use crate::sys;
+use crate::threads::lock;
 use crate::walk::{STDIN_NAME, Walk};
 
 /// How many entries are tried to find out where a baseline's files are.
@@ -254,7 +255,7 @@ impl BaselinePaths {
     }
 
     fn real_directory(&self, shown: &Path) -> Option<PathBuf> {
-        let resolved = || self.resolved.lock().unwrap_or_else(PoisonError::into_inner);
+        let resolved = || lock(&self.resolved);
         if let Some(known) = resolved().get(shown) {
             return known.clone();
         }
@@ -281,8 +282,7 @@ fn real(path: &Path) -> Option<PathBuf> {
 
 /// False only if there is certainly nothing at `path`.
 fn exists(path: &Path) -> bool {
-    let is_absent = |kind| matches!(kind, ErrorKind::NotFound | ErrorKind::NotADirectory);
-    !path.symlink_metadata().is_err_and(|cause| is_absent(cause.kind()))
+    !path.symlink_metadata().is_err_and(|cause| is_absent(&cause))
 }
 
 /// Joins `path` to `start`, and takes out each `.` and `..`.
