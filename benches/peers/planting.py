@@ -66,7 +66,7 @@ def kind_of(token: Node) -> str:
         return "literal"
     if "identifier" in token.type and token.text not in BUILT_IN:
         return "name"
-    return "number" if token.type in NUMBERS else "other"
+    return "number" if token.type in NUMBERS and token.is_named else "other"
 
 
 def to_function(language: Language, source: bytes, node: Node) -> Function:

@@ -87,7 +87,7 @@ def missed(copies: dict[str, Copy], found: Lines) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("rollscan", type=Path)
-    parser.add_argument("--functions", type=int, default=300, help="for each language")
+    parser.add_argument("--functions", type=int, default=1000, help="for each language")
     parser.add_argument("--min-tokens", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--keep", type=Path, help="plant the files here, and name those that rollscan misses")

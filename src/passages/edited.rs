@@ -24,20 +24,20 @@ use crate::hash::RollingHash;
 
 /// A copy of a short repeat is aligned with up to this many of the other copies.
 const MAX_PARTNERS: usize = 8;
-/// The fewest tokens in a piece. Shorter stretches often agree by chance.
-const MIN_PIECE: u32 = 8;
 
-/// The fewest tokens in the longest piece of an edited copy: a quarter of a passage, but more where
-/// so few would occur everywhere.
-fn min_longest_piece(min_tokens: u32, is_renamed: bool) -> u32 {
-    let rare = if is_renamed { 32 } else { 16 };
-    min_tokens.div_ceil(4).max(min_tokens.div_ceil(2).min(rare))
+/// The fewest tokens in any piece of an edited copy, and in its longest piece. Shorter stretches
+/// often agree by chance, and more often with renaming.
+fn min_piece_lengths(min_tokens: u32, is_renamed: bool) -> (u32, u32) {
+    let (any, rare) = if is_renamed { (8, 32) } else { (5, 16) };
+    let longest = min_tokens.div_ceil(4).max(min_tokens.div_ceil(2).min(rare));
+    (any.min(longest), longest)
 }
 
 /// The candidates in which some copy differs from the first in stretches of up to `max_gap` lines.
 pub(super) fn find(rules: &Rules<'_>, max_gap: u32, hash: &RollingHash) -> Vec<Candidate> {
     let Windows { corpus, len: min_tokens } = rules.windows;
-    let windows = Windows { corpus, len: min_longest_piece(min_tokens, corpus.is_renamed()) };
+    let (min_piece, len) = min_piece_lengths(min_tokens, corpus.is_renamed());
+    let windows = Windows { corpus, len };
     let repeats = short_repeats(rules, windows, hash);
 
     // The repeats with most copies come first, since they lead many copies to the same original.
@@ -57,7 +57,7 @@ pub(super) fn find(rules: &Rules<'_>, max_gap: u32, hash: &RollingHash) -> Vec<C
         corpus,
         line_starts: corpus.first_tokens_of_lines(),
         max_lines: max_gap,
-        min_piece: MIN_PIECE.min(windows.len),
+        min_piece,
     };
     let alignments = copies
         .par_chunk_by(|left, right| left.file == right.file)

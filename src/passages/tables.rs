@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 
 use foldhash::HashMap;
 
+use crate::threads::lock;
 use crate::tokens::{Document, Kind, SEPARATOR, Spellings, Token};
 
 /// Fewer literals in a row are more often the arguments of a call than a table.
@@ -45,7 +46,7 @@ impl Tables {
     }
 
     fn token(&self, table: &[Token]) -> Token {
-        let mut tables = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tables = lock(&self.0);
         let unused = SEPARATOR - 1 - tables.len() as Token;
         tables.get(table).copied().unwrap_or_else(|| *tables.entry(table.into()).or_insert(unused))
     }

@@ -171,7 +171,7 @@ impl Case {
     fn piece_lengths(&self) -> (usize, usize) {
         let (rare, min) = (if self.is_renamed { 32 } else { 16 }, self.min_tokens);
         let longest = min.div_ceil(4).max(min.div_ceil(2).min(rare));
-        (longest.min(8), longest)
+        (longest.min(if self.is_renamed { 8 } else { 5 }), longest)
     }
 
     /// Follows two copies from `starts` in both directions, across the smallest gap each time.
