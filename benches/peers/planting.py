@@ -18,10 +18,11 @@ MAX_PER_FILE = 3
 LITERAL_ENDINGS = ("string", "string_literal", "char_literal", "character_literal", "regex", "text_block")
 NUMBERS = {"number_literal", "decimal_integer_literal", "integer", "integer_literal", "number"}
 CONSTANTS = {"true", "false", "null", "none", "null_literal"}
+IMPORTS = {"import_statement", "import_from_statement", "use_declaration"}
 STATEMENTS = {"expression_statement", "declaration", "local_variable_declaration", "let_declaration",
               "lexical_declaration", "return_statement"}
 # The grammars call these names, at least inside macros, but nobody can rename them.
-BUILT_IN = {b"None", b"Self", b"_", b"in", b"int", b"undefined"}
+BUILT_IN = set(b"Infinity NaN None Self _ else extern fn in int static undefined var".split())
 BLOCKS = {"compound_statement", "block", "statement_block"}
 
 
@@ -56,12 +57,14 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def is_token(node: Node) -> bool:
-    return node.child_count == 0 or node.type.endswith((*LITERAL_ENDINGS, "comment"))
+    return node.child_count == 0 or node.type.endswith((*LITERAL_ENDINGS, "comment")) or node.type in IMPORTS
 
 
 def kind_of(token: Node) -> str:
     if token.type.endswith("comment"):
         return "comment"
+    if token.type in IMPORTS:
+        return "import"
     if token.type in CONSTANTS or (token.type.endswith(LITERAL_ENDINGS) and token.is_named):
         return "literal"
     if "identifier" in token.type and token.text not in BUILT_IN:
@@ -93,8 +96,8 @@ def to_function(language: Language, source: bytes, node: Node) -> Function:
 
 
 def token_count(lines: list[list[tuple[str, str]]]) -> int:
-    """A table of eight or more literals counts as one token, since it does not count toward a passage."""
-    letters = {"space": "", "comment": "", "number": "L", "literal": "L"}
+    """Imports do not count toward a passage, and a table of eight or more literals counts as one token."""
+    letters = {"space": "", "comment": "", "import": "", "number": "L", "literal": "L"}
     kinds = "".join(letters.get(kind, "w" if text[:1].isalpha() or kind == "name" else ",")
                     for line in lines for kind, text in line)
     return len(re.sub("L(,*L){7,}", "L", kinds))

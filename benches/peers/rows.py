@@ -67,6 +67,7 @@ def similar_share(output: str, runs: dict[str, Run]) -> bool:
 
 def rows() -> list[Row]:
     words, symbols, fs = "lists/words-10k.txt", "lists/symbols-10k.txt", f"{KERNEL}/fs"
+    jscpd = ["jscpd", "-r", "silent", "--no-gitignore", "-z", "100mb", "-k", "100", "--skip-comments"]
     return [
         count_row("symbols-1", 0.8, 1.0, 32),
         count_row("symbols-10", 0.7, 1.0, 32),
@@ -93,6 +94,11 @@ def rows() -> list[Row]:
             1.3, 1.8, 64, "trees", same_redundancy),
         Row("passages", ["passages", "--json", "--min-tokens", "50", "--min-lines", "5", fs],
             [["jscpd", "-r", "silent", "--no-gitignore", "-z", "100mb", fs]], 8, 20, 200, fs, similar_share),
+        *(Row(f"passages-{name}", ["passages", "--json", *ours.split(), fs], [[*jscpd, *theirs.split(), fs]],
+              target, target, 300, fs, similar_share) for name, ours, theirs, target in [
+                  ("code", "--code", "", 12),
+                  ("renamed", "--renamed", "--ignore-identifiers --ignore-literals", 8),
+                  ("gap", "--code --max-gap 3", "--max-gap-lines 3", 6)]),
         Row("savings", ["savings", "--json", "--chunk-size", "16k", "trees"],
             [["fastcdc", "scan", "-r", "-s", "16384", "trees"]], 4, 6, 64, "trees", similar_savings),
     ]

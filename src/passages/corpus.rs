@@ -62,7 +62,7 @@ impl Corpus {
         }
     }
 
-    fn is_code(&self) -> bool {
+    pub(super) fn is_code(&self) -> bool {
         !self.kinds.is_empty()
     }
 

@@ -11,7 +11,7 @@ use super::report::Passage;
 use super::reread::Rereader;
 use crate::audit::{Audit, FileIndex};
 use crate::error::Result;
-use crate::tokens::{self, Lexeme};
+use crate::tokens::{Lexeme, Mode};
 
 const MAX_LINES: usize = 3;
 const MAX_COLUMNS: usize = 100;
@@ -23,7 +23,7 @@ const MAX_SCANNED_LINES: usize = 12;
 /// Where in its file the first copy of a passage is.
 pub(super) enum Original {
     /// A range of the file's tokens, if it was read as plain text.
-    Tokens(Range<u32>),
+    Tokens { tokens: Range<u32>, reads_markers: bool },
     /// The first lines that hold code, counting from 0, and whether the copy has all of the first.
     Code { lines: Vec<u32>, starts_line: bool },
 }
@@ -34,7 +34,13 @@ impl Original {
         let file = corpus.file_at(tokens.start);
         if !file.is_code {
             let start = file.first_token;
-            return (file.file, Self::Tokens(tokens.start - start..tokens.end - start));
+            return (
+                file.file,
+                Self::Tokens {
+                    tokens: tokens.start - start..tokens.end - start,
+                    reads_markers: corpus.is_code(),
+                },
+            );
         }
         let lines = corpus.lines_of(&tokens);
         let starts_line = corpus.line_of(tokens.start - 1) < lines.start;
@@ -62,17 +68,20 @@ pub(super) fn add_excerpts(
 
 /// An excerpt for each of `originals`, which are in `text`.
 fn cut_excerpts(text: &[u8], originals: &[Original]) -> Vec<Vec<String>> {
-    let (mut wanted, mut line_count) = (Vec::new(), 0);
+    let (mut wanted, mut is_marked, mut line_count) = (Vec::new(), false, 0);
     for original in originals {
         match original {
-            Original::Tokens(tokens) => wanted.extend([tokens.start, tokens.end]),
+            Original::Tokens { tokens, reads_markers } => {
+                wanted.extend([tokens.start, tokens.end]);
+                is_marked = *reads_markers;
+            }
             Original::Code { lines, .. } => line_count = line_count.max(lines[lines.len() - 1] + 1),
         }
     }
-    let offset = token_offsets(text, wanted);
+    let offset = token_offsets(text, if is_marked { Mode::Marked } else { Mode::Plain }, wanted);
     let all_lines: Vec<&[u8]> = text.split_str("\n").take(line_count as usize).collect();
     let cut = |original: &Original| match original {
-        Original::Tokens(tokens) => excerpt(text, offset(tokens.start)..offset(tokens.end)),
+        Original::Tokens { tokens, .. } => excerpt(text, offset(tokens.start)..offset(tokens.end)),
         Original::Code { lines, starts_line } => {
             let lines = lines.iter().filter_map(|&line| all_lines.get(line as usize));
             let lines = lines.map(|line| &line[..line.len().min(MAX_SCANNED_BYTES)]);
@@ -83,12 +92,12 @@ fn cut_excerpts(text: &[u8], originals: &[Original]) -> Vec<Vec<String>> {
 }
 
 /// A function that gives the offset in `text` of each of the `wanted` tokens.
-fn token_offsets(text: &[u8], mut wanted: Vec<u32>) -> impl Fn(u32) -> usize {
+fn token_offsets(text: &[u8], mode: Mode, mut wanted: Vec<u32>) -> impl Fn(u32) -> usize {
     wanted.sort_unstable();
     wanted.dedup();
     let (mut offsets, mut count) = (Vec::new(), 0);
     if !wanted.is_empty() {
-        tokens::scan(text, |offset, lexeme| {
+        mode.scan(text, |offset, lexeme, _| {
             if lexeme != Lexeme::LineEnd {
                 if wanted.get(offsets.len()) == Some(&count) {
                     offsets.push(offset);

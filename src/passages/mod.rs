@@ -29,6 +29,14 @@
 //!    has too few lines, [`lengthen`] looks for a longer repeat among some of its copies.
 //! 6. Many candidates cover the same lines. [`selection`] picks those that add most.
 //!
+//! Three options change these steps:
+//!
+//! - In an audit of code, [`tables`] of literals become single tokens, and the selection asks
+//!   [`ranking`] which candidates are logic.
+//! - With renaming, [`code`] replaces all names with one token, and [`windows`] compares how they
+//!   are used.
+//! - With gaps, [`edited`] adds further candidates before the selection.
+//!
 //! [`describe`] then turns the selected candidates into [`Passage`]s, and [`changes`] compares them
 //! with the state and the baseline. Last, [`reread`] gets the text for each [`excerpt`] and for the
 //! [`quotes`]. [`find`] calls all these steps in order.

@@ -15,6 +15,6 @@ mod vocabulary;
 pub(crate) use code::{Mode, is_code};
 pub(crate) use document::{Document, read_text};
 pub(crate) use kind::Kind;
-pub(crate) use lexer::{Lexeme, scan};
+pub(crate) use lexer::Lexeme;
 pub(crate) use tokenizer::{TokenOptions, Tokenizer};
 pub(crate) use vocabulary::{ANY_LITERAL, ANY_NAME, SEPARATOR, Spellings, Token, WordCache};

@@ -193,3 +193,17 @@ fn files_of_no_known_language_are_read_as_plain_text() {
     assert_eq!(passages(&sandbox, "--renamed"), ["exact 1-20 1-20"]);
     assert_eq!(sandbox.run("passages --code"), sandbox.run("passages"));
 }
+
+#[test]
+fn marked_text_is_left_out_and_the_excerpt_is_still_from_the_passage() {
+    let [marked, copied] = [1, 2].map(|seed| statements(seed, 12).concat());
+    for name in ["c", "notes"] {
+        let text = format!("// rollscan:ignore-start\n{marked}// rollscan:ignore-end\n{copied}");
+        let sandbox =
+            Sandbox::with(&[(&format!("a.{name}"), &text), (&format!("b.{name}"), &text)]);
+        assert_eq!(passages(&sandbox, "--code"), ["exact 15-26 15-26"]);
+        let first_line = copied.split_whitespace().take(4).collect::<Vec<_>>().join(" ");
+        let report = sandbox.run("passages --code").stdout;
+        assert!(report.contains(&format!("15-26\n    | {first_line}")), "{report}");
+    }
+}

@@ -45,6 +45,10 @@ UNOPENED_HISTORY = re.compile(rb'(?<=\{)"unopened_history":\d+|,"unopened_histor
 STATE_NOTES = re.compile(rb"(?m)^rollscan: (?:not opened:|no file was read;|updating the baseline:) .*\n")
 # New marks on the copies that an audit's group has gained.
 NEW_COPIES = re.compile(rb' \(new\)|,"new":true|,"new_paths":\[[^]]*\]')
+# A new field of a passage.
+PASSAGE_KIND = re.compile(rb',"kind":"exact"(?=\}$)', re.MULTILINE)
+# A new last line of an audit's text report, which names a new flag.
+NEW_FLAG_ADVICE = re.compile(rb"(?m)^[A-Z].*--(?:code|max-gap|overlap) .*\n")
 
 Outcome = dict[str, bytes]
 
