@@ -65,6 +65,14 @@ pub(crate) fn percent(part: u64, whole: u64) -> String {
     }
 }
 
+/// Formats a score from 0 to 1, such as "0.930". It is rounded down, so only a full score is "1.000".
+pub(crate) fn score(score: f64) -> String {
+    // Multiplying by 1,000 would turn some scores, such as 0.57, into a slightly smaller number.
+    let exact = score.to_string();
+    let (whole, decimals) = exact.split_once('.').unwrap_or((&exact, ""));
+    format!("{whole}.{decimals:0<3.3}")
+}
+
 #[cfg(all(test, feature = "cli"))]
 mod tests {
     #[test]

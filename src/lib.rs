@@ -3,7 +3,8 @@
 //! - A [`Matcher`] finds many literal patterns in bytes or in a reader. [`Patterns`] loads one from
 //!   lists, with labels, and can redact them.
 //! - A [`Search`] runs a matcher over the files of a [`Walk`], or over git's history, on all cores.
-//! - [`Dupes`], [`Passages`] and [`Savings`] audit the files of a [`Walk`] for what is stored twice.
+//! - [`Dupes`], [`Passages`], [`Similar`] and [`Savings`] audit the files of a [`Walk`] for what is
+//!   stored twice.
 //! - A [`Run`] does any of those as the command does. It writes a [`Report`] in any [`Format`] or as
 //!   [`Record`]s, hides what a state or a baseline knows, and can be watched and cancelled.
 //! - [`hash`] has the two building blocks: a rolling hash and a chained table.
@@ -67,9 +68,12 @@ mod audit;
 
 mod tokens;
 
+mod quotes;
+
 mod dupes;
 mod passages;
 mod savings;
+mod similar;
 
 mod record;
 
@@ -107,6 +111,7 @@ pub use report::{Format, Report, TextLayout};
 pub use run::{Metrics, Outcome, Run};
 pub use savings::{DirectorySavings, Savings, SavingsReport};
 pub use search::{Finding, Mode, Search};
+pub use similar::{Similar, SimilarCopy, SimilarGroup, SimilarPair, SimilarReport};
 #[cfg(feature = "state")]
 pub use state::State;
 pub use summary::Summary;

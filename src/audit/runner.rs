@@ -49,10 +49,20 @@ impl<'a> Audit<'a> {
         phase: Phase,
         items: impl Iterator<Item = (Item, u64)> + Send,
         work: impl Fn(&mut Reader<'_>, &mut Scratch, Item) -> Output + Sync,
+        collect: impl FnMut(Output) -> Result<(), Halt>,
+    ) -> Result<()> {
+        self.control.begin_phase(phase);
+        self.continue_phase(items, work, collect)
+    }
+
+    /// Like [`Self::run_phase`], but adds to the progress of the current phase.
+    pub(crate) fn continue_phase<Item: Send, Scratch: Default, Output: Send>(
+        &mut self,
+        items: impl Iterator<Item = (Item, u64)> + Send,
+        work: impl Fn(&mut Reader<'_>, &mut Scratch, Item) -> Output + Sync,
         mut collect: impl FnMut(Output) -> Result<(), Halt>,
     ) -> Result<()> {
         let Self { walk, control, summary, context, .. } = self;
-        control.begin_phase(phase);
         let job = PhaseJob { walk, control, work, types: PhantomData };
         let mut record_outcome = |outcome| {
             match outcome {

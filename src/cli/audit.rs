@@ -1,4 +1,4 @@
-//! What the commands `dupes`, `passages` and `savings` share.
+//! What the commands `dupes`, `passages`, `similar` and `savings` share.
 
 use std::path::PathBuf;
 

@@ -16,6 +16,7 @@ mod passages;
 mod progress;
 mod savings;
 mod search;
+mod similar;
 mod size;
 mod skim;
 mod status;
@@ -57,6 +58,8 @@ enum Command {
     Dupes(dupes::DupesArgs),
     /// Find text and code copied between or within files
     Passages(passages::PassagesArgs),
+    /// Find text files that are nearly the same
+    Similar(similar::SimilarArgs),
     /// Measure what file-level and chunk-level deduplication would save
     Savings(savings::SavingsArgs),
     /// Join the shards of a cluster run into one report
@@ -80,6 +83,7 @@ pub fn run_command_line() -> ExitCode {
                 Command::Search(args) => search::run(&args, matches),
                 Command::Dupes(args) => dupes::run(&args, matches),
                 Command::Passages(args) => passages::run(&args, matches),
+                Command::Similar(args) => similar::run(&args, matches),
                 Command::Savings(args) => savings::run(&args, matches),
                 Command::Merge(args) => merge::run(&args),
                 Command::Generate(args) => generate::run(&args, command()),
@@ -169,6 +173,7 @@ fn command() -> clap::Command {
         ["state", "all", "allow_empty", "baseline", "update_baseline", "shard"];
     Cli::command()
         .mut_subcommand("passages", |command| unattended_args::hide(command, &["shard", "run_id"]))
+        .mut_subcommand("similar", |command| unattended_args::hide(command, &["shard", "run_id"]))
         .mut_subcommand("savings", |command| unattended_args::hide(command, &["run_id"]))
         .mut_subcommand("savings", |command| unattended_args::hide(command, &STATE_AND_SHARD_FLAGS))
         .mut_subcommand("merge", |command| unattended_args::hide(command, &STATE_AND_SHARD_FLAGS))

@@ -88,7 +88,7 @@ impl UnattendedArgs {
     /// Refuses the flags that the command cannot use, before anything is created.
     fn check(&self, topic: Option<Topic>) -> Result<(), Error> {
         Err(invalid(match topic {
-            Some(topic @ (Topic::Passages | Topic::Savings)) if self.shard.is_some() => {
+            Some(topic @ (Topic::Passages | Topic::Similar | Topic::Savings)) if self.shard.is_some() => {
                 format!("{} compares every file with every other, so it cannot be split by --shard; run it on one machine", topic.command())
             }
             Some(Topic::Savings) if self.has_state_or_baseline() => {

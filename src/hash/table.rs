@@ -102,6 +102,31 @@ impl<V> ChainedTable<V> {
         std::hint::black_box(links);
     }
 
+    /// The index of an entry under `hash`. Until one is removed, the entries are numbered from 0 in the
+    /// order of their insertion.
+    #[inline]
+    pub(crate) fn index_of(&self, hash: u64) -> Option<usize> {
+        self.chain(hash).find(|(_, entry)| entry.hash == hash).map(|(index, _)| index as usize)
+    }
+
+    #[inline]
+    pub(crate) fn hash_at(&self, index: usize) -> Option<u64> {
+        self.entries.get(index).map(|entry| entry.hash)
+    }
+
+    #[inline]
+    pub(crate) fn value_at_mut(&mut self, index: usize) -> &mut V {
+        &mut self.entries[index].value
+    }
+
+    /// Removes the entries from the index `len` on, and keeps the slots.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        if len < self.len() {
+            self.entries.truncate(len);
+            self.resize(self.slots());
+        }
+    }
+
     /// The number of entries.
     pub fn len(&self) -> usize {
         self.entries.len()

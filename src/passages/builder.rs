@@ -4,13 +4,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use super::find::find_passages;
-use super::options::{Options, QuoteLimits};
+use super::options::Options;
 use super::report::PassagesReport;
 use crate::audit::{AuditContext, AuditOptions, Audited};
 use crate::decode::Encoding;
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
 use crate::pipeline::RunHandle;
+use crate::quotes::QuoteLimits;
 use crate::tokens::TokenOptions;
 use crate::walk::Walk;
 
@@ -138,11 +139,10 @@ impl Passages {
         self
     }
 
-    /// Quotes up to `lines` lines from each of the first `places` places of the first `passages`
-    /// passages of the report. A place in a stream, or in a file that has changed, gets no lines.
+    /// Quotes the first places of the first passages of the report.
     #[cfg(any(feature = "html", test))]
-    pub(crate) fn quotes(mut self, passages: usize, places: usize, lines: usize) -> Self {
-        self.options.quotes = QuoteLimits { passages, places, lines };
+    pub(crate) fn quotes(mut self, limits: QuoteLimits) -> Self {
+        self.options.quotes = limits;
         self
     }
 
@@ -174,6 +174,12 @@ impl Passages {
 mod tests {
     use super::*;
     use crate::state::{ScanState, StateOptions};
+
+    const TWO_PLACES: QuoteLimits = QuoteLimits { findings: 1, places: 2 };
+
+    fn quoted(passage: &crate::Passage) -> Vec<&str> {
+        passage.quotes.iter().map(|quote| &*quote.text).collect()
+    }
 
     /// Modulo 3, a third of all windows collide.
     #[test]
@@ -231,9 +237,9 @@ mod tests {
         ] {
             std::fs::write(folder.path().join(name), text).unwrap();
         }
-        let passages = Passages::new().min_tokens(3).quotes(1, 2, 2);
+        let passages = Passages::new().min_tokens(3).quotes(TWO_PLACES);
         let report = passages.run(&Walk::new([folder.path()]), |error| panic!("{error}")).unwrap();
-        assert_eq!(report.passages[0].quotes, [["1", "2"], ["1", " 2"]]);
+        assert_eq!(quoted(&report.passages[0]), ["1\n2\n3\n", "1 \n 2\n3\n"]);
         assert!(report.passages[1].quotes.is_empty());
     }
 
@@ -255,8 +261,8 @@ mod tests {
             ControlFlow::Continue(())
         };
         let walk = Walk::new([&stable, &changing, &deleted, &missing]);
-        let report = Passages::new().min_tokens(3).quotes(1, 2, 1).run(&walk, on_error).unwrap();
-        assert_eq!(report.passages[0].quotes, [vec!["1 2 3"], vec![]]);
+        let report = Passages::new().min_tokens(3).quotes(TWO_PLACES).run(&walk, on_error).unwrap();
+        assert_eq!(quoted(&report.passages[0]), ["1 2 3"]);
         assert_eq!(report.summary.errors, 2);
     }
 
@@ -275,7 +281,7 @@ mod tests {
             let (handle, mut on_error) = (RunHandle::new(), |error| panic!("{error}"));
             let context =
                 AuditContext { state: Some(&state), ..AuditContext::new(&handle, &mut on_error) };
-            let passages = Passages::new().min_tokens(3).excerpts(1).quotes(1, 1, 1);
+            let passages = Passages::new().min_tokens(3).excerpts(1).quotes(TWO_PLACES);
             let report = passages.run_in(&walk, context).unwrap().report;
             state.prepare_baseline();
             state.save().unwrap();
@@ -284,6 +290,6 @@ mod tests {
         assert_eq!(copy_and_run(["a", "b"], "an\nold\nand\nlong\ncopy\n", true), []);
         let [new] = &copy_and_run(["c", "d"], "one new line\n", false)[..] else { panic!() };
         assert_eq!(new.excerpt, ["one new line"]);
-        assert_eq!(new.quotes, [["one new line"]]);
+        assert_eq!(quoted(new), ["one new line\n"; 2]);
     }
 }

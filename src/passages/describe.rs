@@ -7,11 +7,10 @@ use rayon::prelude::*;
 
 use super::candidates::{Candidate, Span};
 use super::corpus::Corpus;
-use super::paths::SharedPaths;
 use super::ranking;
 use super::report::{Passage, PassageKind, Place};
 use super::tables::TokenTexts;
-use crate::audit::{FileIndex, Inventory};
+use crate::audit::{FileIndex, Inventory, SharedPaths};
 use crate::tokens::{ANY_LITERAL, ANY_NAME};
 
 /// A passage is hashed this many bytes at a time, so that its whole text is never in memory.

@@ -8,9 +8,9 @@ use bstr::ByteSlice;
 use super::candidates::Candidate;
 use super::corpus::Corpus;
 use super::report::Passage;
-use super::reread::Rereader;
 use crate::audit::{Audit, FileIndex};
 use crate::error::Result;
+use crate::quotes::Rereader;
 use crate::tokens::{Lexeme, Mode};
 
 const MAX_LINES: usize = 3;

@@ -7,18 +7,17 @@ use super::describe::{describe, hotspot};
 use super::excerpt::Original;
 use super::ingest::{self, Ingested};
 use super::options::Options;
-use super::paths::SharedPaths;
 use super::report::PassagesReport;
-use super::reread::Rereader;
 use super::selection::{self, Selection};
 use super::tables::Tables;
 use super::windows::Windows;
 use super::winnow::Anchor;
 use super::{changes, edited, excerpt, lengthen, quotes, repeats, seeds};
-use crate::audit::{self, Audit, AuditContext, Audited};
+use crate::audit::{self, Audit, AuditContext, Audited, SharedPaths};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
 use crate::pipeline::Phase;
+use crate::quotes::Rereader;
 use crate::state::{mark_new_copies, retain_shown};
 use crate::tokens::{TokenOptions, Tokenizer};
 use crate::walk::Walk;
@@ -88,7 +87,7 @@ pub(super) fn find_passages(
     let rereader = Rereader { inventory: &inventory, encoding: options.tokens.encoding, streams };
     originals.truncate(options.excerpts);
     excerpt::add_excerpts(&mut audit, &rereader, originals, &mut passages)?;
-    if options.quotes.passages > 0 {
+    if options.quotes.findings > 0 {
         quotes::add_quotes(
             &mut audit,
             &rereader,

@@ -38,7 +38,7 @@
 //! - With gaps, [`edited`] adds further candidates before the selection.
 //!
 //! [`describe`] then turns the selected candidates into [`Passage`]s, and [`changes`] compares them
-//! with the state and the baseline. Last, [`reread`] gets the text for each [`excerpt`] and for the
+//! with the state and the baseline. Last, [`crate::quotes`] gets the text for each [`excerpt`] and for the
 //! [`quotes`]. [`find`] calls all these steps in order.
 
 mod alignment;
@@ -56,12 +56,10 @@ mod find;
 mod ingest;
 mod lengthen;
 mod options;
-mod paths;
 mod quotes;
 mod ranking;
 mod repeats;
 mod report;
-mod reread;
 mod seeds;
 mod selection;
 mod side;

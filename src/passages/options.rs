@@ -1,6 +1,7 @@
 //! The settings that the steps of `passages` read.
 
 use crate::audit::AuditOptions;
+use crate::quotes::QuoteLimits;
 use crate::tokens::TokenOptions;
 
 /// Each field is described at the method of [`Passages`](crate::Passages) that sets it.
@@ -25,14 +26,4 @@ impl Options {
     pub(super) fn window_len(&self) -> u32 {
         u32::try_from(self.min_tokens).unwrap_or(u32::MAX)
     }
-}
-
-/// How much to quote. By default, nothing.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct QuoteLimits {
-    pub(super) passages: usize,
-    /// How many places of each passage.
-    pub(super) places: usize,
-    /// How many lines of each place.
-    pub(super) lines: usize,
 }

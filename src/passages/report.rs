@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::quotes::Quote;
 use crate::summary::Summary;
 
 /// Where one copy of a [`Passage`] is.
@@ -60,8 +61,8 @@ pub struct Passage {
     pub(crate) uncounted_lines: u64,
     /// A few of its lines, if [asked for](crate::Passages::excerpts).
     pub excerpt: Vec<String>,
-    /// The opening lines of each of its first places, if a format asked for them.
-    pub(crate) quotes: Vec<Vec<String>>,
+    /// The text of its first places, if a format asked for it.
+    pub(crate) quotes: Vec<Quote>,
 }
 
 /// What [`Passages`](crate::Passages) found. The totals leave out the files that were

@@ -137,6 +137,7 @@ macro_rules! exact_field {
 }
 
 exact_field!(exact_path, "path", "path_base64");
+exact_field!(exact_original, "original", "original_base64");
 exact_field!(exact_pattern, "pattern", "pattern_base64");
 exact_field!(exact_text, "text", "text_base64");
 exact_field!(exact_match, "match", "match_base64");

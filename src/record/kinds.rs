@@ -5,12 +5,14 @@ use serde::{Deserialize, Serialize};
 use super::search::{
     DigestRecord, FileRecord, LineRecord, MatchRecord, NameRecord, PatternRecord, TallyRecord,
 };
+use super::similar;
 use super::summary::{ErrorRecord, SummaryRecord};
 use super::{audit, dupes};
 use crate::dupes::{DuplicateGroup, Overlap, UniqueFile};
 use crate::input::Location;
 use crate::passages::Passage;
 use crate::savings::DirectorySavings;
+use crate::similar::{SimilarGroup, SimilarPair};
 
 /// One result of a run: a finding, an error, or the closing summary.
 ///
@@ -61,6 +63,12 @@ pub enum Record<'a> {
     /// A copied passage.
     #[serde(with = "audit::passage")]
     Passage(Passage),
+    /// A file, and the files that are nearly the same.
+    #[serde(with = "similar::group")]
+    Similar(SimilarGroup),
+    /// Two files that are nearly the same.
+    #[serde(with = "similar::pair")]
+    Pair(SimilarPair),
     /// What deduplication would save in one directory.
     #[serde(with = "audit::SavingsFields")]
     Directory(DirectorySavings),
@@ -93,6 +101,8 @@ impl Record<'_> {
             Self::Overlap(overlap) => Record::Overlap(overlap),
             Self::Unique(file) => Record::Unique(file),
             Self::Passage(passage) => Record::Passage(passage),
+            Self::Similar(group) => Record::Similar(group),
+            Self::Pair(pair) => Record::Pair(pair),
             Self::Directory(directory) => Record::Directory(directory),
             Self::Error(error) => Record::Error(error),
             Self::Summary(summary) => Record::Summary(summary),

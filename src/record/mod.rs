@@ -8,6 +8,7 @@ mod dupes;
 mod fields;
 mod kinds;
 mod search;
+mod similar;
 mod summary;
 mod topic;
 

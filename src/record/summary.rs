@@ -63,13 +63,16 @@ pub enum Total {
     Missing,
     /// The findings that were dropped by [`Search::allow`](crate::Search::allow).
     Allowed,
-    /// See [`DupesReport::redundant_files`](crate::DupesReport::redundant_files).
+    /// See [`DupesReport::redundant_files`](crate::DupesReport::redundant_files) and
+    /// [`SimilarReport::redundant_files`](crate::SimilarReport::redundant_files).
     RedundantFiles,
-    /// See [`DupesReport::redundant_bytes`](crate::DupesReport::redundant_bytes).
+    /// See [`DupesReport::redundant_bytes`](crate::DupesReport::redundant_bytes) and
+    /// [`SimilarReport::redundant_bytes`](crate::SimilarReport::redundant_bytes).
     RedundantBytes,
     /// See [`DupesReport::reclaimable_bytes`](crate::DupesReport::reclaimable_bytes).
     ReclaimableBytes,
-    /// See [`DupesReport::empty_files`](crate::DupesReport::empty_files).
+    /// See [`DupesReport::empty_files`](crate::DupesReport::empty_files) and
+    /// [`SimilarReport::empty_files`](crate::SimilarReport::empty_files).
     EmptyFiles,
     /// See [`PassagesReport::lines`](crate::PassagesReport::lines).
     Lines,

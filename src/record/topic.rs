@@ -26,15 +26,18 @@ pub enum Topic {
     Savings,
     /// The files that have no copy.
     Unique,
+    /// Files that are nearly the same.
+    Similar,
 }
 
 impl Topic {
-    /// The command that makes such a report: `search`, `dupes`, `passages` or `savings`.
+    /// The command that makes such a report: `search`, `dupes`, `passages`, `similar` or `savings`.
     pub fn command(self) -> &'static str {
         match self {
             Self::Matches | Self::Files | Self::Total | Self::Tally | Self::Missing => "search",
             Self::Dupes | Self::Unique => "dupes",
             Self::Passages => "passages",
+            Self::Similar => "similar",
             Self::Savings => "savings",
         }
     }

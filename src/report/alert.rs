@@ -14,6 +14,7 @@ use crate::key::{Key, key};
 use crate::passages::Passage;
 use crate::record::{ErrorRecord, LineRecord, MatchRecord, PatternRecord, Record};
 use crate::savings::DirectorySavings;
+use crate::similar::{SimilarGroup, SimilarPair};
 
 /// A message shows this many characters of a pattern or a path.
 const MAX_NAME_CHARACTERS: usize = 200;
@@ -122,6 +123,8 @@ impl Alert {
             Record::Overlap(overlap) => Self::overlap(overlap),
             Record::Unique(file) => Self::unique(file),
             Record::Passage(passage) => Self::passage(passage),
+            Record::Similar(group) => Self::similar_group(group),
+            Record::Pair(pair) => Self::similar_pair(pair),
             Record::Directory(directory) => Self::savings(directory),
             Record::Context(_)
             | Record::MatchingLine(_)
@@ -279,6 +282,35 @@ impl Alert {
             &[&passage.hex_id()],
             sites,
         )
+    }
+
+    /// The content is no part of the fingerprint, so that an edit keeps the alert.
+    fn similar_group(group: &SimilarGroup) -> Self {
+        let lowest = group.copies.iter().map(|copy| copy.score).fold(1.0, f64::min);
+        let copies = group.copies.iter().map(|copy| (&*copy.path, copy.is_new));
+        Self::similar([(&*group.original, false)].into_iter().chain(copies), lowest, &[])
+    }
+
+    /// A file may be in many pairs, so the names of both files are part of the fingerprint.
+    fn similar_pair(pair: &SimilarPair) -> Self {
+        let paths = pair.paths.each_ref().map(|path| &**path);
+        let [first, second] =
+            paths.map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+        Self::similar(paths.into_iter().zip(pair.is_new), pair.score, &[&first, &second])
+    }
+
+    fn similar<'a>(
+        files: impl Iterator<Item = (&'a Path, bool)>,
+        lowest: f64,
+        content: &[&str],
+    ) -> Self {
+        let help = "Keep what the files share in one place.";
+        let sites: Vec<_> =
+            files.map(|(path, is_new)| Site { is_new, ..Site::new(path, Span::File) }).collect();
+        let (count, bound) = (sites.len(), if sites.len() > 2 { "at least " } else { "" });
+        let message =
+            format!("{count} similar files, with a score of {bound}{}.", human::score(lowest));
+        Self::new(warning("similar-files", "Similar files", help), message, content, sites)
     }
 
     fn savings(directory: &DirectorySavings) -> Self {

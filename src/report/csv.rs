@@ -24,7 +24,7 @@ pub(super) struct Csv {
     /// The search is of git's history, so each row that has a path ends with where it is in that.
     has_commits: bool,
     has_written_header: bool,
-    /// The groups of duplicates so far. Each group's rows carry its number.
+    /// The groups or pairs so far. Each group's rows carry its number.
     groups: u64,
 }
 
@@ -44,6 +44,7 @@ impl Csv {
             Topic::Dupes => "group,type,size,reclaimable,path",
             Topic::Unique => "path,size",
             Topic::Passages => "id,tokens,path,first_line,last_line",
+            Topic::Similar => "group,original,path,score",
             Topic::Savings => "path,bytes,saved_by_files,saved_by_chunks",
         }
     }
@@ -112,6 +113,12 @@ impl Csv {
                     row.path(&place.path).numbers([place.first_line, place.last_line]).end();
                 }
             }
+            Record::Similar(group) => {
+                for copy in &group.copies {
+                    self.scored([&group.original, &copy.path], copy.score, out);
+                }
+            }
+            Record::Pair(pair) => self.scored([&pair.paths[0], &pair.paths[1]], pair.score, out),
             Record::Directory(directory) => self
                 .row(out)
                 .path(&directory.path)
@@ -144,6 +151,11 @@ impl Csv {
         }
     }
 
+    fn scored(&self, [original, copy]: [&Path; 2], score: f64, out: &mut Vec<u8>) {
+        let row = self.row(out).numbers([self.groups]).path(original).path(copy);
+        row.text(score.to_string().as_bytes()).end();
+    }
+
     fn totals(&self, SummaryRecord { summary, totals, .. }: &SummaryRecord, out: &mut Vec<u8>) {
         match self.topic {
             Topic::Total => self.row(out).numbers([summary.findings]).end(),
@@ -172,9 +184,11 @@ impl Formatter for Csv {
         match &record {
             // CSV cannot say that a run was stopped, so its totals would pass for those of a whole run.
             Record::Summary(record) if record.summary.stopped => return,
-            Record::DuplicateFiles(_) | Record::DuplicateDirectories(_) | Record::Overlap(_) => {
-                self.groups += 1
-            }
+            Record::DuplicateFiles(_)
+            | Record::DuplicateDirectories(_)
+            | Record::Overlap(_)
+            | Record::Similar(_)
+            | Record::Pair(_) => self.groups += 1,
             _ => {}
         }
         self.write_header_once(out);

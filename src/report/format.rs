@@ -20,7 +20,7 @@ pub enum Format {
     Html,
     /// Groups of identical files as bare paths, the way `fdupes` prints them.
     Fdupes,
-    /// GitLab's Code Quality JSON, for a search, `dupes` or `passages`. An error is written as an
+    /// GitLab's Code Quality JSON, for any run but `savings`. An error is written as an
     /// issue of the highest severity, so that an incomplete report does not look clean.
     GitLab,
 }

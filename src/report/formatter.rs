@@ -37,7 +37,7 @@ pub(super) trait Formatter {
 
 /// How many findings `--top` left out of a report that was given `listed` of them.
 pub(super) fn unlisted_findings(record: &SummaryRecord, listed: usize) -> usize {
-    // Only `dupes` and `passages` have these totals, and a record for each of their findings.
+    // Only `dupes`, `passages` and `similar` have these totals, and a record for each finding.
     let redundant = [Total::RedundantBytes, Total::RedundantLines, Total::UniqueFiles];
     let is_audit = redundant.into_iter().any(|total| record.totals.get(total).is_some());
     if is_audit { (record.summary.findings as usize).saturating_sub(listed) } else { 0 }

@@ -15,13 +15,14 @@ use super::sarif::Sarif;
 use super::shard::{Header, Part, ShardLine, ShardWriter, Trailer};
 use super::sink::Sink;
 use super::text::{
-    DupesText, Fdupes, MarkedText, PassagesText, SavingsText, SearchLines, SearchText, Style,
-    TextLayout, UniqueText,
+    DupesText, Fdupes, MarkedText, PassagesText, SavingsText, SearchLines, SearchText, SimilarText,
+    Style, TextLayout, UniqueText,
 };
 use crate::error::{Error, Result};
 use crate::key::Key;
 use crate::passages::Passages;
 use crate::record::{Encode, Record, RecordBuffer, SummaryRecord, Topic};
+use crate::similar::Similar;
 
 type Observer<'a, T> = Box<dyn FnMut(&T) + 'a>;
 
@@ -155,6 +156,7 @@ impl<'a> Report<'a> {
             (Format::Text, Topic::Passages) => {
                 Box::new(PassagesText::new(style, self.layout.full_passages))
             }
+            (Format::Text, Topic::Similar) => Box::new(SimilarText::new(style)),
             (Format::Text, Topic::Savings) => Box::new(SavingsText::new(style, self.top)),
             (Format::Text, _) => {
                 let lines = SearchLines { topic, layout: self.layout, style };
@@ -208,8 +210,19 @@ impl<'a> Report<'a> {
         match self.format {
             Some(Format::Text) => passages.excerpts(listed),
             #[cfg(feature = "html")]
-            Some(Format::Html) => html::with_quotes(passages, listed),
+            Some(Format::Html) => passages.quotes(html::quote_limits(Topic::Passages, listed)),
             _ => passages,
+        }
+    }
+
+    /// Makes `similar` read the text that this format shows of each finding.
+    pub(crate) fn with_quotes_needed(&self, similar: Similar) -> Similar {
+        match self.format {
+            #[cfg(feature = "html")]
+            Some(Format::Html) => {
+                similar.quotes(html::quote_limits(Topic::Similar, self.top.unwrap_or(usize::MAX)))
+            }
+            _ => similar,
         }
     }
 

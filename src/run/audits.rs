@@ -9,6 +9,7 @@ use crate::passages::Passages;
 use crate::record::{Record, Topic, Total, Totals};
 use crate::report::{Extras, Format, Report};
 use crate::savings::Savings;
+use crate::similar::Similar;
 use crate::state::ScanState;
 use crate::summary::Summary;
 use crate::walk::Walk;
@@ -96,6 +97,35 @@ pub(super) fn passages(
     let mut results = Results::new(Topic::Passages, found.summary, totals, has_findings);
     results.record.hotspot = found.hotspot;
     Ok(Results { changes, state, ..results })
+}
+
+pub(super) fn similar(
+    options: &mut Options,
+    similar: &Similar,
+    walk: &Walk,
+    report: &mut Report<'_>,
+) -> Result<Results> {
+    refuse(
+        options.shard.is_some(),
+        "similar compares every file with every other, so it takes no shard",
+    )?;
+    let similar = report.with_quotes_needed(similar.clone());
+    let (walk, state) = start(options, Topic::Similar, walk, report)?;
+    let Audited { report: found, changes, .. } =
+        audit(options, state.as_ref(), report, |context| similar.run_in(&walk, context))?;
+    let totals = Totals::of([
+        (Total::RedundantFiles, found.redundant_files),
+        (Total::RedundantBytes, found.redundant_bytes),
+        (Total::EmptyFiles, found.empty_files),
+    ]);
+    let has_findings = found.summary.findings > 0;
+    let groups = found.groups.into_iter().map(Record::Similar);
+    write_findings(groups.chain(found.pairs.into_iter().map(Record::Pair)), &found.summary, report);
+    Ok(Results {
+        changes,
+        state,
+        ..Results::new(Topic::Similar, found.summary, totals, has_findings)
+    })
 }
 
 pub(super) fn savings(

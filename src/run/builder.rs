@@ -13,6 +13,7 @@ use crate::pipeline::RunHandle;
 use crate::report::{Format, Report};
 use crate::savings::Savings;
 use crate::search::Search;
+use crate::similar::Similar;
 #[cfg(feature = "state")]
 use crate::state::State;
 use crate::walk::{Shard, Walk};
@@ -175,6 +176,20 @@ impl Run {
         report: impl BorrowMut<Report<'r>>,
     ) -> Result<Outcome> {
         self.scan(report, |options, report| audits::passages(options, passages, walk, report))
+    }
+
+    /// Finds the text files of `walk` that are nearly the same.
+    ///
+    /// # Errors
+    ///
+    /// See [`Run`]. It takes no shard, and [`Report::top`] cannot go with a state.
+    pub fn similar<'r>(
+        self,
+        similar: &Similar,
+        walk: &Walk,
+        report: impl BorrowMut<Report<'r>>,
+    ) -> Result<Outcome> {
+        self.scan(report, |options, report| audits::similar(options, similar, walk, report))
     }
 
     /// Measures what deduplicating the files of `walk` would save.

@@ -16,7 +16,7 @@ use crate::key::{Key, key};
 use crate::sys;
 
 /// The finding id of a group that the report lists.
-const FINDING: Key = 1;
+pub(super) const FINDING: Key = 1;
 /// The finding id of a group of files inside copied directories. The report lists only the
 /// directories, but the group is remembered so that it is not new once the directories differ.
 const NESTED: Key = 0;
@@ -85,10 +85,7 @@ fn record(
         baseline.add(subject, vec![entry]);
     }
 
-    let mut path_keys: Vec<Key> =
-        paths.clone().flat_map(|path| state.identities.path_keys(path)).collect();
-    path_keys.sort_unstable();
-    path_keys.dedup();
+    let path_keys = path_keys(state, paths.clone());
     // The state does not count what the baseline accepts, so it is reported once the baseline drops it.
     let visibility = state.visibility();
     let count = if is_accepted || !visibility.new { 0 } else { count };
@@ -96,6 +93,20 @@ fn record(
     state.record(subject, SubjectRecord { counts, path_keys, text, ..SubjectRecord::default() });
     let is_shown = visibility.shows(is_accepted, is_known);
     GroupStatus { subject, is_new: !is_accepted && !is_known, is_shown }
+}
+
+/// The keys of `paths` and of the directories above them, for [`SubjectRecord::path_keys`].
+pub(super) fn path_keys<'a>(state: &ScanState, paths: impl Iterator<Item = &'a Path>) -> Vec<Key> {
+    let mut keys: Vec<Key> = paths.flat_map(|path| state.identities.path_keys(path)).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    keys
+}
+
+/// When the file at `path` was created, or else last changed. Renaming a file does not alter that.
+pub(super) fn creation_time(path: &Path) -> SystemTime {
+    let created = path.metadata().and_then(|file| file.created().or_else(|_| file.modified()));
+    created.unwrap_or_else(|_| SystemTime::now())
 }
 
 /// What the baseline has for a group.
@@ -151,9 +162,7 @@ pub(crate) fn mark_new_copies<T>(
             || path_keys.is_some_and(|keys| keys.binary_search(&key).is_ok())
             || (has_reference && index == 0);
         if !is_known {
-            let created =
-                path.metadata().and_then(|file| file.created().or_else(|_| file.modified()));
-            unknown.push((created.unwrap_or_else(|_| SystemTime::now()), index));
+            unknown.push((creation_time(path), index));
         }
     }
     unknown.sort_unstable();

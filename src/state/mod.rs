@@ -21,6 +21,7 @@ mod copied_text;
 mod database;
 #[cfg_attr(not(feature = "state"), path = "no_directory.rs")]
 mod directory;
+mod families;
 mod files;
 mod groups;
 #[cfg(feature = "git")]
@@ -37,6 +38,7 @@ pub(crate) use changes::Changes;
 pub(crate) use copied_text::{CopiedText, Copies, TextCounts};
 #[cfg(feature = "state")]
 pub use directory::State;
+pub(crate) use families::{Family, FileStatus, finding_status, record_families};
 pub(crate) use files::FileRecorder;
 pub(crate) use groups::{
     GroupStatus, compare_groups, compare_passages, mark_new_copies, record_group, record_passage,

@@ -156,6 +156,10 @@ impl ScanState {
         self.earlier.values().find(|record| record.inode == inode && record.cached.is_none())
     }
 
+    pub(super) fn earlier_subjects(&self) -> impl Iterator<Item = (Key, &SubjectRecord)> {
+        self.earlier.iter().map(|(&subject, record)| (subject, record))
+    }
+
     pub(super) fn has_earlier_findings(&self) -> bool {
         self.earlier.values().any(SubjectRecord::has_findings)
     }

@@ -13,6 +13,7 @@ use super::vocabulary::{SEPARATOR, Token, is_word};
 const PHRASE_WORDS: usize = 8;
 
 /// One file of boilerplate.
+#[derive(Clone)]
 pub(super) struct Boilerplate {
     tokens: Vec<Token>,
     words: HashSet<Token>,

@@ -7,6 +7,7 @@
 mod boilerplate;
 mod code;
 mod document;
+mod hasher;
 mod kind;
 mod lexer;
 mod tokenizer;
@@ -14,6 +15,7 @@ mod vocabulary;
 
 pub(crate) use code::{Mode, is_code};
 pub(crate) use document::{Document, read_text};
+pub(crate) use hasher::TokenHasher;
 pub(crate) use kind::Kind;
 pub(crate) use lexer::Lexeme;
 pub(crate) use tokenizer::{TokenOptions, Tokenizer};

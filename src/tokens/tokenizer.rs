@@ -23,8 +23,9 @@ pub(crate) struct TokenOptions {
 }
 
 /// Turns texts into documents whose tokens can be compared with each other.
+#[derive(Clone)]
 pub(crate) struct Tokenizer {
-    vocabulary: Vocabulary,
+    pub(super) vocabulary: Vocabulary,
     code: bool,
     boilerplate_texts: Vec<Vec<u8>>,
     plain_boilerplate: Vec<Boilerplate>,

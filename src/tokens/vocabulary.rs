@@ -28,7 +28,7 @@ pub(crate) const ANY_LITERAL: Token = 0xD801;
 
 /// The table of words is split into this many parts, each with its own lock, so that workers seldom
 /// wait for each other.
-const SHARDS: usize = 64;
+pub(super) const SHARDS: usize = 64;
 /// Each cache of a worker has `1 << CACHE_BITS` slots.
 const CACHE_BITS: u32 = 14;
 /// 2^64 divided by the golden ratio. Multiplying by it mixes all bits of a key into the top bits.
@@ -39,7 +39,7 @@ pub(super) fn is_word(token: Token) -> bool {
 }
 
 /// The spellings of words, concatenated.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Words {
     bytes: Vec<u8>,
     ends: Vec<usize>,
@@ -58,6 +58,15 @@ pub(super) struct Vocabulary {
     ignore_case: bool,
     hasher: RandomState,
     shards: Vec<Mutex<(ChainedTable<u32>, Words)>>,
+}
+
+impl Clone for Vocabulary {
+    fn clone(&self) -> Self {
+        let shards =
+            self.shards.iter().map(|shard| shard.lock().unwrap_or_else(PoisonError::into_inner));
+        let shards = shards.map(|shard| Mutex::new(shard.clone())).collect();
+        Self { ignore_case: self.ignore_case, hasher: self.hasher.clone(), shards }
+    }
 }
 
 /// One worker's cache of recent words, which saves locking the [`Vocabulary`].
@@ -172,6 +181,20 @@ impl Vocabulary {
             }
         }
         spelling
+    }
+
+    /// Passes each word that was added since the last call to `take`, with its token less
+    /// [`SYMBOL_COUNT`]. `seen` counts the words of each shard that were passed on.
+    pub(super) fn for_each_new_word(
+        &mut self,
+        seen: &mut [usize; SHARDS],
+        mut take: impl FnMut(usize, &[u8]),
+    ) {
+        for (shard, (words, seen)) in self.shards.iter_mut().zip(seen).enumerate() {
+            let (_, words) = words.get_mut().unwrap_or_else(PoisonError::into_inner);
+            let new = std::mem::replace(seen, words.ends.len())..words.ends.len();
+            new.for_each(|index| take(index * SHARDS + shard, words.get(index)));
+        }
     }
 
     /// Frees the hash tables once all text has been read, and keeps only the spellings.

@@ -1,4 +1,4 @@
-//! `dupes`, `passages` and `savings`.
+//! `dupes`, `passages`, `similar` and `savings`.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,4 +1,4 @@
-//! What `dupes`, `passages` and `savings` all promise.
+//! What `dupes`, `passages`, `similar` and `savings` all promise.
 
 use std::ops::ControlFlow;
 

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use maud::{Markup, html};
 
-use super::items::displayed;
+use super::escape::displayed;
 use crate::human;
 
 const MAX_BARS: usize = 12;

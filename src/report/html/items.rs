@@ -1,33 +1,13 @@
 //! One finding in the page's list.
 
-use std::fmt::Display;
-use std::path::Path;
-
 use maud::{Markup, html};
 
+use super::copies::{marked, passage, paths, similar_group, similar_pair};
+use super::escape::{displayed, displayed_path};
 use crate::dupes::{DuplicateGroup, Overlap};
-use crate::human::{self, counted, escape_for_terminal, percent};
+use crate::human::{self, counted, percent};
 use crate::input::Location;
-use crate::passages::{Passage, Place};
 use crate::record::{MatchRecord, PatternRecord, Record, lossy};
-
-/// How many places of a passage are shown side by side, and how many lines of each.
-pub(super) const PLACES_QUOTED: usize = 3;
-pub(super) const LINES_QUOTED: usize = 30;
-const MAX_PATHS: usize = 20;
-const MAX_CHARACTERS: usize = 1200;
-
-/// Users' text, with its control characters made visible, and cut if it is very long.
-pub(super) fn displayed(text: &str) -> String {
-    match text.char_indices().nth(MAX_CHARACTERS) {
-        Some((end, _)) => escape_for_terminal(&text.as_bytes()[..end]) + "[...]",
-        None => escape_for_terminal(text.as_bytes()),
-    }
-}
-
-fn displayed_path(path: &Path) -> String {
-    displayed(&path.to_string_lossy())
-}
 
 pub(super) fn item(record: &Record<'_>) -> Markup {
     html! {
@@ -58,6 +38,8 @@ pub(super) fn item(record: &Record<'_>) -> Markup {
                 @if let Some(link) = &file.link { " " span.quiet { "the same stored file as " (displayed_path(link)) } }
             }
             Record::Passage(copied) => (passage(copied)),
+            Record::Similar(group) => (similar_group(group)),
+            Record::Pair(pair) => (similar_pair(pair)),
             Record::Directory(directory) => {
                 b { (human::size(directory.saved())) } " " span.path { (displayed_path(&directory.path)) } " "
                 span.quiet {
@@ -126,44 +108,5 @@ fn overlap(overlap: &Overlap) -> Markup {
             }
         }
         @if overlap.is_partial { div.quiet { (Overlap::PARTIAL) } }
-    }
-}
-
-fn passage(passage: &Passage) -> Markup {
-    let (quoted, rest) = passage.places.split_at(passage.places.len().min(PLACES_QUOTED));
-    let name = |place: &Place| {
-        marked(
-            format_args!("{}:{}-{}", place.path.display(), place.first_line, place.last_line),
-            place.is_new,
-        )
-    };
-    html! {
-        b { (counted(passage.redundant_lines, "redundant line")) } ": "
-        (counted(passage.tokens, "token")) " in " (counted(passage.places.len() as u64, "place"))
-        div.beside {
-            @for (index, place) in quoted.iter().enumerate() {
-                @let lines = passage.quotes.get(index).map_or(&[][..], Vec::as_slice);
-                div {
-                    span.path { (displayed(&name(place))) }
-                    pre {
-                        @for line in lines { (displayed(line)) "\n" }
-                        @if (lines.len() as u64) <= place.last_line.saturating_sub(place.first_line) { "[...]" }
-                    }
-                }
-            }
-        }
-        (paths(rest.iter().map(name)))
-    }
-}
-
-fn marked(name: impl Display, is_new: bool) -> String {
-    format!("{name}{}", if is_new { " (new)" } else { "" })
-}
-
-fn paths(paths: impl ExactSizeIterator<Item = String>) -> Markup {
-    let unlisted = paths.len().saturating_sub(MAX_PATHS);
-    html! {
-        @for path in paths.take(MAX_PATHS) { div.path { (displayed(&path)) } }
-        @if unlisted > 0 { div.quiet { "and " (human::count(unlisted as u64)) " more" } }
     }
 }

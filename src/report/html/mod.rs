@@ -4,7 +4,11 @@
 //! `maud` escapes all text. The page makes no request, and its one script only filters the list.
 
 mod charts;
+mod comparison;
+mod copies;
+mod diff;
+mod escape;
 mod items;
 mod page;
 
-pub(super) use page::{Html, with_quotes};
+pub(super) use page::{Html, quote_limits};

@@ -5,25 +5,28 @@ use std::path::Path;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::charts::{self, Amounts, Unit};
-use super::items::{self, LINES_QUOTED, PLACES_QUOTED};
+use super::copies::{MAX_TABLES, PLACES_QUOTED};
+use super::escape::displayed;
+use super::items;
 use crate::human::{self, counted, percent};
-use crate::passages::Passages;
+use crate::quotes::QuoteLimits;
 use crate::record::{ErrorRecord, Record, SummaryRecord, Topic, Total};
 use crate::report::formatter::{Formatter, omission_note};
 use crate::report::sink::Sink;
 use crate::summary::Summary;
 
-/// How many findings and errors the page lists. Passages take more room, so fewer are listed.
+/// How many findings and errors the page lists. Quoted findings take more room, so fewer are listed.
 const MAX_ITEMS: usize = 2000;
-const MAX_PASSAGES: usize = 200;
+const MAX_QUOTED_ITEMS: usize = 200;
 const MAX_ERRORS: usize = 100;
 /// The content security policy forbids every request.
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-/// Makes `passages` quote the text that the page shows side by side, for at most `listed` passages.
-pub(in crate::report) fn with_quotes(passages: Passages, listed: usize) -> Passages {
-    passages.quotes(listed.min(MAX_PASSAGES), PLACES_QUOTED, LINES_QUOTED)
+/// How much text the page needs of a report on `topic` that has at most `listed` findings.
+pub(in crate::report) fn quote_limits(topic: Topic, listed: usize) -> QuoteLimits {
+    let places = if topic == Topic::Passages { PLACES_QUOTED } else { 1 + MAX_TABLES };
+    QuoteLimits { findings: listed.min(MAX_QUOTED_ITEMS), places }
 }
 
 pub(in crate::report) struct Html {
@@ -54,7 +57,11 @@ impl Html {
     }
 
     fn max_items(&self) -> usize {
-        if self.topic == Topic::Passages { MAX_PASSAGES } else { MAX_ITEMS }
+        if matches!(self.topic, Topic::Passages | Topic::Similar) {
+            MAX_QUOTED_ITEMS
+        } else {
+            MAX_ITEMS
+        }
     }
 
     /// Adds `record` to the charts.
@@ -86,6 +93,8 @@ impl Html {
                 let share = passage.redundant_lines.div_ceil(copies.len().max(1) as u64);
                 copies.for_each(|place| add_file(&place.path, share));
             }
+            Record::Similar(group) => group.copies.iter().for_each(|copy| add_file(&copy.path, 1)),
+            Record::Pair(pair) => add_file(&pair.paths[1], 1),
             Record::Directory(directory) => {
                 self.nested.push((directory.path.to_string_lossy().into(), directory.saved()))
             }
@@ -131,7 +140,7 @@ impl Html {
                 section.trouble role="alert" {
                     strong { "This run is incomplete, so there may be more than it shows." }
                     ul {
-                        @for error in &self.errors { li { (items::displayed(&error.to_string())) } }
+                        @for error in &self.errors { li { (displayed(&error.to_string())) } }
                         @if unlisted > 0 { li { "and " (counted(unlisted, "more error")) } }
                     }
                 }
@@ -182,6 +191,7 @@ impl Html {
                 Topic::Dupes | Topic::Savings => (charts::treemap("Duplicated bytes by directory", &directories, Unit::Bytes)),
                 Topic::Unique => (charts::treemap("Bytes without a copy, by directory", &directories, Unit::Bytes)),
                 Topic::Passages => (charts::treemap("Redundant lines by directory", &directories, Unit::Count)),
+                Topic::Similar => (charts::treemap("Copies by directory", &directories, Unit::Count)),
                 _ => section.charts {
                     (charts::bars("Findings by pattern", &self.by_pattern))
                     (charts::bars("Findings by directory", &directories))
@@ -192,7 +202,8 @@ impl Html {
 
     fn list(&self, summary: &Summary) -> Markup {
         // `--top` shortens the list before it gets here.
-        let is_audit = matches!(self.topic, Topic::Dupes | Topic::Unique | Topic::Passages);
+        let is_audit =
+            matches!(self.topic, Topic::Dupes | Topic::Unique | Topic::Passages | Topic::Similar);
         let all = if is_audit { summary.findings } else { self.findings as u64 };
         html! {
             @if !self.items.is_empty() {
