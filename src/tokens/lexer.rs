@@ -25,7 +25,7 @@ pub(crate) enum Lexeme {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Class {
+pub(super) enum Class {
     Space,
     LineEnd,
     Symbol,
@@ -36,7 +36,7 @@ enum Class {
     NotAscii,
 }
 
-const CLASSES: [Class; 256] = {
+pub(super) const CLASSES: [Class; 256] = {
     let (mut classes, mut byte) = ([Class::NotAscii; 256], 0);
     while byte < 128 {
         classes[byte] = match byte as u8 {

@@ -2,7 +2,8 @@
 //!
 //! The [`lexer`] cuts any text into words and single symbols, and [`code`] does so by the rules of
 //! a programming language. The [`vocabulary`] gives each distinct word a number. A [`Tokenizer`]
-//! joins these steps, masks the [`boilerplate`], and returns a [`Document`].
+//! joins these steps, masks the [`boilerplate`], and returns a [`Document`]. A [`TokenHasher`] gives
+//! the same tokens as hashes of their text.
 
 mod boilerplate;
 mod code;
@@ -10,6 +11,7 @@ mod document;
 mod hasher;
 mod kind;
 mod lexer;
+mod spans;
 mod tokenizer;
 mod vocabulary;
 

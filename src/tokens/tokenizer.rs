@@ -74,6 +74,11 @@ impl Tokenizer {
         document
     }
 
+    /// Whether every file is plain text to this tokenizer, and nothing is masked.
+    pub(super) fn is_plain(&self) -> bool {
+        !self.code && self.boilerplate_texts.is_empty()
+    }
+
     fn boilerplate(&self, mode: Mode, cache: &mut WordCache) -> &[Boilerplate] {
         let Mode::Code(language) = mode else { return &self.plain_boilerplate };
         self.code_boilerplate[language.index()].get_or_init(|| {

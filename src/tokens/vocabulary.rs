@@ -55,7 +55,7 @@ impl Words {
 /// The table of all words, which the workers share. A word's number encodes its shard and its index
 /// in that shard.
 pub(super) struct Vocabulary {
-    ignore_case: bool,
+    pub(super) ignore_case: bool,
     hasher: RandomState,
     shards: Vec<Mutex<(ChainedTable<u32>, Words)>>,
 }
@@ -160,7 +160,12 @@ impl Vocabulary {
     /// Gives one spelling to all forms of a word that count as equal: NFC, with its case folded if
     /// case is ignored, and with LF for every line end. An ASCII word is always lowercased, so pass
     /// one only if case is ignored.
-    fn normalize<'a>(&self, spelling: &'a mut Vec<u8>, word: &[u8], is_ascii: bool) -> &'a [u8] {
+    pub(super) fn normalize<'a>(
+        &self,
+        spelling: &'a mut Vec<u8>,
+        word: &[u8],
+        is_ascii: bool,
+    ) -> &'a [u8] {
         spelling.clear();
         if is_ascii {
             spelling.extend(word.iter().map(u8::to_ascii_lowercase));
