@@ -106,7 +106,7 @@ fn the_crontab_line_is_the_recipe() {
 #[test]
 fn each_help_ends_with_examples_that_parse() {
     let sandbox = Sandbox::new();
-    for command in ["search", "dupes", "passages", "savings", "merge"] {
+    for command in ["search", "dupes", "passages", "similar", "savings", "merge"] {
         let help = sandbox.run(&format!("{command} --help")).stdout;
         let examples: Vec<&str> = help.rsplit_once("Examples:\n").unwrap().1.lines().collect();
         assert!(examples.len() > 1, "{command}");
@@ -125,7 +125,7 @@ fn the_man_page_and_the_completions_know_every_command() {
     for kind in ["man", "bash", "zsh", "fish"] {
         let text = Sandbox::new().run(&format!("generate {kind}")).stdout.replace("\\-", "-");
         assert!(
-            ["list-column", "files-only", "min-tokens", "chunk-size", "merge"]
+            ["list-column", "files-only", "min-tokens", "min-score", "chunk-size", "merge"]
                 .iter()
                 .all(|word| text.contains(word)),
             "{kind}"
@@ -137,5 +137,8 @@ fn the_man_page_and_the_completions_know_every_command() {
 fn the_man_page_has_the_commands_in_the_order_of_the_help() {
     let page = Sandbox::new().run("generate man").stdout;
     let sections: Vec<_> = page.lines().filter_map(|line| line.strip_prefix(".SH ")).collect();
-    assert_eq!(sections[2..8], ["SEARCH", "DUPES", "PASSAGES", "SAVINGS", "MERGE", "GENERATE"]);
+    assert_eq!(
+        sections[2..9],
+        ["SEARCH", "DUPES", "PASSAGES", "SIMILAR", "SAVINGS", "MERGE", "GENERATE"]
+    );
 }

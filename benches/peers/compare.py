@@ -32,7 +32,7 @@ def judge(row: Row, runs: dict[str, Run], target: float) -> bool:
     faults = {"WRONG": not row.agrees(ours.output, runs), "SLOW": speedup < target, "BIG": ours.megabytes > row.cap_mb}
     verdict = " ".join(fault for fault, present in faults.items() if present) or "ok"
     cells = "  ".join(f"{name} {r.seconds:.2f}s/{r.megabytes:.0f}MB" for name, r in runs.items() if name != "floor")
-    print(f"{row.name:14} {speedup:5.1f}x (want {target:g}x, {row.cap_mb}MB) {verdict:6} "
+    print(f"{row.name:14} {speedup:5.3g}x (want {target:.3g}x, {row.cap_mb}MB) {verdict:6} "
           f"floor x{ours.seconds / runs['floor'].seconds:.1f}  {cells}", flush=True)
     return verdict == "ok"
 

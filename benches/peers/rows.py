@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from timing import JAVA, KERNEL, Command, Run, ripgrep
+from timing import JAVA, KERNEL, Command, Run, floor, ripgrep
 
 HYPERSCAN_GAVE_UP = 3  # the status of hsscan when its count is only a lower bound
 
@@ -65,9 +65,18 @@ def similar_share(output: str, runs: dict[str, Run]) -> bool:
     return found is not None and 0.5 < summary(output)["redundant_lines"] / int(found[1]) < 3
 
 
+def same_versions(output: str, runs: dict[str, Run]) -> bool:
+    """The two tools score differently, but we must list nearly all files that ssdeep scores at 95 or more."""
+    groups = [json.loads(line) for line in output.splitlines()[:-1]]
+    ours = {group["original"] for group in groups} | {copy["path"] for group in groups for copy in group["copies"]}
+    theirs = set(re.findall(r"(trees/\S+) matches \S+ \((?:9[5-9]|100)\)", runs["ssdeep"].output))
+    return len(theirs & ours) > 0.95 * len(theirs)
+
+
 def rows() -> list[Row]:
     words, symbols, fs = "lists/words-10k.txt", "lists/symbols-10k.txt", f"{KERNEL}/fs"
     jscpd = ["jscpd", "-r", "silent", "--no-gitignore", "-z", "100mb", "-k", "100", "--skip-comments"]
+    both_fs = [fs, "trees/linux-source-6.12/fs"]
     return [
         count_row("symbols-1", 0.8, 1.0, 32),
         count_row("symbols-10", 0.7, 1.0, 32),
@@ -99,6 +108,10 @@ def rows() -> list[Row]:
                   ("code", "--code", "", 12),
                   ("renamed", "--renamed", "--ignore-identifiers --ignore-literals", 8),
                   ("gap", "--code --max-gap 3", "--max-gap-lines 3", 6)]),
+        Row("similar-fs", ["similar", "--json", *both_fs], [["ssdeep", "-rd", *both_fs]], 6, 6, 200, fs, same_versions),
+        # The peer only reads the trees, so the target is to take at most 30 times as long.
+        Row("similar-trees", ["similar", "--json", "trees"], [floor("trees")], 1 / 30, 1 / 30, 1000, "trees",
+            lambda output, runs: summary(output)["redundant_files"] > summary(output)["files"] / 3),
         Row("savings", ["savings", "--json", "--chunk-size", "16k", "trees"],
             [["fastcdc", "scan", "-r", "-s", "16384", "trees"]], 4, 6, 64, "trees", similar_savings),
     ]

@@ -13,4 +13,6 @@ mod passages;
 mod passages_oracle;
 mod savings;
 mod shared;
+mod similar;
+mod similar_oracle;
 mod unique;

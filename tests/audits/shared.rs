@@ -3,14 +3,15 @@
 use std::ops::ControlFlow;
 
 use crate::common::Sandbox;
-use rollscan::{Dupes, Error, Passages, Savings, Summary, Walk};
+use rollscan::{Dupes, Error, Passages, Savings, Similar, Summary, Walk};
 
 type Audit = fn(&Walk, &mut dyn FnMut(Error) -> ControlFlow<()>) -> Summary;
 
-const COMMANDS: [&str; 3] = ["dupes", "passages", "savings"];
-const AUDITS: [Audit; 3] = [
+const COMMANDS: [&str; 4] = ["dupes", "passages", "similar", "savings"];
+const AUDITS: [Audit; 4] = [
     |walk, on_error| Dupes::new().run(walk, on_error).unwrap().summary,
     |walk, on_error| Passages::new().run(walk, on_error).unwrap().summary,
+    |walk, on_error| Similar::new().run(walk, on_error).unwrap().summary,
     |walk, on_error| Savings::new().run(walk, on_error).unwrap().summary,
 ];
 

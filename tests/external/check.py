@@ -22,7 +22,7 @@ ROLLSCAN, SCHEMA = (Path(argument).resolve() for argument in sys.argv[1:3])
 RECIPES = Path(__file__).resolve().parents[2] / "docs" / "recipes"
 MARKUP = "<img src=x onerror=document.title='ran'>\"'><svg onload=document.title='ran'>"
 SCRIPT = "</pre></script><script>document.title='ran'</script><!--"
-COMMANDS = [["search", "-e", "key", "-e", MARKUP], ["dupes"], ["passages"], ["savings"]]
+COMMANDS = [["search", "-e", "key", "-e", MARKUP], ["dupes"], ["passages"], ["similar"], ["savings"]]
 
 
 def object_with(**properties: object) -> dict[str, object]:

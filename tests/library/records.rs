@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use rollscan::{
     Dupes, Format, Matcher, Member, Mode, Passages, Patterns, Record, Report, Run, Savings, Search,
-    Total, Walk,
+    Similar, Total, Walk,
 };
 
 use crate::{Folder, records};
@@ -108,6 +108,11 @@ fn every_record_survives_a_round_trip_through_json() {
     write(&|report| Run::new().search(&search.clone().invert(true).context(1, 1), &walk, report));
     write(&|report| Run::new().dupes(&Dupes::new(), &walk, report));
     write(&|report| Run::new().passages(&Passages::new(), &walk, report));
+    let edited = [&passage.as_bytes()[..400], b"edit"].concat();
+    std::fs::write(folder.path("tree").join(OsStr::from_bytes(b"0\xFF")), edited).unwrap();
+    for similar in [false, true].map(|pairs| Similar::new().min_score(0.5).pairs(pairs)) {
+        write(&|report| Run::new().similar(&similar, &walk, report));
+    }
     write(&|report| Run::new().savings(&Savings::new(), &walk, report));
 
     let json = String::from_utf8(json).unwrap();
@@ -115,10 +120,11 @@ fn every_record_survives_a_round_trip_through_json() {
         let record: Record<'_> = serde_json::from_str(line).expect(line);
         assert_eq!(serde_json::to_string(&record).unwrap(), line);
     }
-    let types = "match line context file tally missing files dirs passage directory error summary";
+    let types = "match line context file tally missing files dirs passage similar pair directory error summary";
     let types = types.split(' ').map(|kind| format!(r#"{{"type":"{kind}","#));
     let fields =
-        "path_base64 paths_base64 pattern_base64 match_base64 needle binary links".split(' ');
+        "original_base64 path_base64 paths_base64 pattern_base64 match_base64 needle binary links"
+            .split(' ');
     for text in types.chain(fields.map(|field| format!(r#""{field}":"#))) {
         assert!(json.contains(&text), "the test has no {text}");
     }

@@ -37,7 +37,7 @@ fn strict_fails_on_what_was_not_seen_and_names_it() {
             .fails(&["--strict: not opened: 1 archive (-z)"]);
     }
     sandbox.run("search absent --strict -z tree").is(1, "");
-    for command in ["search tok", "dupes", "passages", "savings"] {
+    for command in ["search tok", "dupes", "passages", "similar", "savings"] {
         let run = sandbox.run(&format!("{command} --strict --json empty"));
         assert_eq!(run.fails(&["--strict: no file was read"]).summary()["complete"], false);
     }

@@ -44,7 +44,7 @@ fn a_finding_is_an_issue_with_a_plain_relative_path() {
 #[test]
 fn a_clean_run_is_an_empty_array() {
     let sandbox = Sandbox::with(&[("tree/a", "text"), ("c.toml", "format = \"gitlab\"")]);
-    for command in ["search key", "dupes", "passages"] {
+    for command in ["search key", "dupes", "passages", "similar"] {
         sandbox.run(&format!("{command} tree --check --format gitlab")).is(0, "[]\n");
     }
     sandbox.run("dupes tree --config c.toml").is(0, "[]\n");

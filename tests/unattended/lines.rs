@@ -106,7 +106,7 @@ fn a_second_root_repeats_nothing_of_the_first() {
 fn what_is_deleted_from_the_baseline_is_reported_once() {
     let passage = crate::passage("p") + "tok\n";
     let sandbox = Sandbox::with(&[("tree/a", &passage), ("tree/b", &passage)]);
-    for command in ["search tok", "dupes", "passages"] {
+    for command in ["search tok", "dupes", "passages", "similar"] {
         let run = |flags: &str| {
             sandbox
                 .run(&format!("{command} --baseline base --state state --check {flags} tree"))

@@ -21,6 +21,7 @@ mod released;
 mod roots;
 mod sarif;
 mod shards;
+mod similar;
 mod state;
 mod stopping;
 mod usage_errors;

@@ -12,7 +12,7 @@ fn nas() -> Sandbox {
 
 #[test]
 fn a_root_that_has_gone_empty_is_an_error_and_resolves_nothing() {
-    for command in ["search tok", "dupes", "passages"] {
+    for command in ["search tok", "dupes", "passages", "similar"] {
         for roots in ["nas", "home nas"] {
             let sandbox = nas();
             let run =
@@ -76,7 +76,8 @@ fn files_that_come_and_go_are_no_error_with_live() {
                 std::fs::remove_dir_all(sandbox.path("nas/t")).unwrap();
             }
         });
-        let commands = ["search tok", "search tok --state state", "dupes", "passages", "savings"];
+        let commands =
+            ["search tok", "search tok --state state", "dupes", "passages", "similar", "savings"];
         let runs: Vec<_> = commands
             .iter()
             .cycle()

@@ -171,7 +171,7 @@ fn shards_that_saw_different_trees_are_trouble() {
 
 #[test]
 fn what_cannot_be_split_says_so() {
-    for command in ["passages", "savings"] {
+    for command in ["passages", "similar", "savings"] {
         Sandbox::new().run(&format!("{command} --shard 0/2")).fails(&[command, "cannot be split"]);
     }
     Sandbox::new().run("search key --shard 2/2").fails(&["K from 0"]);
@@ -240,7 +240,9 @@ fn a_run_id_may_be_in_a_config() {
 #[test]
 fn a_run_id_that_would_check_nothing_is_refused() {
     let sandbox = Sandbox::with(&[("a", "key")]);
-    for command in ["search key --json", "search key --shard 0/1", "dupes", "passages", "savings"] {
+    for command in
+        ["search key --json", "search key --shard 0/1", "dupes", "passages", "similar", "savings"]
+    {
         sandbox.run(&format!("{command} --run mon a")).fails(&["--run", "--shard", "--json"]);
     }
     for command in ["search key --shard 0/1 --json", "merge"] {

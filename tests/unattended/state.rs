@@ -97,7 +97,7 @@ fn members_of_an_archive_and_standard_input_are_remembered() {
 fn a_missing_root_resolves_nothing() {
     let text = passage("p") + "key";
     let sandbox = Sandbox::with(&[("tree/a", &text), ("tree/b", &text), ("other/c", "key")]);
-    for command in ["search key", "dupes", "passages"] {
+    for command in ["search key", "dupes", "passages", "similar"] {
         for roots in ["tree", "other tree"] {
             let arguments = format!("{command} --state state{} {roots}", roots.len());
             assert!(changes(&sandbox, &arguments)[1] > 0);
