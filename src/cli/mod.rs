@@ -20,6 +20,7 @@ mod similar;
 mod size;
 mod skim;
 mod status;
+mod token_args;
 mod unattended_args;
 mod usage;
 mod walk_args;

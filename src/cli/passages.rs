@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use rollscan::{Encoding, Outcome, Passages, Topic, Total};
+use rollscan::{Outcome, Passages, Topic, Total};
 
 use super::audit::AuditArgs;
 use super::status::Status;
+use super::token_args::TokenArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,18 +34,11 @@ pub(super) struct PassagesArgs {
     /// Let a copy differ in stretches of up to N lines
     #[arg(long, value_name = "N", default_value_t = 0)]
     max_gap: usize,
-    /// Take words that differ only in case as equal
-    #[arg(short, long)]
-    ignore_case: bool,
-    /// How files are decoded: auto, bytes, or a label such as shift_jis
-    #[arg(long, value_name = "LABEL", default_value = "auto")]
-    encoding: Encoding,
+    #[command(flatten)]
+    tokens: TokenArgs,
     /// Keep only passages shared with PATH
     #[arg(long, value_name = "PATH")]
     against: Vec<PathBuf>,
-    /// Set aside the text in FILE, such as a licence header
-    #[arg(long, value_name = "FILE")]
-    boilerplate: Vec<PathBuf>,
     /// Make --check fail only above P percent redundant lines
     #[arg(long, value_name = "P", requires = "check", value_parser = parse_percent)]
     max_percent: Option<f64>,
@@ -65,7 +59,8 @@ fn parse_percent(text: &str) -> Result<f64, &'static str> {
 impl PassagesArgs {
     fn passages(&self) -> Passages {
         let passages = self.against.iter().fold(Passages::new(), Passages::against);
-        self.boilerplate
+        self.tokens
+            .boilerplate
             .iter()
             .fold(passages, Passages::boilerplate)
             .min_tokens(self.min_tokens)
@@ -73,8 +68,8 @@ impl PassagesArgs {
             .code(self.code)
             .renamed(self.renamed)
             .max_gap(self.max_gap)
-            .ignore_case(self.ignore_case)
-            .encoding(self.encoding)
+            .ignore_case(self.tokens.ignore_case)
+            .encoding(self.tokens.encoding)
             .threads(self.audit.output.threads)
     }
 
@@ -92,7 +87,7 @@ pub(super) fn run(args: &PassagesArgs, matches: &ArgMatches) -> Status {
     command.layout.full_passages = args.full;
     command.has_findings = &has_findings;
     command.run(|console, run| {
-        let walk = args.audit.walk(&[&args.against, &args.boilerplate], matches, console)?;
+        let walk = args.audit.walk(&[&args.against, &args.tokens.boilerplate], matches, console)?;
         console.with_progress(None, |report| run.passages(&args.passages(), &walk, report))
     })
 }

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use rollscan::{Encoding, Similar, Topic};
+use rollscan::{Similar, Topic};
 
 use super::audit::AuditArgs;
 use super::status::Status;
+use super::token_args::TokenArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,18 +34,11 @@ pub(super) struct SimilarArgs {
     /// Count all names as one token, and all literals as another; implies --code
     #[arg(long)]
     renamed: bool,
-    /// Take words that differ only in case as equal
-    #[arg(short, long)]
-    ignore_case: bool,
-    /// How files are decoded: auto, bytes, or a label such as shift_jis
-    #[arg(long, value_name = "LABEL", default_value = "auto")]
-    encoding: Encoding,
+    #[command(flatten)]
+    tokens: TokenArgs,
     /// Keep only files that are like one under PATH
     #[arg(long, value_name = "PATH")]
     against: Vec<PathBuf>,
-    /// Set aside the text in FILE, such as a licence header
-    #[arg(long, value_name = "FILE")]
-    boilerplate: Vec<PathBuf>,
     #[command(flatten)]
     audit: AuditArgs,
 }
@@ -63,18 +57,18 @@ fn parse_score(text: &str) -> Result<f64, &'static str> {
 
 pub(super) fn run(args: &SimilarArgs, matches: &ArgMatches) -> Status {
     let similar = args.against.iter().fold(Similar::new(), Similar::against);
-    let similar = args.boilerplate.iter().fold(similar, Similar::boilerplate);
+    let similar = args.tokens.boilerplate.iter().fold(similar, Similar::boilerplate);
     let similar = args.shingle.into_iter().fold(similar, Similar::shingle);
     let similar = similar
         .min_score(args.min_score)
         .pairs(args.pairs)
         .code(args.code)
         .renamed(args.renamed)
-        .ignore_case(args.ignore_case)
-        .encoding(args.encoding)
+        .ignore_case(args.tokens.ignore_case)
+        .encoding(args.tokens.encoding)
         .threads(args.audit.output.threads);
     args.audit.command(Topic::Similar).run(|console, run| {
-        let walk = args.audit.walk(&[&args.against, &args.boilerplate], matches, console)?;
+        let walk = args.audit.walk(&[&args.against, &args.tokens.boilerplate], matches, console)?;
         console.with_progress(None, |report| run.similar(&similar, &walk, report))
     })
 }
