@@ -52,7 +52,7 @@ pub(super) const CLASSES: [Class; 256] = {
 
 /// Passes each lexeme of `text` to `take`, with its offset.
 #[inline]
-pub(super) fn scan(text: &[u8], mut take: impl FnMut(usize, Lexeme)) {
+pub(crate) fn scan(text: &[u8], mut take: impl FnMut(usize, Lexeme)) {
     let mut at = 0;
     while let Some(&byte) = text.get(at) {
         let start = at;
