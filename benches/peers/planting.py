@@ -57,7 +57,7 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def is_token(node: Node) -> bool:
-    return node.child_count == 0 or node.type.endswith((*LITERAL_ENDINGS, "comment")) or node.type in IMPORTS
+    return not node.child_count or node.type.endswith((*LITERAL_ENDINGS, "comment")) or node.type in IMPORTS
 
 
 def kind_of(token: Node) -> str:

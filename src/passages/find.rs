@@ -12,7 +12,7 @@ use super::selection::{self, Selection};
 use super::tables::Tables;
 use super::windows::Windows;
 use super::winnow::Anchor;
-use super::{changes, edited, excerpt, lengthen, quotes, repeats, seeds};
+use super::{advice, changes, edited, excerpt, lengthen, quotes, repeats, seeds};
 use crate::audit::{self, Audit, AuditContext, Audited, SharedPaths};
 use crate::error::{Error, Result};
 use crate::hash::RollingHash;
@@ -96,7 +96,14 @@ pub(super) fn find_passages(
             &mut passages,
         )?;
     }
+    // Only a text report has excerpts. With a state or a baseline, other flags would find other passages.
+    let advice = if options.excerpts > 0 && state.is_none() {
+        advice::advice(options, &mut audit, &rereader, paths.file_finder(), &passages)?
+    } else {
+        None
+    };
     let report = PassagesReport {
+        advice,
         lines,
         covered_lines,
         redundant_lines,

@@ -41,6 +41,7 @@
 //! with the state and the baseline. Last, [`crate::quotes`] gets the text for each [`excerpt`] and for the
 //! [`quotes`]. [`find`] calls all these steps in order.
 
+mod advice;
 mod alignment;
 mod bits;
 mod blocks;

@@ -82,4 +82,6 @@ pub struct PassagesReport {
     pub summary: Summary,
     /// A directory that holds most of the redundant lines, and the number of them that it holds.
     pub(crate) hotspot: Option<(PathBuf, u64)>,
+    /// A sentence that names a flag which would clearly improve the report.
+    pub(crate) advice: Option<String>,
 }

@@ -186,13 +186,15 @@ pub struct SummaryRecord {
     pub totals: Totals,
     /// For `passages`, a directory that holds most of the redundant lines, and how many it holds.
     pub(crate) hotspot: Option<(PathBuf, u64)>,
+    /// For `passages`, a sentence that names a flag which would clearly improve the report.
+    pub(crate) advice: Option<Box<str>>,
     /// For `dupes`, two directories that `--overlap` would make one finding.
     pub(crate) overlap_hint: Option<Box<OverlapHint>>,
 }
 
 impl SummaryRecord {
     pub(crate) fn new(summary: Summary, totals: Totals) -> Self {
-        Self { summary, totals, hotspot: None, overlap_hint: None }
+        Self { summary, totals, hotspot: None, advice: None, overlap_hint: None }
     }
 
     /// The summary of a run that could not start.

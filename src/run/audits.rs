@@ -96,6 +96,7 @@ pub(super) fn passages(
     write_findings(found.passages.into_iter().map(Record::Passage), &found.summary, report);
     let mut results = Results::new(Topic::Passages, found.summary, totals, has_findings);
     results.record.hotspot = found.hotspot;
+    results.record.advice = found.advice.map(Box::from);
     Ok(Results { changes, state, ..results })
 }
 

@@ -15,7 +15,7 @@ mod spans;
 mod tokenizer;
 mod vocabulary;
 
-pub(crate) use code::{Mode, is_code};
+pub(crate) use code::Mode;
 pub(crate) use document::{Document, read_text};
 pub(crate) use hasher::TokenHasher;
 pub(crate) use kind::Kind;

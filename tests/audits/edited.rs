@@ -207,3 +207,26 @@ fn marked_text_is_left_out_and_the_excerpt_is_still_from_the_passage() {
         assert!(report.contains(&format!("15-26\n    | {first_line}")), "{report}");
     }
 }
+
+#[test]
+fn the_last_line_names_a_flag_that_would_improve_the_report() {
+    let comments = lines(12, |n| format!("// Line {n} of a comment that both of the files have."));
+    let code = statements(1, 24);
+    let edited = [&code[..12], &statements(2, 1), &code[12..]].concat().concat();
+    for (left, right, flag) in [
+        (&comments, &comments, Some("--code")),
+        (&code.concat(), &edited, Some("--max-gap 3")),
+        (&code.concat(), &code.concat(), None),
+    ] {
+        let sandbox = Sandbox::with(&[("src/a.c", left), ("src/b.c", right)]);
+        let advice = |flags: &str| {
+            let report = sandbox.run(&format!("passages src {flags}")).stdout;
+            let last_line = report.lines().last().unwrap().to_string();
+            ["--code", "--max-gap 3"].into_iter().find(|flag| last_line.contains(flag))
+        };
+        assert_eq!(
+            [advice(""), advice(flag.unwrap_or("")), advice("--state s")],
+            [flag, None, None]
+        );
+    }
+}

@@ -48,7 +48,7 @@ NEW_COPIES = re.compile(rb' \(new\)|,"new":true|,"new_paths":\[[^]]*\]')
 # A new field of a passage.
 PASSAGE_KIND = re.compile(rb',"kind":"exact"(?=\}$)', re.MULTILINE)
 # A new last line of an audit's text report, which names a new flag.
-NEW_FLAG_ADVICE = re.compile(rb"(?m)^[A-Z].*--(?:code|max-gap|overlap) .*\n")
+NEW_FLAG_ADVICE = re.compile(rb"(?m)^.*; --(?:code leaves|max-gap \d joins|overlap \d+ reports) .*\n")
 
 Outcome = dict[str, bytes]
 
@@ -110,7 +110,8 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
 
 
 def mask(content: bytes) -> bytes:
-    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, NEW_FORMS, GLOB_CAUSE, GITHUB_NOTE, MOVED, UNOPENED_HISTORY):
+    for addition in (CHAR_COLUMNS, GITLAB_FORMAT, NEW_FORMS, GLOB_CAUSE, GITHUB_NOTE, MOVED, UNOPENED_HISTORY,
+                     PASSAGE_KIND, NEW_FLAG_ADVICE):
         content = addition.sub(b"", content)
     if content.startswith(b'{"$schema":') and content.endswith(b"}]}\n"):
         content = mask_sarif(content)

@@ -25,6 +25,25 @@ fn version_2_states_and_baselines() {
     open_states_and_baselines(2);
 }
 
+/// Version 3 adds the text of passages, and changes nothing for the other commands.
+#[test]
+fn version_3_states_and_baselines() {
+    for memory in ["--state state", "--baseline passages.baseline"] {
+        let sandbox = with_fixtures(3);
+        let changes = || {
+            let run = sandbox.run(&format!("passages {memory} --json tree"));
+            totals(&run, ["new", "known", "resolved"])
+        };
+        let fixed = sandbox.read("tree/a").replace("key", "a fix");
+        for name in ["tree/a", "tree/d/b"] {
+            sandbox.write(name, &fixed);
+        }
+        assert_eq!(changes(), [0, 1, 0], "{memory}");
+        sandbox.write("tree/c", &fixed);
+        assert_eq!(changes(), [1, 0, 0], "{memory}");
+    }
+}
+
 fn open_states_and_baselines(version: u32) {
     let sandbox = with_fixtures(version);
     for (command, flags) in COMMANDS {

@@ -40,6 +40,7 @@ impl Formatter for PassagesText {
                 }
                 self.totals(&mut out.pending, &record);
                 append_caveats(&mut out.pending, &record, self.passages.len());
+                record.advice.iter().for_each(|advice| append_line(&mut out.pending, advice));
             }
             _ => {}
         }

@@ -24,11 +24,6 @@ static BY_FILE: LazyLock<HashMap<Vec<u8>, LanguageId>> = LazyLock::new(|| {
     files.collect()
 });
 
-/// Whether the file has a known language.
-pub(crate) fn is_code(path: &Path, text: &[u8]) -> bool {
-    language_of(path, text).is_some()
-}
-
 pub(super) fn language_of(path: &Path, text: &[u8]) -> Option<LanguageId> {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes().to_ascii_lowercase();
     let (stem, extension) = name.split_at(name.rfind_byte(b'.').unwrap_or(name.len()));

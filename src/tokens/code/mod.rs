@@ -20,6 +20,5 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use detect::is_code;
 pub(super) use languages::LanguageId;
 pub(crate) use scanner::Mode;
