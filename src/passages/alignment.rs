@@ -24,6 +24,8 @@ pub(super) struct Alignment {
     pub(super) copies: [Range<u32>; 2],
     /// The number of tokens in all pieces of one copy.
     pub(super) shared: u32,
+    /// The pieces of both copies, once [`Aligner::with_pieces`] has added them.
+    pub(super) pieces: Vec<Range<u32>>,
 }
 
 impl Alignment {
@@ -48,19 +50,39 @@ pub(super) struct Aligner<'a> {
     renaming: Renaming,
     /// For each copy, a hash of the piece that would start after each length of gap.
     keys: [Vec<u32>; 2],
+    /// The pieces of the latest alignment.
+    pieces: Vec<Range<u32>>,
 }
 
 impl<'a> Aligner<'a> {
     pub(super) fn new(rules: &'a GapRules<'a>) -> Self {
-        Self { rules, renaming: Renaming::default(), keys: Default::default() }
+        Self { rules, renaming: Renaming::default(), keys: Default::default(), pieces: Vec::new() }
     }
 
     /// Aligns the copies that have a piece at `starts`, which are in order.
     pub(super) fn align(&mut self, starts: [u32; 2]) -> Alignment {
         self.renaming.truncate(0);
+        self.pieces.clear();
         let (ends, after) = self.extend(Side::After, starts, starts[1] - starts[0]);
         let (starts, before) = self.extend(Side::Before, starts, starts[1] - ends[0]);
-        Alignment { copies: [0, 1].map(|copy| starts[copy]..ends[copy]), shared: before + after }
+        Alignment {
+            copies: [0, 1].map(|copy| starts[copy]..ends[copy]),
+            shared: before + after,
+            pieces: Vec::new(),
+        }
+    }
+
+    /// Adds its pieces to the latest `alignment`. Most alignments are too short to need them.
+    pub(super) fn with_pieces(&self, alignment: Alignment) -> Alignment {
+        let mut pieces = self.pieces.clone();
+        pieces.sort_unstable_by_key(|piece| (piece.start, piece.end));
+        // The first piece was followed in both directions, and is joined again here.
+        pieces.dedup_by(|next, joined| {
+            let touches = next.start == joined.end && next.start != alignment.copies[1].start;
+            joined.end = if touches { next.end } else { joined.end };
+            touches
+        });
+        Alignment { pieces, ..alignment }
     }
 
     /// Moves `edges` to `side` for as long as there are pieces, and returns them with the number of
@@ -71,7 +93,12 @@ impl<'a> Aligner<'a> {
         let (mut shared, mut gap) = (0, Some([0, 0]));
         while let Some(skips) = gap {
             let limit = (rooms[0] - skips[0]).min(rooms[1] - skips[1]);
-            let len = self.piece(side, moved(side, edges, skips), limit);
+            let starts = moved(side, edges, skips);
+            let len = self.piece(side, starts, limit);
+            self.pieces.extend(starts.map(|start| {
+                let end = side.advance(start, len);
+                start.min(end)..start.max(end)
+            }));
             let steps = skips.map(|skip| skip + len);
             (edges, shared) = (moved(side, edges, steps), shared + len);
             rooms = [rooms[0] - steps[0], rooms[1] - steps[1]];

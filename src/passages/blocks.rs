@@ -14,14 +14,21 @@ use super::tables::TokenTexts;
 
 /// Passages of at least this many tokens get blocks of twice the size, which halves what is stored.
 const LONG_PASSAGE: u32 = 64;
+const LENGTH_BITS: u32 = 0xF;
 const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 pub(super) struct Block {
     pub(super) tokens: Range<u32>,
+    /// Its lowest bits are the block's [`token_count`].
     pub(super) hash: u32,
 }
 
-/// The blocks of all places, in the order of the corpus. They do not overlap.
+/// The number of tokens in the block with this hash.
+pub(super) fn token_count(hash: u32) -> u32 {
+    (hash & LENGTH_BITS) + 1
+}
+
+/// The blocks of all places without their gaps, in the order of the corpus. They do not overlap.
 pub(super) struct Blocks(Vec<Block>);
 
 impl Blocks {
@@ -31,8 +38,11 @@ impl Blocks {
         chosen: &[(Candidate, u64)],
         min_tokens: u32,
     ) -> Self {
-        let places = chosen.iter().flat_map(|(candidate, _)| &candidate.places);
-        let mut stretches: Vec<_> = places.map(|place| place.tokens.clone()).collect();
+        let mut stretches = Vec::new();
+        for (Candidate { places, pieces, .. }, _) in chosen {
+            let whole = places.iter().map(|place| &place.tokens).filter(|_| pieces.is_empty());
+            stretches.extend(whole.chain(pieces).cloned());
+        }
         stretches.par_sort_unstable_by_key(|tokens| tokens.start);
         stretches.dedup_by(|next, joined| {
             let overlaps = next.start < joined.end;
@@ -46,6 +56,14 @@ impl Blocks {
 
     pub(super) fn all(&self) -> &[Block] {
         &self.0
+    }
+
+    /// The hashes of the blocks at `indices`, sorted and each once.
+    pub(super) fn distinct_hashes(&self, indices: impl Iterator<Item = usize>) -> Vec<u32> {
+        let mut hashes: Vec<_> = indices.map(|index| self.0[index].hash).collect();
+        hashes.sort_unstable();
+        hashes.dedup();
+        hashes
     }
 
     /// The indices of the blocks that share a token with `tokens`.
@@ -69,7 +87,10 @@ fn cut(corpus: &Corpus, texts: &TokenTexts, tokens: Range<u32>, usual_len: u32) 
             || end - start == 2 * usual_len
             || end == tokens.end
         {
-            blocks.push(Block { tokens: start..end, hash: hash as u32 });
+            blocks.push(Block {
+                tokens: start..end,
+                hash: hash as u32 & !LENGTH_BITS | (end - start - 1),
+            });
             (start, hash) = (end, 0);
         }
         previous = own;

@@ -22,6 +22,8 @@ pub(super) struct Candidate {
     pub(super) places: Box<[Span]>,
     /// Unless the passage is edited, a place that is longer than `len` holds it over and over.
     pub(super) kind: PassageKind,
+    /// In an edited passage, the parts of the places that are not gaps. Otherwise it is empty.
+    pub(super) pieces: Box<[Range<u32>]>,
 }
 
 impl Candidate {
@@ -139,7 +141,7 @@ impl Rules<'_> {
             && last.tokens.end - first.tokens.start >= len.saturating_mul(2)
             && self.has_both_sides(first.tokens.start, last.tokens.start)
         {
-            out.push(Candidate { len, places: places.into(), kind });
+            out.push(Candidate { len, places: places.into(), kind, pieces: Box::default() });
         }
         is_short
     }

@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::alignment::{Aligner, Alignment, GapRules};
@@ -111,6 +111,8 @@ fn align_file(
     let (mut alignments, mut covered) = (Vec::new(), Bits::new(file.len()));
     // One piece may hold many short repeats, and it is enough to fail once. A piece is known by its ends.
     let mut failed = HashSet::default();
+    // The alignments that have enough tokens and too few lines, by each line of the shorter copy.
+    let mut too_few_lines = HashMap::<u32, Vec<[Range<u32>; 2]>>::default();
     for &ShortCopy { repeat, index, .. } in copies {
         let Repeat { starts, len } = &repeats[repeat as usize];
         let start = starts[index as usize];
@@ -123,18 +125,31 @@ fn align_file(
             let ends = [start + len, partner + len];
             let further = windows.agreement(Side::After, ends, rules.windows.len);
             let piece = ends.map(|end| end + further);
-            if failed.contains(&piece) {
+            let starts = [start.min(partner), start.max(partner)];
+            let was_too_short = |&start: &u32| {
+                let known = too_few_lines.get(&corpus.line_of(start)).into_iter().flatten();
+                known.rev().any(|[first, second]| {
+                    first.contains(&starts[0]) && second.contains(&starts[1])
+                })
+            };
+            if failed.contains(&piece) || (rules.min_lines > 1 && starts.iter().any(was_too_short))
+            {
                 return None;
             }
-            let alignment = aligner.align([start.min(partner), start.max(partner)]);
-            let own = alignment.copies[usize::from(partner < start)].clone();
-            let has_lines = |copy| corpus.lines_of(copy).len() >= rules.min_lines;
-            let counts =
-                alignment.shared >= rules.windows.len && alignment.copies.iter().all(has_lines);
-            if !counts {
+            let alignment = aligner.align(starts);
+            if alignment.shared < rules.windows.len {
                 failed.insert(piece);
+                return None;
             }
-            counts.then_some((own, alignment))
+            let mut lines = alignment.copies.iter().map(|copy| corpus.lines_of(copy));
+            if let Some(lines) = lines.find(|lines| lines.len() < rules.min_lines) {
+                lines.for_each(|line| {
+                    too_few_lines.entry(line).or_default().push(alignment.copies.clone())
+                });
+                return None;
+            }
+            let own = alignment.copies[usize::from(partner < start)].clone();
+            Some((own, aligner.with_pieces(alignment)))
         });
         // Of equally long alignments, this takes the one with the earliest partner.
         if let Some((own, alignment)) = aligned.min_by_key(|(own, _)| Reverse(own.len())) {
@@ -157,7 +172,7 @@ fn partners(starts: &[u32], index: usize) -> impl Iterator<Item = u32> {
 
 /// Joins the alignments that have the same original, and keeps the groups that have a gap.
 fn group(corpus: &Corpus, mut alignments: Vec<Alignment>, max_gap: u32) -> Vec<Candidate> {
-    let bounds = |Alignment { copies: [original, copy], shared }: &Alignment| {
+    let bounds = |Alignment { copies: [original, copy], shared, .. }: &Alignment| {
         (original.start, Reverse(original.end), copy.start, Reverse(copy.end), *shared)
     };
     alignments.par_sort_unstable_by_key(bounds);
@@ -192,7 +207,8 @@ fn group(corpus: &Corpus, mut alignments: Vec<Alignment>, max_gap: u32) -> Vec<C
         {
             let copies = group.iter().map(|alignment| span(&alignment.copies[1]));
             let places = std::iter::once(span(&original)).chain(copies).collect();
-            candidates.push(Candidate { len, places, kind: PassageKind::Edited });
+            let pieces = group.iter().flat_map(|alignment| &alignment.pieces).cloned().collect();
+            candidates.push(Candidate { len, places, kind: PassageKind::Edited, pieces });
         }
     };
     for mut group in groups {

@@ -7,6 +7,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::mem::take;
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -73,8 +74,10 @@ pub(super) fn select(
             covered.cover(places);
             redundant.cover(copies.into_iter());
             selection.covered_lines += u64::from(coverage.lines);
-            let places = std::mem::take(&mut candidate.places);
-            selection.passages.push((Candidate { places, ..*candidate }, gain.lines.into()));
+            let (places, pieces) = (take(&mut candidate.places), take(&mut candidate.pieces));
+            selection
+                .passages
+                .push((Candidate { places, pieces, ..*candidate }, gain.lines.into()));
         }
     }
     Selection { redundant_by_file: covered_by_file(corpus, &redundant), ..selection }

@@ -78,8 +78,12 @@ pub(super) fn write(
 ) -> rusqlite::Result<()> {
     let mut database = open(path)?;
     let transaction = database.transaction()?;
+    // A state that does not need version 3 stays readable for earlier releases.
+    let has_text = updates.iter().filter_map(|update| update.new).any(|new| !new.text.is_empty());
+    let stored: u32 = transaction.query_row("PRAGMA user_version", [], |row| row.get(0))?;
+    let version = if has_text { VERSION } else { stored.max(2) };
     transaction.execute_batch(&format!(
-        "PRAGMA user_version = {VERSION};
+        "PRAGMA user_version = {version};
          CREATE TABLE IF NOT EXISTS checksums (command TEXT PRIMARY KEY, sum INTEGER NOT NULL);
          CREATE TABLE IF NOT EXISTS {command} (key INTEGER PRIMARY KEY, record BLOB NOT NULL);"
     ))?;

@@ -24,6 +24,7 @@ const NESTED: Key = 0;
 /// How a group compares with the state and the baseline.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct GroupStatus {
+    /// The key under which the known copies are stored.
     pub(crate) subject: Key,
     /// The group has more copies than are known.
     pub(crate) is_new: bool,
@@ -74,7 +75,8 @@ fn record(
     };
     let is_accepted = text.is_within(accepted(state, subject), text.is_accepted, count);
     let is_known = text.is_within(known(state, subject), text.is_known, count);
-    let text = copied_text::to_stored(text.hashes);
+    let is_stored = accepted(state, subject).or(known(state, subject)).is_some();
+    let (earlier, text) = (text.smaller_version.filter(|_| !is_stored), text.blocks);
     if let Some(baseline) = state.baseline.as_ref().filter(|baseline| baseline.is_updating) {
         let first =
             paths.clone().next().map(|path| baseline.stored_path(path).1).unwrap_or_default();
@@ -92,7 +94,7 @@ fn record(
     let counts = vec![FindingCount { id, count, hints: hints(&|path| state.identities.key(path)) }];
     state.record(subject, SubjectRecord { counts, path_keys, text, ..SubjectRecord::default() });
     let is_shown = visibility.shows(is_accepted, is_known);
-    GroupStatus { subject, is_new: !is_accepted && !is_known, is_shown }
+    GroupStatus { subject: earlier.unwrap_or(subject), is_new: !is_accepted && !is_known, is_shown }
 }
 
 /// The keys of `paths` and of the directories above them, for [`SubjectRecord::path_keys`].

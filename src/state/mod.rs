@@ -35,7 +35,7 @@ mod roots;
 mod scan_state;
 
 pub(crate) use changes::Changes;
-pub(crate) use copied_text::{CopiedText, Copies, TextCounts};
+pub(crate) use copied_text::{CopiedText, EarlierPassage, EarlierText, TextCounts};
 #[cfg(feature = "state")]
 pub use directory::State;
 pub(crate) use families::{Family, FileStatus, finding_status, record_families};
@@ -49,6 +49,6 @@ pub(crate) use history::{HistoryRecorder, Version};
 pub(crate) use moves::{FileKeys, SeenFile, compare_files};
 pub(crate) use occurrence::{Hidden, OccurrenceKey, Seen, Visibility, finding_id};
 pub(crate) use options::StateOptions;
-pub(crate) use record::SubjectRecord;
+pub(crate) use record::{StoredBlock, SubjectRecord};
 pub(crate) use roots::watch_roots;
 pub(crate) use scan_state::ScanState;

@@ -30,11 +30,11 @@ pub(crate) struct SubjectRecord {
     pub(super) text: Vec<StoredBlock>,
 }
 
-/// A block of a few tokens, and how many copies of it a passage has.
+/// A block of a few tokens, and how often it was in copied text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct StoredBlock {
-    pub(super) hash: u32,
-    pub(super) count: u32,
+pub(crate) struct StoredBlock {
+    pub(crate) hash: u32,
+    pub(crate) count: u32,
 }
 
 /// How often one finding occurs in a subject.

@@ -147,8 +147,8 @@ impl ScanState {
         self.earlier.get(&subject)
     }
 
-    pub(super) fn earlier_records(&self) -> impl Iterator<Item = &SubjectRecord> {
-        self.earlier.values()
+    pub(super) fn earlier_records(&self) -> impl Iterator<Item = (Key, &SubjectRecord)> {
+        self.earlier.iter().map(|(&subject, record)| (subject, record))
     }
 
     #[cfg(feature = "git")]

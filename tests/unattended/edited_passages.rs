@@ -126,3 +126,51 @@ fn on_random_trees_small_edits_pass_and_a_further_copy_fails() {
         assert_ne!(changes(flags, &before, &after)[0], 0, "seed {seed}");
     }
 }
+
+#[test]
+fn the_commonest_name_may_change_in_one_copy_or_in_all() {
+    for (seed, flags) in (0..16).zip(MODES.iter().cycle()) {
+        let p = statements(seed, 12 + 4 * seed as usize);
+        let renamed =
+            Vec::from_iter(p.iter().map(|line| line.replace(&format!("v{seed}_3"), "other")));
+        for after in [[p.clone(), renamed.clone()], [renamed.clone(), renamed]] {
+            let after = after.map(|lines| edited(&lines, 5, 0, "fix();\n"));
+            assert_eq!(changes(flags, &vec![p.clone(); 2], &after)[0], 0, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn the_gaps_of_an_edited_copy_are_not_copied_text() {
+    let (p, other) = (statements(1, 72), statements(2, 72));
+    let with_others = |replaces: usize| -> Vec<String> {
+        p.chunks(6).zip(&other).flat_map(|(six, line)| edited(six, 2, replaces, line)).collect()
+    };
+    for flags in ["--max-gap 2", "--renamed --max-gap 2"] {
+        let both = vec![p.clone(); 2];
+        assert_eq!(changes(flags, &both, &[with_others(0), p.clone()])[0], 0, "{flags}");
+        assert_eq!(changes(flags, &both, &[p.clone(), with_others(0)])[0], 0, "{flags}");
+        let nearly = edited(&p, 30, 1, "fix();\n");
+        assert_eq!(
+            changes(flags, &[p.clone(), with_others(2)], &[p.clone(), nearly])[0],
+            1,
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn two_entries_for_one_text_accept_no_more_copies_and_only_the_further_copy_is_marked() {
+    let p = statements(1, 30);
+    let fixed = edited(&p, 20, 0, "fix();\n");
+    let sandbox = Sandbox::with(&[("other/x.c", "int x;")]);
+    let run = |copies: usize, lines: &[String], flags: &str| {
+        (0..copies).for_each(|copy| sandbox.write(format!("src/{copy}.c"), lines.concat()));
+        sandbox.run(&format!("passages --baseline b {flags}"))
+    };
+    assert_eq!(run(3, &p, "--update-baseline src other").status, 0);
+    assert!(run(3, &fixed, "--update-baseline src").stderr.contains("3 added, 0 removed"));
+    let checked = run(4, &edited(&fixed, 10, 0, "more();\n"), "--check src other");
+    let marked = Vec::from_iter(checked.stdout.lines().filter(|line| line.ends_with("(new)")));
+    assert_eq!((checked.status, marked), (1, vec!["  src/3.c:1-32 (new)"]));
+}
