@@ -7,6 +7,7 @@ use std::ops::Range;
 use memchr::{memchr, memchr_iter, memchr2, memmem};
 
 use super::places::is_line_end;
+use super::syntax::HereStyle;
 
 /// The offset of the end or, if there is none, how far the search went.
 pub(super) type End = Result<usize, usize>;
@@ -184,7 +185,7 @@ pub(super) fn quote_run(text: &[u8], at: usize) -> End {
     }
 }
 
-fn flags(text: &[u8], at: usize) -> usize {
+pub(super) fn flags(text: &[u8], at: usize) -> usize {
     run(text, at, |byte| byte.is_ascii_lowercase())
 }
 
@@ -243,9 +244,12 @@ pub(super) fn quote_operator(text: &[u8], word: Range<usize>, parts: u8) -> End 
             | [.., b's', b'u', b'b', b' ']
     );
     let open = blanks(text, word.end);
-    let delimiters: &[u8] = if open > word.end { b"([{/\"'" } else { b"([{</\"'|!#@%^~,:+" };
+    let delimiters: &[u8] = if open > word.end { b"([{/\"'" } else { b"([{</\"'|!#@%^~,:+=" };
     let delimiter = byte_at(text, open);
-    if is_name || !delimiters.contains(&delimiter) || text[open..].starts_with(b"::") {
+    if is_name
+        || !delimiters.contains(&delimiter)
+        || matches!(text[open..], [b':', b':', ..] | [b'=', b'>', ..])
+    {
         return Err(word.end);
     }
     let mut end = in_delimiters(text, open)?;
@@ -268,7 +272,8 @@ pub(super) fn pod(text: &[u8], at: usize) -> End {
 }
 
 /// The tag of a here-document, and the offset after the tag and its quotes.
-pub(super) fn here_tag(text: &[u8], at: usize, is_also_operator: bool) -> Option<(&[u8], usize)> {
+pub(super) fn here_tag(text: &[u8], at: usize, style: HereStyle) -> Option<(&[u8], usize)> {
+    let is_also_operator = style == HereStyle::Perl;
     let after_dash = at + usize::from(matches!(byte_at(text, at), b'-' | b'~'));
     let open = blanks(text, after_dash);
     let (start, end, after) = match byte_at(text, open) {
@@ -292,11 +297,15 @@ pub(super) fn here_tag(text: &[u8], at: usize, is_also_operator: bool) -> Option
 }
 
 /// The offset after the `tag` that ends a here-document, whose first line is at `at`.
-pub(super) fn here_body(text: &[u8], mut at: usize, tag: &[u8]) -> End {
+pub(super) fn here_body(text: &[u8], mut at: usize, tag: &[u8], style: HereStyle) -> End {
     while at < text.len() {
         let (start, end) = (blanks(text, at), line(text, at));
         if let Some(rest) = text[start..end].strip_prefix(tag)
-            && matches!(rest.trim_ascii(), [] | [b';' | b',' | b')' | b']', ..])
+            && match style {
+                HereStyle::Shell => matches!(rest.trim_ascii(), [] | [b')', ..]),
+                HereStyle::Perl => rest.trim_ascii().is_empty(),
+                HereStyle::Php => !is_word_byte(byte_at(rest, 0)),
+            }
         {
             return Ok(start + tag.len());
         }

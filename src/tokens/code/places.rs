@@ -54,6 +54,19 @@ impl Cursor {
             || text[..self.previous_end].ends_with(b"<?php")
     }
 
+    /// Whether the word from here to the colon at `colon` is a key or a parameter.
+    #[inline(never)]
+    pub(super) fn is_at_key(self, text: &[u8], colon: usize) -> bool {
+        let is_label = &text[self.at..colon] == b"default";
+        text.get(colon + 1) != Some(&b':')
+            && match &text[..self.previous_end] {
+                [.., b',' | b'('] => true,
+                [head @ .., b'{'] => !(is_label && head.trim_ascii_end().ends_with(b")")),
+                [.., b';'] => !is_label,
+                _ => false,
+            }
+    }
+
     #[inline]
     pub(super) fn is_at(self, place: Place, text: &[u8], tables: &Tables) -> bool {
         let byte = before(text, self.at);
@@ -87,8 +100,10 @@ impl Cursor {
                 && text.get(self.at + 1).is_some_and(|next| !b" \t\r\n=".contains(next));
         }
         match text[..self.previous_end] {
-            // The ends of values, and the `<` of a closing tag.
-            [.., b')' | b']' | b'}' | b'"' | b'\'' | b'`' | b'.' | b'<'] => false,
+            // The ends of values.
+            [.., b')' | b']' | b'}' | b'"' | b'\'' | b'`' | b'.'] => false,
+            // A closing tag has no space after its `<`.
+            [.., b'<'] => self.previous_end < self.at,
             [.., b'+', b'+'] | [.., b'-', b'-'] => false,
             [.., second_last, b'>'] => second_last == b'=',
             // TypeScript's `total! / 2`.
@@ -110,5 +125,5 @@ fn ends_name(text: &[u8], end: usize, tables: &Tables) -> bool {
     tables.word(text, start..end).kind != Kind::Keyword
         || tables.language.has(Trait::Data)
         || matches!(&text[start..end], b"this" | b"self" | b"end")
-        || matches!(before(text, start), b'.' | b'$')
+        || matches!(before(text, start), b'.' | b'$' | b'#')
 }

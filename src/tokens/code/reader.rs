@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::ends::{self, End, byte_at};
 use super::numbers;
 use super::places::{Cursor, DEPTH_CHANGES, is_line_end};
-use super::syntax::{Escape, Form, Role, Rule, Trait};
+use super::syntax::{Escape, Form, HereStyle, Role, Rule, Trait};
 use super::tables::{Class, MAX_RULES, Starts, Tables};
 use crate::tokens::kind::Kind;
 
@@ -116,6 +116,7 @@ impl<'a> Reader<'a> {
             Form::Opener => Ok(at),
             Form::Character => ends::character(text, at),
             Form::BareCharacter => ends::bare_character(text, at),
+            Form::Name => Some(self.tables.word_end(text, at).0).filter(|&end| end > at).ok_or(at),
             Form::OneOf(bytes) if bytes.as_bytes().contains(&byte_at(text, at)) => Ok(at + 1),
             Form::OneOf(_) => Err(at),
             Form::Directive => ends::directive(text, at),
@@ -124,12 +125,11 @@ impl<'a> Reader<'a> {
             Form::QuoteRun => ends::quote_run(text, at),
             Form::LongBracket => ends::long_bracket(text, at),
             Form::Regex => ends::regex(text, at),
+            Form::Flagged => self.delimited(rule, at).map(|end| ends::flags(text, end)),
             Form::Sigil => ends::sigil(text, at),
             Form::QuoteOperator(parts) => ends::quote_operator(text, prefix, parts),
             Form::Pod => ends::pod(text, at),
-            Form::HereDocument { is_also_operator } => {
-                self.here_document(index, at, is_also_operator)
-            }
+            Form::HereDocument(style) => self.here_document(index, at, style),
         }
     }
 
@@ -155,14 +155,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Notes where the body is, and returns the end of the tag.
-    fn here_document(&mut self, search: Search, at: usize, is_also_operator: bool) -> End {
+    fn here_document(&mut self, search: Search, at: usize, style: HereStyle) -> End {
         let text = self.text;
-        let (tag, tag_end) = ends::here_tag(text, at, is_also_operator).ok_or(at)?;
+        let (tag, tag_end) = ends::here_tag(text, at, style).ok_or(at)?;
         let is_second =
             self.here_opener < at && at < self.here_body.start && self.here_body.end <= text.len();
         let start = if is_second { self.here_body.end } else { tag_end };
         let first_line = ends::after_character(text, ends::line(text, start));
-        let end = ends::here_body(text, first_line, tag)?;
+        let end = ends::here_body(text, first_line, tag, style)?;
         // A string that starts on this line may cover the body, so this search may be wasted too.
         self.count_waste(search, start..end);
         self.here_body = if is_second { self.here_body.start } else { first_line }..end;
@@ -221,7 +221,7 @@ impl<'a> Reader<'a> {
             } else if byte == escape && escape != quote {
                 let is_last = rule.escape == Escape::DoubledOrBackslash
                     && next == quote
-                    && b" \r\n,);|".contains(&byte_at(text, at + 2));
+                    && b" \t\r\n,);|+".contains(&byte_at(text, at + 2));
                 let is_before_brace = interpolations == ["{"] && next == b'{';
                 at = if is_last || is_before_brace {
                     at + 1

@@ -82,6 +82,7 @@ fn scan_code(text: &[u8], tables: &Tables, take: &mut impl FnMut(usize, Lexeme, 
     let mut scanner =
         Scanner { reader: Reader::new(text, tables), has_markers: markers::may_have_start(text) };
     let has_quotes = tables.language.has(Trait::QuoteInNumbers);
+    let has_reserved_keys = tables.language.has(Trait::ReservedKeys);
     let (mut at, mut previous_end, mut depth) = (0, 0, 0);
     if tables.language.has(Trait::StartsAsText) {
         at = ends::php_text(text, 0).unwrap_or(0);
@@ -118,7 +119,14 @@ fn scan_code(text: &[u8], tables: &Tables, take: &mut impl FnMut(usize, Lexeme, 
                 if word.starts != 0 {
                     try_starts!(word.starts, at);
                 }
-                let kind = if is_member(text, start) { tables.ordinary_kind() } else { word.kind };
+                let is_key = has_reserved_keys
+                    && text.get(at) == Some(&b':')
+                    && Cursor { at: start, previous_end, depth }.is_at_key(text, at);
+                let kind = if is_key || is_member(text, start) {
+                    tables.ordinary_kind()
+                } else {
+                    word.kind
+                };
                 take(start, Lexeme::Word { bytes: start..at, is_ascii }, kind);
             }
             Class::Symbol if !starts_number(byte, text, start, previous_end) => {

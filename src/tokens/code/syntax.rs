@@ -37,6 +37,8 @@ pub(super) enum Trait {
     StartsAsText,
     /// A line end finishes an expression, and a call needs no parentheses, as in `split /,/`.
     BareCalls,
+    /// A reserved word may be a key, as in `{default: 1}`, and is then a name.
+    ReservedKeys,
 }
 
 impl Language {
@@ -79,7 +81,7 @@ pub(super) struct Rule {
     pub(super) place: Place,
     pub(super) form: Form,
     pub(super) role: Role,
-    /// This and the following fields are for [`Form::Delimited`].
+    /// This and the following fields are for [`Form::Delimited`] and [`Form::Flagged`].
     pub(super) close: &'static str,
     pub(super) escape: Escape,
     pub(super) is_multiline: bool,
@@ -135,6 +137,8 @@ pub(super) enum Form {
     Character,
     /// One character or the name of one, as in `#\a` and `#\space`.
     BareCharacter,
+    /// After the name that follows.
+    Name,
     /// One of these characters.
     OneOf(&'static str),
     /// The name of a preprocessor directive.
@@ -147,18 +151,27 @@ pub(super) enum Form {
     QuoteRun,
     /// `[==[…]==]`.
     LongBracket,
+    /// At a slash that is outside square brackets, and after its flags.
     Regex,
+    /// As [`Self::Delimited`], and after the flags of a regular expression.
+    Flagged,
     /// A letter or none, and text in any delimiters, as in `%w[a b]`.
     Sigil,
     /// Perl's `q{…}` and `s/…/…/`, with this many parts.
     QuoteOperator(u8),
     /// Perl's documentation, up to `=cut`.
     Pod,
-    /// A here-document. If `<<` is also a common operator, a bare tag must follow it directly, and
-    /// start with a capital.
-    HereDocument {
-        is_also_operator: bool,
-    },
+    HereDocument(HereStyle),
+}
+
+/// How the tags of a here-document are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum HereStyle {
+    Shell,
+    /// `<<` is also a common operator, so a bare tag must follow it directly, and start with a capital.
+    Perl,
+    /// Any code may follow the closing tag on its line.
+    Php,
 }
 
 /// How a string holds its own closing quote.

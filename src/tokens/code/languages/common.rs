@@ -35,6 +35,11 @@ pub(super) const MARKUP_COMMENT: Rule = block_comment("<!--", "-->");
 
 pub(super) const DOUBLE: Rule = string("\"");
 pub(super) const SINGLE: Rule = string("'").at(Place::NotAfterName);
+/// Strings of several lines never start directly after a name, where a quote may be an apostrophe.
+/// These rules follow them, for a string that starts there and ends on its line, such as
+/// `_utf8' '`. Its closing quote would otherwise start a string.
+pub(super) const SHORT_DOUBLE: Rule = DOUBLE;
+pub(super) const SHORT_SINGLE: Rule = string("'");
 pub(super) const TRIPLE_DOUBLE: Rule = string("\"\"\"").multiline();
 pub(super) const TRIPLE_SINGLE: Rule = string("'''").multiline();
 pub(super) const RAW_TRIPLE: Rule = raw("\"\"\"").multiline();

@@ -137,6 +137,8 @@ pub(super) const LANGUAGES: &[Language] = &[
             SLASH_STAR.nested(),
             TRIPLE_DOUBLE.interpolating(&["\\("]),
             DOUBLE.interpolating(&["\\("]),
+            literal("#\"\"\"#", Form::Opener),
+            raw("#\"\"\"").until("\"\"\"#").multiline(),
             literal("#", Form::HashedRaw),
             raw("#/").until("/#"),
             DIRECTIVE,
@@ -144,7 +146,11 @@ pub(super) const LANGUAGES: &[Language] = &[
         ])
         .keywords(&[keywords::SWIFT])
         .constants("true false nil")
-        .imports(&["import <path> <line>", "@ <name> import <path> <line>"]),
+        .imports(&[
+            "import <path> <line>",
+            "@ <name> <group>? import <path> <line>",
+            "public|package|internal|fileprivate|private import <path> <line>",
+        ]),
     language("Dart", ".dart")
         .run_by("dart")
         .rules(&[

@@ -2,7 +2,9 @@
 
 use super::common::*;
 use crate::tokens::code::syntax::Place::{After, FirstOnLine, NotAfterName, WordStart};
-use crate::tokens::code::syntax::{Form, Language, Place, Rule, line_comment, literal, raw, text};
+use crate::tokens::code::syntax::{
+    Form, HereStyle, Language, Place, Rule, line_comment, literal, raw, text,
+};
 
 const MARKUP: &[Rule] =
     &[MARKUP_COMMENT, raw("\"").multiline().at(After("=")), raw("'").at(After("="))];
@@ -32,7 +34,7 @@ pub(super) const LANGUAGES: &[Language] = &[
             SLASHES,
             SLASH_STAR,
             DOUBLE.interpolating(&["${"]),
-            text("<<", Form::HereDocument { is_also_operator: false }),
+            text("<<", Form::HereDocument(HereStyle::Shell)),
         ])
         .constants("true false null"),
     data("Protocol Buffers", ".proto")

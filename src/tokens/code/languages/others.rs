@@ -17,9 +17,12 @@ pub(super) const LANGUAGES: &[Language] = &[
     language("SQL", ".sql")
         .rules(&[
             DASHES,
+            // MySQL runs what is in `/*!50003 … */`, and dumps triggers and views in that form.
+            text("/*!", Form::OneOf("0123456789")),
             SLASH_STAR,
             line_comment("# ").at(FirstOnLine),
             SINGLE.multiline().escape(Escape::DoubledOrBackslash).maybe_prefixed("n e x b"),
+            SHORT_SINGLE.escape(Escape::DoubledOrBackslash),
             DOUBLED_DOUBLE.name(),
             raw("`").name(),
         ])
@@ -130,7 +133,8 @@ pub(super) const LANGUAGES: &[Language] = &[
         .imports(&["Imports <path> <line>"])
         .traits(&[AnyCase]),
     language("Assembly", ".asm .nasm").rules(&[SEMICOLON, raw("\""), raw("'").at(NotAfterName)]),
-    language("Nix", ".nix").rules(&[HASH, SLASH_STAR, DOUBLE.interpolating(&["${"])]),
+    // The scripts between `''` are read as code, and often have patterns such as `lib/*`.
+    language("Nix", ".nix").rules(&[HASH, SLASH_STAR.at(WordStart), DOUBLE.interpolating(&["${"])]),
     data("Make", ".mk .mak Makefile GNUmakefile Kbuild").run_by("make").rules(&[
         SPACED_HASH,
         BACKSLASH,

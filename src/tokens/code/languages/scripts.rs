@@ -3,13 +3,14 @@
 use super::common::*;
 use super::keywords;
 use crate::tokens::code::syntax::Place::{
-    Anywhere, FirstColumn, FirstOnLine, NotAfterName, Operand,
+    After, Anywhere, FirstColumn, FirstOnLine, NotAfterName, Operand,
 };
 use crate::tokens::code::syntax::Trait::{
-    AnyCase, BareCalls, Docstrings, DollarInNames, StartsAsText,
+    AnyCase, BareCalls, Docstrings, DollarInNames, ReservedKeys, StartsAsText,
 };
 use crate::tokens::code::syntax::{
-    Escape, Form, Language, Rule, block_comment, comment, line_comment, literal, raw, string, text,
+    Escape, Form, HereStyle, Language, Rule, block_comment, comment, line_comment, literal, raw,
+    string, text,
 };
 
 const SHEBANG: Rule = line_comment("#!").at(FirstColumn);
@@ -18,13 +19,17 @@ const TEMPLATE: Rule = string("`").multiline().interpolating(&["${"]);
 /// mostly follows a letter.
 const LONG_DOUBLE: Rule = DOUBLE.multiline().at(NotAfterName);
 const LONG_SINGLE: Rule = SINGLE.multiline();
-const HERE_DOCUMENT: Rule = text("<<", Form::HereDocument { is_also_operator: true });
+const HERE_DOCUMENT: Rule = text("<<", Form::HereDocument(HereStyle::Perl));
+/// A regular expression of Perl or Ruby. It may have several lines where no division can be.
+const PATTERN: Rule = Rule { form: Form::Flagged, ..string("/").at(Operand) };
+const LONG_PATTERN: Rule = PATTERN.multiline().at(After("~=(,"));
+const PRIVATE_NAME: Rule = literal("#", Form::Name).name();
 const PYTHON_PLAIN: &str = "r R b B u U br bR Br BR rb rB Rb RB ur UR";
 const PYTHON_FORMATTED: &str = "f F fr fR Fr FR rf rF Rf RF t T tr rt";
 
 const fn like_javascript(name: &'static str, files: &'static str) -> Language {
     language(name, files)
-        .rules(&[SLASHES, SLASH_STAR, DOUBLE, SINGLE, TEMPLATE, REGEX, SHEBANG])
+        .rules(&[SLASHES, SLASH_STAR, DOUBLE, SINGLE, TEMPLATE, REGEX, SHEBANG, PRIVATE_NAME])
         .keywords(&[keywords::JAVASCRIPT, keywords::TYPESCRIPT])
         .constants("true false null undefined NaN Infinity")
         .imports(&[
@@ -37,7 +42,7 @@ const fn like_javascript(name: &'static str, files: &'static str) -> Language {
             "const|let|var <requires> <end>",
             "require ( <string> ) <end>",
         ])
-        .traits(&[DollarInNames])
+        .traits(&[DollarInNames, ReservedKeys])
 }
 
 pub(super) const LANGUAGES: &[Language] = &[
@@ -80,8 +85,10 @@ pub(super) const LANGUAGES: &[Language] = &[
             SLASH_STAR,
             LONG_DOUBLE.interpolating(&["{$"]),
             LONG_SINGLE,
+            SHORT_DOUBLE,
+            SHORT_SINGLE,
             string("`"),
-            text("<<<", Form::HereDocument { is_also_operator: false }),
+            text("<<<", Form::HereDocument(HereStyle::Php)),
             text("?>", Form::PhpText),
         ])
         .keywords(&[keywords::PHP])
@@ -99,8 +106,12 @@ pub(super) const LANGUAGES: &[Language] = &[
             block_comment("=begin", "\n=end").at(FirstColumn),
             LONG_DOUBLE.interpolating(&["#{"]),
             LONG_SINGLE,
+            SHORT_DOUBLE.interpolating(&["#{"]),
+            SHORT_SINGLE,
             string("`").interpolating(&["#{"]),
-            REGEX,
+            LONG_PATTERN.interpolating(&["#{"]),
+            PATTERN.interpolating(&["#{"]),
+            literal("?\\", Form::BareCharacter).at(Operand),
             literal("%", Form::Sigil).at(Operand),
             literal("?", Form::OneOf("'\"`#/")).at(Operand),
             text("$", Form::OneOf("'\"`/")),
@@ -112,7 +123,7 @@ pub(super) const LANGUAGES: &[Language] = &[
             "require|require_relative <string>|<group> <end>",
             "require|require_relative <path> <group> <end>",
         ])
-        .traits(&[BareCalls]),
+        .traits(&[BareCalls, ReservedKeys]),
     language("Perl", ".pl .pm")
         .run_by("perl")
         .rules(&[
@@ -120,9 +131,12 @@ pub(super) const LANGUAGES: &[Language] = &[
             comment("=", Form::Pod).at(FirstColumn),
             LONG_DOUBLE,
             LONG_SINGLE,
+            SHORT_DOUBLE,
+            SHORT_SINGLE,
             string("`"),
             text("//", Form::Opener),
-            REGEX,
+            LONG_PATTERN,
+            PATTERN,
             literal("", Form::QuoteOperator(1)).prefixed("q qq qw qr qx m"),
             literal("", Form::QuoteOperator(2)).prefixed("s tr y"),
             text("$", Form::OneOf("#'\"`/")),
@@ -146,6 +160,7 @@ pub(super) const LANGUAGES: &[Language] = &[
         .constants("true false nil")
         .imports(&[
             "local <name> = require <string>|<group> <end>",
+            "local <name> = require <string>|<group> . <name> <end>",
             "require <string>|<group> <end>",
         ]),
     language("Shell", ".sh .bash .zsh .ksh .bats .bashrc .zshrc .profile PKGBUILD")
@@ -157,7 +172,7 @@ pub(super) const LANGUAGES: &[Language] = &[
             string("$'").until("'").multiline(),
             raw("'").multiline(),
             text("<<<", Form::Opener),
-            text("<<", Form::HereDocument { is_also_operator: false }),
+            text("<<", Form::HereDocument(HereStyle::Shell)),
         ])
         .keywords(&[keywords::SHELL])
         .constants("true false")
@@ -172,6 +187,8 @@ pub(super) const LANGUAGES: &[Language] = &[
             raw("@'").until("\n'@").multiline(),
             LONG_DOUBLE.escape(Escape::With(b'`')).interpolating(&["$("]),
             DOUBLED_SINGLE.multiline(),
+            SHORT_DOUBLE.escape(Escape::With(b'`')),
+            SHORT_SINGLE.escape(Escape::Doubled),
             text("`", Form::OneOf("`'\"#")),
         ])
         .traits(&[AnyCase]),
@@ -188,7 +205,11 @@ pub(super) const LANGUAGES: &[Language] = &[
         .run_by("awk gawk mawk nawk")
         .rules(&[HASH, DOUBLE, REGEX])
         .traits(&[BareCalls]),
-    language("Tcl", ".tcl").run_by("tclsh wish expect").rules(&[SPACED_HASH, BACKSLASH, DOUBLE]),
+    language("Tcl", ".tcl").run_by("tclsh wish expect").rules(&[
+        HASH.at(After("\n;{")),
+        BACKSLASH,
+        DOUBLE,
+    ]),
     language("R", ".r")
         .run_by("Rscript")
         .rules(&[

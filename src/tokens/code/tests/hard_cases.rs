@@ -30,6 +30,38 @@ fn an_apostrophe_is_not_always_a_quote() {
 }
 
 #[test]
+fn a_closing_quote_does_not_start_a_string() {
+    check(&[
+        ("a.sql", "f(_utf8«' '», a+«'\\'»+b)\nc «'d'» it's\ne «'f'»"),
+        ("a.rb", "puts«'a: '»; puts«\"b \"»; c = «?\\'»\nd «'e'» «\"f\"»"),
+        ("a.pl", "warn«'a: '»; warn«\"b \"»;\nc «'d'» «\"e\"»"),
+        ("a.php", "<?‹php› b«'a '»; b«\"c \"»;\nd «'e'» «\"f\"»"),
+        ("a.ps1", "a -f«'b\\'» -f«\"c\\\"»\nd «'e'» «\"f\"»"),
+        ("a.swift", "«#\"\"\"#» a «#\"\"\"\n\"#fff\"\n\"\"\"#»\nb «\"\"\"\nc\n\"\"\"»"),
+    ]);
+}
+
+#[test]
+fn private_names_and_reserved_keys_are_names() {
+    check(&[
+        ("a.js", "a = {default: «1», if: b ? ‹this›: c, null: d}; ‹this›.#in / e / f"),
+        ("a.js", "‹switch› (a) { ‹default›: b; ‹case› «null»: c; ‹default›: d }"),
+        ("a.ts", "‹interface› A { b: ‹string›; delete: (number: ‹number›) => C }"),
+        ("a.rb", "a(class: b, if: c, ‹self›::D)"),
+    ]);
+    let kinds = Documents::new().read(mode("a.js", ""), "#count #default # a").kinds;
+    assert_eq!(kinds, [Kind::Name, Kind::Name, Kind::Symbol, Kind::Name]);
+}
+
+#[test]
+fn imports_may_have_modifiers_and_members() {
+    check(&[
+        ("a.swift", "⟦internal import A\n@_spi(B) import C⟧\n‹public› ‹let› d"),
+        ("a.lua", "⟦local a = require 'a'.b⟧\n‹local› c = require(«'c'»).d(e)"),
+    ]);
+}
+
+#[test]
 fn raw_strings_end_where_their_language_says() {
     check(&[
         ("a.cpp", "«R\"x(a)\"\n\\)x\"» «u8R\"(\")\"» R"),
@@ -60,10 +92,13 @@ fn interpolated_code_does_not_end_its_string() {
 fn a_slash_starts_a_regular_expression_only_where_a_value_may_start() {
     check(&[
         ("a.js", "a = «/[/'\"]\\/*/g».test(b) / c / d; ‹return› «/'/»"),
-        ("a.js", "a++ / b / c; ‹this› / d / e; f[«0»] / g / h; i.‹in› / j / k"),
+        ("a.js", "a++ / b / c; ‹this› / d / e; f[«0»] / g / h; i.in / j / k"),
         ("a.js", "f(a => «/`/», ⟦// c⟧\n «/\"/»); b ⟦/* c */⟧ / c / d"),
         ("a.ts", "a! / b / c; !«/'/».test(d)"),
         ("a.rb", "a.split «/'/»; b / c / d; e/f/g; h % (i)"),
+        ("a.rb", "a << «/['#{b}]/i»; c = «/#{d.join('/')}/»\ne = «/\n ['] # f\n/x»\ng «'h'»"),
+        ("a.pl", "$a =~ «s=b=/=g»; f(y=>«1»);\n$c / «2»"),
+        ("a.pl", "$a =~ «/\n [']\n/x»; $b = $c /\n $d / «2»; «'e'»"),
     ]);
 }
 
@@ -73,6 +108,9 @@ fn a_comment_marker_is_not_always_a_comment() {
         ("a.sh", "echo $# ${#a} a#b \\# ${b##c};⟦# c⟧"),
         ("a.c", "s = «\"/* s\"»; ⟦// a \\\n b⟧\nc ⟦/*/ /* */⟧ d"),
         ("a.java", "⟦// a \\⟧\nb"),
+        ("a.sql", "/*!‹5›«0003» ‹TRIGGER› a */ ⟦/*! b */⟧"),
+        ("a.nix", "a = ''cp b/* c''; ⟦/* d */⟧"),
+        ("a.tcl", "⟦# a⟧\nupvar #«0» b c ;⟦# d⟧"),
     ]);
 }
 
@@ -85,6 +123,8 @@ fn the_body_of_a_here_document_is_one_literal() {
         ("a.pl", "f(<<\"  ‹END›\");\n«  it's\n  END»"),
         ("a.rb", "f(<<~‹SQL›, «1»)\n«  it's\n  SQL»\n‹class› << ‹self›\na <<b\nb\n‹self›"),
         ("a.php", "<?‹php› $a = <<<‹END›\n«it's\n  END»;"),
+        ("a.php", "<?‹php› <<<‹A›\n«AB\nA» . $b;\n<<<‹A›\n«c\nA»;"),
+        ("a.sh", "a <<‹END›\n«END;\n'\nEND»\nb «'c'»"),
     ]);
 }
 
@@ -143,6 +183,7 @@ fn many_openers_without_ends_are_read() {
         ("a.sh", "<<A "),
         ("a.sh", "\"$("),
         ("a.lua", "[=["),
+        ("a.rb", "a = %w( "),
         ("a.pl", "q{"),
         ("a.html", "<!--"),
     ] {

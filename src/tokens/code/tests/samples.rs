@@ -37,7 +37,7 @@ pub(super) const SAMPLES: &[(&str, &str)] = &[
     ("a.ps1", "⟦<# c #>⟧ ‹If› «\"`\"\"» «'it''s'» «@'\n'\n'@» ⟦# c⟧"),
     ("a.bat", "⟦REM it's\n:: c⟧\n‹IF› «\"a\\\"»"),
     ("a.awk", "«/\"/» { ‹if› (a / «2») print «\"s\"» } ⟦# c⟧"),
-    ("a.tcl", "‹proc› a {} { puts «\"s\"» } ⟦# c⟧"),
+    ("a.tcl", "‹proc› a {} { puts «\"s\"» } ;⟦# c⟧"),
     ("a.R", "⟦library(a) # c⟧\nf <- ‹function›() c(«'s'», «TRUE»)"),
     ("a.jl", "⟦using A, B\n#= #= c =# =#⟧\n‹if› a' * b' == «'c'» «\"$(f(\")\"))\"» ‹end›"),
     ("a.ex", "⟦alias A.B # c⟧\n‹def› a?(b), ‹do›: [«~r/\"/», «?\"», «\"#{\"s\"}\"»]"),
