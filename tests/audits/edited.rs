@@ -230,3 +230,19 @@ fn the_last_line_names_a_flag_that_would_improve_the_report() {
         );
     }
 }
+
+#[test]
+fn a_backup_has_the_language_of_its_original() {
+    let text = statements(1, 12).concat();
+    let sandbox = Sandbox::with(&["a.c", "a.c~", "a.c.orig", "a.C.BAK"].map(|name| (name, &*text)));
+    assert_eq!(passages(&sandbox, "--renamed"), ["exact 1-12 1-12 1-12 1-12"]);
+}
+
+#[test]
+fn min_lines_leaves_out_edited_copies_that_are_on_one_line() {
+    let text =
+        |name: &str| Vec::from_iter((0..40).map(|n| statements(n, 3).concat() + name)).concat();
+    let [left, right] = ["f();\n", "g();\n"].map(text);
+    assert_eq!(found("--max-gap 1 --min-lines 2", &left, &right), ["edited 1-159 1-159"]);
+    assert_eq!(found("--max-gap 1 --min-lines 2", &left, &right.replace('\n', " ")), NOTHING);
+}

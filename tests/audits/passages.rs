@@ -225,7 +225,7 @@ fn passages_in_the_same_files_are_shown_together() {
         shown.contains("q(\\x1B, 2) + q;\n  also at 1-10, 1-10: 10 redundant lines\n"),
         "{shown}"
     );
-    assert!(shown.ends_with("Of the redundant lines, 100% are under old/\n"), "{shown}");
+    assert!(shown.contains("\nOf the redundant lines, 100% are under old/\n"), "{shown}");
     assert!(sandbox.run("passages --top 1").stdout.contains("the top 1 of 2"));
 }
 

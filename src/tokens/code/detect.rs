@@ -15,6 +15,8 @@ const MAX_SNIFFED_BYTES: usize = 32 << 10;
 const MAX_SHEBANG_BYTES: usize = 256;
 /// With these extensions, a name such as `Dockerfile.md` is prose about that file.
 const PROSE_EXTENSIONS: [&[u8]; 3] = [b".md", b".txt", b".rst"];
+/// A file with one of these endings has the language of the name before it.
+const BACKUP_ENDINGS: [&[u8]; 4] = [b"~", b".bak", b".old", b".orig"];
 
 /// The languages by their extensions and file names, in lower case.
 static BY_FILE: LazyLock<HashMap<Vec<u8>, LanguageId>> = LazyLock::new(|| {
@@ -26,6 +28,7 @@ static BY_FILE: LazyLock<HashMap<Vec<u8>, LanguageId>> = LazyLock::new(|| {
 
 pub(super) fn language_of(path: &Path, text: &[u8]) -> Option<LanguageId> {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes().to_ascii_lowercase();
+    let name = BACKUP_ENDINGS.iter().find_map(|ending| name.strip_suffix(*ending)).unwrap_or(&name);
     let (stem, extension) = name.split_at(name.rfind_byte(b'.').unwrap_or(name.len()));
     let text = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
     let head = &text[..text.len().min(MAX_SNIFFED_BYTES)];
@@ -33,7 +36,7 @@ pub(super) fn language_of(path: &Path, text: &[u8]) -> Option<LanguageId> {
     match extension {
         b".h" => named(lines(head).find_map(dialect_of_c).unwrap_or("C")),
         b".m" => named(if lines(head).any(is_like_c) { "Objective-C" } else { "MATLAB" }),
-        _ => by_file(&name).or_else(|| by_file(extension)).or_else(|| by_shebang(head)).or_else(
+        _ => by_file(name).or_else(|| by_file(extension)).or_else(|| by_shebang(head)).or_else(
             // Such as `Makefile.am` and `Dockerfile.test`.
             || by_file(stem).filter(|_| !PROSE_EXTENSIONS.contains(&extension)),
         ),
