@@ -210,3 +210,25 @@ fn the_page_marks_what_differs_far_into_a_passage() {
     sandbox.write("b", format!("first {text}"));
     assert!(!sandbox.run("passages --format html").stdout.contains("<mark>"));
 }
+
+/// The library that aligns them takes quadratic time on so few distinct lines or tokens.
+#[test]
+fn the_page_marks_the_edits_in_a_long_table_of_digits() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let digits: Vec<_> = (0..300_000).map(|_| random.digit(10).to_string()).collect();
+    let mut edited = digits.clone();
+    edited[10] = "first".into();
+    edited.insert(150_000, "middle".into());
+    edited[299_000] = "last".into();
+    for separator in ["\n", ","] {
+        let sandbox = Sandbox::new();
+        sandbox.write("a", digits.join(separator));
+        sandbox.write("b", edited.join(separator));
+        let page = sandbox.run("similar --format html").stdout;
+        let marks: Vec<_> =
+            page.split("<mark>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
+        let words = marks.iter().map(|mark| mark.trim_matches(',')).filter(|mark| mark.len() > 1);
+        assert_eq!(words.collect::<Vec<_>>(), ["first", "middle", "last"], "{marks:?}");
+        assert_eq!(marks.len(), 5, "{marks:?}");
+    }
+}

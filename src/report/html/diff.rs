@@ -1,14 +1,13 @@
 //! Finding what differs between two quotes.
 //!
 //! The lines are aligned first, and then the tokens of the lines that differ. White space is no token, so
-//! text that was only indented or wrapped anew has no differences. The diff is a variant of Myers's
-//! algorithm that bounds its time, at the price of sometimes marking more than it must.
+//! text that was only indented or wrapped anew has no differences.
 
-use std::hash::Hash;
 use std::ops::Range;
 
-use imara_diff::{Algorithm, Diff, Hunk, InternedInput};
+use imara_diff::Hunk;
 
+use super::hunks::hunks;
 use crate::quotes::Quote;
 use crate::tokens::{self, Lexeme};
 
@@ -100,16 +99,6 @@ fn mark_tokens(sides: &mut [Side<'_>; 2], lines: [Range<u32>; 2], is_cut: bool) 
                 .for_each(|(side, marked)| side.is_marked[marked].fill(true));
         }
     }
-}
-
-/// The stretches in which two sequences differ.
-fn hunks<T: Default + Eq + Hash>([before, after]: [impl Iterator<Item = T>; 2]) -> Vec<Hunk> {
-    let mut input = InternedInput::default();
-    input.update_before(before);
-    input.update_after(after);
-    let mut diff = Diff::compute(Algorithm::Myers, &input);
-    diff.postprocess_no_heuristic(&input);
-    diff.hunks().collect()
 }
 
 impl<'a> Side<'a> {

@@ -8,6 +8,7 @@ mod comparison;
 mod copies;
 mod diff;
 mod escape;
+mod hunks;
 mod items;
 mod page;
 
