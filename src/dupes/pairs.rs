@@ -8,8 +8,8 @@ use foldhash::HashMap;
 use super::holders::Holders;
 use crate::audit::FileIndex;
 
-/// A directory is not paired with one that has over this many times as many files. Such a finding
-/// would be little more than a listing of the larger directory.
+/// Unless it is a root, a directory is not paired with one that has over this many times as many files.
+/// Such a finding would be little more than a listing of the larger directory.
 const MAX_FILE_RATIO: usize = 100;
 /// Each content is looked for in at most this many subdirectories of a directory.
 const MAX_SUBDIRECTORIES: usize = 16;
@@ -46,19 +46,20 @@ impl<'a> PairRule<'a> {
         Self { holders, percent, subdirectories }
     }
 
-    /// Returns the pair if the directories overlap, unless one is tiny beside the other, or a group
-    /// of files would say as much.
+    /// Returns the pair if the directories overlap, unless one is tiny beside the other, or the pair
+    /// would only split a group of files.
     pub(super) fn pair(&self, directories: [u32; 2]) -> Option<Pair> {
         let [first, second] = directories.map(|directory| self.holders.files(directory).len());
-        if first.max(second) > first.min(second).saturating_mul(MAX_FILE_RATIO) {
+        let fewer = directories[usize::from(second < first)];
+        let is_root = self.holders.inventory.directories[fewer as usize].parent.is_none();
+        if !is_root && first.max(second) > first.min(second).saturating_mul(MAX_FILE_RATIO) {
             return None;
         }
         let pair = self.measure(directories)?;
         let [file] = pair.common[..] else { return Some(pair) };
         // If the one shared content is also elsewhere, pairs would split its group into many findings.
         let in_pair = directories.map(|directory| self.holders.within(file, directory).len());
-        let is_only_here = self.holders.all(file).len() == in_pair[0] + in_pair[1];
-        (is_only_here && self.is_mostly_shared(&pair, 1 - pair.smaller)).then_some(pair)
+        (self.holders.all(file).len() == in_pair[0] + in_pair[1]).then_some(pair)
     }
 
     /// Whether one of the directories merely contains the real copy, in a subdirectory.
@@ -113,12 +114,15 @@ impl<'a> PairRule<'a> {
             return false;
         }
         // With `a/src` and `b/src`, the copies are `a` and `b` if they share more than `src`, or if
-        // little else is in them. That way a file which was added beside `src` is named.
-        let is_counterpart = (beside > 0 || self.is_mostly_shared(pair, side))
+        // little else is in them, by bytes or by files. That way a file of any size which was added
+        // beside `src` is named.
+        let shared_files = pair.common.iter().map(|&file| self.holders.within(file, outer).len());
+        let shares_most_files = shared_files.sum::<usize>() * 2 >= self.holders.files(outer).len();
+        let is_counterpart = (beside > 0 || shares_most_files || self.is_mostly_shared(pair, side))
             && self.has_same_layout(pair, [outer, inner, other]);
         let mut narrowed = pair.directories;
         narrowed[side] = inner;
-        !is_counterpart && self.measure(narrowed).is_some()
+        !is_counterpart && self.pair(narrowed).is_some()
     }
 
     /// The subdirectory on `side` that has the most bytes of the other directory, with those bytes.

@@ -42,6 +42,42 @@ fn a_copy_with_a_link_and_one_more_file_is_one_finding() {
 }
 
 #[test]
+fn an_added_file_is_named_even_if_it_is_larger_than_the_rest() {
+    for layout in [
+        "fill A/all 1 200",
+        "fill A/all/deep 1 3",
+        "for d in w x y z; do fill A/$d 1 50; done",
+        "mkdir A; for n in $(seq 200); do echo same >A/f$n; done",
+    ] {
+        for added in ["A/added", "B/added", "B/x/added"] {
+            let copy = format!("ln -s f1 A/link; cp -a A B; mkdir -p B/x; seq 9999 >{added}");
+            let sandbox = tree(&format!("{layout}; {copy}"));
+            for roots in ["", "A B"] {
+                let records =
+                    sandbox.run(&format!("dupes --json --overlap 90 {roots}")).records("overlap");
+                let only =
+                    if added == "A/added" { json!([[added], []]) } else { json!([[], [added]]) };
+                assert_eq!(records.len(), 1, "{layout} {added} {roots}");
+                assert_eq!(
+                    [&records[0]["paths"], &records[0]["only"]],
+                    [&json!(["A", "B"]), &only]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_small_root_is_paired_with_a_directory_of_any_size() {
+    for card in ["card", "card/photos"] {
+        let sandbox =
+            tree(&format!("fill {card} 1 2; fill archive/2024 1 201; fill archive 300 301"));
+        assert_eq!(overlaps(&sandbox, "card --against archive"), ["overlap archive/2024 card"]);
+        assert_eq!(overlaps(&sandbox, "card archive"), ["overlap card archive/2024"]);
+    }
+}
+
+#[test]
 fn the_percentage_is_of_the_smaller_directorys_bytes() {
     let sandbox = tree("fill A 1 10; fill B 2 40");
     let count = |percent| {
@@ -49,6 +85,8 @@ fn the_percentage_is_of_the_smaller_directorys_bytes() {
     };
     assert_eq!(["89.5", "90", "90%", "90.1"].map(count), [1, 1, 1, 0]);
     let sandbox = tree("fill A 1 5; fill B 6 10; seq 5000 | tee A/big >B/big");
+    assert_eq!(overlaps(&sandbox, ""), ["overlap A B"]);
+    let sandbox = tree("fill A 1 5; fill B 6 60; seq 5000 | tee A/big >B/big");
     assert_eq!(overlaps(&sandbox, ""), ["overlap A B"]);
 }
 
@@ -75,7 +113,7 @@ fn the_most_useful_pair_is_reported_once() {
         (&format!("{NEAR_COPY}; cp -a A C; fill C 22 22"), &["overlap A B", "overlap A C"]),
         // One file in a large directory, a directory in its parent, and hard links.
         ("fill A 1 1; fill B 1 1; fill C 1 1; touch A/a B/b", &["files A/f1 B/f1 C/f1"]),
-        ("fill A 1 1; fill B 1 20", &["files A/f1 B/f1"]),
+        ("fill A 1 1; fill B 1 20", &["overlap A B"]),
         ("fill A 1 2; fill B 1 201", &["files A/f1 B/f1", "files A/f2 B/f2"]),
         ("fill A 1 2; fill A/sub 1 2", &["files A/f1 A/sub/f1", "files A/f2 A/sub/f2"]),
         ("fill A 1 20; cp -al A B; fill B 21 21", &[]),

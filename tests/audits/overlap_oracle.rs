@@ -107,7 +107,10 @@ impl Oracle {
         };
         let beside = self.shared(other, outer) - self.shared(other, inner);
         let namesake = other.join(inner.file_name().unwrap());
-        let is_counterpart = (beside > 0 || self.lies_in(outer, other))
+        let shared_files = self.files(outer).into_iter().filter(|file| self.holds(other, file));
+        let is_counterpart = (beside > 0
+            || shared_files.count() * 2 >= self.files(outer).len()
+            || self.lies_in(outer, other))
             && self.shared(inner, &namesake) == self.shared(inner, other)
             && (self.files(outer) != self.files(inner)
                 || self.files(other) != self.files(&namesake));
@@ -116,18 +119,22 @@ impl Oracle {
         self.shared(other, inner) > beside
             && beside * 10 <= self.size(outer) - self.size(inner)
             && self.overlaps(narrowed)
+            && !self.only_splits_a_group(narrowed)
             && !is_counterpart
     }
 
-    fn is_worth_reporting(&self, pair: [&Path; 2]) -> bool {
+    fn only_splits_a_group(&self, pair: [&Path; 2]) -> bool {
         let [smaller, larger] = self.smaller_first(pair);
         let common = self.files(smaller).into_iter().filter(|file| self.holds(larger, file));
         let contents: BTreeSet<_> = common.map(|file| &self.files[file]).collect();
         let is_elsewhere = self.files.iter().any(|(file, bytes)| {
             contents.contains(bytes) && !pair.iter().any(|directory| file.starts_with(directory))
         });
-        (contents.len() > 1 || (self.lies_in(larger, smaller) && !is_elsewhere))
-            && !(0..2).any(|side| self.is_container(pair, side))
+        contents.len() == 1 && is_elsewhere
+    }
+
+    fn is_worth_reporting(&self, pair: [&Path; 2]) -> bool {
+        !self.only_splits_a_group(pair) && !(0..2).any(|side| self.is_container(pair, side))
     }
 
     fn pairs(&self) -> BTreeSet<[&Path; 2]> {
