@@ -177,12 +177,16 @@ impl Dupes {
         if self.verify {
             verify::compare_bytes(&mut audit, &mut contents)?;
         }
-        let (mut report, changes) = if self.unique {
+        let (mut report, mut changes) = if self.unique {
             unique::build_report(&mut audit, &mut contents, state)?
         } else {
             self.find_copies(&mut audit, &mut contents, state, shard.is_some())?
         };
+        // Saving the cache counts the files that came from it.
         contents.cache.save(&inventory);
+        if let Some((changes, state)) = changes.as_mut().zip(state) {
+            changes.cached_files = state.cached_files();
+        }
         let size = |file| (!contents.is_left_out(file)).then(|| inventory.size(file));
         report.summary = audit.finish(&inventory, report.findings(), size);
         if shard.is_some_and(|shard| !shard.counts_skips()) {

@@ -94,17 +94,42 @@ impl<'a> Aligner<'a> {
         while let Some(skips) = gap {
             let limit = (rooms[0] - skips[0]).min(rooms[1] - skips[1]);
             let starts = moved(side, edges, skips);
-            let len = self.piece(side, starts, limit);
-            self.pieces.extend(starts.map(|start| {
-                let end = side.advance(start, len);
-                start.min(end)..start.max(end)
-            }));
-            let steps = skips.map(|skip| skip + len);
-            (edges, shared) = (moved(side, edges, steps), shared + len);
-            rooms = [rooms[0] - steps[0], rooms[1] - steps[1]];
+            let mut len = self.piece(side, starts, limit);
+            let doubtful = self.drop_doubtful_names(side, side.advance(starts[0], len), len);
+            let steps = skips.map(|skip| skip + len - doubtful);
+            (edges, rooms) =
+                (moved(side, edges, steps), [rooms[0] - steps[0], rooms[1] - steps[1]]);
             gap = self.nearest_gap(side, edges, rooms);
+            len -= doubtful;
+            if gap.is_none() {
+                len += self.piece(side, edges, doubtful);
+                edges = moved(side, starts, [len; 2]);
+            }
+            shared += len;
+            let ends = edges.into_iter();
+            self.pieces.extend(ends.zip(starts).map(|(end, start)| start.min(end)..start.max(end)));
         }
         (edges, shared)
+    }
+
+    /// Any two new names agree, so a piece often runs a few tokens into an inserted line, and pairs
+    /// names there that would stop the next piece. This forgets such pairs, and returns how many
+    /// tokens to take off the piece of `len` tokens that ends at `end` in the first copy.
+    #[inline(always)]
+    fn drop_doubtful_names(&mut self, side: Side, end: u32, len: u32) -> u32 {
+        let GapRules { line_starts, min_piece, .. } = self.rules;
+        if self.renaming.pairs.is_empty() || line_starts.contains(end) {
+            return 0;
+        }
+        let limit = len.min(*min_piece).saturating_sub(1);
+        let reach = line_starts.distances(side.opposite(), end, limit).next().unwrap_or(limit);
+        let distance = |position: u32| position.abs_diff(side.position(end, 0));
+        let pairs = self.renaming.pairs.iter().enumerate().rev();
+        let near = pairs.take_while(|(_, (_, position))| distance(*position) <= reach);
+        let first = near.filter(|(_, ([left, right], _))| left != right).last();
+        let Some((index, &(_, position))) = first else { return 0 };
+        self.renaming.truncate(index);
+        distance(position)
     }
 
     /// The length of the piece at `edges`, up to `limit`. Its names are added to the renaming.
@@ -118,7 +143,7 @@ impl<'a> Aligner<'a> {
             let [left, right] = edges.map(|edge| side.position(edge, skip) as usize);
             match tokens[left] {
                 token if token != tokens[right] || token == SEPARATOR => true,
-                ANY_NAME => !self.renaming.add([spelled[left], spelled[right]]),
+                ANY_NAME => !self.renaming.add([spelled[left], spelled[right]], left as u32),
                 _ => false,
             }
         };
@@ -212,13 +237,13 @@ fn moved(side: Side, edges: [u32; 2], counts: [u32; 2]) -> [u32; 2] {
 struct Renaming {
     /// For each copy, what its names are called in the other.
     names: [HashMap<Token, Token>; 2],
-    /// The pairs in the order in which they were added.
-    pairs: Vec<[Token; 2]>,
+    /// The pairs in the order in which they were added, each with its position in the first copy.
+    pairs: Vec<([Token; 2], u32)>,
 }
 
 impl Renaming {
     /// Returns false if one of the two names already has another partner.
-    fn add(&mut self, pair: [Token; 2]) -> bool {
+    fn add(&mut self, pair: [Token; 2], position: u32) -> bool {
         if let Some(&partner) = self.names[0].get(&pair[0]) {
             return partner == pair[1];
         } else if self.names[1].contains_key(&pair[1]) {
@@ -226,13 +251,13 @@ impl Renaming {
         }
         self.names[0].insert(pair[0], pair[1]);
         self.names[1].insert(pair[1], pair[0]);
-        self.pairs.push(pair);
+        self.pairs.push((pair, position));
         true
     }
 
     /// Keeps only the first `len` pairs.
     fn truncate(&mut self, len: usize) {
-        for [left, right] in self.pairs.drain(len..) {
+        for ([left, right], _) in self.pairs.drain(len..) {
             self.names[0].remove(&left);
             self.names[1].remove(&right);
         }

@@ -81,7 +81,7 @@ struct Judge<'a> {
 struct Gain {
     /// If this place alone has the further copies.
     alone: u32,
-    /// If all places have an equal part of them.
+    /// If the places that have such a block have an equal part of them.
     shared: u32,
     /// All of its tokens that are in blocks.
     of: u32,
@@ -96,7 +96,13 @@ impl Judge<'_> {
         version: Option<&EarlierPassage<'_>>,
     ) -> bool {
         let count = places.len() as u32;
-        let gains: Vec<_> = places.iter().map(|place| self.gain(place, count, earlier)).collect();
+        let mut holders = TextCounts::default();
+        for place in places {
+            let hashes = self.blocks.distinct_hashes(self.blocks.touching(&place.tokens));
+            hashes.into_iter().for_each(|hash| *holders.entry(hash).or_default() += 1);
+        }
+        let gains: Vec<_> =
+            places.iter().map(|place| self.gain(place, &holders, earlier)).collect();
         // Text that was rewritten, as when a name changes, is both a gain and a loss.
         let most = gains.iter().map(|gain| gain.alone).max().unwrap_or(0);
         let changed_places = gains.iter().filter(|gain| gain.alone >= most / 2).count() as u64;
@@ -108,7 +114,8 @@ impl Judge<'_> {
         })
     }
 
-    fn gain(&self, place: &Span, places: u32, earlier: &EarlierText<'_>) -> Gain {
+    /// `holders` says how many of the passage's places have each block.
+    fn gain(&self, place: &Span, holders: &TextCounts, earlier: &EarlierText<'_>) -> Gain {
         let mut gain = Gain { alone: 0, shared: 0, of: 0 };
         // A place may hold one block many times, of which only some are new.
         let mut seen = HashMap::<u32, u32>::default();
@@ -121,7 +128,7 @@ impl Judge<'_> {
             if more > 0 {
                 let seen = *seen.entry(block.hash).and_modify(|seen| *seen += 1).or_insert(1);
                 gain.alone += if seen <= more { len } else { 0 };
-                gain.shared += if seen <= more.div_ceil(places) { len } else { 0 };
+                gain.shared += if seen <= more.div_ceil(holders[&block.hash]) { len } else { 0 };
             }
         }
         gain

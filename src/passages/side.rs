@@ -8,6 +8,10 @@ pub(super) enum Side {
 }
 
 impl Side {
+    pub(super) fn opposite(self) -> Self {
+        if self == Self::Before { Self::After } else { Self::Before }
+    }
+
     /// The position of the token that is `skip` tokens away from the boundary `edge`.
     #[inline]
     pub(super) fn position(self, edge: u32, skip: u32) -> u32 {

@@ -214,7 +214,7 @@ impl ScanState {
         self.current().cached_files += 1;
     }
 
-    pub(super) fn cached_files(&self) -> u64 {
+    pub(crate) fn cached_files(&self) -> u64 {
         self.current().cached_files
     }
 

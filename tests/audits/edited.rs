@@ -246,3 +246,13 @@ fn min_lines_leaves_out_edited_copies_that_are_on_one_line() {
     assert_eq!(found("--max-gap 1 --min-lines 2", &left, &right), ["edited 1-159 1-159"]);
     assert_eq!(found("--max-gap 1 --min-lines 2", &left, &right.replace('\n', " ")), NOTHING);
 }
+
+#[test]
+fn names_in_an_inserted_line_do_not_bind_the_renaming() {
+    let [before, after] = [1, 2].map(|seed| statements(seed, 5).concat());
+    let edited = format!("{before}log(1);\n{after}").replace('v', "w");
+    assert_eq!(
+        found("--renamed --max-gap 1 --min-tokens 120", &(before + &after), &edited),
+        ["edited 1-10 1-11"]
+    );
+}

@@ -206,8 +206,22 @@ impl Case {
             |tokens: &[&Token]| tokens.chunk_by(|left, right| left.line == right.line).count();
         let (mut shared, mut at) = (0, [0, 0]);
         loop {
-            let len = piece(at, names);
-            (shared, at) = (shared + len, at.map(|at| at + len));
+            let len = piece(at, &mut names.clone());
+            // A gap may start at the first new pair of unequal names in the last few tokens of a line.
+            let (whole, mut kept) = (at.map(|at| at + len), 0);
+            while kept < len {
+                let (left, right) = (texts[0][at[0] + kept], texts[1][at[1] + kept]);
+                let is_near = kept > 0
+                    && len - kept < self.piece_lengths().0
+                    && texts[0].get(whole[0]).is_none_or(|next| next.line == left.line);
+                let is_new = left.kind == Kind::Name && !names.contains_key(&*left.text);
+                if is_near && is_new && left.text != right.text {
+                    break;
+                }
+                self.agree([left, right], names);
+                kept += 1;
+            }
+            (shared, at) = (shared + kept, at.map(|at| at + kept));
             let gaps = (at[0]..texts[0].len())
                 .take_while(|&end| lines(&texts[0][at[0]..end]) <= max_gap + 1)
                 .flat_map(|left| {
@@ -227,7 +241,7 @@ impl Case {
                 |ends: &[usize; 2]| piece(*ends, &mut names.clone()) >= self.piece_lengths().0;
             match gaps.filter(fits).filter(has_piece).min_by_key(|ends| ends[0] + ends[1]) {
                 Some(ends) => at = ends,
-                None => return (shared, at),
+                None => return (shared + piece(at, names), whole),
             }
         }
     }

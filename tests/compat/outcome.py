@@ -49,6 +49,8 @@ NEW_COPIES = re.compile(rb' \(new\)|,"new":true|,"new_paths":\[[^]]*\]')
 PASSAGE_KIND = re.compile(rb',"kind":"exact"(?=\}$)', re.MULTILINE)
 # A new last line of an audit's text report, which names a new flag.
 NEW_FLAG_ADVICE = re.compile(rb"(?m)^.*; --(?:code leaves|max-gap \d joins|overlap \d+ reports) .*\n")
+# New rules in the style sheet of a page, for showing how copies differ.
+DIFF_STYLES = re.compile(rb"(?m)^\.diff .*\n")
 
 Outcome = dict[str, bytes]
 
@@ -111,7 +113,7 @@ def run_step(step: Step, folder: Path, environment: dict[str, str], user: int | 
 
 def mask(content: bytes) -> bytes:
     for addition in (CHAR_COLUMNS, GITLAB_FORMAT, NEW_FORMS, GLOB_CAUSE, GITHUB_NOTE, MOVED, UNOPENED_HISTORY,
-                     PASSAGE_KIND, NEW_FLAG_ADVICE):
+                     PASSAGE_KIND, NEW_FLAG_ADVICE, DIFF_STYLES):
         content = addition.sub(b"", content)
     if content.startswith(b'{"$schema":') and content.endswith(b"}]}\n"):
         content = mask_sarif(content)

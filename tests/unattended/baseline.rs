@@ -88,7 +88,7 @@ fn a_bad_baseline_is_an_error_and_is_never_replaced() {
     let sandbox = Sandbox::with(&[
         ("tree/a", "key"),
         ("notes", "my notes\n"),
-        ("newer", "# rollscan baseline 3 search\n"),
+        ("newer", "# rollscan baseline 4 search\n"),
     ]);
     sandbox.run("search key --baseline absent tree").fails(&["absent", "--update-baseline"]);
     sandbox

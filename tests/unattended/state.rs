@@ -246,7 +246,7 @@ fn no_damage_hides_a_finding_or_crashes() {
 fn a_newer_state_is_refused_untouched() {
     let (sandbox, mut database) = with_state();
     // The last byte of `user_version`.
-    database[63] += 1;
+    database[63] = 4;
     sandbox.write("state/state.db", &database);
     assert_eq!(sandbox.run(SEARCH).fails(&["state.db", "newer rollscan"]).stdout, "");
     assert_eq!(fs::read(sandbox.path("state/state.db")).unwrap(), database);
