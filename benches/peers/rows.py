@@ -59,10 +59,10 @@ def similar_savings(output: str, runs: dict[str, Run]) -> bool:
     return found is not None and abs(100 * (1 - ours["unique_chunk_bytes"] / ours["bytes"]) - float(found[1])) < 4
 
 
-def similar_share(output: str, runs: dict[str, Run]) -> bool:
+def similar_share(output: str, runs: dict[str, Run], least: float = 0.5) -> bool:
     """The two tools cut tokens differently, so only the order of magnitude can agree."""
     found = re.search(r"clones with (\d+)", runs["jscpd"].output)
-    return found is not None and 0.5 < summary(output)["redundant_lines"] / int(found[1]) < 3
+    return found is not None and least < summary(output)["redundant_lines"] / int(found[1]) < 3
 
 
 def same_versions(output: str, runs: dict[str, Run]) -> bool:
@@ -71,6 +71,11 @@ def same_versions(output: str, runs: dict[str, Run]) -> bool:
     ours = {group["original"] for group in groups} | {copy["path"] for group in groups for copy in group["copies"]}
     theirs = set(re.findall(r"(trees/\S+) matches \S+ \((?:9[5-9]|100)\)", runs["ssdeep"].output))
     return len(theirs & ours) > 0.95 * len(theirs)
+
+
+def code_share(output: str, runs: dict[str, Run]) -> bool:
+    """jscpd also counts tables, imports and blank lines. recall.py checks what is found."""
+    return similar_share(output, runs, least=0.1)
 
 
 def rows() -> list[Row]:
@@ -104,7 +109,7 @@ def rows() -> list[Row]:
         Row("passages", ["passages", "--json", "--min-tokens", "50", "--min-lines", "5", fs],
             [["jscpd", "-r", "silent", "--no-gitignore", "-z", "100mb", fs]], 8, 20, 200, fs, similar_share),
         *(Row(f"passages-{name}", ["passages", "--json", *ours.split(), fs], [[*jscpd, *theirs.split(), fs]],
-              target, target, 300, fs, similar_share) for name, ours, theirs, target in [
+              target, target, 300, fs, code_share) for name, ours, theirs, target in [
                   ("code", "--code", "", 12),
                   ("renamed", "--renamed", "--ignore-identifiers --ignore-literals", 8),
                   ("gap", "--code --max-gap 3", "--max-gap-lines 3", 6)]),
