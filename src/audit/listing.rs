@@ -70,9 +70,11 @@ fn list<Scratch: Default, Output: Send>(
     mut collect: impl FnMut(FileIndex, Output),
 ) -> Result<Inventory> {
     let (walk, mut builder) = (audit.walk.clone(), InventoryBuilder::default());
+    let read_ahead = audit.control.read_ahead().cloned();
+    let walker = walk.entries()?.with_read_ahead(read_ahead.as_deref());
     audit.run_phase(
         Phase { name: "Listing", total_bytes: None },
-        watch_roots(audit.context.state, walk.entries()?.visits()).map(|visit| (visit, 0)),
+        watch_roots(audit.context.state, walker.visits()).map(|visit| (visit, 0)),
         |reader, scratch, Visit { found, depth, is_reference, .. }| {
             let visited = found.and_then(|found| match found {
                 Found::File(entry) => {

@@ -1,11 +1,13 @@
 //! What the threads of one run share: the thread pool, the progress and the stop flag.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use rayon::ThreadPool;
 
 use super::handle::{Phase, RunHandle};
 use crate::error::Result;
+use crate::walk::ReadAhead;
 
 /// The run's own side of a [`RunHandle`], with the threads that do the work.
 #[derive(Debug)]
@@ -13,6 +15,7 @@ pub(crate) struct Control {
     pool: ThreadPool,
     is_stopped: AtomicBool,
     handle: RunHandle,
+    read_ahead: Arc<ReadAhead>,
 }
 
 impl Control {
@@ -21,7 +24,12 @@ impl Control {
     pub(crate) fn new(threads: usize, handle: &RunHandle) -> Result<Self> {
         let pool = crate::threads::pool(threads)?;
         handle.reset_progress(None);
-        Ok(Self { pool, is_stopped: AtomicBool::new(false), handle: handle.clone() })
+        Ok(Self {
+            pool,
+            is_stopped: AtomicBool::new(false),
+            handle: handle.clone(),
+            read_ahead: Arc::new(ReadAhead::new()),
+        })
     }
 
     pub(crate) fn threads(&self) -> usize {
@@ -30,6 +38,11 @@ impl Control {
 
     pub(crate) fn pool(&self) -> &ThreadPool {
         &self.pool
+    }
+
+    /// Where the run's walk queues directories for the workers. A single worker has enough to do.
+    pub(crate) fn read_ahead(&self) -> Option<&Arc<ReadAhead>> {
+        (self.threads() > 1).then_some(&self.read_ahead)
     }
 
     /// Ends this run early. The handle is not cancelled, so it can be used for another run.

@@ -11,7 +11,8 @@
 //!
 //! Every queue is bounded. A slow file, or a stalled reader of the output, makes the workers wait
 //! instead of filling memory. A worker that has to wait helps another worker with a big file: see
-//! [`TaskQueue`].
+//! [`TaskQueue`]. Between batches, and while there is none, the workers also list the directories that
+//! the walker will need next.
 //!
 //! The threads of a run share a [`Control`]. Other threads watch or cancel the run through its
 //! [`RunHandle`].

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use crossbeam_channel::{Receiver, Sender, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded, never};
 
 use super::control::Control;
 use super::job::Job;
@@ -12,9 +12,12 @@ use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::summary::Summary;
 use crate::sys;
+use crate::walk::ListingBuffer;
 
 /// A batch is full once its items [weigh](Job::weight) this much.
 const MAX_BATCH_WEIGHT: usize = 64;
+/// A busy worker lists more names than it uses up, so that the listings get ahead of the walk.
+const NAMES_LISTED_PER_BATCH: usize = 3 * MAX_BATCH_WEIGHT;
 /// How many batches each worker may be ahead of the collector.
 const MAX_BATCHES_AHEAD: usize = 16;
 /// How many result buffers of one batch may wait for the collector.
@@ -100,10 +103,20 @@ fn run_worker<'job, J: Job>(
     control: &'job Control,
 ) {
     let (mut worker, at_once) = (job.worker(), opened_at_once(tasks.size()));
-    while let Some(Batch { items, results }) = tasks.receive(batches) {
+    let (read_ahead, mut buffer) = (control.read_ahead(), ListingBuffer::default());
+    let has_directory = read_ahead.map_or_else(never, |read_ahead| read_ahead.signal().clone());
+    let mut list = |names| {
+        let read_ahead = read_ahead.filter(|_| !control.is_stopped());
+        read_ahead.inspect(|read_ahead| read_ahead.list(names, &mut buffer));
+    };
+    while let Some(Batch { items, results }) = tasks.receive_or(batches, &has_directory, || list(1))
+    {
         let mut sender = ResultSender::new(Some(results), &tasks, control);
         // A failure means that the run is ending, so the rest of the batch is not needed.
         let _ = run_batch(job, &mut worker, items, at_once, &mut sender);
+        // The collector must not wait for the end of this batch while a directory is listed.
+        drop(sender);
+        list(NAMES_LISTED_PER_BATCH);
     }
     drop(worker);
     tasks.help_until_all_are_done();

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crossbeam_channel::{
-    Receiver, Sender, TryRecvError, TrySendError, bounded, select_biased, unbounded,
+    Receiver, Sender, TryRecvError, TrySendError, bounded, never, select_biased, unbounded,
 };
 
 /// Enough that an idle worker always finds a task, and few enough to limit the memory of the tasks'
@@ -106,6 +106,16 @@ impl<'job> TaskQueue<'job> {
 
     /// Receives a message, and runs queued tasks while waiting. `None` if all senders are gone.
     pub(super) fn receive<T>(&self, channel: &Receiver<T>) -> Option<T> {
+        self.receive_or(channel, &never(), || {})
+    }
+
+    /// Like [`Self::receive`]. While no task is queued, it also calls `other_work` on each `signal`.
+    pub(super) fn receive_or<T>(
+        &self,
+        channel: &Receiver<T>,
+        signal: &Receiver<()>,
+        mut other_work: impl FnMut(),
+    ) -> Option<T> {
         match channel.try_recv() {
             Err(TryRecvError::Empty) => {}
             received => return received.ok(),
@@ -114,6 +124,7 @@ impl<'job> TaskQueue<'job> {
             select_biased! {
                 recv(channel) -> message => Some(message.ok()),
                 recv(self.tasks) -> task => task.map_or(None, |task| { task(); None }),
+                recv(signal) -> _ => { other_work(); None },
             }
         })
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::file::FileSearcher;
 use super::history::search_repository;
@@ -66,8 +67,12 @@ impl Query<'_> {
         // Every pattern would be found in the list that it came from.
         let lists = self.patterns.into_iter().flat_map(Patterns::list_ids);
         let walk = lists.copied().fold(walk.clone(), Walk::own_input);
+        let control = Control::new(settings.threads, handle)?;
         let targets: Box<dyn Iterator<Item = _> + Send> = if settings.git.reads_files() {
-            let visits = watch_roots(state, walk.entries()?.visits());
+            let visits = watch_roots(
+                state,
+                walk.entries()?.with_read_ahead(control.read_ahead().map(Arc::as_ref)).visits(),
+            );
             if settings.matches_names {
                 let mut scratch = Scratch::default();
                 let has_pattern = move |path: &Path| {
@@ -84,7 +89,6 @@ impl Query<'_> {
             state.inspect(|state| state.mark_unread(None));
             Box::new(walk.repositories()?.into_iter().map(|repository| Ok(repository.into())))
         };
-        let control = Control::new(settings.threads, handle)?;
         let searcher = FileSearcher::new(matcher, catalog, settings, encoder, state.is_some());
         let incremental =
             state.map(|state| IncrementalSearch::new(state, &searcher, self.cache_key()));

@@ -7,7 +7,6 @@ use std::os::unix::fs::MetadataExt as _;
 use std::path::Path;
 
 use rustix::fs::{AtFlags, CWD, FileType, Stat};
-use walkdir::cursor::CursorEntry;
 use walkdir::os::unix::MetadataExt as _;
 
 use super::path::path_bytes;
@@ -49,11 +48,9 @@ impl FileId {
         Ok(metadata.is_dir().then(|| Self::from_metadata(&metadata)))
     }
 
-    /// The identity of a directory entry, looked up in its parent if the walk has that open.
-    pub(crate) fn of_directory_entry(entry: &CursorEntry<'_>) -> io::Result<Self> {
-        let Some(parent) = entry.parent() else { return Self::of_path(entry.dir_entry().path()) };
-        let metadata = parent.metadata(entry.dir_entry().file_name())?;
-        Ok(Self { device: metadata.dev(), inode: metadata.ino() })
+    /// The identity in metadata that walkdir has looked up.
+    pub(crate) fn of_listed(metadata: &walkdir::Metadata) -> Self {
+        Self { device: metadata.dev(), inode: metadata.ino() }
     }
 
     fn from_metadata(metadata: &Metadata) -> Self {

@@ -57,7 +57,7 @@ pub(crate) use links::is_link_loop;
 pub use metadata::FileId;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use mounts::is_on_pseudo_file_system;
-pub(crate) use open::{DirectoryCache, open_without_waiting};
+pub(crate) use open::{DirectoryCache, open_directory, open_without_waiting};
 pub(crate) use path::{PATH_LIST_SEPARATOR, path_bytes, path_from_bytes, path_from_vec};
 pub(crate) use pipe::{CancellableReader, is_reader_gone, wait_until_writable};
 pub(crate) use private::{create_private_directory, open_private_file};

@@ -6,6 +6,8 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
 
 use rustix::fs::{CWD, Mode, OFlags};
+use walkdir::cursor::Dir;
+use walkdir::os::unix::OpenOptionsExt as _;
 
 use super::metadata::FileMetadata;
 use super::path::{path_bytes, path_from_bytes};
@@ -24,6 +26,12 @@ const DIRECTORY_ACCESS: OFlags = OFlags::RDONLY;
 /// anything but a regular file through a [`CancellableReader`](super::pipe::CancellableReader).
 pub(crate) fn open_without_waiting(path: &Path) -> io::Result<File> {
     open_in(CWD, path_bytes(path))
+}
+
+/// Opens a directory to list it. Unless it `may_be_link`, this fails if a link has taken its place.
+pub(crate) fn open_directory(path: &Path, may_be_link: bool) -> io::Result<Dir> {
+    let flags = if may_be_link { OFlags::empty() } else { OFlags::NOFOLLOW };
+    Dir::open_with(path, walkdir::OpenOptions::new().read(true).custom_flags(flags.bits() as i32))
 }
 
 fn open_in(directory: BorrowedFd<'_>, name: &[u8]) -> io::Result<File> {

@@ -8,7 +8,6 @@
 use std::path::{Path, PathBuf};
 
 use super::entry::{Entry, Origin};
-use super::gitignore::IgnoreStack;
 use crate::sys::{self, FileId};
 
 pub(super) struct Tree {
@@ -17,14 +16,19 @@ pub(super) struct Tree {
     /// The root directory. `--one-file-system` stays on its device.
     pub(super) id: FileId,
     /// How many bytes at the start of a listed path are not shown.
-    pub(super) hidden_prefix_len: usize,
+    hidden_prefix_len: usize,
     /// How many bytes at the start of a listed path are the root and its separator.
-    pub(super) root_prefix_len: usize,
-    /// `None` unless git's ignore rules apply.
-    pub(super) ignores: Option<IgnoreStack>,
+    root_prefix_len: usize,
 }
 
 impl Tree {
+    /// With `hides_root`, paths are shown relative to the root.
+    pub(super) fn new(root: &Path, id: FileId, real_root: PathBuf, hides_root: bool) -> Self {
+        let root_prefix_len = root.join("").as_os_str().len();
+        let hidden_prefix_len = if hides_root { root_prefix_len } else { 0 };
+        Self { real_root, id, hidden_prefix_len, root_prefix_len }
+    }
+
     pub(super) fn shown<'path>(&self, listed: &'path Path) -> &'path Path {
         without_prefix(listed, self.hidden_prefix_len)
     }
@@ -37,9 +41,11 @@ impl Tree {
         self.real_root.join(self.below_root(listed))
     }
 
-    pub(super) fn entry(&self, listed: &Path) -> Entry {
+    /// The entry for `name` in the listed directory `prefix`, which ends with a separator.
+    pub(super) fn entry(&self, prefix: &Path, name: &[u8]) -> Entry {
+        let path = sys::path_from_vec([sys::path_bytes(self.shown(prefix)), name].concat());
         let below_root = (self.root_prefix_len - self.hidden_prefix_len) as u32;
-        Entry::new(self.shown(listed).into(), Origin::Walked { below_root })
+        Entry::new(path, Origin::Walked { below_root })
     }
 }
 

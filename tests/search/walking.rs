@@ -316,3 +316,48 @@ fn a_shard_is_one_of_its_count() {
         assert_eq!(error.to_string(), "write K/N with K from 0 to N-1, such as 0/4");
     }
 }
+
+/// The largest tree has more names than the threads may list ahead.
+#[test]
+fn directories_that_are_listed_ahead_give_the_same_files_in_the_same_order() {
+    for (seed, size) in [30, 100, 300, 300, 1000, 1000, 25_000].into_iter().enumerate() {
+        let (mut random, sandbox) = (fastrand::Rng::with_seed(seed as u64), Sandbox::new());
+        let (mut directories, mut files) = (vec![std::path::PathBuf::from("top")], Vec::new());
+        sandbox.write("top/.git/HEAD", "");
+        for number in 0..size {
+            let parent = random.choice(&directories).unwrap().clone();
+            let path = parent
+                .join(format!("{}{number}", random.choice(["a", "a-", "b", "skip"]).unwrap()));
+            match random.u8(..40) {
+                0..8 => {
+                    std::fs::create_dir(sandbox.path(&path)).unwrap();
+                    directories.push(path);
+                }
+                8 if size < 1001 => {
+                    let target = sandbox.path(random.choice(&directories).unwrap());
+                    std::os::unix::fs::symlink(target, sandbox.path(path)).unwrap();
+                }
+                9 => sandbox
+                    .write(parent.join(".gitignore"), random.choice(["b*\n", "!b*\n"]).unwrap()),
+                _ => {
+                    sandbox.write(&path, "key");
+                    files.push(path);
+                }
+            }
+        }
+        files.sort();
+        let expected: String = files.iter().map(|path| format!("{}\n", path.display())).collect();
+        assert_eq!(sandbox.run("search -l -j7 key top").stdout, expected, "seed {seed}");
+        for flags in
+            ["--follow", "--gitignore", "--exclude-dir skip* --max-depth 4", "--follow --gitignore"]
+        {
+            let run =
+                |threads| sandbox.run(&format!("search -l --json -j{threads} {flags} key top"));
+            let expected = run(1);
+            assert!(
+                expected.status == 0 && run(2) == expected && run(16) == expected,
+                "seed {seed}: {flags}"
+            );
+        }
+    }
+}
