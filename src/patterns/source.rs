@@ -67,6 +67,19 @@ impl<'a> PatternSource<'a> {
         (name, place.map(|place| place.line.get()))
     }
 
+    /// Passes `write` the parts of what follows the name in the displayed source.
+    #[inline]
+    pub(crate) fn write_place(&self, mut write: impl FnMut(&str)) {
+        let Some(Place { line, ordinal }) = self.place else { return };
+        let mut digits = itoa::Buffer::new();
+        write(":");
+        write(digits.format(line.get()));
+        if ordinal > 1 {
+            write("#");
+            write(digits.format(ordinal));
+        }
+    }
+
     /// The name and the place that parsing the displayed source would give.
     fn as_parsed(&self) -> (&str, Option<Place>) {
         if self.place.is_some() { (&self.name, self.place) } else { parse(&self.name) }
@@ -102,15 +115,9 @@ impl Eq for PatternSource<'_> {}
 impl fmt::Display for PatternSource<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)?;
-        let Some(Place { line, ordinal }) = self.place else { return Ok(()) };
-        let mut digits = itoa::Buffer::new();
-        f.write_str(":")?;
-        f.write_str(digits.format(line.get()))?;
-        if ordinal > 1 {
-            f.write_str("#")?;
-            f.write_str(digits.format(ordinal))?;
-        }
-        Ok(())
+        let mut written = Ok(());
+        self.write_place(|part| written = written.and_then(|()| f.write_str(part)));
+        written
     }
 }
 

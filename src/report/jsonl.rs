@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::formatter::Formatter;
+use super::plain_match;
 use super::sink::Sink;
 use crate::record::{Encode, Record, RecordBuffer};
 
@@ -10,7 +11,10 @@ pub(super) struct JsonLines;
 
 impl Encode for JsonLines {
     fn encode(&self, record: Record<'_>, buffer: &mut RecordBuffer) {
-        line(&mut buffer.bytes, &record);
+        let out = &mut buffer.bytes;
+        if !matches!(&record, Record::Match(found) if plain_match::append_line(out, found)) {
+            line(out, &record);
+        }
     }
 }
 

@@ -13,6 +13,7 @@ mod gitlab;
 #[cfg(feature = "html")]
 mod html;
 mod jsonl;
+mod plain_match;
 mod sarif;
 pub(crate) mod shard;
 mod sink;
