@@ -115,5 +115,8 @@ pub use similar::{Similar, SimilarCopy, SimilarGroup, SimilarPair, SimilarReport
 #[cfg(feature = "state")]
 pub use state::State;
 pub use summary::Summary;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use sys::CommandAllocator;
 pub use sys::FileId;
 pub use walk::{Shard, Walk};

@@ -171,7 +171,7 @@ impl Block {
             if self.len == self.buffer.len() {
                 let more =
                     self.len.clamp(BINARY_TEST_BYTES, MAX_BUFFER_GROWTH).min(wanted - self.len);
-                if self.buffer.try_reserve(more).is_err() {
+                if crate::sys::try_reserve(&mut self.buffer, more).is_err() {
                     return Some(Err(ErrorKind::OutOfMemory.into()));
                 }
                 self.buffer.resize(self.len + more, 0);

@@ -127,7 +127,12 @@ impl<'a> Command<'a> {
                 }
             }
         };
-        *watchdog = Some(Watchdog::start(handle.clone(), self.args.unattended.timeout, on_stuck)?);
+        let advice = match self.topic.map(Topic::command) {
+            Some("search") => "split the list of patterns, use fewer threads, or allow more memory",
+            _ => "take fewer files at a time, use fewer threads, or allow more memory",
+        };
+        *watchdog =
+            Some(Watchdog::start(handle.clone(), self.args.unattended.timeout, advice, on_stuck)?);
 
         let mut console = Console::open(self.args, handle, self.hides_errors)?;
         let streams_records = self.args.format() == Format::JsonLines && self.args.file().is_none();

@@ -1,13 +1,13 @@
-//! Ending a run from outside: on `--timeout`, SIGINT or SIGTERM.
+//! Ending a run from outside: on `--timeout`, SIGINT or SIGTERM, or when memory runs out.
 
 use std::sync::{Arc, OnceLock};
-use std::thread;
+use std::thread::{self, Thread};
 use std::time::Duration;
 
 use rollscan::{Error, ErrorKind, RunHandle};
 
 use super::status::Status;
-use crate::sys::{Signal, Signals};
+use crate::sys::{self, Signal, Signals};
 
 /// How long a cancelled run gets to stop by itself. A run that is stuck in a read or a write cannot.
 const GRACE_PERIOD: Duration = Duration::from_millis(1500);
@@ -50,22 +50,27 @@ pub(super) struct Watchdog {
 }
 
 impl Watchdog {
-    /// `on_stuck` is called with the reason just before the process is ended by force.
+    /// `on_stuck` is called with the reason just before the process is ended by force. `advice`
+    /// says how to need less memory.
     pub(super) fn start(
         handle: RunHandle,
         timeout: Option<Duration>,
+        advice: &'static str,
         on_stuck: impl Fn(&Error) + Send + Sync + 'static,
     ) -> Result<Arc<Self>, Error> {
         let watchdog =
             Arc::new(Self { handle, interruption: OnceLock::new(), on_stuck: Box::new(on_stuck) });
         let signals = Signals::watch().map_err(|cause| Error::io("watch for signals", cause))?;
-        watchdog.interrupt_after(move || signals.wait().map(Interruption::Signal))?;
-        if let Some(limit) = timeout {
-            watchdog.interrupt_after(move || {
-                thread::sleep(limit);
-                Some(Interruption::Timeout(limit))
-            })?;
-        }
+        watchdog.interrupt_after(move |_| signals.wait().map(Interruption::Signal))?;
+        let waiting = watchdog.interrupt_after(move |watchdog| {
+            if sys::wait_for_exhaustion(timeout) {
+                let message = format!("memory ran out, so the run is incomplete; {advice}");
+                (watchdog.on_stuck)(&Error::new(ErrorKind::Limit, message));
+                std::process::exit(Status::Trouble as i32);
+            }
+            timeout.map(Interruption::Timeout)
+        })?;
+        sys::report_exhaustion_to(waiting, Status::Trouble as i32);
         Ok(watchdog)
     }
 
@@ -75,13 +80,15 @@ impl Watchdog {
 
     fn interrupt_after(
         self: &Arc<Self>,
-        wait: impl FnOnce() -> Option<Interruption> + Send + 'static,
-    ) -> Result<(), Error> {
+        wait: impl FnOnce(&Self) -> Option<Interruption> + Send + 'static,
+    ) -> Result<Thread, Error> {
         let watchdog = self.clone();
         let spawned = thread::Builder::new()
             .name("watchdog".into())
-            .spawn(move || wait().map(|cause| watchdog.interrupt(cause)));
-        spawned.map(drop).map_err(|cause| Error::io("start a thread", cause))
+            .spawn(move || wait(&watchdog).map(|cause| watchdog.interrupt(cause)));
+        spawned
+            .map(|spawned| spawned.thread().clone())
+            .map_err(|cause| Error::io("start a thread", cause))
     }
 
     /// Ending the process is safe at any point, because the output file and the state each change

@@ -18,7 +18,7 @@ pub(super) fn apply<'a>(
         return Err(Fault::Damaged("its delta is for a base of another size"));
     }
     result.clear();
-    if size > max_bytes || result.try_reserve(size as usize).is_err() {
+    if size > max_bytes || crate::sys::try_reserve(result, size as usize).is_err() {
         return Err(Fault::TooLarge(size));
     }
     while !delta.is_empty() {

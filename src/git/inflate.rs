@@ -132,7 +132,9 @@ impl<'a> Inflater<'a> {
     pub(super) fn read_all(&mut self, max_bytes: u64, out: &mut Vec<u8>) -> Result<(), Fault> {
         let size = self.size.unwrap_or(u64::MAX).saturating_sub(self.zlib.total_out());
         out.clear();
-        if size > max_bytes || out.try_reserve((size as usize).saturating_add(1)).is_err() {
+        if size > max_bytes
+            || crate::sys::try_reserve(out, (size as usize).saturating_add(1)).is_err()
+        {
             return Err(Fault::TooLarge(size));
         }
         let mut len = 0;

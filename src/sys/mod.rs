@@ -17,6 +17,7 @@
 //! | `atomic_file`, `unnamed_file` | Replacing a file in one step |
 //! | `private` | Files and directories that only their owner can read |
 //! | `limits` | The limit on open files |
+//! | `memory` | Noticing that memory has run out |
 //! | `mounts` | Recognizing pseudo file systems |
 //! | `inherited` | A closed standard output and ignored signals, as the parent left them |
 //! | `signals` | Requests to end the process |
@@ -35,6 +36,11 @@ mod holes;
 mod inherited;
 mod limits;
 mod links;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unreachable_pub, reason = "most is for the command")
+)]
+mod memory;
 mod metadata;
 mod mounts;
 mod open;
@@ -54,6 +60,11 @@ pub(crate) use holes::{next_data, next_hole};
 pub(crate) use inherited::was_stdout_closed;
 pub(crate) use limits::{open_file_limit, raise_open_file_limit};
 pub(crate) use links::is_link_loop;
+#[cfg(feature = "cli")]
+pub use memory::CommandAllocator;
+pub(crate) use memory::try_reserve;
+#[cfg(feature = "cli")]
+pub(crate) use memory::{report_exhaustion_to, wait_for_exhaustion};
 pub use metadata::FileId;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use mounts::is_on_pseudo_file_system;

@@ -137,3 +137,24 @@ fn when_the_state_cannot_be_written() {
         monitor.catch_up();
     }
 }
+
+#[test]
+fn running_out_of_memory_gives_status_2_with_advice_and_metrics() {
+    let sandbox = Sandbox::with(&[("report", "old")]);
+    // Each command reads far more than fits, from a pipe, so nothing large is on disk.
+    for (command, advice) in
+        [("search -f - /dev/null", "split the list"), ("passages -", "fewer files")]
+    {
+        for (limit, output) in [("-v 400000", "--json"), ("-d 60000", "--output report")] {
+            let flags = format!("-j2 --metrics m.prom {output}");
+            let script = format!(
+                r#"rm -f m.prom; seq 100000000 | (ulimit {limit}; "$ROLLSCAN" {command} {flags})"#
+            );
+            let run = sandbox.shell(&script);
+            run.fails(&["memory ran out", advice]);
+            assert!(sandbox.read("m.prom").contains("rollscan_exit_status"), "{script}");
+            assert!(output != "--json" || run.summary()["complete"] == false, "{script}");
+            assert_eq!(sandbox.read("report"), "old");
+        }
+    }
+}
