@@ -124,6 +124,16 @@ def needle(rollscan: str) -> Iterator[Ratio]:
 def formats(rollscan: str) -> Iterator[Ratio]:
     search = [rollscan, "search", "-f", "lists/symbols-100k.txt", KERNEL]
     yield Ratio("two million findings: CSV / JSON Lines", [*search, "--format", "csv"], [*search, "--json"], 1)
+    yield Ratio("two million findings: JSON Lines / counting", [*search, "--json"], [*search, "--total"], 2.5)
+
+
+def slow_directories(rollscan: str) -> Iterator[Ratio]:
+    """Each read of a directory takes 2 ms longer, as on a network mount."""
+    delayed = ["strace", "-f", "--seccomp-bpf", "-qq", "-o", os.devnull, "-e", "trace=getdents64",
+               "-e", "inject=getdents64:delay_enter=2000"]
+    peer = [*delayed, *floor(KERNEL), "-j16"]
+    for ours in count(rollscan, "symbols-1", KERNEL), [rollscan, "dupes", "--json", KERNEL]:
+        yield Ratio(f"slow directories, -j16: {ours[1]} / ripgrep", [*delayed, *ours, "-j16"], peer, 1.2)
 
 
 def state(rollscan: str) -> Iterator[Ratio]:
@@ -204,7 +214,7 @@ def cold(rollscan: str) -> Iterator[Ratio]:
 
 
 ALL = (avx2, portable, flags, forms, file_hashes, huge_list, big_file, needle, formats, state, state_growth,
-       staged, whole_tree_passages, cold)
+       staged, whole_tree_passages, slow_directories, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 
