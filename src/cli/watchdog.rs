@@ -1,6 +1,6 @@
 //! Ending a run from outside: on `--timeout`, SIGINT or SIGTERM, or when memory runs out.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
@@ -82,10 +82,13 @@ impl Watchdog {
         self: &Arc<Self>,
         wait: impl FnOnce(&Self) -> Option<Interruption> + Send + 'static,
     ) -> Result<Thread, Error> {
-        let watchdog = self.clone();
-        let spawned = thread::Builder::new()
-            .name("watchdog".into())
-            .spawn(move || wait(&watchdog).map(|cause| watchdog.interrupt(cause)));
+        // Starting a thread allocates, so it must be over before the run can use up the memory.
+        let (watchdog, (has_started, start)) = (self.clone(), mpsc::sync_channel::<()>(0));
+        let spawned = thread::Builder::new().name("watchdog".into()).spawn(move || {
+            drop(has_started);
+            wait(&watchdog).map(|cause| watchdog.interrupt(cause))
+        });
+        let _ = start.recv();
         spawned
             .map(|spawned| spawned.thread().clone())
             .map_err(|cause| Error::io("start a thread", cause))

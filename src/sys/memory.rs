@@ -79,9 +79,11 @@ fn checked(allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
 #[cold]
 fn stop_this_thread() {
     let Some((waiting, status)) = WAITING.get().filter(|_| !HANDLES_FAILURE.get()) else { return };
-    IS_EXHAUSTED.store(true, Relaxed);
+    let is_first = !IS_EXHAUSTED.swap(true, Relaxed);
     waiting.unpark();
-    thread::sleep(ENDING_TIME);
+    thread::sleep(if is_first { ENDING_TIME } else { 2 * ENDING_TIME });
+    // This write takes no lock and needs no memory.
+    let _ = rustix::io::write(std::io::stderr(), b"rollscan: memory ran out; allow more\n");
     std::process::exit(*status);
 }
 

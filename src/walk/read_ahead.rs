@@ -19,7 +19,7 @@ use crate::threads::lock;
 /// The workers list no further while finished listings hold this many names.
 const MAX_NAMES_AHEAD: usize = 16 << 10;
 /// One huge directory that lies far ahead must not use up the whole allowance.
-const MAX_NAMES_COUNTED: usize = MAX_NAMES_AHEAD / 16;
+const MAX_NAMES_COUNTED: usize = MAX_NAMES_AHEAD / 3;
 
 /// A [`Directory::position`].
 type Position = Vec<u32>;

@@ -361,3 +361,12 @@ fn directories_that_are_listed_ahead_give_the_same_files_in_the_same_order() {
         }
     }
 }
+
+#[test]
+fn a_root_that_ends_in_a_dot_has_the_same_rules_and_a_later_root_above_a_link_is_searched() {
+    let sandbox = Sandbox::with(&[("t/.gitignore", "a/x\n"), ("t/a/x", "key"), ("t/m/n", "key")]);
+    sandbox.run("search -l --gitignore key t/.").is(0, "t/./m/n\n");
+    sandbox.run("search -l -g m/n key t/.").is(0, "t/./m/n\n");
+    std::os::unix::fs::symlink("..", sandbox.path("t/a/up")).unwrap();
+    sandbox.run("search -l --follow key t/a t").is(0, "t/a/x\nt/m/n\n");
+}
