@@ -84,9 +84,11 @@ def file_hashes(rollscan: str) -> Iterator[Ratio]:
         yield Ratio("--hashes, a million SHA-256 / one string", command, floor(KERNEL), 3)
 
 
-def huge_list(rollscan: str) -> Iterator[Ratio]:
-    list_mb = Path("lists/hashes-10m.txt").stat().st_size / 2**20
-    yield Ratio("hashes-10m / one string", count(rollscan, "hashes-10m", KERNEL), floor(KERNEL), 15, cap_mb=2 * list_mb)
+def large_lists(rollscan: str) -> Iterator[Ratio]:
+    huge_mb = Path("lists/hashes-10m.txt").stat().st_size / 2**20
+    for listed, most, cap_mb in (("hashes-1m", 1.4, 200), ("hashes-10m", 5, 2 * huge_mb), ("symbols-1m", 3.5, 160),
+                                 ("passwords-1m", 3.5, 160)):
+        yield Ratio(f"{listed} / one string", count(rollscan, listed, KERNEL), floor(KERNEL), most, cap_mb=cap_mb)
 
 
 def two_threads(name: str, command: Command, gain: float = 1.7) -> Ratio:
@@ -213,7 +215,7 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, forms, file_hashes, huge_list, big_file, needle, formats, state, state_growth,
+ALL = (avx2, portable, flags, forms, file_hashes, large_lists, big_file, needle, formats, state, state_growth,
        staged, whole_tree_passages, slow_directories, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 

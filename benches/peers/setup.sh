@@ -44,5 +44,6 @@ if [[ ! -e code.done ]]; then
   done
   touch code.done
 fi
-[[ -e lists/java-100k.txt ]] || python3 "$here/workloads.py" trees/linux-source-6.1 java lists --huge
+[[ -e lists/java-100k.txt && -e lists/passwords-1m.txt ]] ||
+  python3 "$here/workloads.py" trees/linux-source-6.1 java lists --huge
 echo "ready: $home"

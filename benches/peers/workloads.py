@@ -13,6 +13,9 @@ hosts-N, urls-N, addresses-N, numbers-N, cjk-N
             CJK words of 2 to 4 characters, each plus 10 strings of that kind from TREE
 mixed-N     hex digests of 64 bytes, plus five words of 2 to 4 bytes
 java-N      identifiers of 8 bytes or more that occur in JAVA_TREE
+passwords-N English words of 5 to 9 letters, each followed by 1 to 4 digits
+
+A folder that already has the lists from the trees keeps them, and gets only the passwords.
 """
 
 import argparse
@@ -79,6 +82,18 @@ def other_kinds(tree: Path, words: list[str], rng: random.Random) -> Iterator[tu
     yield "mixed", listed(lambda: rng.randbytes(32).hex(), ["TODO", "hack", "rsa", "pw", "xz"])
 
 
+def english_words() -> list[bytes]:
+    return [word for word in DICTIONARY.read_bytes().split() if len(word) >= 4 and word.isalpha() and word.islower()]
+
+
+def passwords(rng: random.Random) -> list[bytes]:
+    words = [word for word in english_words() if 5 <= len(word) <= 9]
+    patterns: dict[bytes, None] = {}
+    while len(patterns) < 10**6:
+        patterns[rng.choice(words) + "".join(rng.choices(string.digits, k=rng.randint(1, 4))).encode()] = None
+    return list(patterns)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("tree", type=Path)
@@ -88,12 +103,16 @@ def main() -> None:
     parser.add_argument("--huge", action="store_true", help="also write hashes-10m (460 MB)")
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
-    rng = random.Random(args.seed)
-    symbols, lines = harvest(args.tree)
-    planted = rng.sample([s for s in symbols if len(s) >= 32], 10)
 
     def write(kind: str, patterns: list[bytes]) -> None:
         (args.out / f"{kind}-{LABELS[len(patterns)]}.txt").write_bytes(b"\n".join(patterns) + b"\n")
+
+    write("passwords", passwords(random.Random(args.seed)))
+    if (args.out / "java-100k.txt").exists():
+        return
+    rng = random.Random(args.seed)
+    symbols, lines = harvest(args.tree)
+    planted = rng.sample([s for s in symbols if len(s) >= 32], 10)
 
     def digest() -> bytes:
         return rng.randbytes(rng.choice((16, 20, 32))).hex().encode()
@@ -109,7 +128,7 @@ def main() -> None:
         write("hashes", planted + [digest() for _ in range(count - len(planted))])
     write("tokens", planted + [token() for _ in range(10**5 - len(planted))])
     write("lines", rng.sample(lines, 10**4))
-    words = [w for w in DICTIONARY.read_bytes().split() if len(w) >= 4 and w.isalpha() and w.islower()]
+    words = english_words()
     write("words", rng.sample(words, 10**4))
     for kind, patterns in other_kinds(args.tree, [word.decode() for word in words], rng):
         write(kind, patterns)
