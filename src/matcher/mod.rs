@@ -60,11 +60,13 @@ mod engine;
 mod folded;
 mod forms;
 mod hits;
+mod id_table;
 mod kernel;
 #[cfg(test)]
 #[allow(dead_code, reason = "only tests/kernels.rs calls these tests")]
 pub(crate) mod kernel_tests;
 mod keys;
+mod large;
 mod line_ends;
 mod longest;
 mod matches;
@@ -84,7 +86,6 @@ mod strings;
 mod tests;
 mod trace;
 mod words;
-mod zeroed;
 
 pub use boundary::Boundary;
 pub use builder::MatcherBuilder;

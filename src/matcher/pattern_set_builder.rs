@@ -60,6 +60,17 @@ impl PatternSetBuilder {
         self.set.add(pattern, position)
     }
 
+    /// Adds ASCII patterns at consecutive positions. Each two neighbours in `bounds` give the range of
+    /// one pattern in `bytes`, which must be neither empty nor too long.
+    pub(crate) fn add_many_ascii(
+        &mut self,
+        bytes: &[u8],
+        bounds: &[u32],
+        position: usize,
+    ) -> Result<()> {
+        self.set.add_many(bytes, bounds, position)
+    }
+
     /// Adds a needle: the content of a file. It gets no other spellings, even if it looks like
     /// text.
     pub(crate) fn add_needle(&mut self, content: &[u8], position: usize) -> Result<()> {
@@ -88,7 +99,7 @@ impl PatternSetBuilder {
         }
     }
 
-    /// Removes `pattern`, if it was added.
+    /// Removes `pattern`, if it was added. Nothing may be added afterwards.
     pub(crate) fn remove(&mut self, pattern: &[u8]) {
         self.set.remove(pattern);
         self.set.remove(&self.canonical(pattern));

@@ -9,12 +9,15 @@ pub(super) struct InputPositions {
 }
 
 impl InputPositions {
-    /// Ids must be pushed in order, starting at 0.
+    /// Gives `positions` to the ids from `first_id` on. Ids must come in order, starting at 0.
     #[inline]
-    pub(super) fn push(&mut self, id: u32, position: usize) {
-        let expected = self.ranges.last().map(|&(first, at)| at + (id - first) as usize);
-        if expected != Some(position) {
-            self.ranges.push((id, position));
+    pub(super) fn extend(&mut self, first_id: u32, positions: impl IntoIterator<Item = usize>) {
+        let mut expected = self.ranges.last().map(|&(first, at)| at + (first_id - first) as usize);
+        for (id, position) in (first_id..).zip(positions) {
+            if expected != Some(position) {
+                self.ranges.push((id, position));
+            }
+            expected = Some(position + 1);
         }
     }
 

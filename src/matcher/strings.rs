@@ -1,5 +1,7 @@
 //! Many byte strings in one arena.
 
+use super::kernel::prefetch;
+use super::large::reserve;
 use crate::key::KeyBuilder;
 
 /// Byte strings that are numbered from 0 and share one allocation.
@@ -19,13 +21,37 @@ impl Default for Strings {
 impl Strings {
     #[inline]
     pub(super) fn push(&mut self, string: &[u8]) {
+        reserve(&mut self.bytes, string.len());
+        reserve(&mut self.bounds, 1);
         self.bytes.extend_from_slice(string);
         self.bounds.push(self.bytes.len());
+    }
+
+    /// Adds a string for each two neighbours in `bounds`, which give its range in `bytes`.
+    pub(super) fn extend(&mut self, bytes: &[u8], bounds: &[u32]) {
+        let (start, first, ends) = (self.bytes.len(), bounds[0], &bounds[1..]);
+        let bytes = &bytes[first as usize..bounds[ends.len()] as usize];
+        reserve(&mut self.bytes, bytes.len());
+        reserve(&mut self.bounds, ends.len());
+        self.bytes.extend_from_slice(bytes);
+        self.bounds.extend(ends.iter().map(|end| start + (end - first) as usize));
+    }
+
+    /// The id of the string that holds this offset of [`Self::joined`], and the offset in that string.
+    pub(super) fn locate(&self, offset: usize) -> (u32, usize) {
+        let id = self.bounds.partition_point(|&bound| bound <= offset) - 1;
+        (id as u32, offset - self.bounds[id])
     }
 
     #[inline]
     pub(super) fn get(&self, id: u32) -> &[u8] {
         &self.bytes[self.bounds[id as usize]..self.bounds[id as usize + 1]]
+    }
+
+    /// Starts to load what [`Self::get`] reads.
+    #[inline]
+    pub(super) fn prefetch_bounds(&self, id: u32) {
+        prefetch(&self.bounds, id as usize);
     }
 
     pub(super) fn len(&self) -> usize {
@@ -58,15 +84,10 @@ impl Strings {
         self.bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
     }
 
-    pub(super) fn clear(&mut self) {
-        self.bytes.clear();
-        self.bounds.truncate(1);
-    }
-
-    /// Drops the strings for which `keep` is false, and renumbers the rest.
-    pub(super) fn retain(&mut self, mut keep: impl FnMut(u32) -> bool) {
-        let (mut kept, mut start) = (0, 0);
-        for id in self.ids() {
+    /// From the id `first` on, drops the strings for which `keep` is false, and renumbers the rest.
+    pub(super) fn retain_from(&mut self, first: u32, mut keep: impl FnMut(u32) -> bool) {
+        let (mut kept, mut start) = (first as usize, self.bounds[first as usize]);
+        for id in first..self.len() as u32 {
             let end = self.bounds[id as usize + 1];
             if keep(id) {
                 self.bytes.copy_within(start..end, self.bounds[kept]);

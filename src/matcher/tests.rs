@@ -82,3 +82,47 @@ fn the_automatic_engine_takes_the_widest_kernel() {
     let widest = engines.into_iter().find(|engine| engine.is_available());
     assert_eq!(Some(Matcher::new(PATTERNS).unwrap().engine()), widest);
 }
+
+/// Each list is long enough for several partitions, and has a few patterns that are unlike the rest.
+#[test]
+fn every_pattern_of_a_long_list_is_found() {
+    type Make = fn(&mut fastrand::Rng) -> String;
+    fn letters(rng: &mut fastrand::Rng, count: usize, last: char) -> String {
+        (0..count).map(|_| rng.char('a'..=last)).collect()
+    }
+    let kinds: [Make; 3] = [
+        |rng| format!("{:032x}", rng.u128(..)),
+        |rng| format!("{}{}", letters(rng, 6, 'z'), rng.u32(..1000)),
+        // These share all their windows, and so form collision groups.
+        |rng| (0..6).map(|_| format!("-part-of-name-{}", letters(rng, 1, 'h'))).collect(),
+    ];
+    let mut rng = fastrand::Rng::with_seed(1);
+    for make in kinds {
+        let mut patterns: Vec<String> = (0..70_000).map(|_| make(&mut rng)).collect();
+        for index in [0, 30_001, 30_002, 69_999] {
+            patterns[index].push('Z');
+        }
+        patterns[50_001].insert(0, 'Z');
+        let mut indexes = foldhash::HashMap::default();
+        patterns.iter().enumerate().rev().for_each(|(index, pattern)| {
+            indexes.insert(pattern.as_str(), index);
+        });
+        let lengths: std::collections::BTreeSet<_> = patterns.iter().map(String::len).collect();
+        let (text, mut expected) = (patterns.join("\n"), Vec::new());
+        let mut line_start = 0;
+        for line in &patterns {
+            for start in 0..line.len() {
+                let found =
+                    lengths.iter().filter_map(|len| indexes.get(line.get(start..start + len)?));
+                expected.extend(found.map(|&index| (line_start + start as u64, index)));
+            }
+            line_start += line.len() as u64 + 1;
+        }
+        let found = crate::Matcher::new(&patterns).unwrap().find_all(&text);
+        assert!(
+            found.iter().map(|found| (found.offset, found.index)).eq(expected),
+            "{}",
+            patterns[1]
+        );
+    }
+}

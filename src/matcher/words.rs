@@ -21,8 +21,8 @@ use regex_syntax::is_word_byte;
 
 use super::hits::{Hit, Hits};
 use super::kernel::{self, Alphabet, AlphabetTest, Candidates, Kernel, PIECE_BYTES, load_u64};
+use super::large::zeroed;
 use super::strings::Strings;
-use super::zeroed::zeroed;
 use crate::hash::{ChainedTable, random_word};
 
 /// Limits memory: the keys are indexed both here and in the sieve, which handles text beyond ASCII.

@@ -195,7 +195,7 @@ impl PatternsBuilder {
         self.change(|this| this.redact = yes)
     }
 
-    /// Builds the matcher on this many threads. The default, 0, means one for each core.
+    /// Loads the lists and builds the matcher on this many threads. The default, 0, means one for each core.
     pub fn threads(self, threads: usize) -> Self {
         self.change(|this| this.threads = threads)
     }
@@ -212,7 +212,9 @@ impl PatternsBuilder {
     /// The settings contradict each other, a source cannot be read or parsed, a limit is exceeded,
     /// or there is no pattern. With [`redact`](Self::redact), the error is already masked.
     pub fn build(&self) -> Result<Patterns> {
-        self.load_and_build().map_err(|error| self.mask_error(error))
+        self.check_settings()
+            .and_then(|()| threads::in_temporary_pool(self.threads, || self.load_and_build())?)
+            .map_err(|error| self.mask_error(error))
     }
 
     /// Masks the patterns in an error when there is no [`Patterns`] to do so, because
@@ -226,11 +228,10 @@ impl PatternsBuilder {
             return error;
         }
         let known_patterns = self.known_patterns.get_or_init(|| {
-            let (loader, _) = self.load();
-            let mut set = Some(loader.pattern_set);
-            let mut build = || self.matcher.build_from_set(set.take()?).ok().map(Arc::new);
+            let build =
+                || self.matcher.build_from_set(self.load().0.pattern_set).ok().map(Arc::new);
             // If no thread can be started, the error must still be masked.
-            threads::in_temporary_pool(self.threads, &mut build).unwrap_or_else(|_| build())
+            threads::in_temporary_pool(self.threads, build).unwrap_or_else(|_| build())
         });
         match known_patterns {
             Some(matcher) => Redactor::new(matcher).error(error),
@@ -246,15 +247,11 @@ impl PatternsBuilder {
     }
 
     fn load_and_build(&self) -> Result<Patterns> {
-        self.check_settings()?;
         let (Loader { pattern_set, catalog, notes, list_ids, .. }, failure) = self.load();
         // When redacting, a failed load still needs a matcher, to mask the error with.
         let built = match failure {
             Some(error) if !self.redact => return Err(error),
-            _ => {
-                let build = || self.matcher.build_from_set(pattern_set).map(Arc::new);
-                threads::in_temporary_pool(self.threads, build)?
-            }
+            _ => self.matcher.build_from_set(pattern_set).map(Arc::new),
         };
         if self.redact {
             self.known_patterns.get_or_init(|| built.as_ref().ok().cloned());

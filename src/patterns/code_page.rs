@@ -22,6 +22,10 @@ struct OwnedItem {
 }
 
 impl DeferredItems {
+    pub(super) fn is_empty(&self) -> bool {
+        self.items.is_empty()
+    }
+
     /// Stores `item` and returns true, unless it and all earlier items are UTF-8.
     #[inline]
     pub(super) fn defer_if_needed(&mut self, item: Item<'_>) -> bool {

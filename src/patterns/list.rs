@@ -8,7 +8,7 @@ use super::feed::layout::Layout;
 use super::feed::stix;
 use super::feed::unusable::{Reason, Unusable};
 use super::format::{ListFormat, ListKind};
-use super::item::{Item, Note, read_error};
+use super::item::{Item, Items, Note, read_error};
 use super::spaces::Spaces;
 use super::{json_text, lines, sniff, table};
 use crate::decode::{Charset, Decoder, Encoding, UTF8_BOM, is_binary};
@@ -32,16 +32,23 @@ pub(super) fn read(
     kind: ListKind,
     format: &ListFormat,
     may_guess: bool,
-    mut take: impl FnMut(Item<'_>, &[Vec<u8>]) -> Result<()>,
+    mut take: impl FnMut(Items<'_>, &[Vec<u8>]) -> Result<()>,
 ) -> Result<Vec<Note>> {
     let trimmed = ListFormat { spaces: Spaces::Trim, comments: true, ..format.clone() };
     let format = if kind == ListKind::Patterns { format } else { &trimmed };
     let guesses = may_guess && format.encoding == Encoding::AUTO;
     let mut deferred = DeferredItems::default();
-    let mut notes = read_items(reader, kind, format, &mut |item| {
-        if guesses && deferred.defer_if_needed(item) { Ok(()) } else { take(item, &[]) }
+    let mut notes = read_items(reader, kind, format, &mut |items| match items {
+        Items::Plain { .. } if deferred.is_empty() => take(items, &[]),
+        _ => items.try_for_each(|item| {
+            if guesses && deferred.defer_if_needed(item) {
+                Ok(())
+            } else {
+                take(Items::One(item), &[])
+            }
+        }),
     })?;
-    notes.extend(deferred.finish(format.spaces, take)?);
+    notes.extend(deferred.finish(format.spaces, |item, aliases| take(Items::One(item), aliases))?);
     Ok(notes)
 }
 
@@ -51,7 +58,7 @@ fn read_items(
     mut reader: impl Read,
     kind: ListKind,
     format: &ListFormat,
-    take: &mut impl FnMut(Item<'_>) -> Result<()>,
+    take: &mut impl FnMut(Items<'_>) -> Result<()>,
 ) -> Result<Vec<Note>> {
     let mut head = Vec::new();
     let head_bytes = if kind == ListKind::Patterns { HEAD_BYTES } else { FEED_HEAD_BYTES };
@@ -69,13 +76,15 @@ fn read_items(
     let head = decoded_head.strip_prefix(UTF8_BOM).unwrap_or(&decoded_head);
     let list = OpenList { reader, charset, head, format };
     let notes = match (kind, &format.columns) {
-        (ListKind::Feed, _) => list.read_feed(take)?,
+        (ListKind::Feed, _) => list.read_feed(&mut |item| take(Items::One(item)))?,
         (ListKind::Checksums, Some(columns))
             if Layout::of(head, Some(columns)) == Layout::Lines =>
         {
             list.read_lines(take)?
         }
-        (_, Some(columns)) => table::read(&list.read_whole()?, columns, format, take)?,
+        (_, Some(columns)) => {
+            table::read(&list.read_whole()?, columns, format, &mut |item| take(Items::One(item)))?
+        }
         (_, None) => {
             let mut notes = list.read_lines(take)?;
             if kind == ListKind::Patterns
@@ -101,7 +110,7 @@ struct OpenList<'a> {
 }
 
 impl OpenList<'_> {
-    fn read_lines(self, take: &mut impl FnMut(Item<'_>) -> Result<()>) -> Result<Vec<Note>> {
+    fn read_lines(self, take: &mut impl FnMut(Items<'_>) -> Result<()>) -> Result<Vec<Note>> {
         lines::read(self.reader, self.charset, self.format, take)
     }
 
@@ -143,11 +152,14 @@ impl OpenList<'_> {
             // Some adblock rules start with `#`, so comments are left to the reader of entries.
             let format = &ListFormat { comments: false, ..format.clone() };
             let mut heading = entries.heading(head);
-            lines::read(self.reader, self.charset, format, &mut |item| {
+            let mut take_line = |item: Item<'_>| {
                 if heading.take_if(|heading| *heading == item.pattern).is_some() {
                     return unusable.take_or_count(Err(Reason::Heading), item, take);
                 }
                 entries.line(item.pattern, &mut |entry| unusable.take_or_count(entry, item, take))
+            };
+            lines::read(self.reader, self.charset, format, &mut |items| {
+                items.try_for_each(&mut take_line)
             })?
         };
         if layout == Layout::Table && format.columns.is_none() {

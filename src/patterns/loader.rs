@@ -9,7 +9,7 @@ use super::checksums::for_each_digest;
 use super::columns::Columns;
 use super::feed::signs::FeedSigns;
 use super::format::{ListFormat, ListKind};
-use super::item::{Item, Note, read_error, too_long};
+use super::item::{Item, Items, Note, read_error, too_long};
 use super::list;
 use super::spaces::Spaces;
 use crate::digest::DigestAlgorithm;
@@ -87,41 +87,50 @@ impl Loader {
         let (mut table, mut signs) = (TableEntries::default(), FeedSigns::default());
         let mut without_digest = None;
         let may_guess = self.normalize && kind != ListKind::Checksums;
-        let mut add = |item: Item<'_>, digest: Option<&[u8]>, aliases: &[Vec<u8>]| {
-            if digest.unwrap_or(item.pattern).len() > format.max_pattern_bytes {
-                return Err(too_long(&format!("line {}", item.line), format.max_pattern_bytes));
+        let notes = list::read(reader, kind, format, may_guess, |items, aliases| {
+            if let Items::Plain { bytes, bounds, first_line } = items
+                && is_lines
+                && signs.is_done()
+            {
+                indexes_used = first_line + bounds.len() - 2;
+                pattern_set.add_many_ascii(bytes, bounds, first_index + first_line - 1)?;
+                return check_count(pattern_set, self.max_patterns);
             }
-            indexes_used = item.line;
-            if !is_lines {
-                table.push(item.line, item.label);
-                indexes_used = table.len();
-            }
-            let index = first_index + indexes_used - 1;
-            match digest {
-                Some(hex) => pattern_set.add_digest(hex, kind == ListKind::Feed, index)?,
-                None if item.is_ascii => pattern_set.add_ascii(item.pattern, index)?,
-                None => {
-                    pattern_set.add(item.pattern, index)?;
-                    aliases.iter().for_each(|alias| pattern_set.add_alias(item.pattern, alias));
+            let mut add = |item: Item<'_>, digest: Option<&[u8]>| {
+                if digest.unwrap_or(item.pattern).len() > format.max_pattern_bytes {
+                    return Err(too_long(&format!("line {}", item.line), format.max_pattern_bytes));
                 }
-            }
-            check_count(pattern_set, self.max_patterns)
-        };
-        let notes = list::read(reader, kind, format, may_guess, |item, aliases| {
-            let digest = match kind {
+                indexes_used = item.line;
+                if !is_lines {
+                    table.push(item.line, item.label);
+                    indexes_used = table.len();
+                }
+                let index = first_index + indexes_used - 1;
+                match digest {
+                    Some(hex) => pattern_set.add_digest(hex, kind == ListKind::Feed, index)?,
+                    None if item.is_ascii => pattern_set.add_ascii(item.pattern, index)?,
+                    None => {
+                        pattern_set.add(item.pattern, index)?;
+                        aliases.iter().for_each(|alias| pattern_set.add_alias(item.pattern, alias));
+                    }
+                }
+                check_count(pattern_set, self.max_patterns)
+            };
+            items.try_for_each(|item| match kind {
                 ListKind::Patterns => {
                     signs.examine(item);
-                    None
+                    add(item, None)
                 }
-                ListKind::Feed => DigestAlgorithm::of_hex(item.pattern).map(|_| item.pattern),
+                ListKind::Feed => {
+                    add(item, DigestAlgorithm::of_hex(item.pattern).map(|_| item.pattern))
+                }
                 ListKind::Checksums => {
-                    if !for_each_digest(item.pattern, |hex| add(item, Some(hex), &[]))? {
+                    if !for_each_digest(item.pattern, |hex| add(item, Some(hex)))? {
                         without_digest.get_or_insert((item.line, 0)).1 += 1;
                     }
-                    return Ok(());
+                    Ok(())
                 }
-            };
-            add(item, digest, aliases)
+            })
         });
         let source = if is_lines { SourceKind::Lines } else { SourceKind::Table(table) };
         self.catalog.add_source(first_index, name.into(), source);
@@ -151,10 +160,12 @@ impl Loader {
         let had_patterns = self.pattern_set.exceeds(0);
         let mut remove = |columns: Option<Columns>| {
             let format = ListFormat { columns, ..self.format.clone() };
-            list::read(&text[..], ListKind::Patterns, &format, self.normalize, |item, aliases| {
-                self.pattern_set.remove(item.pattern);
+            list::read(&text[..], ListKind::Patterns, &format, self.normalize, |items, aliases| {
                 aliases.iter().for_each(|alias| self.pattern_set.remove(alias));
-                Ok(())
+                items.try_for_each(|item| {
+                    self.pattern_set.remove(item.pattern);
+                    Ok(())
+                })
             })
         };
         let columns =

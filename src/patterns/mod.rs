@@ -7,6 +7,7 @@
 //!    [`loader`].
 //! 2. [`list`] decodes a list and passes it to [`lines`] or to [`table`], which both yield
 //!    [items](item::Item). [`sniff`] recognizes a file that is not the kind of list it is read as.
+//!    [`line_blocks`] lets all threads read a long list of lines.
 //!    [`feed`] takes the indicators out of the items of a published feed.
 //! 3. [`code_page`] converts the items that are not UTF-8.
 //! 4. The loader adds each pattern to the matcher's pattern set, and records its source and its
@@ -28,6 +29,7 @@ mod format;
 mod item;
 mod json;
 mod json_text;
+mod line_blocks;
 mod lines;
 mod list;
 mod loaded;

@@ -10,6 +10,7 @@
 //! | `open` | Opening files to scan, relative to their directory |
 //! | `range_reader` | Reading a range of a file by position |
 //! | `holes` | Finding the holes of a sparse file |
+//! | `huge_pages` | Asking for huge pages for a large table |
 //! | `pipe` | Waiting on pipes and devices |
 //! | `child` | Reading the output of another program, and ending it |
 //! | `stdio` | The standard streams as files |
@@ -32,6 +33,7 @@ compile_error!("rollscan runs on Unix-like systems only");
 mod atomic_file;
 mod child;
 mod holes;
+mod huge_pages;
 #[cfg(feature = "cli")]
 mod inherited;
 mod limits;
@@ -56,6 +58,7 @@ mod unnamed_file;
 pub(crate) use atomic_file::{AtomicFile, sync_directory};
 pub(crate) use child::ChildReader;
 pub(crate) use holes::{next_data, next_hole};
+pub(crate) use huge_pages::prefer_huge_pages;
 #[cfg(feature = "cli")]
 pub(crate) use inherited::was_stdout_closed;
 pub(crate) use limits::{open_file_limit, raise_open_file_limit};

@@ -27,7 +27,7 @@ impl Alphabet {
         Self(std::array::from_fn(|byte| self.0[byte] | other.0[byte]))
     }
 
-    fn packed(&self) -> PackedAlphabet {
+    pub(super) fn packed(&self) -> PackedAlphabet {
         let mut rows = [[0; 16]; 2];
         for byte in self.members().map(usize::from) {
             rows[byte >> 7][byte & 15] |= 1 << (byte >> 4 & 7);

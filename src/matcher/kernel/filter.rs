@@ -1,9 +1,11 @@
 //! The Bloom filter that kernels test each window against, and the scalar form of that test.
 
-use super::alphabet::{Alphabet, AlphabetTest};
+use rayon::prelude::*;
+
+use super::alphabet::{Alphabet, AlphabetTest, PackedAlphabet};
 use super::hasher::WindowHasher;
 use super::shuffle_table::ShuffleTable;
-use crate::matcher::zeroed::zeroed;
+use crate::matcher::large::zeroed;
 
 /// The longest distance between two positions that a kernel tests.
 pub(in crate::matcher) const MAX_STRIDE: usize = 16;
@@ -39,6 +41,8 @@ pub(in crate::matcher) struct Filter {
     pub(super) stride: usize,
     #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub(super) alphabet_test: AlphabetTest,
+    /// If given, the bytes that a member may end in. Only [`Method::Packed`] tests this.
+    pub(super) last_bytes: Option<PackedAlphabet>,
     /// Exactly `1 << (32 - shift)` words, which `fetch_words` relies on.
     bitmap: Vec<u32>,
     shift: u32,
@@ -50,28 +54,51 @@ pub(in crate::matcher) struct Filter {
 }
 
 impl Filter {
-    /// Both lists of `hashes` are added, but only the first one counts towards the bitmap's size.
+    /// The hashes come in `partitions`, whose number is a power of two and small beside that of the hashes.
+    /// The top bits of each hash are the index of its partition. The `extra` hashes are added too, but
+    /// do not count towards the bitmap's size.
     pub(in crate::matcher) fn new(
         hasher: WindowHasher,
         stride: usize,
         alphabet: &Alphabet,
-        hashes: [&[u32]; 2],
+        (partitions, extra): (&[&[u32]], &[u32]),
         method: Method,
     ) -> Self {
         assert!(stride.is_power_of_two() && stride <= MAX_STRIDE);
         assert!(method != Method::Dense || stride >= Method::MIN_DENSE_STRIDE);
-        let words = Self::bytes_for(hashes[0].len()) / 4;
+        let words = Self::bytes_for(partitions.iter().map(|hashes| hashes.len()).sum()) / 4;
         let shift = 32 - words.ilog2();
-        let mut bitmap = zeroed(words);
-        for &hash in hashes.into_iter().flatten() {
-            bitmap[(hash >> shift) as usize] |= bits(hash);
-        }
+        let mut bitmap = zeroed::<u32>(words);
+        let words_each = words / partitions.len();
+        let parts = bitmap.par_chunks_mut(words_each).zip(partitions).enumerate();
+        parts.for_each(|(number, (part, hashes))| {
+            for &hash in *hashes {
+                part[(hash >> shift) as usize - number * words_each] |= bits(hash);
+            }
+        });
+        extra.iter().for_each(|&hash| bitmap[(hash >> shift) as usize] |= bits(hash));
         let shuffle_table = match method {
-            Method::Shuffled { slots } => ShuffleTable::new(hashes.concat(), slots),
+            Method::Shuffled { slots } => {
+                ShuffleTable::new([&partitions.concat(), extra].concat(), slots)
+            }
             _ => ShuffleTable::default(),
         };
         let alphabet_test = AlphabetTest::new(alphabet, hasher.width);
-        Self { hasher, stride, alphabet_test, bitmap, shift, method, shuffle_table }
+        Self {
+            hasher,
+            stride,
+            alphabet_test,
+            last_bytes: None,
+            bitmap,
+            shift,
+            method,
+            shuffle_table,
+        }
+    }
+
+    /// Lets a kernel skip the windows whose last byte is not in `alphabet`. No member may be among them.
+    pub(in crate::matcher) fn require_last_byte(&mut self, alphabet: &Alphabet) {
+        self.last_bytes = Some(alphabet.packed());
     }
 
     /// The size of the bitmap: 32 bytes for each window while that fits the L1 cache, then 4 bytes

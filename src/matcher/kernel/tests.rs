@@ -23,7 +23,7 @@ pub(in crate::matcher) fn a_full_filter_passes_every_position(tested: TestedKern
         let hasher = WindowHasher::new(width);
         let hashes: Vec<u32> = (0..PERIOD.len()).map(|at| hasher.hash(&text[at..])).collect();
         for (method, routine) in tested.methods(stride) {
-            let filter = Filter::new(hasher.clone(), stride, &alphabet, [&hashes, &[]], method);
+            let filter = Filter::new(hasher.clone(), stride, &alphabet, (&[&hashes], &[]), method);
             for count in (1..=OVERREAD_BYTES).chain(PIECE_BYTES - 17..=PIECE_BYTES) {
                 // For odd counts the text ends with the last window, so the kernel reads a padded
                 // copy.

@@ -13,15 +13,16 @@ const BUILD_PER_ENTRY: f64 = 100.0;
 const EXPECTED_TEXT_BYTES: f64 = 5e8;
 
 /// The cost of the kernel's cheapest method, and that method. `alphabet_share` is the share of the
-/// text's bytes that are expected to be in the alphabet of the class.
+/// text's bytes that are expected to be in the alphabet of the class. The class has `entries`, and all
+/// classes together have `all_keys`.
 pub(super) fn kernel_cost(
     kernel: Kernel,
     shape: Shape,
-    entries: usize,
+    (entries, all_keys): (usize, usize),
     alphabet_share: f64,
 ) -> (f64, Method) {
     let (words, stride) = (shape.width.div_ceil(4) as f64, shape.stride as f64);
-    let (filter_test, _) = filter_and_entry_costs(entries);
+    let (filter_test, _) = filter_and_entry_costs(entries, all_keys);
     let Some(slots) = kernel.slots() else {
         return ((words + 3.0 + filter_test) / stride, Method::Packed);
     };
@@ -46,15 +47,17 @@ pub(super) fn kernel_cost(
 }
 
 /// The cost of building the index, and of testing `lookups` entries for each byte of text.
-pub(super) fn index_cost(entries: usize, lookups: f64) -> f64 {
-    let (_, per_entry) = filter_and_entry_costs(entries);
+pub(super) fn index_cost((entries, all_keys): (usize, usize), lookups: f64) -> f64 {
+    let (_, per_entry) = filter_and_entry_costs(entries, all_keys);
     per_entry * lookups + BUILD_PER_ENTRY * entries as f64 / EXPECTED_TEXT_BYTES
 }
 
 /// The cost of one test in the Bloom filter, and of testing one entry of the index. Both grow as
-/// the tables outgrow the caches.
-fn filter_and_entry_costs(entries: usize) -> (f64, f64) {
-    match Filter::bytes_for(entries) >> 10 {
+/// the tables outgrow the caches. All classes share those, so dividing a large list into classes does
+/// not make it fit.
+fn filter_and_entry_costs(entries: usize, all_keys: usize) -> (f64, f64) {
+    let own_kib = Filter::bytes_for(entries) >> 10;
+    match if own_kib > 32 { Filter::bytes_for(entries.max(all_keys)) >> 10 } else { own_kib } {
         0..=32 => (1.0, 20.0),
         33..=512 => (1.3, 25.0),
         513..=8192 => (2.5, 45.0),

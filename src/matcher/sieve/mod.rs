@@ -39,7 +39,10 @@
 //!   reading of the text. [`plan`] chooses the division that [`costs`] estimates to be the
 //!   cheapest.
 //! - **Narrow alphabets.** The kernel skips text whose bytes no window has. [`alphabet_groups`]
-//!   sets apart the few keys that would widen a narrow alphabet.
+//!   sets apart the few keys that would widen a narrow alphabet. If the keys are words that end in
+//!   a number, their windows are chosen to end in a digit, and the kernel skips all other windows.
+//! - **All threads.** [`choice`] picks the windows and [`build`] fills the tables in parallel.
+//! - **Overlapping cache misses.** [`confirm`] takes steps 2 to 4 for many candidates at a time.
 //!
 //! # Keeping it linear
 //!
@@ -50,8 +53,11 @@
 //!   [Rabin-Karp](super::rabin_karp) instead, which has no bad case.
 
 mod alphabet_groups;
+mod build;
 mod byte_frequencies;
+mod choice;
 mod class;
+mod confirm;
 mod costs;
 mod index;
 mod plan;

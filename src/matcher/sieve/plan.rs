@@ -14,7 +14,7 @@
 
 use rayon::prelude::*;
 
-use super::alphabet_groups::split_by_alphabet;
+use super::alphabet_groups::{Group, MAX_NARROW_SHARE, split_by_alphabet};
 use super::shape::{STRIDES, Shape, WIDTHS};
 use super::windows::{Score, WindowCounts, window_region};
 use super::{byte_frequencies, costs};
@@ -34,17 +34,28 @@ const SIMILAR_TEXT_SHARE: f64 = 0.15;
 pub(super) struct ClassPlan {
     pub(super) shape: Shape,
     pub(super) key_ids: Vec<u32>,
-    /// The keys are many and look random, so counting windows to find rare ones would gain nothing.
-    pub(super) use_first_windows: bool,
+    pub(super) windows: WindowRule,
     pub(super) method: Method,
+    /// The bytes that the windows may have, if that is known without looking at each window.
+    pub(super) alphabet: Option<Alphabet>,
+}
+
+/// Which windows of a key represent it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum WindowRule {
+    Rarest,
+    /// The keys are many and look random, so counting windows to find rare ones would gain nothing.
+    First,
+    /// The keys are words with a number at the end, as passwords and user names often are. Most of a
+    /// text is words too, and the kernel can skip all windows there that do not end in a digit.
+    RarestEndingInDigit,
 }
 
 pub(super) fn plan(keys: &Strings, kernel: Kernel) -> Vec<ClassPlan> {
-    let tests_alphabets = kernel.slots().is_some();
-    let groups = if tests_alphabets { split_by_alphabet(keys) } else { vec![keys.ids().collect()] };
+    let groups = split_by_alphabet(keys, kernel).into_iter();
     let plan_group =
-        |key_ids: Vec<u32>| Planner::new(keys, &key_ids, kernel).cheapest_plan(keys, key_ids);
-    groups.into_iter().filter(|key_ids| !key_ids.is_empty()).flat_map(plan_group).collect()
+        |group: Group| Planner::new(keys, &group.key_ids, kernel).cheapest_plan(keys, group);
+    groups.filter(|group| !group.key_ids.is_empty()).flat_map(plan_group).collect()
 }
 
 fn band_of(keys: &Strings, key: u32) -> usize {
@@ -93,8 +104,11 @@ fn estimate(keys: &Strings, bands: &[Band], width: usize) -> Vec<(usize, Estimat
     let (mut estimates, mut sums) = (Vec::new(), Vec::new());
     for (number, band) in bands.iter().enumerate().filter(|(_, band)| band.length >= width) {
         let keys_per_sample = band.size as f64 / band.sample.len() as f64;
-        let rarest: Vec<_> =
-            band.sample.iter().map(|key| counts.rarest(key_bytes(key), &mut sums)).collect();
+        let rarest: Vec<_> = band
+            .sample
+            .iter()
+            .map(|key| counts.rarest(key_bytes(key), &mut sums, |_| true))
+            .collect();
         let shared_first_windows =
             band.sample.iter().filter(|key| counts.shares_first_window(key_bytes(key))).count();
         let shapes = STRIDES.into_iter().map(|stride| Shape { width, stride });
@@ -171,7 +185,8 @@ impl Planner {
         Self { bands, kernel }
     }
 
-    fn cheapest_plan(&self, keys: &Strings, mut rest: Vec<u32>) -> Vec<ClassPlan> {
+    fn cheapest_plan(&self, keys: &Strings, group: Group) -> Vec<ClassPlan> {
+        let Group { key_ids: mut rest, alphabet } = group;
         // `best[last]` is the last class in the cheapest division of the bands up to `last`.
         let mut best: Vec<Choice> = Vec::new();
         for _ in &self.bands {
@@ -179,6 +194,7 @@ impl Planner {
         }
         let mut classes = Vec::new();
         while let Some(Choice { first, estimate, method, .. }) = best.pop() {
+            let bands = &self.bands[first..=best.len()];
             best.truncate(first);
             // Keep the order of the list, so that the build reads the keys from front to back.
             let is_member = |key: &mut u32| band_of(keys, *key) >= self.bands[first].length;
@@ -186,9 +202,29 @@ impl Planner {
                 0 => std::mem::take(&mut rest),
                 _ => rest.extract_if(.., is_member).collect(),
             };
-            let use_first_windows = key_ids.len() > 20_000
-                && estimate.shared_first_windows < key_ids.len() as f64 / 200.0;
-            classes.push(ClassPlan { shape: estimate.shape, key_ids, use_first_windows, method });
+            let ends_in_digit =
+                |&key: &u32| window_region(keys.get(key)).last().is_some_and(u8::is_ascii_digit);
+            let are_numbered_words = |band: &Band| {
+                band.sample.iter().all(ends_in_digit)
+                    && byte_frequencies::share(&band.alphabet) > MAX_NARROW_SHARE
+            };
+            let windows = if (estimate.shape.stride, method) == (1, Method::Packed)
+                && bands.iter().all(are_numbered_words)
+            {
+                WindowRule::RarestEndingInDigit
+            } else if key_ids.len() > 20_000
+                && estimate.shared_first_windows < key_ids.len() as f64 / 200.0
+            {
+                WindowRule::First
+            } else {
+                WindowRule::Rarest
+            };
+            // The alphabet of the group is used only if the class would not have a narrower one.
+            let is_sampled = |byte| bands.iter().any(|band| band.alphabet.contains(byte));
+            let alphabet = alphabet
+                .clone()
+                .filter(|all| windows == WindowRule::First && all.members().all(is_sampled));
+            classes.push(ClassPlan { shape: estimate.shape, key_ids, windows, method, alphabet });
         }
         classes
     }
@@ -197,7 +233,7 @@ impl Planner {
     /// band.
     fn cheapest_last_class(&self, best: &[Choice]) -> Choice {
         let (mut alphabet, mut size, mut sums) = (Alphabet::EMPTY, 0, Vec::<Estimate>::new());
-        let mut choices = Vec::new();
+        let (mut choices, all_keys) = (Vec::new(), self.bands.iter().map(|band| band.size).sum());
         for (first, band) in self.bands[..=best.len()].iter().enumerate().rev() {
             (alphabet, size) = (alphabet.union(band.alphabet.clone()), size + band.size);
             // The shapes that fit a band also fit the longer ones, which list them in the same
@@ -209,11 +245,10 @@ impl Planner {
             let before = best[..first].last().map_or(0.0, |choice| choice.total_cost);
             let share = byte_frequencies::share(&alphabet);
             choices.extend(sums.iter().map(|&estimate| {
-                let entries = estimate.shape.stride * size;
+                let sizes = (estimate.shape.stride * size, all_keys);
                 let (kernel_cost, method) =
-                    costs::kernel_cost(self.kernel, estimate.shape, entries, share);
-                let total_cost =
-                    before + kernel_cost + costs::index_cost(entries, estimate.lookups);
+                    costs::kernel_cost(self.kernel, estimate.shape, sizes, share);
+                let total_cost = before + kernel_cost + costs::index_cost(sizes, estimate.lookups);
                 Choice { first, estimate, method, total_cost }
             }));
         }

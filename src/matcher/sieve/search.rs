@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::class::{ClassState, LengthClass, Workspace};
 use super::plan;
 use crate::matcher::hits::Hits;
@@ -30,7 +32,10 @@ impl Sieve {
     pub(in crate::matcher) fn new(keys: &Strings, kernel: Kernel) -> Self {
         let plans = plan::plan(keys, kernel);
         Self {
-            classes: plans.into_iter().map(|plan| LengthClass::new(keys, plan, kernel)).collect(),
+            classes: plans
+                .into_par_iter()
+                .map(|plan| LengthClass::new(keys, plan, kernel))
+                .collect(),
         }
     }
 

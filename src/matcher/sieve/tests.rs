@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::class::LengthClass;
-use super::plan::ClassPlan;
+use super::plan::{ClassPlan, WindowRule};
 use super::search::{Sieve, SieveState};
 use super::shape::{STRIDES, Shape, WIDTHS};
 use crate::matcher::hits::{Hit, Hits};
@@ -15,7 +15,7 @@ fn shapes() -> impl Iterator<Item = Shape> {
     WIDTHS.iter().flat_map(|&width| STRIDES.map(|stride| Shape { width, stride }))
 }
 
-/// Runs every method of the kernel, with the rarest windows and with the first windows.
+/// Runs every method of the kernel, with each rule for choosing windows.
 fn agrees_with_a_naive_search(
     tested: TestedKernel,
     shape: Shape,
@@ -31,9 +31,9 @@ fn agrees_with_a_naive_search(
     expected.sort_unstable();
 
     for (method, routine) in tested.methods(shape.stride) {
-        for use_first_windows in [false, true] {
+        for windows in [WindowRule::Rarest, WindowRule::First, WindowRule::RarestEndingInDigit] {
             let plan =
-                ClassPlan { shape, key_ids: keys.ids().collect(), use_first_windows, method };
+                ClassPlan { shape, key_ids: keys.ids().collect(), windows, method, alphabet: None };
             let sieve = Sieve {
                 classes: vec![LengthClass::new(keys, plan, tested.kernel()).without_fallback()],
             };

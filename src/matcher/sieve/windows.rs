@@ -6,7 +6,7 @@
 use super::byte_frequencies;
 use crate::hash::random_word;
 use crate::matcher::kernel::MAX_STRIDE;
-use crate::matcher::zeroed::zeroed;
+use crate::matcher::large::zeroed;
 
 /// Windows are chosen from this many first bytes of a key. The kernel must read up to that far past
 /// the end of each chunk.
@@ -123,9 +123,15 @@ impl WindowCounts {
         self.hashes(key).next().is_some_and(|hash| count(hash) > by_chance)
     }
 
-    /// `key` must be at least as long as a window. `sums` is only working memory.
+    /// `key` must be at least as long as a window. `sums` is only working memory. A window whose last
+    /// byte is not preferred counts as very common.
     #[inline]
-    pub(super) fn rarest(&self, key: &[u8], sums: &mut Vec<u32>) -> RarestWindows {
+    pub(super) fn rarest(
+        &self,
+        key: &[u8],
+        sums: &mut Vec<u32>,
+        is_preferred: impl Fn(u8) -> bool,
+    ) -> RarestWindows {
         let key = window_region(key);
         let (mut sum, mut previous) = (0, !key[0]);
         sums.clear();
@@ -137,9 +143,11 @@ impl WindowCounts {
         let surprisals = sums[self.width..].iter().zip(&*sums).map(|(end, start)| end - start);
         let (counts, mask) = (self.counts.as_slice(), self.counts.len() - 1);
         let mut best = [Score::WORST; MAX_STRIDE];
-        for (offset, (hash, surprisal)) in self.hashes(key).zip(surprisals).enumerate() {
+        let windows = self.hashes(key).zip(surprisals).zip(&key[self.width - 1..]);
+        for (offset, ((hash, surprisal), &last)) in windows.enumerate() {
+            let count = if is_preferred(last) { counts[hash & mask] } else { u16::MAX };
             let best = &mut best[offset % MAX_STRIDE];
-            *best = Score(best.0.min(Score::new(counts[hash & mask], surprisal, offset).0));
+            *best = Score(best.0.min(Score::new(count, surprisal, offset).0));
         }
         RarestWindows(best)
     }

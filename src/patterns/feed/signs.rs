@@ -27,9 +27,14 @@ pub(crate) struct FeedSigns {
 }
 
 impl FeedSigns {
+    /// Whether further patterns would not be examined.
+    pub(crate) fn is_done(&self) -> bool {
+        self.examined == MAX_EXAMINED
+    }
+
     #[inline]
     pub(crate) fn examine(&mut self, item: Item<'_>) {
-        if self.examined < MAX_EXAMINED {
+        if !self.is_done() {
             self.examined += 1;
             self.examine_line(
                 &item.pattern[..item.pattern.len().min(MAX_EXAMINED_BYTES)],

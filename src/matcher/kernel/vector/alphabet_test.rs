@@ -4,7 +4,7 @@
 //! that start a whole window of such bytes.
 
 use super::lanes::Vector;
-use crate::matcher::kernel::alphabet::AlphabetTest;
+use crate::matcher::kernel::alphabet::{AlphabetTest, PackedAlphabet};
 use crate::matcher::kernel::sizes::{BLOCK_BYTES, PIECE_BYTES};
 
 pub(super) const BLOCKS: usize = PIECE_BYTES / BLOCK_BYTES;
@@ -37,6 +37,28 @@ pub(super) unsafe fn run_starts<V: Vector>(
     };
     keep_runs(&mut bits, alphabet_test.width);
     bits
+}
+
+/// Keeps those of `starts` whose window of `width` bytes ends in a byte of `alphabet`.
+///
+/// # Safety
+///
+/// As for [`run_starts`].
+#[inline(always)]
+pub(super) unsafe fn keep_ending_in<V: Vector>(
+    starts: &mut Bits,
+    alphabet: &PackedAlphabet,
+    width: usize,
+    text: &[u8],
+    count: usize,
+) {
+    // SAFETY: the caller guarantees the same conditions.
+    let members = unsafe { member_bits::<V, false>(&alphabet.rows, text, count) };
+    for block in 0..BLOCKS {
+        // Two shifts, since a width of 1 would need a shift by 64.
+        starts[block] &=
+            members[block] >> (width - 1) | members[block + 1] << 1 << (BLOCK_BYTES - width);
+    }
 }
 
 /// A bit for each byte that is in the alphabet, for the first `count` bytes and at least a block

@@ -28,6 +28,15 @@ pub(super) unsafe fn find_candidates<V: Vector, const LOADS: usize>(
     // SAFETY: the caller guarantees the same conditions.
     unsafe {
         let mut starts = alphabet_test::run_starts::<V>(&filter.alphabet_test, text, count);
+        if let Some(last_bytes) = &filter.last_bytes {
+            alphabet_test::keep_ending_in::<V>(
+                &mut starts,
+                last_bytes,
+                filter.hasher.width,
+                text,
+                count,
+            );
+        }
         alphabet_test::keep_first(&mut starts, count);
         let on_stride = on_stride(filter);
         starts.iter_mut().for_each(|starts| *starts &= on_stride);
