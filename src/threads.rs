@@ -24,7 +24,8 @@ pub(crate) fn in_temporary_pool<T: Send>(
     let result = std::thread::scope(|scope| {
         let mut workers = Vec::new();
         let pool = builder(threads).spawn_handler(|worker| {
-            workers.push(std::thread::Builder::new().spawn_scoped(scope, || worker.run())?);
+            let thread = std::thread::Builder::new().name(worker.name().unwrap_or_default().into());
+            workers.push(thread.spawn_scoped(scope, || worker.run())?);
             Ok(())
         });
         let result = pool.build().map(|pool| pool.install(work));
