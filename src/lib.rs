@@ -37,6 +37,7 @@ mod key;
 mod summary;
 
 mod halt;
+mod helpers;
 mod threads;
 
 mod decode;

@@ -10,6 +10,7 @@ use super::inventory::{FileIndex, Inventory};
 use crate::decode::{Encoding, is_binary};
 use crate::error::Error;
 use crate::halt::Halt;
+use crate::helpers::Helpers;
 use crate::pipeline::Control;
 use crate::summary::Skip;
 use crate::sys::{CancellableReader, RangeReader};
@@ -32,6 +33,8 @@ pub(crate) fn is_binary_once_decoded(head: &[u8], encoding: Encoding) -> bool {
 pub(crate) struct Reader<'a> {
     opener: Opener<'a>,
     pub(crate) control: &'a Control,
+    /// The other workers. This is set before the worker runs its first item.
+    pub(crate) helpers: Option<Box<dyn Helpers + 'a>>,
 }
 
 /// A file that is being read. Its bytes can be trusted only once [`Self::close`] has succeeded.
@@ -48,7 +51,7 @@ enum Source<'a> {
 
 impl<'a> Reader<'a> {
     pub(super) fn new(walk: &'a Walk, control: &'a Control) -> Self {
-        Self { opener: walk.opener(), control }
+        Self { opener: walk.opener(), control, helpers: None }
     }
 
     /// Gets the metadata of `entry` for the inventory, unless the file is to be skipped.
@@ -138,6 +141,25 @@ impl OpenFile<'_> {
         }
         self.control.advance(0, filled as u64);
         Ok(filled)
+    }
+
+    /// A second handle of the file, for helpers, and the file's size. `None` for a stream, and for a
+    /// file of at most `min_size` bytes.
+    pub(crate) fn share_if_larger(&self, min_size: u64) -> Option<(File, u64)> {
+        match &self.source {
+            Source::File { reader, listed } if listed.size > min_size => {
+                Some((reader.file().try_clone().ok()?, listed.size))
+            }
+            _ => None,
+        }
+    }
+
+    /// Leaves out the next `count` bytes, which helpers have read.
+    pub(crate) fn skip(&mut self, count: u64) {
+        if let (Source::File { reader, .. }, 1..) = (&mut self.source, count) {
+            reader.skip(count);
+            self.control.advance(0, count);
+        }
     }
 
     /// Fails if the file has changed since it was listed.

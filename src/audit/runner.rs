@@ -172,6 +172,7 @@ where
         item: Item,
         sender: &mut ResultSender<'_, 'job, Self::Buffer>,
     ) -> Result<(), Halt> {
+        reader.helpers.get_or_insert_with(|| Box::new(sender.helpers().into_owned()));
         sender.buffer.push((self.work)(reader, scratch, item));
         Ok(())
     }

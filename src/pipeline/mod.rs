@@ -19,6 +19,7 @@
 
 mod control;
 mod handle;
+mod idle_workers;
 mod job;
 mod results;
 mod scheduler;

@@ -1,10 +1,12 @@
 //! How a job's results travel from a worker to the collector.
 
+use std::borrow::Cow;
 use std::mem::take;
 
 use crossbeam_channel::Sender;
 
 use super::control::Control;
+use super::idle_workers::IdleWorkers;
 use super::task_queue::TaskQueue;
 use crate::error::Error;
 use crate::halt::Halt;
@@ -64,6 +66,11 @@ impl<'batch, 'job, B: ResultBuffer> ResultSender<'batch, 'job, B> {
     /// A sender for a trial run. It throws away results and errors, and keeps only the totals.
     pub(crate) fn discarding<Other: ResultBuffer>(&self) -> ResultSender<'batch, 'job, Other> {
         ResultSender::new(None, self.tasks, self.control)
+    }
+
+    /// The other workers, to which work on the current item can be offered.
+    pub(crate) fn helpers(&self) -> IdleWorkers<'batch, 'job> {
+        IdleWorkers { tasks: Cow::Borrowed(self.tasks), control: self.control }
     }
 
     /// The totals of the whole batch so far, including those already sent.

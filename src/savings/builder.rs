@@ -85,7 +85,7 @@ impl Savings {
         let mut pending = PendingFiles::default();
         let inventory = audit::list_files_and_read_small(
             &mut audit,
-            |opened, buffer| chunker.chunks(opened, buffer),
+            |opened, buffer| chunker.chunks(opened, buffer, None),
             |file, chunks| pending.push(file, &chunks),
         )?;
 
@@ -99,7 +99,9 @@ impl Savings {
             "Chunking",
             &inventory,
             &unread,
-            |reader, buffer, file| chunker.chunks(reader.open(&inventory, file)?, buffer),
+            |reader, buffer, file| {
+                chunker.chunks(reader.open(&inventory, file)?, buffer, reader.helpers.as_deref())
+            },
             |file, chunks| {
                 while let Some((earlier, chunks)) = pending.next_if(|&(other, _)| other < file) {
                     store.add(earlier, chunks);

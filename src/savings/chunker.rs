@@ -1,23 +1,27 @@
 //! Cutting a file into chunks at points that its content chooses.
 
-use std::ops::RangeInclusive;
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
 
 use fastcdc::v2020::{self, Normalization};
 
-use super::fingerprint::{self, Fingerprint};
+use super::chunk::Chunk;
 use super::gear::Gear;
+use super::segments::Segments;
 use crate::audit::OpenFile;
 use crate::error::{Error, Result};
 use crate::halt::Halt;
+use crate::helpers::{Helpers, IsCancelled};
+use crate::sys::RangeReader;
 
 /// The minimum size of one read.
 const MIN_READ_BYTES: usize = 256 << 10;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Chunk {
-    pub(super) fingerprint: Fingerprint,
-    pub(super) size: u32,
-}
+/// A helper cuts at least this much at a time, and at least [`MIN_SEGMENT_CHUNKS`] of the largest
+/// chunks. That keeps the part small that is read and cut twice, at the start of each segment.
+const MIN_SEGMENT_BYTES: usize = if cfg!(test) { 1 << 10 } else { 16 << 20 };
+const MIN_SEGMENT_CHUNKS: usize = 16;
 
 /// FastCDC (2020), with its fixed Gear table, so that every run cuts at the same points.
 ///
@@ -84,23 +88,78 @@ impl Chunker {
         &self,
         mut opened: OpenFile<'_>,
         buffer: &mut Vec<u8>,
+        helpers: Option<&dyn Helpers>,
     ) -> Result<Vec<Chunk>, Halt> {
+        let mut segments = helpers.and_then(|helpers| {
+            Some(self.segments(helpers, opened.share_if_larger(self.segment_bytes())?))
+        });
+        let chunks = self.cut_all(
+            buffer,
+            |skipped, buffer| {
+                opened.skip(skipped);
+                opened.fill(buffer)
+            },
+            |cut, chunks| Some(segments.as_mut().map_or(0, |ahead| ahead.take_chunks(cut, chunks))),
+        )?;
+        opened.close()?;
+        Ok(chunks)
+    }
+
+    fn segment_bytes(&self) -> u64 {
+        MIN_SEGMENT_BYTES.max(MIN_SEGMENT_CHUNKS * self.max) as u64
+    }
+
+    fn segments<'a>(&self, helpers: &'a dyn Helpers, (file, size): (File, u64)) -> Segments<'a> {
+        let chunker = self.clone();
+        let cut_range = move |file: &File, range: Range<u64>, is_cancelled: IsCancelled<'_>| {
+            let mut reader = RangeReader::new(file, range.start..size);
+            let chunks = chunker.cut_all(
+                &mut Vec::new(),
+                |_, buffer| {
+                    let count = (size - reader.position()).min(buffer.len() as u64) as usize;
+                    reader.read_exact(&mut buffer[..count]).map(|()| count)
+                },
+                |cut, _| (range.start + cut < range.end && !is_cancelled()).then_some(0),
+            );
+            // The owner then reads the segment itself, and reports the error.
+            chunks.unwrap_or_else(|_: io::Error| Vec::new())
+        };
+        let sizes = [self.segment_bytes(), self.max as u64];
+        Segments::new(helpers, (file, size), sizes, Arc::new(cut_range))
+    }
+
+    /// Cuts the bytes that `fill` gives. That leaves out a number of bytes, and then fills a buffer
+    /// as far as it can.
+    ///
+    /// `at_cut` is called with the offset of each chunk that is about to be cut. It may add chunks from
+    /// there on itself, and returns their number of bytes, or `None` to stop.
+    fn cut_all<E>(
+        &self,
+        buffer: &mut Vec<u8>,
+        mut fill: impl FnMut(u64, &mut [u8]) -> Result<usize, E>,
+        mut at_cut: impl FnMut(u64, &mut Vec<Chunk>) -> Option<u64>,
+    ) -> Result<Vec<Chunk>, E> {
         buffer.resize(self.max + self.max.max(MIN_READ_BYTES), 0);
         let (mut chunks, mut held, mut is_end) = (Vec::new(), 0, false);
+        let (mut offset, mut skipped) = (0, 0);
         while !is_end {
-            let filled = held + opened.fill(&mut buffer[held..])?;
+            let filled = held + fill(std::mem::take(&mut skipped), &mut buffer[held..])?;
             is_end = filled < buffer.len();
             let mut rest = &buffer[..filled];
             while rest.len() >= self.max || (is_end && !rest.is_empty()) {
-                let (chunk, after) = rest.split_at(self.cut(rest));
-                chunks
-                    .push(Chunk { fingerprint: fingerprint::of(chunk), size: chunk.len() as u32 });
-                rest = after;
+                let Some(mut bytes) = at_cut(offset, &mut chunks) else { return Ok(chunks) };
+                if bytes == 0 {
+                    let chunk = Chunk::of(&rest[..self.cut(rest)]);
+                    bytes = chunk.size.into();
+                    chunks.push(chunk);
+                }
+                skipped = bytes.saturating_sub(rest.len() as u64);
+                rest = &rest[(bytes - skipped) as usize..];
+                offset += bytes;
             }
             held = rest.len();
             buffer.copy_within(filled - held..filled, 0);
         }
-        opened.close()?;
         Ok(chunks)
     }
 }
@@ -108,6 +167,7 @@ impl Chunker {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::helpers::testing::RandomHelpers;
     use crate::{Savings, Walk};
 
     #[test]
@@ -130,6 +190,51 @@ mod tests {
         }
     }
 
+    /// Checks the chunks of `bytes` with helpers, and returns how many bytes the helpers' chunks held.
+    fn check_with_helpers(bytes: &[u8], mean: u64, seed: u64) -> u64 {
+        let (chunker, mut rest, mut expected) = (Chunker::new(mean).unwrap(), bytes, Vec::new());
+        while !rest.is_empty() {
+            expected.push(Chunk::of(rest.split_off(..chunker.cut(rest)).unwrap()));
+        }
+        let mut file = tempfile::tempfile().unwrap();
+        io::Write::write_all(&mut file, bytes).unwrap();
+        let (helpers, mut unread, mut taken) = (RandomHelpers::new(seed), bytes, 0);
+        let mut segments = chunker.segments(&helpers, (file, bytes.len() as u64));
+        let chunks = chunker.cut_all(
+            &mut Vec::new(),
+            |skipped, buffer| {
+                unread = &unread[skipped as usize..];
+                unread.read(buffer)
+            },
+            |cut, chunks| Some(segments.take_chunks(cut, chunks)).inspect(|bytes| taken += bytes),
+        );
+        assert!(chunks.unwrap() == expected, "seed {seed}");
+        taken
+    }
+
+    #[test]
+    fn helpers_do_not_move_any_cut() {
+        for seed in 0..60 {
+            let (mut random, mut bytes) = (fastrand::Rng::with_seed(seed), Vec::new());
+            for _ in 0..random.usize(1..8) {
+                let period = random.choice([1, 1, 7, 1000, 1 << 19, 1 << 19]).unwrap();
+                let mut unit = vec![0; period];
+                random.fill(&mut unit[1..]);
+                bytes.extend(unit.iter().cycle().take(random.usize(..1 << 19)));
+            }
+            check_with_helpers(&bytes, random.choice([256, 258, 999, 8192]).unwrap(), seed);
+        }
+    }
+
+    #[test]
+    fn helpers_cut_most_of_random_bytes_and_of_zeros_that_follow_them() {
+        for random_bytes in [4 << 20, 12_345] {
+            let mut bytes = vec![0; 4 << 20];
+            fastrand::Rng::with_seed(5).fill(&mut bytes[..random_bytes]);
+            assert!(check_with_helpers(&bytes, 256, 6) > 2 << 20, "{random_bytes}");
+        }
+    }
+
     #[test]
     fn reading_in_blocks_cuts_where_the_whole_file_would_be_cut() {
         let mut random = fastrand::Rng::with_seed(4);
@@ -148,6 +253,7 @@ mod tests {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, &bytes).unwrap();
             let report = Savings::new()
+                .threads(3)
                 .chunk_size(mean)
                 .run(&Walk::new([file.path()]), |error| panic!("{error}"))
                 .unwrap();

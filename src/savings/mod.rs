@@ -20,14 +20,16 @@
 //! [`chunker`] applies FastCDC's rules for the size of a chunk, and [`gear`] computes its rolling
 //! hash. Each chunk is then reduced to a [`fingerprint`]. The [`store`] counts a chunk as saved if
 //! it has seen the fingerprint before, and [`directories`] finds the directories with the largest
-//! savings.
+//! savings. In a big file, idle workers cut the later [`segments`].
 
 mod builder;
+mod chunk;
 mod chunker;
 mod directories;
 mod fingerprint;
 mod gear;
 mod report;
+mod segments;
 mod store;
 
 pub use builder::Savings;

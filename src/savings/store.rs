@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::chunker::Chunk;
+use super::chunk::Chunk;
 use super::directories::ByteCounts;
 use super::fingerprint::{self, Fingerprint};
 use crate::audit::{FileIndex, Inventory};

@@ -29,6 +29,11 @@ impl<F: Borrow<File>> RangeReader<F> {
         self.file.borrow()
     }
 
+    /// Leaves out the next `count` bytes.
+    pub(crate) fn skip(&mut self, count: u64) {
+        self.unread.start += count;
+    }
+
     /// The offset in the file of the next byte to read.
     pub(crate) fn position(&self) -> u64 {
         self.unread.start
