@@ -106,6 +106,27 @@ def big_file(rollscan: str) -> Iterator[Ratio]:
             yield two_threads(f"4 GB file, {listed}", count(rollscan, listed, big.name))
 
 
+def big_archives(rollscan: str) -> Iterator[Ratio]:
+    """The Linux tree as one file of each kind. Packing it takes a few minutes, and is done only once."""
+    recipes = {
+        "linux.tar": f"tar -cf - --sort=name {KERNEL}",
+        "linux.tar.gz": "gzip -c archives/linux.tar",
+        "linux.tar.xz": "xz -c -T2 -3 --block-size=24MiB archives/linux.tar",
+        "linux.zip": f"zip -qry archives/part.zip {KERNEL} && cat archives/part.zip && rm archives/part.zip",
+    }
+    Path("archives").mkdir(exist_ok=True)
+    for name, recipe in recipes.items():
+        if not Path("archives", name).exists():
+            subprocess.run(f"({recipe}) > archives/part && mv archives/part archives/{name}", shell=True, check=True)
+    os.sync()
+    for listed in ("symbols-1", "symbols-10k"):
+        yield two_threads(f"zip, {listed}", count(rollscan, listed, "-z", "archives/linux.zip"), gain=1.6)
+    yield two_threads("xz in blocks", count(rollscan, "symbols-10k", "-z", "archives/linux.tar.xz"), gain=1.6)
+    # One thread unpacks and the other searches, so the gain is the time of the shorter of the two.
+    yield two_threads("tar.gz", count(rollscan, "symbols-100k", "-z", "archives/linux.tar.gz"), gain=1.3)
+    yield two_threads("savings, one file", [rollscan, "savings", "archives/linux.tar"], gain=1.6)
+
+
 def needle(rollscan: str) -> Iterator[Ratio]:
     rng, half = random.Random(1), b"a" * 2**19
     kinds: dict[str, tuple[bytes, Callable[[], bytes]]] = {
@@ -215,8 +236,8 @@ def cold(rollscan: str) -> Iterator[Ratio]:
     yield Ratio("cold cache, symbols-1 / ripgrep", count(rollscan, "symbols-1", KERNEL), peer, 1, prepare=drop_caches)
 
 
-ALL = (avx2, portable, flags, forms, file_hashes, large_lists, big_file, needle, formats, state, state_growth,
-       staged, whole_tree_passages, slow_directories, cold)
+ALL = (avx2, portable, flags, forms, file_hashes, large_lists, big_file, big_archives, needle, formats, state,
+       state_growth, staged, whole_tree_passages, slow_directories, cold)
 SCENARIOS = {scenario.__name__: scenario for scenario in ALL}
 
 

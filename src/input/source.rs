@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
+use std::sync::Arc;
 
 use super::archive::document::FindStored;
 use super::archive::{self, Limits};
@@ -12,6 +13,7 @@ use super::sparse::is_plain_with_holes;
 use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
+use crate::helpers::Helpers;
 use crate::sys::CancellableReader;
 use crate::walk::{Entry, FileMetadata};
 
@@ -30,6 +32,8 @@ pub(crate) struct Source<'a> {
     pub(crate) find_stored: FindStored<'a>,
     /// If this is set, the file must be a regular one, and the command's output takes its place.
     pub(crate) preprocessor: Option<&'a Preprocessor>,
+    /// The workers that decompress parts of a big file when they are idle.
+    pub(crate) helpers: &'a dyn Helpers,
     /// Returns true once the run is stopping, which makes reading fail.
     pub(crate) is_stopped: &'a dyn Fn() -> bool,
     /// Receives the number of files and bytes that were read from disk since the last call. It is
@@ -69,6 +73,9 @@ impl Source<'_> {
         {
             (self.on_progress)(1, metadata.size);
             take(Ok(Input { location, content: Content::File { file, size: metadata.size } }))
+        } else if is_regular && let Some(limits) = self.archives {
+            let file = Arc::new(file);
+            self.unpack(&location, &mut &*file, Some(&file), metadata.size, limits, take)
         } else if is_regular {
             self.read_stream(location, &mut file, metadata.size, take)
         } else {
@@ -86,7 +93,7 @@ impl Source<'_> {
         take: &mut Consumer<'_>,
     ) -> Result<(), Halt> {
         match self.archives {
-            Some(limits) => self.unpack(&location, stream, size, limits, take),
+            Some(limits) => self.unpack(&location, stream, None, size, limits, take),
             None if self.algorithms.is_empty() => {
                 take(Ok(Input { location, content: Content::Stream(stream) }))
             }
@@ -121,7 +128,7 @@ impl Source<'_> {
         let digests = digests.map_err(|cause| Error::io("read", cause).at(&location))?;
         let output = preprocessor.start(location.as_path(), file, self.is_stopped);
         let outcome = output.map_err(Halt::from).and_then(|mut output| match self.archives {
-            Some(limits) => self.unpack(&location, &mut output, size, limits, take),
+            Some(limits) => self.unpack(&location, &mut output, None, size, limits, take),
             None => take(Ok(Input {
                 location: location.clone(),
                 content: Content::Stream(&mut output),
@@ -134,10 +141,12 @@ impl Source<'_> {
         take(Ok(Input { location, content: Content::Digests(&digests) }))
     }
 
+    /// `file` is the regular file that `reader` reads from its start, if there is one.
     fn unpack(
         &self,
         location: &Location,
         reader: &mut dyn Read,
+        file: Option<&Arc<File>>,
         size: u64,
         limits: Limits,
         take: &mut Consumer<'_>,
@@ -148,6 +157,8 @@ impl Source<'_> {
             describes_members: self.describes_members,
             find_stored: Some(self.find_stored),
             is_preprocessed: self.preprocessor.is_some(),
+            helpers: Some(self.helpers),
+            file,
         };
         let reader = ProgressReader { reader, on_progress: self.on_progress };
         let outcome =

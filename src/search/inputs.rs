@@ -140,6 +140,7 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
         let (searcher, control) = (self.searcher, self.sender.control);
         let (settings, progress) =
             (searcher.settings, Some(control).filter(|_| self.worker.shows_progress));
+        let helpers = self.sender.helpers();
         let source = Source {
             archives: settings.opens_archives.then_some(settings.archive_limits),
             prefixes: &searcher.packed_needles.1,
@@ -150,6 +151,7 @@ impl<'a, 'batch, 'job> Inputs<'a, 'batch, 'job> {
                 .preprocessor
                 .as_ref()
                 .filter(|_| self.preprocessing == Preprocessing::Applied),
+            helpers: &helpers,
             is_stopped: &|| control.is_stopped(),
             on_progress: &|files, bytes| {
                 progress.iter().for_each(|control| control.advance(files, bytes))

@@ -28,4 +28,5 @@ mod running;
 mod sparse;
 mod tables;
 mod terminal;
+mod threads;
 mod walking;

@@ -112,3 +112,19 @@ impl<R: Read> Read for MeteredReader<'_, R> {
         Ok(count)
     }
 }
+
+/// Reads bytes that a helper has decompressed, and charges them to the budget.
+pub(super) struct ChargedReader<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) budget: &'a Budget<'a>,
+}
+
+impl Read for ChargedReader<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.budget.check()?;
+        match self.budget.spend(self.bytes.len().min(out.len())) {
+            0 => self.budget.check().map(|()| 0),
+            granted => self.bytes.read(&mut out[..granted]),
+        }
+    }
+}

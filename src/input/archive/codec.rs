@@ -47,6 +47,12 @@ pub(super) enum Codec {
     Xz(liblzma::stream::Stream),
     #[cfg(feature = "zstd")]
     Zstd(zstd::stream::raw::Decoder<'static>),
+    /// Gives `codec` the `remaining` bytes of the input, and then `trailer` in place of what follows.
+    Part {
+        codec: Box<Codec>,
+        remaining: u64,
+        trailer: Vec<u8>,
+    },
 }
 
 /// What one call of [`Codec::step`] did. The counts are valid even if there was an error.
@@ -90,6 +96,20 @@ impl Codec {
     pub(super) fn step(&mut self, input: &[u8], out: &mut [u8], format: &str) -> Step {
         // `before` and `after` are the library's running totals of bytes in and bytes out.
         let (before, has_ended, after) = match self {
+            Self::Part { codec, remaining: 0, trailer } => {
+                let step = codec.step(trailer, out, format);
+                trailer.drain(..step.consumed);
+                return Step { consumed: 0, ..step };
+            }
+            Self::Part { codec, remaining, .. } => {
+                let step = codec.step(
+                    &input[..(*remaining).min(input.len() as u64) as usize],
+                    out,
+                    format,
+                );
+                *remaining -= step.consumed as u64;
+                return step;
+            }
             Self::Deflate(codec) => (
                 [codec.total_in(), codec.total_out()],
                 codec

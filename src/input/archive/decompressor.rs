@@ -14,13 +14,15 @@ type NextStream<'f> = &'f dyn Fn(&mut Lookahead<'_>) -> Result<Option<Codec>>;
 /// Decompresses the next bytes of a [`Lookahead`], and charges the output to a [`Budget`]. It
 /// consumes nothing beyond the end of the compressed data.
 pub(super) struct Decompressor<'i, 'a> {
-    input: &'i mut Lookahead<'a>,
-    budget: &'i Budget<'i>,
+    pub(super) input: &'i mut Lookahead<'a>,
+    pub(super) budget: &'i Budget<'i>,
     /// The name of the format, for errors.
-    format: &'static str,
+    pub(super) format: &'static str,
     /// This is `Ok(None)` after the end. An error is held here until the bytes that were
     /// decompressed before it have been read.
-    codec: Result<Option<Codec>>,
+    pub(super) codec: Result<Option<Codec>>,
+    /// How many bytes the current stream has given.
+    pub(super) stream_bytes: u64,
     next_stream: NextStream<'i>,
     /// The offset in `input` by which the stream must have ended.
     end: u64,
@@ -41,6 +43,7 @@ impl<'i, 'a> Decompressor<'i, 'a> {
             format,
             codec: codec.map(Some),
             next_stream: &|_| Ok(None),
+            stream_bytes: 0,
             end: u64::MAX,
             has_output: false,
         }
@@ -60,6 +63,26 @@ impl<'i, 'a> Decompressor<'i, 'a> {
     pub(super) fn has_output(&self) -> bool {
         self.has_output
     }
+
+    /// Consumes the input of a step, and notes how the step ended. Returns the length of its output.
+    pub(super) fn advance(&mut self, Step { consumed, produced, has_ended }: Step) -> usize {
+        self.input.consume(consumed);
+        self.stream_bytes += produced as u64;
+        match has_ended {
+            Ok(true) => (self.codec, self.stream_bytes) = ((self.next_stream)(self.input), 0),
+            Ok(false) if consumed + produced > 0 => {}
+            Ok(false) => self.codec = Err(truncated(&format!("{} data", self.format))),
+            Err(error) => self.codec = Err(error),
+        }
+        produced
+    }
+
+    /// Charges `count` bytes of output to the budget, and returns how many of them a read may return.
+    pub(super) fn grant(&mut self, count: usize) -> usize {
+        let granted = self.budget.spend(count);
+        self.has_output |= granted > 0;
+        granted
+    }
 }
 
 impl Read for Decompressor<'_, '_> {
@@ -74,16 +97,9 @@ impl Read for Decompressor<'_, '_> {
             let remaining = self.end.saturating_sub(self.input.offset());
             let bytes = self.input.peek(1);
             let bytes = &bytes[..remaining.min(bytes.len() as u64) as usize];
-            let Step { consumed, produced, has_ended } = codec.step(bytes, out, self.format);
-            self.input.consume(consumed);
-            match has_ended {
-                Ok(true) => self.codec = (self.next_stream)(self.input),
-                Ok(false) if consumed + produced > 0 => {}
-                Ok(false) => self.codec = Err(truncated(&format!("{} data", self.format))),
-                Err(error) => self.codec = Err(error),
-            }
-            if let granted @ 1.. = self.budget.spend(produced) {
-                self.has_output = true;
+            let step = codec.step(bytes, out, self.format);
+            let produced = self.advance(step);
+            if let granted @ 1.. = self.grant(produced) {
                 return Ok(granted);
             }
         }

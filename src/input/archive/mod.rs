@@ -16,10 +16,14 @@
 //!
 //! All levels share one `Budget`, which limits the unpacked bytes and so stops a decompression bomb.
 //!
+//! One worker does all of this, in order. Idle workers only decompress for it: the next piece of a long
+//! stream (`piecewise`), or later members of a zip and blocks of an xz file (`ahead`).
+//!
 //! To add an archive format, write a file like `ar.rs`, with one function that recognizes the first
 //! bytes and one that passes each member to the `Unpacker`. Then give it a variant of [`ArchiveFormat`],
 //! and call it from the `match` in `unpack.rs`.
 
+mod ahead;
 mod ar;
 mod budget;
 mod codec;
@@ -29,14 +33,20 @@ mod deflate64;
 pub(crate) mod document;
 mod errors;
 mod format;
+#[cfg(test)]
+mod helper_tests;
 mod lookahead;
+mod piecewise;
 mod readers;
 mod rpm;
+mod streams;
 mod tar;
 #[cfg(test)]
 mod tests;
 mod unpack;
 mod unpacker;
+mod xz_ahead;
+mod xz_layout;
 mod zip;
 
 pub(crate) use budget::{DEFAULT_ARCHIVE_DEPTH, Limits, MAX_ARCHIVE_DEPTH};

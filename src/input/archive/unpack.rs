@@ -1,19 +1,22 @@
 //! The recursion: recognizes the format of a stream, and runs the reader for that format.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
 
+use super::ahead::SharedFile;
 use super::budget::{Budget, Limits, MAX_ARCHIVE_DEPTH, MeteredReader};
-use super::codec::{Codec, Method};
-use super::decompressor::Decompressor;
+use super::codec::Method;
 use super::document::{Dialect, DocumentReader, FindStored, ROOT_BYTES};
 use super::format::ArchiveFormat;
 use super::lookahead::Lookahead;
 use super::readers::{DelimitedReader, FindEnd};
 use super::unpacker::{HEAD_BYTES, Unpacker};
-use super::{ar, cpio, rpm, tar, zip};
+use super::{ar, cpio, rpm, streams, tar, zip};
 use crate::digest::{Algorithms, DigestReader};
 use crate::error::Error;
 use crate::halt::Halt;
+use crate::helpers::Helpers;
 use crate::input::content::{Consumer, Content, Input};
 use crate::input::location::{Location, Member};
 use crate::summary::Skip;
@@ -22,7 +25,7 @@ use crate::summary::Skip;
 /// every member to be buffered.
 const QUICK_CHECK_BYTES: usize = 1024;
 
-/// What is yielded besides the content. `Source` describes the fields.
+/// What is yielded besides the content, and who may help. `Source` describes the fields.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras<'a> {
     pub(crate) prefixes: &'a [&'a [u8]],
@@ -31,6 +34,9 @@ pub(crate) struct Extras<'a> {
     pub(crate) find_stored: Option<FindStored<'a>>,
     /// The bytes are the output of a preprocessor, so their own digests are not those of the file.
     pub(crate) is_preprocessed: bool,
+    pub(crate) helpers: Option<&'a dyn Helpers>,
+    /// The regular file that is read from its start, if the bytes come from one.
+    pub(crate) file: Option<&'a Arc<File>>,
 }
 
 /// Passes every input in the file `reader` to `take`. A file that is not an archive is one input.
@@ -47,7 +53,7 @@ pub(crate) fn unpack(
 ) -> Result<(), Halt> {
     let budget = &Budget::new(limits, size, is_stopped);
     let max_depth = limits.depth.min(MAX_ARCHIVE_DEPTH);
-    let mut unpacker = FileUnpacker { take, extras, budget, depth: 0, max_depth };
+    let mut unpacker = FileUnpacker { take, extras, budget, size, depth: 0, max_depth };
     let kind = if extras.is_preprocessed { Kind::Unhashed } else { Kind::Plain };
     unpacker.content(location, &mut MeteredReader::new(reader, budget), kind).map(drop)
 }
@@ -67,12 +73,19 @@ struct FileUnpacker<'a> {
     take: &'a mut Consumer<'a>,
     extras: Extras<'a>,
     budget: &'a Budget<'a>,
+    size: u64,
     /// The number of archives and compressed streams around the bytes that are being read.
     depth: usize,
     max_depth: usize,
 }
 
-impl FileUnpacker<'_> {
+impl<'a> FileUnpacker<'a> {
+    /// The file on disk, if the archive that is being opened is stored directly in it.
+    fn shared_file(&self) -> Option<SharedFile<'a>> {
+        let file = self.extras.file.filter(|_| self.depth == 1)?;
+        Some(SharedFile { file, size: self.size, helpers: self.extras.helpers? })
+    }
+
     /// Unpacks all of `reader`, and then yields its digests. Returns what [`Unpacker::member`] does.
     fn content(
         &mut self,
@@ -151,13 +164,13 @@ impl FileUnpacker<'_> {
         input: &mut Lookahead<'_>,
         zip_members: &mut u64,
     ) -> Result<(), Halt> {
-        let budget = self.budget;
+        let (budget, shared) = (self.budget, self.shared_file());
         match format {
             ArchiveFormat::Tar => tar::unpack(self, location, input),
             ArchiveFormat::Ar => ar::unpack(self, location, input),
             ArchiveFormat::Cpio => cpio::unpack(self, location, input),
             ArchiveFormat::Rpm => rpm::unpack(self, location, input),
-            ArchiveFormat::Zip => zip::unpack(self, location, input, budget, zip_members),
+            ArchiveFormat::Zip => zip::unpack(self, location, input, budget, zip_members, shared),
             ArchiveFormat::Gzip => self.decompress(format, Method::Gzip, location, input),
             ArchiveFormat::Zstd => self.decompress(format, Method::Zstd, location, input),
             ArchiveFormat::Xz => self.decompress(format, Method::Xz, location, input),
@@ -166,8 +179,7 @@ impl FileUnpacker<'_> {
         }
     }
 
-    /// Unpacks the compressed streams that come next in `input`. Consecutive streams of one format
-    /// count as one, as they do for `cat a.gz b.gz | gunzip`.
+    /// Unpacks the compressed streams that come next in `input`.
     fn decompress(
         &mut self,
         format: ArchiveFormat,
@@ -175,15 +187,13 @@ impl FileUnpacker<'_> {
         location: &Location,
         input: &mut Lookahead<'_>,
     ) -> Result<(), Halt> {
-        let start = input.offset();
-        let next_stream = |input: &mut Lookahead<'_>| {
-            input.skip_zeros();
-            let has_next = ArchiveFormat::of(input.peek(HEAD_BYTES)) == Some(format);
-            has_next.then(|| Codec::new(method)).transpose()
-        };
-        let mut content = Decompressor::new(input, self.budget, format.name(), Codec::new(method))
-            .followed_by(&next_stream);
-        if !self.content(&location.at(start), &mut content, Kind::Plain)? && !content.has_output() {
+        let (start, helpers, shared) = (input.offset(), self.extras.helpers, self.shared_file());
+        let is_compressed =
+            streams::read(format, method, input, self.budget, helpers, shared, |content| {
+                self.content(&location.at(start), content, Kind::Plain)
+                    .map(|was_read| was_read || content.has_output())
+            })?;
+        if !is_compressed {
             // The data may be something else that happens to start with the format's signature.
             input.rewind(start);
             self.raw_bytes(location, input, &find_next_zip)?;

@@ -76,7 +76,8 @@ pub(super) struct LocalHeader {
     pub(super) data_start: u64,
     /// This is `None` if the size is given only by the descriptor after the data.
     pub(super) packed_size: Option<u64>,
-    size: u64,
+    /// The unpacked size that the header claims.
+    pub(super) size: u64,
     flags: u64,
     method: u64,
     checksum: u64,
@@ -106,6 +107,12 @@ impl LocalHeader {
     /// The offset in the input at which the member's data ends, if the header gives its size.
     pub(super) fn data_end(&self) -> Option<u64> {
         self.packed_size.map(|size| self.data_start.saturating_add(size))
+    }
+
+    /// Whether the member is one stream that ends at the same place however it is fed to its codec, and
+    /// whose codec needs little memory.
+    pub(super) fn can_be_unpacked_ahead(&self) -> bool {
+        matches!(self.method, DEFLATE | BZIP2)
     }
 
     /// Returns the codec for the member's data, which comes next in `input`, or `None` if the data

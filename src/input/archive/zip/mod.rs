@@ -15,8 +15,9 @@
 //!
 //! `unpack` loops over the records that `records` recognizes. For each member, `local_header` gives
 //! the name and the codec, and the CRC-32 of the content is compared with the one in the local
-//! header or the `descriptor`.
+//! header or the `descriptor`. In a big zip on disk, idle workers decompress members `ahead` of their turn.
 
+mod ahead;
 mod descriptor;
 mod layout;
 mod local_header;

@@ -2,12 +2,14 @@
 
 use std::io::{self, Read};
 
+use super::ahead::MembersAhead;
 use super::descriptor::find_descriptor;
 use super::local_header::LocalHeader;
 use super::records::{END_BYTES, Record, find_next_record};
 use crate::error::Error;
 use crate::halt::Halt;
-use crate::input::archive::budget::Budget;
+use crate::input::archive::ahead::SharedFile;
+use crate::input::archive::budget::{Budget, ChargedReader};
 use crate::input::archive::decompressor::Decompressor;
 use crate::input::archive::errors::corrupt;
 use crate::input::archive::lookahead::Lookahead;
@@ -19,20 +21,23 @@ use crate::input::location::Location;
 /// archive's comment.
 ///
 /// `found` counts the members of all zips in `input` so far. A zip can be updated by appending new
-/// members and a central directory that also lists the earlier ones.
+/// members and a central directory that also lists the earlier ones. `shared` is the file, if `input`
+/// reads one from its start.
 pub(in crate::input::archive) fn unpack(
     unpacker: &mut dyn Unpacker,
     archive: &Location,
     input: &mut Lookahead<'_>,
     budget: &Budget<'_>,
     found: &mut u64,
+    shared: Option<SharedFile<'_>>,
 ) -> Result<(), Halt> {
     let mut listed = 0;
+    let mut ahead = shared.map(|shared| MembersAhead::new(shared, input.offset()));
     loop {
         match Record::peek(input) {
             Some(Record::LocalHeader) => {
                 *found += 1;
-                if !unpack_member(unpacker, archive, input, budget)? {
+                if !unpack_member(unpacker, archive, input, budget, ahead.as_mut())? {
                     return Ok(());
                 }
             }
@@ -68,12 +73,22 @@ fn unpack_member(
     archive: &Location,
     input: &mut Lookahead<'_>,
     budget: &Budget<'_>,
+    ahead: Option<&mut MembersAhead<'_>>,
 ) -> Result<bool, Halt> {
+    let offset = input.offset();
     let Some(header) = LocalHeader::read(input) else {
         return unpacker.report_truncated(archive, input, "zip archive").map(|()| false);
     };
     let location = archive.member(&header.name);
-    let checksum = unpack_data(unpacker, &location, &header, input, budget)?;
+    let ahead = ahead.filter(|_| header.can_be_unpacked_ahead());
+    let checksum = match ahead.and_then(|ahead| ahead.member_at(offset)) {
+        Some((packed_size, bytes)) => {
+            // If reading fails, `input` keeps the cause for the enclosing level to report.
+            input.skip(packed_size);
+            unpack_content(unpacker, &location, &header, &mut ChargedReader { bytes, budget })?
+        }
+        None => unpack_data(unpacker, &location, &header, input, budget)?,
+    };
     match (header.data_end().map(|end| end.saturating_sub(input.offset())), checksum) {
         // A compressed stream may end before the stated size, and anything may be hidden after it.
         (Some(remaining @ 1..), Some(_)) => {
@@ -119,6 +134,16 @@ fn unpack_data(
             return unpacker.report(error.at(location)).map(|()| None);
         }
     };
+    unpack_content(unpacker, location, header, reader)
+}
+
+/// Does what [`unpack_data`] does, with a `reader` of the decompressed content.
+fn unpack_content(
+    unpacker: &mut dyn Unpacker,
+    location: &Location,
+    header: &LocalHeader,
+    reader: &mut dyn Read,
+) -> Result<Option<u64>, Halt> {
     let mut content = ChecksumReader { reader, checksum: crc32fast::Hasher::new() };
     let is_complete = if header.name.ends_with(b"/") {
         unpacker.directory(location, &mut content)?
