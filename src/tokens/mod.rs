@@ -19,6 +19,8 @@ pub(crate) use code::Mode;
 pub(crate) use document::{Document, read_text};
 pub(crate) use hasher::TokenHasher;
 pub(crate) use kind::Kind;
-pub(crate) use lexer::{Lexeme, scan};
+pub(crate) use lexer::Lexeme;
+#[cfg(feature = "html")]
+pub(crate) use lexer::scan;
 pub(crate) use tokenizer::{TokenOptions, Tokenizer};
 pub(crate) use vocabulary::{ANY_LITERAL, ANY_NAME, SEPARATOR, Spellings, Token, WordCache};
