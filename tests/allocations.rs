@@ -67,7 +67,8 @@ fn memory_does_not_grow_with_the_haystack() {
     }
 }
 
-/// To read on would fill a view of a whole segment, or the list of hits of a whole chunk.
+/// To read on would fill a view of a whole segment (256 KiB), or the list of hits of a whole chunk
+/// (171 KiB). The queues for the candidates of the first 4 KiB take about 100 KiB.
 #[test]
 fn the_first_match_is_found_without_reading_on() {
     let text = "token ".repeat(1 << 20);
@@ -77,7 +78,7 @@ fn the_first_match_is_found_without_reading_on() {
         let by_iterator = measure(|| assert_eq!(first.find_iter(&text).next().unwrap().offset, 0));
         let by_test = measure(|| assert!(second.is_match(&text)));
         for allocated in [by_iterator, by_test] {
-            assert!(allocated.bytes_max < 64 << 10, "{name}: {allocated:?}");
+            assert!(allocated.bytes_max < 160 << 10, "{name}: {allocated:?}");
         }
     }
 }
