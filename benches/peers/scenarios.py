@@ -107,11 +107,11 @@ def big_file(rollscan: str) -> Iterator[Ratio]:
 
 
 def big_archives(rollscan: str) -> Iterator[Ratio]:
-    """The Linux tree as one file of each kind. Packing it takes a few minutes, and is done only once."""
+    """The Linux tree as one file of each kind. Packing it takes a minute or two, and is done only once."""
     recipes = {
         "linux.tar": f"tar -cf - --sort=name {KERNEL}",
         "linux.tar.gz": "gzip -c archives/linux.tar",
-        "linux.tar.xz": "xz -c -T2 -3 --block-size=24MiB archives/linux.tar",
+        "linux.tar.xz": "cat /usr/src/linux-source-6.1.tar.xz",  # Debian packs it in blocks.
         "linux.zip": f"zip -qry archives/part.zip {KERNEL} && cat archives/part.zip && rm archives/part.zip",
     }
     Path("archives").mkdir(exist_ok=True)

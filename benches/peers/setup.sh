@@ -7,7 +7,7 @@ home=${ROLLSCAN_BENCH:-${XDG_CACHE_HOME:-$HOME/.cache}/rollscan-bench}
 mkdir -p "$home"/{bin,trees,lists}
 cd "$home"
 
-packages=(linux-source-6.1 linux-source-6.12 libhyperscan-dev wamerican-huge git jdupes ssdeep linux-perf python3-venv strace time unzip)
+packages=(linux-source-6.1 linux-source-6.12 libhyperscan-dev wamerican-huge git jdupes ssdeep linux-perf python3-venv strace time unzip zip)
 if ! dpkg -s "${packages[@]}" >/dev/null 2>&1; then
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${packages[@]}"
