@@ -73,6 +73,7 @@ enum Command {
 /// The whole `rollscan` command, on this process's arguments. It is not part of the library's API.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    crate::sys::limit_arenas();
     let arguments: Vec<OsString> = std::env::args_os().collect();
     let mut cli = command();
     let skimmed = skim::skim(&arguments, &cli);

@@ -157,7 +157,9 @@ impl IdTable {
             results
         };
         if tasks.len() == 1 {
-            self.slots.chunks_mut(shard_len).enumerate().flat_map(visit_shard).collect()
+            let bounds = &tasks[0].bounds;
+            let shards = self.slots.chunks_mut(shard_len).enumerate();
+            shards.filter(|&(at, _)| bounds[at] < bounds[at + 1]).flat_map(visit_shard).collect()
         } else {
             self.slots.par_chunks_mut(shard_len).enumerate().flat_map_iter(visit_shard).collect()
         }

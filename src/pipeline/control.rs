@@ -23,12 +23,13 @@ impl Control {
     /// `handle`.
     pub(crate) fn new(threads: usize, handle: &RunHandle) -> Result<Self> {
         let pool = crate::threads::pool(threads)?;
+        let workers = pool.current_num_threads();
         handle.reset_progress(None);
         Ok(Self {
             pool,
             is_stopped: AtomicBool::new(false),
             handle: handle.clone(),
-            read_ahead: Arc::new(ReadAhead::new()),
+            read_ahead: Arc::new(ReadAhead::new(workers)),
         })
     }
 

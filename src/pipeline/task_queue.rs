@@ -23,7 +23,8 @@ use crossbeam_channel::{
 /// Enough that an idle worker always finds a task, and few enough to limit the memory of the tasks'
 /// buffers.
 const TASKS_PER_WORKER: usize = 3;
-/// The memory of all long tasks and of their results. It holds two blocks of `xz -9`.
+/// The memory of all long tasks and of their results. It holds two blocks of `xz -9`. Under a limit on
+/// memory they get an eighth of that limit at most, since their decoders need memory too.
 const MAX_LONG_TASK_BYTES: usize = 512 << 20;
 
 /// A task must not wait for another task.
@@ -81,10 +82,12 @@ impl<'job> TaskQueue<'job> {
         let (task_sender, tasks) = unbounded();
         let (long_task_sender, long_tasks) = unbounded();
         let max_tasks = workers * TASKS_PER_WORKER;
+        let share = crate::sys::memory_limit().unwrap_or(u64::MAX) / 8;
+        let max_bytes = share.min(MAX_LONG_TASK_BYTES as u64) as usize;
         let counts = Arc::new(Counts {
             workers,
             waiting_workers: AtomicUsize::new(0),
-            free: [max_tasks, max_tasks, MAX_LONG_TASK_BYTES].map(AtomicUsize::new),
+            free: [max_tasks, max_tasks, max_bytes].map(AtomicUsize::new),
         });
         let queue = |_| Self {
             task_sender: task_sender.clone(),

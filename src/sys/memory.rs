@@ -112,6 +112,18 @@ pub(crate) fn wait_for_exhaustion(limit: Option<Duration>) -> bool {
     true
 }
 
+/// glibc reserves 64 MiB of address space for each thread's arena, which counts toward `ulimit -v`.
+/// Under such a limit, this lets the arenas take an eighth of it. Call it before any thread starts.
+#[cfg(feature = "cli")]
+pub(crate) fn limit_arenas() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        let arenas = (limit / (512 << 20)).clamp(1, 1024) as i32;
+        // SAFETY: `mallopt` takes any two numbers, and only changes a setting.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, arenas) };
+    }
+}
+
 /// Does what [`Vec::try_reserve`] does. A failure is the caller's to report, and does not end the run.
 pub(crate) fn try_reserve(buffer: &mut Vec<u8>, more: usize) -> Result<(), TryReserveError> {
     let before = HANDLES_FAILURE.replace(true);

@@ -17,7 +17,7 @@
 //! | `links` | Following symbolic links |
 //! | `atomic_file`, `unnamed_file` | Replacing a file in one step |
 //! | `private` | Files and directories that only their owner can read |
-//! | `limits` | The limit on open files |
+//! | `limits` | The limits on open files and on memory |
 //! | `memory` | Noticing that memory has run out |
 //! | `mounts` | Recognizing pseudo file systems |
 //! | `inherited` | A closed standard output and ignored signals, as the parent left them |
@@ -61,13 +61,13 @@ pub(crate) use holes::{next_data, next_hole};
 pub(crate) use huge_pages::prefer_huge_pages;
 #[cfg(feature = "cli")]
 pub(crate) use inherited::was_stdout_closed;
-pub(crate) use limits::{open_file_limit, raise_open_file_limit};
+pub(crate) use limits::{memory_limit, open_file_limit, raise_open_file_limit};
 pub(crate) use links::is_link_loop;
 #[cfg(feature = "cli")]
 pub use memory::CommandAllocator;
 pub(crate) use memory::try_reserve;
 #[cfg(feature = "cli")]
-pub(crate) use memory::{report_exhaustion_to, wait_for_exhaustion};
+pub(crate) use memory::{limit_arenas, report_exhaustion_to, wait_for_exhaustion};
 pub use metadata::FileId;
 pub(crate) use metadata::FileMetadata;
 pub(crate) use mounts::is_on_pseudo_file_system;

@@ -16,10 +16,8 @@ use walkdir::cursor::ReadDirBuffer;
 use super::lister::{Directory, Listing, Verdict};
 use crate::threads::lock;
 
-/// The workers list no further while finished listings hold this many names.
-const MAX_NAMES_AHEAD: usize = 16 << 10;
-/// One huge directory that lies far ahead must not use up the whole allowance.
-const MAX_NAMES_COUNTED: usize = MAX_NAMES_AHEAD / 3;
+/// The workers list no further while finished listings hold this many names for each of them.
+const MAX_NAMES_PER_WORKER: usize = 1 << 10;
 
 /// A [`Directory::position`].
 type Position = Vec<u32>;
@@ -38,8 +36,9 @@ struct Queue {
     waiting: BTreeMap<Position, Arc<Directory>>,
     in_progress: BTreeSet<Position>,
     finished: BTreeMap<Position, Listing>,
-    /// The sum of the [`weight`]s of `finished`.
+    /// The sum of the [weights](Self::weight) of `finished`.
     names_ahead: usize,
+    max_names_ahead: usize,
     /// The directory for which the walk is waiting.
     awaited: Option<Position>,
 }
@@ -61,8 +60,9 @@ impl fmt::Debug for ReadAhead {
 }
 
 impl ReadAhead {
-    pub(crate) fn new() -> Self {
-        Self { queue: Mutex::default(), is_listed: Condvar::new(), signal: bounded(1) }
+    pub(crate) fn new(workers: usize) -> Self {
+        let queue = Queue { max_names_ahead: workers * MAX_NAMES_PER_WORKER, ..Queue::default() };
+        Self { queue: Mutex::new(queue), is_listed: Condvar::new(), signal: bounded(1) }
     }
 
     /// Gets a message when there may be a directory to list. Then call [`Self::list`].
@@ -86,8 +86,9 @@ impl ReadAhead {
             let position = queue.in_progress.take(&directory.position);
             if let Some((position, listing)) = position.zip(listing.ok()) {
                 queue.add_subdirectories(&listing);
-                queue.names_ahead += weight(&listing);
-                names = names.saturating_sub(weight(&listing));
+                let weight = queue.weight(&listing);
+                queue.names_ahead += weight;
+                names = names.saturating_sub(weight);
                 queue.finished.insert(position, listing);
             }
             if queue.awaited.take_if(|awaited| awaited == &directory.position).is_some() {
@@ -128,7 +129,7 @@ impl ReadAhead {
 
 impl Queue {
     fn has_work(&self) -> bool {
-        self.names_ahead < MAX_NAMES_AHEAD && !self.waiting.is_empty()
+        self.names_ahead < self.max_names_ahead && !self.waiting.is_empty()
     }
 
     /// A followed link is not queued. Only the walk can tell whether it leads in a circle.
@@ -153,14 +154,15 @@ impl Queue {
         while let Some(first) = self.finished.first_entry().filter(|first| first.key() <= position)
         {
             let (its_position, listing) = first.remove_entry();
-            self.names_ahead -= weight(&listing);
+            self.names_ahead -= self.weight(&listing);
             wanted = (its_position == *position).then_some(listing);
         }
         wanted
     }
-}
 
-/// How much of the allowance a listing takes. An empty one needs memory too.
-fn weight(listing: &Listing) -> usize {
-    (4 + listing.entries.len() + listing.failures.len()).min(MAX_NAMES_COUNTED)
+    /// How much of the allowance a listing takes. An empty one needs memory too, and one huge
+    /// directory that lies far ahead must not take all of it.
+    fn weight(&self, listing: &Listing) -> usize {
+        (4 + listing.entries.len() + listing.failures.len()).min(self.max_names_ahead / 3)
+    }
 }

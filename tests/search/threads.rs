@@ -54,3 +54,19 @@ fn whole_and_damaged_archives_read_the_same_with_any_number_of_threads() {
         }
     }
 }
+
+#[test]
+fn a_long_compressed_pipe_that_pauses_holds_back_no_finding() {
+    let filler = b"plain\n".repeat(1 << 18);
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    let early: Vec<u8> = members().into_iter().flat_map(|(_, bytes)| bytes).collect();
+    let after: Vec<u8> = noise(1, 200_000).iter().map(|byte| b'0' + byte % 10).collect();
+    encoder.write_all(&[&early[..], b"LATE!\n", &filler, &after].concat()).unwrap();
+    encoder.flush().unwrap();
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("search -z -q -j2 --timeout 60s -e LATE! -");
+    let mut stdin = child.stdin.take().unwrap();
+    // The search may end before it has read everything. Until then, the pipe stays open.
+    let _ = stdin.write_all(encoder.get_ref());
+    assert_eq!(child.wait().unwrap().code(), Some(0));
+}

@@ -27,6 +27,8 @@ type Piece = (Codec, Step, [Vec<u8>; 2]);
 pub(super) struct PiecewiseReader<'i, 'a> {
     stream: Decompressor<'i, 'a>,
     helpers: Option<&'i dyn Helpers>,
+    /// False for a pipe, where waiting for a whole piece would hold back what has arrived.
+    may_read_ahead: bool,
     /// If this is set, helpers get whole blocks in place of pieces.
     blocks: Option<BlocksAhead<'i>>,
     output: Vec<u8>,
@@ -41,10 +43,11 @@ impl<'i, 'a> PiecewiseReader<'i, 'a> {
     pub(super) fn new(
         stream: Decompressor<'i, 'a>,
         helpers: Option<&'i dyn Helpers>,
+        may_read_ahead: bool,
         blocks: Option<BlocksAhead<'i>>,
     ) -> Self {
         let (output, unread, next, spare) = Default::default();
-        Self { stream, helpers, blocks, output, unread, next, spare }
+        Self { stream, helpers, may_read_ahead, blocks, output, unread, next, spare }
     }
 
     /// Whether any read has returned a byte.
@@ -53,7 +56,7 @@ impl<'i, 'a> PiecewiseReader<'i, 'a> {
     }
 
     fn is_long(&self) -> bool {
-        self.stream.stream_bytes >= LONG_STREAM_BYTES
+        self.may_read_ahead && self.stream.stream_bytes >= LONG_STREAM_BYTES
     }
 
     /// Puts the next piece into `output`. Returns false if the stream is to be read directly, because it

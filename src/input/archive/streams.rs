@@ -15,13 +15,14 @@ use crate::helpers::Helpers;
 /// Calls `take` with a reader of the compressed streams that come next in `input`. Consecutive streams
 /// of one format count as one, as they do for `cat a.gz b.gz | gunzip`.
 ///
-/// `shared` is the file, if `input` reads one from its start.
+/// `shared` is the file, if `input` reads one from its start. `is_on_disk` is false if the bytes come from
+/// a pipe, at any depth.
 pub(super) fn read<T>(
     format: ArchiveFormat,
     method: Method,
     input: &mut Lookahead<'_>,
     budget: &Budget<'_>,
-    helpers: Option<&dyn Helpers>,
+    (helpers, is_on_disk): (Option<&dyn Helpers>, bool),
     shared: Option<SharedFile<'_>>,
     take: impl FnOnce(&mut PiecewiseReader<'_, '_>) -> T,
 ) -> T {
@@ -48,5 +49,5 @@ pub(super) fn read<T>(
     let stream = Decompressor::new(input, budget, format.name(), first).followed_by(&next_stream);
     let blocks =
         shared.zip(layout.as_ref()).map(|(shared, layout)| BlocksAhead::new(shared, layout));
-    take(&mut PiecewiseReader::new(stream, helpers, blocks))
+    take(&mut PiecewiseReader::new(stream, helpers, is_on_disk, blocks))
 }

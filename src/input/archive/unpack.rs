@@ -187,7 +187,8 @@ impl<'a> FileUnpacker<'a> {
         location: &Location,
         input: &mut Lookahead<'_>,
     ) -> Result<(), Halt> {
-        let (start, helpers, shared) = (input.offset(), self.extras.helpers, self.shared_file());
+        let (start, shared) = (input.offset(), self.shared_file());
+        let helpers = (self.extras.helpers, self.extras.file.is_some());
         let is_compressed =
             streams::read(format, method, input, self.budget, helpers, shared, |content| {
                 self.content(&location.at(start), content, Kind::Plain)
