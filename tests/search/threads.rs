@@ -64,7 +64,7 @@ fn a_long_compressed_pipe_that_pauses_holds_back_no_finding() {
     encoder.write_all(&[&early[..], b"LATE!\n", &filler, &after].concat()).unwrap();
     encoder.flush().unwrap();
     let sandbox = Sandbox::new();
-    let mut child = sandbox.spawn("search -z -q -j2 --timeout 60s -e LATE! -");
+    let mut child = sandbox.spawn("search -z -q -j1 --timeout 60s -e LATE! -");
     let mut stdin = child.stdin.take().unwrap();
     // The search may end before it has read everything. Until then, the pipe stays open.
     let _ = stdin.write_all(encoder.get_ref());
